@@ -1,0 +1,37 @@
+import { DuckDBInstance, type DuckDBConnection } from "@duckdb/node-api";
+
+/**
+ * A stored dataset is one Parquet file whose columns are called c0, c1, … in the order of its
+ * summaries, with the types DOUBLE, VARCHAR, BOOLEAN and TIMESTAMP. Users' column names
+ * therefore never appear in SQL, and may differ in case alone.
+ */
+export function storedName(position: number): string {
+  return `c${position}`;
+}
+
+export function sqlText(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}
+
+/** Runs `work` on a private in-memory database that never downloads an extension. */
+export async function withDuckDb<Result>(
+  settings: Record<string, string>,
+  work: (connection: DuckDBConnection) => Promise<Result>,
+): Promise<Result> {
+  const instance = await DuckDBInstance.create(":memory:", {
+    autoinstall_known_extensions: "false",
+    autoload_known_extensions: "false",
+    ...settings,
+  });
+  try {
+    const connection = await instance.connect();
+    try {
+      await connection.run("SET TimeZone = 'UTC'");
+      return await work(connection);
+    } finally {
+      connection.closeSync();
+    }
+  } finally {
+    instance.closeSync();
+  }
+}

@@ -1,0 +1,29 @@
+const MIB = 2 ** 20;
+const GIB = 2 ** 30;
+
+/** Every limit on what users send. docs/limits.md lists them, and a test keeps it in step. */
+export const limits = {
+  // Requests
+  bodyBytes: 16 * MIB,
+  nesting: 16,
+  nameLength: 200,
+  pageSize: 1_000,
+  predictRows: 100_000,
+
+  // Datasets
+  uploadBytes: 128 * GIB,
+  unpackedBytes: 256 * GIB,
+  files: 50_000,
+  columns: 4_000,
+
+  // Experiments
+  entries: 100,
+  candidates: 100_000,
+  folds: 100,
+  foldScores: 1_000_000,
+  depth: 30,
+  trees: 10_000,
+  bins: 255,
+  linearColumns: 2_000,
+  modelNodes: 8_000_000,
+} as const;
