@@ -5,8 +5,9 @@ import path from "node:path";
 /** Skips the test with a reason that the reporter shows. In CI nothing may be skipped. */
 export function need(context, present, reason) {
   if (present) return;
-  if (process.env.CI)
+  if (process.env.CI) {
     throw new Error(`CI must run every test, but this one ${reason}`);
+  }
   context.skip(reason);
 }
 

@@ -58,8 +58,9 @@ export function receiveError({ message, refusal }: SentError): Error {
 }
 
 export function messageOf(error: unknown): string {
-  if (error instanceof AggregateError && !error.message)
+  if (error instanceof AggregateError && !error.message) {
     return messageOf(error.errors[0]);
+  }
   return error instanceof Error ? error.message : String(error);
 }
 

@@ -57,8 +57,9 @@ function checkNesting(
       `Values may nest at most ${limits.nesting} levels deep.`,
     );
   }
-  for (const inner of Object.values(value))
+  for (const inner of Object.values(value)) {
     checkNesting(inner, root, depth + 1);
+  }
 }
 
 export function fieldName(path: readonly PropertyKey[]): string {
@@ -87,8 +88,9 @@ function locate(issue: z.core.$ZodIssue, root: PropertyKey[]): FieldIssue[] {
           (inner) => inner.code === "invalid_type" && !inner.path.length,
         ),
     );
-    if (fitting.length === 1)
+    if (fitting.length === 1) {
       return fitting.flat().flatMap((inner) => locate(inner, path));
+    }
   }
   return [{ field: fieldName(path), message: issue.message }];
 }
@@ -108,8 +110,9 @@ export function describeValue(value: unknown): string {
   if (typeof value === "string") return quote(value);
   if (Array.isArray(value)) return "a list";
   if (value === null) return "empty";
-  if (typeof value === "number" || typeof value === "boolean")
+  if (typeof value === "number" || typeof value === "boolean") {
     return String(value);
+  }
   return "a set of keys and values";
 }
 
@@ -128,8 +131,9 @@ function explainBound(
   bound: number,
 ): string {
   const figure = bound.toLocaleString("en-US");
-  if (typeof issue.input === "number")
+  if (typeof issue.input === "number") {
     return `must be ${relation} ${figure}, not ${issue.input}.`;
+  }
   if (issue.code === "too_small" && bound === 1) return "must not be empty.";
   const unit = typeof issue.input === "string" ? "characters" : "items";
   return `must have ${relation} ${figure} ${unit}.`;
