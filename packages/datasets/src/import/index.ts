@@ -1,0 +1,2 @@
+export { importFiles } from "./import-files.js";
+export type { ImportRequest, SourceFile } from "./request.js";
