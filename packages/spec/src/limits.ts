@@ -5,6 +5,7 @@ const GIB = 2 ** 30;
 export const limits = {
   // Requests
   bodyBytes: 16 * MIB,
+  configBytes: 1 * MIB,
   nesting: 16,
   nameLength: 200,
   pageSize: 1_000,
@@ -13,10 +14,22 @@ export const limits = {
   // Datasets
   uploadBytes: 128 * GIB,
   unpackedBytes: 256 * GIB,
+  workbookBytes: 128 * MIB,
   files: 50_000,
   columns: 4_000,
 
+  // Filters and queries
+  queryRows: 100_000,
+  queryCells: 2_000_000,
+  queryOutputs: 100,
+  querySeconds: 300,
+  correlationColumns: 100,
+  filters: 100,
+  filterValues: 10_000,
+  geohashPrefixes: 200,
+
   // Experiments
+  derived: 200,
   entries: 100,
   candidates: 100_000,
   folds: 100,

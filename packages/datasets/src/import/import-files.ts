@@ -1,103 +1,114 @@
-import { open } from "node:fs/promises";
-import type { DuckDBConnection } from "@duckdb/node-api";
-import {
-  Refusal,
-  quoteAll,
-  type ColumnSummary,
-  type ColumnType,
-  type DatasetContents,
-} from "@gridfold/spec";
-import { sqlText, storedName, withDuckDb } from "../duckdb.js";
-import type { ImportRequest } from "./request.js";
+import { availableParallelism } from "node:os";
+import path from "node:path";
+import { Refusal, limits, quote, type DatasetContents } from "@gridfold/spec";
+import { withDuckDb } from "../duckdb.js";
+import type { ImportContext, ImportLimits } from "./context.js";
+import { chooseLayout } from "./layouts/choose-layout.js";
+import { writeDataset } from "./output/write-dataset.js";
+import { refuseFile, type Part } from "./part.js";
+import { Progress } from "./progress.js";
+import { readTable } from "./readers/read-table.js";
+import type { ImportRequest, SourceFile } from "./request.js";
+import { Scratch } from "./scratch.js";
+import type { Table } from "./table.js";
+import { Unpacker } from "./unpack/unpack.js";
+import { Warnings } from "./warnings.js";
 
-const SQL_TYPES = {
-  number: "DOUBLE",
-  text: "VARCHAR",
-  boolean: "BOOLEAN",
-  time: "TIMESTAMP",
-};
+/** Each thread holds its own buffers, so their number is bounded along with the memory. */
+const MOST_THREADS = 4;
+const MEMORY_LIMIT = "800MiB";
 
-/** Reads clean CSV or Parquet files into one typed Parquet file. */
-export async function importFiles(
+/** Reads the user's files into one typed Parquet file. Bad input throws a `Refusal`. */
+export function importFiles(request: ImportRequest): Promise<DatasetContents> {
+  return importWithin(limits, request);
+}
+
+export function importWithin(
+  bounds: ImportLimits,
   request: ImportRequest,
 ): Promise<DatasetContents> {
-  const { files, outputPath, scratchDir } = request;
-  const format =
-    request.options.format ?? (await detectFormat(files[0]?.path ?? ""));
-  const paths = `[${files.map((file) => sqlText(file.path)).join(", ")}]`;
-  const source =
-    format === "parquet"
-      ? `read_parquet(${paths}, union_by_name = true)`
-      : `read_csv(${paths}, header = true, nullstr = ['', 'NA'], sample_size = -1, union_by_name = true)`;
-  return withDuckDb({ temp_directory: scratchDir }, async (connection) => {
-    const shape = await connection.run(`FROM ${source} LIMIT 0`).catch(() => {
-      throw new Refusal(
-        `${quoteAll(files.map((file) => file.name))} is neither CSV nor Parquet.`,
-      );
+  const settings = {
+    threads: String(Math.min(MOST_THREADS, availableParallelism())),
+    memory_limit: MEMORY_LIMIT,
+    temp_directory: path.join(request.scratchDir, "spill"),
+    enable_external_file_cache: "false",
+  };
+  return withDuckDb(settings, async (connection) => {
+    await connection.run(
+      "SET enable_progress_bar = true; SET enable_progress_bar_print = false",
+    );
+    return runImport(request, {
+      options: request.options,
+      limits: bounds,
+      connection,
+      scratch: new Scratch(request.scratchDir, bounds.unpackedBytes),
+      warnings: new Warnings(),
+      progress: new Progress(request.onProgress),
     });
-    const types = shape
-      .columnTypes()
-      .map((type) => columnType(type.toString()));
-    const casts = types.map(
-      (type, position) =>
-        `#${position + 1}::${SQL_TYPES[type]} AS ${storedName(position)}`,
-    );
-    const copy = await connection.run(
-      `COPY (SELECT ${casts.join(", ")} FROM ${source}) TO ${sqlText(outputPath)} (FORMAT parquet, COMPRESSION zstd)`,
-    );
-    const rows = copy.rowsChanged;
-    const columns: ColumnSummary[] = [];
-    for (const [position, type] of types.entries()) {
-      const figures = await summarize(connection, outputPath, position, type);
-      columns.push({ name: shape.columnName(position), type, ...figures });
-    }
-    return {
-      rows,
-      columns,
-      warnings: [],
-      report: { format, files: files.length, rowsRead: rows, emptied: [] },
-    };
   });
 }
 
-async function detectFormat(path: string): Promise<string> {
-  const file = await open(path);
-  const { buffer } = await file
-    .read(Buffer.alloc(4), 0, 4)
-    .finally(() => file.close());
-  return buffer.toString("latin1") === "PAR1" ? "parquet" : "csv";
-}
+async function runImport(
+  { files, stations, outputPath }: ImportRequest,
+  context: ImportContext,
+): Promise<DatasetContents> {
+  const { progress, warnings } = context;
+  const unpacker = new Unpacker(context);
+  const parts: Part[][] = [];
+  for (const [at, file] of files.entries()) {
+    progress.report("unpacking", at / files.length);
+    parts.push(
+      await unpacker.unpack(
+        asPart(file, files.length === 1 ? "the file" : `file ${at + 1}`),
+      ),
+    );
+  }
+  const stationParts =
+    stations && (await unpacker.unpack(asPart(stations, "the stations file")));
 
-function columnType(sqlType: string): ColumnType {
-  if (sqlType === "BOOLEAN") return "boolean";
-  if (/^(DATE|TIMESTAMP)/.test(sqlType)) return "time";
-  return /^(\w*INT(EGER)?|FLOAT|DOUBLE|DECIMAL.*)$/.test(sqlType)
-    ? "number"
-    : "text";
-}
-
-async function summarize(
-  connection: DuckDBConnection,
-  path: string,
-  position: number,
-  type: ColumnType,
-) {
-  const column = storedName(position);
-  const iso = (value: string) => `strftime(${value}, '%Y-%m-%dT%H:%M:%S.%gZ')`;
-  const numeric = `min(${column}::DOUBLE), max(${column}::DOUBLE), avg(${column}::DOUBLE), stddev_samp(${column}::DOUBLE)`;
-  const figures = {
-    number: numeric,
-    boolean: numeric,
-    text: "NULL",
-    time: `${iso(`min(${column})`)}, ${iso(`max(${column})`)}`,
-  };
-  const result = await connection.runAndReadAll(
-    `SELECT (count(*) - count(${column}))::DOUBLE, ${figures[type]} FROM read_parquet(${sqlText(path)})`,
+  const tables = await readTables(parts.flat(), context);
+  const { format, layoutOf } = await chooseLayout(
+    tables,
+    stationParts,
+    context,
   );
-  const [missing, min = null, max = null, mean = null, std = null] =
-    result.getRowsJS()[0] ?? [];
-  return { missing, min, max, mean, std } as Omit<
-    ColumnSummary,
-    "name" | "type"
-  >;
+  progress.report("converting", 0);
+  const { rows, columns, emptied } = await writeDataset(
+    tables,
+    layoutOf,
+    outputPath,
+    context,
+  );
+  progress.report("summarizing", 1);
+  return {
+    rows,
+    columns,
+    warnings: warnings.list(),
+    report: { format, files: tables.length, rowsRead: rows, emptied },
+  };
+}
+
+function asPart({ path, name }: SourceFile, label: string): Part {
+  return { path, name: quote(name), label };
+}
+
+async function readTables(
+  parts: Part[],
+  context: ImportContext,
+): Promise<[Table, ...Table[]]> {
+  const tables: Table[] = [];
+  for (const [at, part] of parts.entries()) {
+    context.progress.report("reading", at / parts.length);
+    const table = await readTable(part, context);
+    if (table) tables.push(table);
+    else if (parts.length === 1) throw refuseFile(part, "is empty.");
+    else context.warnings.add("empty", `${part.label} is empty.`);
+  }
+  const [first, ...others] = tables;
+  if (!first) {
+    throw new Refusal(
+      "There is nothing to import. Upload a file that is not empty.",
+    );
+  }
+  return [first, ...others];
 }

@@ -1,0 +1,114 @@
+import { Refusal, type StationColumns } from "@gridfold/spec";
+import type { Format, ImportContext } from "../context.js";
+import { Progress } from "../progress.js";
+import { refuseFile, type Part } from "../part.js";
+import { readTable } from "../readers/read-table.js";
+import type { Table } from "../table.js";
+import type { Column } from "../unite.js";
+import { isdLayout } from "./isd.js";
+import type { Layout } from "./layout.js";
+import { namLayout } from "./nam.js";
+import { plainLayout } from "./plain.js";
+import { stationDataLayout } from "./station-data.js";
+import { loadStations, type StationList } from "./station-list.js";
+
+const FORMAT_WORDS: Record<Format, string> = {
+  csv: "delimited text",
+  json: "JSON",
+  parquet: "Parquet",
+  xlsx: "an xlsx workbook",
+  libsvm: "LIBSVM",
+  isd: "NOAA ISD",
+  smhi: "SMHI readings",
+  nam: "a NAM extract",
+};
+
+/** Formats whose columns are fixed. The others are all tables, and can be mixed. */
+const FIXED: Format[] = ["isd", "nam", "libsvm"];
+
+/** Decides what kind of dataset the tables make, and loads the stations file if there is one. */
+export async function chooseLayout(
+  tables: [Table, ...Table[]],
+  stationParts: Part[] | undefined,
+  context: ImportContext,
+): Promise<{ format: Format; layoutOf: (columns: Column[]) => Layout }> {
+  const { options } = context;
+  const format = commonFormat(tables, options.format);
+  const given = Array.isArray(options.columns) ? undefined : options.columns;
+  if (FIXED.includes(format) && (given || stationParts)) {
+    throw refuseFile(
+      tables[0].part,
+      `is ${FORMAT_WORDS[format]}, whose columns are fixed. Leave out the stations file and the option "columns".`,
+    );
+  }
+  if (format === "isd") return { format, layoutOf: isdLayout };
+  if (format === "nam") {
+    return { format, layoutOf: (columns) => namLayout(columns, options) };
+  }
+  if (format !== "smhi" && !given && !stationParts) {
+    return { format, layoutOf: (columns) => plainLayout(columns, options) };
+  }
+  const stations =
+    stationParts && (await readStations(stationParts, given ?? {}, context));
+  return {
+    format,
+    layoutOf: (columns) =>
+      stationDataLayout(columns, given ?? {}, stations, context),
+  };
+}
+
+function commonFormat(
+  tables: [Table, ...Table[]],
+  wanted: Format | undefined,
+): Format {
+  const [first] = tables;
+  for (const { format, part } of tables) {
+    // Any table can be read as SMHI's readings, by its headers.
+    if (
+      wanted &&
+      wanted !== format &&
+      (wanted !== "smhi" || FIXED.includes(format))
+    ) {
+      throw Refusal.at(
+        "options.format",
+        `${part.name} is not ${FORMAT_WORDS[wanted]}: it looks like ${FORMAT_WORDS[format]}.`,
+      );
+    }
+    if (
+      format !== first.format &&
+      [format, first.format].some((each) => FIXED.includes(each))
+    ) {
+      throw refuseFile(
+        part,
+        `is ${FORMAT_WORDS[format]}, but ${first.part.name} is ${FORMAT_WORDS[first.format]}. Import them as two datasets.`,
+      );
+    }
+  }
+  return (
+    wanted ??
+    (tables.some(({ format }) => format === "smhi") ? "smhi" : first.format)
+  );
+}
+
+async function readStations(
+  [part, another]: Part[],
+  given: StationColumns,
+  context: ImportContext,
+): Promise<StationList> {
+  if (!part || another) {
+    throw new Refusal(
+      "The stations file is an archive of several files. Upload just one.",
+    );
+  }
+  // The options describe the readings. For the stations they only settle what is in doubt.
+  const { encoding, missingValues, decimalMark, dateOrder } = context.options;
+  const own = {
+    ...context,
+    options: { encoding, missingValues },
+    hints: { decimalMark, dateOrder },
+    progress: new Progress(),
+  };
+  const table = await readTable(part, own);
+  if (!table) throw refuseFile(part, "is empty.");
+  return loadStations(table, given, own);
+}

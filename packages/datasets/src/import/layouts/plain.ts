@@ -1,0 +1,82 @@
+import {
+  Refusal,
+  quote,
+  suggest,
+  type ColumnType,
+  type ReadOptions,
+} from "@gridfold/spec";
+import { columnNamed, uniqueName, type Column } from "../unite.js";
+import type { Input, Layout, Output, Value } from "./layout.js";
+
+const TYPES: ColumnType[] = ["number", "text", "boolean", "time"];
+
+/** An ordinary table: every column as it is. */
+export function plainLayout(columns: Column[], options: ReadOptions): Layout {
+  const inputs = carriedInputs(columns, [], [], options);
+  return { inputs, outputs: (valueOf) => carriedOutputs(inputs, valueOf) };
+}
+
+/** The columns that a layout has not `used`. They follow its own, and keep their names where they can. */
+export function carriedInputs(
+  columns: Column[],
+  used: Input[],
+  ownNames: readonly string[],
+  options: ReadOptions,
+): Input[] {
+  const declared = declaredTypes(columns, options);
+  const taken = new Set(ownNames);
+  return columns
+    .filter((column) => !used.some((input) => input.column === column))
+    .map((column) => ({
+      column,
+      name: uniqueName(column.name, taken),
+      demand: declared.get(column) ?? "any",
+    }));
+}
+
+/** Leaves out what a trailing delimiter makes: a column with neither a name nor a value. */
+export function carriedOutputs(
+  inputs: Input[],
+  valueOf: (input: Input) => Value,
+): Output[] {
+  return inputs.flatMap((input) => {
+    const { sql, type, isVacant } = valueOf(input);
+    if (type === "clock") throw new Error("A time of day cannot be a column");
+    return isVacant ? [] : [{ name: input.name, type, sql }];
+  });
+}
+
+export function refuseUnknownColumn(
+  field: string,
+  name: string,
+  columns: Column[],
+): Refusal {
+  const names = columns.map((column) => column.name);
+  return Refusal.at(
+    field,
+    `There is no column ${quote(name)}. ${suggest(name, names)}`,
+  );
+}
+
+function declaredTypes(
+  columns: Column[],
+  { types }: ReadOptions,
+): Map<Column, ColumnType> {
+  const declared = new Map<Column, ColumnType>();
+  for (const type of TYPES) {
+    const field = `options.types.${type}`;
+    for (const name of types?.[type] ?? []) {
+      const column = columnNamed(columns, name);
+      if (!column) throw refuseUnknownColumn(field, name, columns);
+      const earlier = declared.get(column) ?? type;
+      if (earlier !== type) {
+        throw Refusal.at(
+          field,
+          `${quote(name)} is also listed under "${earlier}". A column has one type.`,
+        );
+      }
+      declared.set(column, type);
+    }
+  }
+  return declared;
+}

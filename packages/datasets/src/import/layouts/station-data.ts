@@ -1,0 +1,110 @@
+import { Refusal, quoteAll, type StationColumns } from "@gridfold/spec";
+import type { ImportContext } from "../context.js";
+import type { Column } from "../unite.js";
+import { sqlAddClock } from "../values/times.js";
+import type { Input, Layout, Value } from "./layout.js";
+import { carriedInputs, carriedOutputs, refuseUnknownColumn } from "./plain.js";
+import {
+  POSITION,
+  STATION_COLUMNS,
+  findRole,
+  sqlOnEarth,
+  stationOutputs,
+  type Role,
+} from "./roles.js";
+import type { StationList } from "./station-list.js";
+
+/** Readings, placed by their own columns or by a list of stations. */
+export function stationDataLayout(
+  columns: Column[],
+  given: StationColumns,
+  stations: StationList | undefined,
+  context: ImportContext,
+): Layout {
+  const inputFor = (
+    role: Role,
+    demand: Input["demand"],
+    name: string = role,
+  ): Input | undefined => {
+    const column = findRole(role, columns, given);
+    const wanted = given[role];
+    if (!column && wanted !== undefined && !stations?.hasColumn(role, wanted)) {
+      throw refuseUnknownColumn(`options.columns.${role}`, wanted, columns);
+    }
+    return column && { column, name, demand };
+  };
+  const station = inputFor("station", "text");
+  const date = inputFor("date", "time", "time");
+  const time = inputFor("time", date ? "clock or time" : "time");
+  const position = POSITION.map((coordinate) => inputFor(coordinate, "number"));
+  const temperature = inputFor("temperature", "number");
+
+  if (!date && !time) throw refuseMissingRole("time", columns);
+  if (stations && !station) throw refuseMissingRole("station", columns);
+  if (!stations && !(position[0] && position[1])) {
+    context.warnings.add(
+      "position",
+      "The readings have no latitude and longitude. To give them one, add a stations file.",
+    );
+  }
+  if (!temperature) {
+    context.warnings.add(
+      "temperature",
+      'No column was recognized as the temperature. If there is one, name it in the option "columns".',
+    );
+  }
+
+  const used = [station, date, time, ...position, temperature].filter(
+    (input) => input !== undefined,
+  );
+  const carried = carriedInputs(
+    columns,
+    used,
+    STATION_COLUMNS,
+    context.options,
+  );
+  return {
+    inputs: [...used, ...carried],
+    outputs: (valueOf, tally) => {
+      const stationSql = station && valueOf(station).sql;
+      const [latitude, longitude, elevation] = POSITION.map(
+        (coordinate, at) => {
+          const input = position[at];
+          const own =
+            input && sqlOnEarth(coordinate, valueOf(input).sql, tally);
+          const listed =
+            stationSql && stations?.sqlLookUp(coordinate, stationSql);
+          return own && listed
+            ? `coalesce(${own}, ${listed})`
+            : (own ?? listed);
+        },
+      );
+      const leading = stationOutputs({
+        station: stationSql,
+        time: sqlInstant(date && valueOf(date), time && valueOf(time)),
+        latitude,
+        longitude,
+        elevation,
+        temperature: temperature && valueOf(temperature).sql,
+      });
+      return [...leading, ...carriedOutputs(carried, valueOf)];
+    },
+    review: stations?.warnOfUnknown,
+  };
+}
+
+function sqlInstant(
+  date: Value | undefined,
+  time: Value | undefined,
+): string | undefined {
+  return date && time?.type === "clock"
+    ? sqlAddClock(date.sql, time.sql)
+    : (time ?? date)?.sql;
+}
+
+function refuseMissingRole(role: Role, columns: Column[]): Refusal {
+  return Refusal.at(
+    `options.columns.${role}`,
+    `Station data needs a ${role} column, and none was recognized. Name one of ${quoteAll(columns.map(({ name }) => name))}.`,
+  );
+}

@@ -1,0 +1,105 @@
+import type { DuckDBConnection } from "@duckdb/node-api";
+import type { ColumnSummary } from "@gridfold/spec";
+import { sqlText, storedName, withDuckDb } from "../../duckdb.js";
+import type { Output } from "../layouts/layout.js";
+import { selectRows } from "../sql.js";
+import { sqlReadParquet } from "./parquet.js";
+
+const LANES = 2;
+
+/** Beyond this, the squares that a deviation adds up would overflow. */
+const SAFE_MAGNITUDE = 2 ** 400;
+const SCALE_DOWN = 2 ** 600;
+
+/** Describes the columns of a dataset that has just been written. */
+export async function summarize(
+  connection: DuckDBConnection,
+  path: string,
+  columns: Output[],
+): Promise<ColumnSummary[]> {
+  const summaries = await readFooter(connection, path, columns);
+  const measured = summaries.flatMap((summary, position) =>
+    typeof summary.min === "number" ? [{ summary, position }] : [],
+  );
+  // Sums that several threads share differ in their last bits from run to run. So the columns
+  // are dealt out instead, and each is added up by one thread, in order.
+  const lanes = Array.from({ length: LANES }, (_, lane) =>
+    measured.filter((_, at) => at % LANES === lane),
+  );
+  await Promise.all(
+    lanes
+      .filter((lane) => lane.length > 0)
+      .map((lane) => addMoments(path, lane)),
+  );
+  return summaries;
+}
+
+interface FooterRow {
+  missing: number;
+  minNumber: number | null;
+  maxNumber: number | null;
+  minTime: Date | null;
+  maxTime: Date | null;
+}
+
+/** The writer has already counted the missing values and found the extremes. */
+async function readFooter(
+  connection: DuckDBConnection,
+  path: string,
+  columns: Output[],
+): Promise<ColumnSummary[]> {
+  const asNumber = (text: string) =>
+    `CASE type WHEN 'DOUBLE' THEN ${text}::DOUBLE WHEN 'BOOLEAN' THEN ${text}::BOOLEAN::DOUBLE END`;
+  const asTime = (text: string) =>
+    `CASE type WHEN 'INT64' THEN ${text}::TIMESTAMP END`;
+  const rows = await selectRows<FooterRow>(
+    connection,
+    `SELECT
+      sum(stats_null_count)::DOUBLE AS missing,
+      min(${asNumber("stats_min_value")}) AS minNumber,
+      max(${asNumber("stats_max_value")}) AS maxNumber,
+      min(${asTime("stats_min_value")}) AS minTime,
+      max(${asTime("stats_max_value")}) AS maxTime
+    FROM parquet_metadata(${sqlText(path)}) GROUP BY column_id ORDER BY column_id`,
+  );
+  return columns.map(({ name, type }, position) => {
+    const row = rows[position];
+    return {
+      name,
+      type,
+      missing: row?.missing ?? 0,
+      min: row?.minTime?.toISOString() ?? row?.minNumber ?? null,
+      max: row?.maxTime?.toISOString() ?? row?.maxNumber ?? null,
+      mean: null,
+      std: null,
+    };
+  });
+}
+
+async function addMoments(
+  path: string,
+  lane: { summary: ColumnSummary; position: number }[],
+): Promise<void> {
+  const scales = lane.map(({ summary: { min, max } }) =>
+    Math.max(-Number(min), Number(max)) > SAFE_MAGNITUDE ? SCALE_DOWN : 1,
+  );
+  const moments = lane.map(({ position }, at) => {
+    const value = `${storedName(position)}::DOUBLE${scales[at] === 1 ? "" : ` / ${SCALE_DOWN}`}`;
+    return `{mean: avg(${value}), std: stddev_samp(${value})}`;
+  });
+  const rows = await withDuckDb(
+    { threads: "1", enable_external_file_cache: "false" },
+    (connection) =>
+      selectRows<{ mean: number; std: number | null }>(
+        connection,
+        `SELECT unnest([${moments.join(", ")}], recursive := true) FROM ${sqlReadParquet([path])}`,
+      ),
+  );
+  for (const [at, { mean, std }] of rows.entries()) {
+    const summary = lane[at]?.summary;
+    const scale = scales[at] ?? 1;
+    if (!summary) continue;
+    summary.mean = mean * scale;
+    summary.std = std === null ? null : Math.min(std * scale, Number.MAX_VALUE);
+  }
+}

@@ -1,0 +1,172 @@
+import {
+  Refusal,
+  messageOf,
+  type ColumnSummary,
+  type ImportReport,
+} from "@gridfold/spec";
+import { storedName } from "../../duckdb.js";
+import type { ImportContext } from "../context.js";
+import type { Input, Layout, Output, Value } from "../layouts/layout.js";
+import { refuseFile } from "../part.js";
+import { isOutOfResources } from "../sql.js";
+import type { Table } from "../table.js";
+import { unite, type Column } from "../unite.js";
+import { MISFIT, sqlConvert, typeOf } from "../values/convert.js";
+import { sqlCopy } from "./parquet.js";
+import { Plan } from "./plan.js";
+import { sqlRaw, sqlSource } from "./source.js";
+import { summarize } from "./summarize.js";
+import { Tally } from "./tally.js";
+
+export interface Written {
+  rows: number;
+  columns: ColumnSummary[];
+  emptied: ImportReport["emptied"];
+}
+
+type LayoutOf = (columns: Column[]) => Layout;
+
+/**
+ * Writes the tables as one typed Parquet file. Large files are trusted at first. If DuckDB then
+ * fails, the one that it names is read with care, and if it fails again, all of them are.
+ */
+export async function writeDataset(
+  tables: Table[],
+  layoutOf: LayoutOf,
+  path: string,
+  context: ImportContext,
+): Promise<Written> {
+  let current = tables;
+  for (let isFirstFailure = true; ; isFirstFailure = false) {
+    try {
+      return await writeTables(current, layoutOf, path, context);
+    } catch (error) {
+      const trusted = current.filter(({ mend }) => mend);
+      if (
+        error instanceof Refusal ||
+        isOutOfResources(error) ||
+        trusted.length === 0
+      ) {
+        throw error;
+      }
+      const named = trusted.filter(
+        (table) => isFirstFailure && messageOf(error).includes(table.path),
+      );
+      current = await mendTables(
+        current,
+        new Set(named.length > 0 ? named : trusted),
+      );
+    }
+  }
+}
+
+async function mendTables(
+  tables: Table[],
+  suspects: Set<Table>,
+): Promise<Table[]> {
+  const mended: Table[] = [];
+  for (const table of tables) {
+    mended.push(
+      suspects.has(table) && table.mend
+        ? { ...(await table.mend()), mend: undefined }
+        : table,
+    );
+  }
+  return mended;
+}
+
+async function writeTables(
+  tables: Table[],
+  layoutOf: LayoutOf,
+  path: string,
+  context: ImportContext,
+): Promise<Written> {
+  const union = unite(tables, context);
+  const layout = layoutOf(union.columns);
+  const source = await sqlSource(union.members, layout.inputs, context);
+  const plan = new Plan(source, union.members, layout.inputs, context);
+
+  await plan.guess();
+  const { rows, outputs, emptied } = await convert(
+    source,
+    layout,
+    plan,
+    path,
+    context,
+  ).catch(async (error: unknown) => {
+    if (!messageOf(error).includes(MISFIT)) throw error;
+    await plan.revise();
+    return convert(source, layout, plan, path, context);
+  });
+  if (rows === 0) throw refuseNoRows(tables);
+
+  context.progress.report("summarizing", 0);
+  const columns = await summarize(context.connection, path, outputs);
+  await plan.warn();
+  await layout.review?.(path, columns);
+  return { rows, columns, emptied };
+}
+
+/** The one pass over all rows that a well-formed file needs. */
+async function convert(
+  source: string,
+  layout: Layout,
+  plan: Plan,
+  path: string,
+  { connection, options, progress }: ImportContext,
+): Promise<Omit<Written, "columns"> & { outputs: Output[] }> {
+  const tally = new Tally();
+  const values = new Map<Input, Value>();
+  const conversions = layout.inputs.map((input, at) => {
+    const reading = plan.readingOf(input);
+    const alias = `value${at}`;
+    values.set(input, {
+      sql: alias,
+      type: typeOf(reading),
+      isVacant: plan.isVacant(input),
+    });
+    return {
+      raw: sqlRaw(at),
+      alias,
+      reading,
+      emptyIf: tally.emptyIfFor(input.name),
+    };
+  });
+  const converted = sqlConvert(source, conversions, options);
+  const outputs = layout.outputs((input) => {
+    const value = values.get(input);
+    if (!value) {
+      throw new Error(`The layout did not list its input ${input.name}`);
+    }
+    return value;
+  }, tally);
+  if (outputs.length === 0) return { rows: 0, outputs, emptied: [] };
+
+  const selected = outputs.map(
+    ({ sql }, position) => `${sql} AS ${storedName(position)}`,
+  );
+  await tally.start(connection);
+  const copy = connection.run(
+    sqlCopy(
+      `SELECT ${selected.join(", ")} FROM (${converted})`,
+      outputs.length,
+      path,
+    ),
+  );
+  const { rowsChanged } = await progress.follow("converting", connection, copy);
+  const emptied = await tally.read(
+    connection,
+    outputs.map(({ name }) => name),
+  );
+  return { rows: rowsChanged, outputs, emptied };
+}
+
+function refuseNoRows([table, ...others]: Table[]): Refusal {
+  if (!table || others.length > 0) {
+    return new Refusal("None of the files has a row of values.");
+  }
+  return refuseFile(
+    table.part,
+    'has no rows of values. If its only row is not a header, set the option "header" to false.',
+  );
+}

@@ -1,0 +1,117 @@
+import type { ReadOptions } from "@gridfold/spec";
+import { columnKinds, commonest, isValue, kindOf } from "./cell-kind.js";
+import { isFilled, type Row } from "./rows.js";
+
+export interface TableStart {
+  /** The rows above the table. */
+  titles: Row[];
+  header?: Row;
+  /** The sample's rows of values. */
+  body: Row[];
+}
+
+/** Finds where the table starts in a file's first rows, and whether it starts with names. */
+export function findTableStart(rows: Row[], options: ReadOptions): TableStart {
+  const start =
+    options.skipLines === undefined ? countTitles(rows, options) : 0;
+  const titles = rows.slice(0, start);
+  const table = rows.slice(start);
+  const [header, ...body] = table;
+  return startsWithHeader(table, options)
+    ? { titles, header, body }
+    : { titles, body: table };
+}
+
+function countTitles(rows: Row[], options: ReadOptions): number {
+  const width = commonest(rows.map(({ cells }) => cells.length)) ?? 0;
+  const fullness = commonest(rows.map(countFilled)) ?? 0;
+  const isSetApart = (row: Row, at: number) =>
+    (rows[at + 1]?.number ?? 0) > row.number + 1;
+  const isComment = (row: Row) => row.cells[0]?.startsWith("#") === true;
+
+  const mayBeTitle = (row: Row, at: number) =>
+    countFilled(row) * 2 <= fullness ||
+    (row.cells.length !== width && (isSetApart(row, at) || isComment(row)));
+  const start = Math.max(
+    0,
+    rows.findIndex((row, at) => !mayBeTitle(row, at)),
+  );
+  const table = rows.slice(start);
+  if (options.header !== false && namesValues(table)) {
+    return isGroupRow(table) ? start + 1 : start;
+  }
+
+  // With no clear header below it, a sparse row may be data, or the header itself.
+  const mustBeTitle = (row: Row, at: number) => {
+    const isPhrase =
+      countFilled(row) === 1 && kindOf(row.cells[0] ?? "") === "word";
+    if (row.cells.length === width) return isPhrase && isSetApart(row, at);
+    return isPhrase || isSetApart(row, at) || isComment(row);
+  };
+  return rows.slice(0, start).findLastIndex(mustBeTitle) + 1;
+}
+
+function countFilled({ cells }: Row): number {
+  return cells.filter(isFilled).length;
+}
+
+/** A row with gaps that spans groups of columns, above a full row of their names. */
+function isGroupRow([first, ...rest]: Row[]): boolean {
+  const [second] = rest;
+  return (
+    first !== undefined &&
+    second !== undefined &&
+    countFilled(first) < countFilled(second) &&
+    second.cells.every((cell) => cell === "" || kindOf(cell) === "word") &&
+    namesValues(rest)
+  );
+}
+
+function startsWithHeader(
+  table: Row[],
+  { header, columns }: ReadOptions,
+): boolean {
+  if (header !== undefined) return header;
+  if (namesValues(table)) return true;
+  const cells = table[0]?.cells ?? [];
+  if (Array.isArray(columns)) {
+    return columns.every(
+      (name, at) => name.toLowerCase() === cells[at]?.toLowerCase(),
+    );
+  }
+  // Above columns of text, nothing tells names from values. Tables mostly do have a header.
+  return !cells.map(kindOf).some(isValue);
+}
+
+/** Whether the first row is unlike the numbers and dates below it. */
+function namesValues([first, ...body]: Row[]): boolean {
+  const cells = first?.cells ?? [];
+  const kinds = columnKinds(body, cells.length);
+  const above = cells
+    .map((cell, column) => ({
+      cell,
+      kind: kindOf(cell),
+      below: kinds[column] ?? "none",
+    }))
+    .filter(({ kind, below }) => kind !== "none" && isValue(below));
+  const alike = above.filter(({ kind, below }) => kind === below);
+  const unlike = above.length - alike.length;
+  if (unlike > 0 && unlike >= alike.length) return true;
+  return isSeries(
+    alike.map(({ cell }) => cell),
+    body,
+  );
+}
+
+/** Names can be numbers too: a run of years, or the positions 0, 1, 2 and so on. */
+function isSeries(cells: string[], body: Row[]): boolean {
+  const isYear = (cell: string) => /^(18|19|20|21)\d\d$/.test(cell);
+  if (cells.length >= 3 && cells.every((cell, at) => cell === String(at))) {
+    return true;
+  }
+  return (
+    cells.length >= 2 &&
+    cells.every((cell, at) => isYear(cell) && cell > (cells[at - 1] ?? "")) &&
+    !body.every((row) => row.cells.some(isYear))
+  );
+}

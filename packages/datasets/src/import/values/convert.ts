@@ -1,0 +1,182 @@
+import type { ColumnType, ReadOptions } from "@gridfold/spec";
+import type { EmptyIf } from "../output/tally.js";
+import {
+  NOT_FINITE,
+  OUT_OF_RANGE,
+  listedNumbers,
+  listedWords,
+  sqlAny,
+  usualTextWords,
+  usualValueWords,
+  type Emptying,
+} from "./missing.js";
+import type { Notation, ValueType } from "./notation.js";
+import {
+  EXACT_BELOW,
+  hasLeadingZero,
+  isTooLong,
+  wholeNumber,
+} from "./numbers.js";
+import { sqlClean, sqlIsClean } from "./padding.js";
+
+/** The message with which a query stops at a value that does not fit its column's notation. */
+export const MISFIT = "gridfold: a value does not fit";
+
+/** How one column becomes values. */
+export type Reading =
+  /** The file has typed it already. */
+  | { kind: "typed"; type: ColumnType }
+  | { kind: "text"; isDeclared: boolean }
+  | { kind: "notation"; notation: Notation; isDeclared: boolean };
+
+export function typeOf(reading: Reading): ValueType {
+  if (reading.kind === "notation") return reading.notation.type;
+  return reading.kind === "typed" ? reading.type : "text";
+}
+
+export interface Conversion {
+  /** The column of the source. */
+  raw: string;
+  /** The name of its values in the result. */
+  alias: string;
+  reading: Reading;
+  emptyIf: EmptyIf;
+}
+
+/**
+ * Each step is an expression over the step before. Most values are settled by the first, which
+ * is cheap. Only the rest are cleaned, compared with the missing words and parsed in full.
+ */
+type Steps = [
+  quick: string,
+  unsettledText: string,
+  parsed: string,
+  value: string,
+];
+
+interface Names {
+  raw: string;
+  quick: string;
+  text: string;
+  parsed: string;
+}
+
+/** A query that converts columns of `source`, verifies every value, and keeps the rows' order. */
+export function sqlConvert(
+  source: string,
+  conversions: Conversion[],
+  options: ReadOptions,
+): string {
+  const columns = conversions.map(({ raw, alias, reading, emptyIf }) => {
+    const names = {
+      raw,
+      quick: `${alias}_quick`,
+      text: `${alias}_text`,
+      parsed: `${alias}_parsed`,
+    };
+    const [quick, text, parsed, value] = stepsOf(
+      reading,
+      names,
+      emptyIf,
+      options,
+    );
+    return [
+      `${quick} AS ${names.quick}`,
+      `${text} AS ${names.text}`,
+      `${parsed} AS ${names.parsed}`,
+      `${value} AS ${alias}`,
+    ];
+  });
+  return [0, 1, 2, 3].reduce(
+    (inner, step) =>
+      `SELECT *, ${columns.map((steps) => steps[step]).join(", ")} FROM (${inner})`,
+    source,
+  );
+}
+
+function stepsOf(
+  reading: Reading,
+  names: Names,
+  emptyIf: EmptyIf,
+  options: ReadOptions,
+): Steps {
+  const { raw, text } = names;
+  switch (reading.kind) {
+    case "typed":
+      return [
+        "NULL",
+        "NULL",
+        "NULL",
+        emptyIf(unfitValues(raw, reading.type, options), raw),
+      ];
+    case "text": {
+      const words = [
+        ...listedWords(text, options),
+        ...(reading.isDeclared ? [] : usualTextWords(text)),
+      ];
+      return [
+        "NULL",
+        `CASE WHEN ${sqlIsClean(raw)} THEN ${raw} ELSE ${sqlClean(raw)} END`,
+        "NULL",
+        emptyIf(words, text),
+      ];
+    }
+    case "notation":
+      return notationSteps(reading, names, emptyIf, options);
+  }
+}
+
+function notationSteps(
+  { notation, isDeclared }: Extract<Reading, { kind: "notation" }>,
+  { raw, quick, text, parsed }: Names,
+  emptyIf: EmptyIf,
+  options: ReadOptions,
+): Steps {
+  const isNumber = notation.type === "number";
+  // Unless the user asked for numbers, a value that would change makes the column text.
+  const losses = isNumber && !isDeclared ? [isTooLong] : [];
+  const guards = [
+    isNumber ? `abs(${quick}) < ${EXACT_BELOW}` : `${quick} IS NOT NULL`,
+    `NOT ${sqlAny(listedWords(raw, options))}`,
+  ];
+  if (notation === wholeNumber && !isDeclared) {
+    losses.push(hasLeadingZero);
+    guards.push(`NOT ${hasLeadingZero(raw)}`);
+  }
+
+  const isLossless = losses.map((loss) => ` AND NOT ${loss(text)}`).join("");
+  const words = [...listedWords(text, options), ...usualValueWords(text)];
+  const inFull = `coalesce(CASE WHEN true${isLossless} THEN ${notation.parse(text)} END, error('${MISFIT}'))`;
+  return [
+    notation.shortcut?.(raw) ?? "NULL",
+    `CASE WHEN ${guards.join(" AND ")} THEN NULL ELSE ${sqlClean(raw)} END`,
+    `CASE WHEN ${text} IS NULL THEN ${quick} ELSE ${emptyIf(words, inFull)} END`,
+    isNumber ? emptyIf(unfitValues(parsed, "number", options), parsed) : parsed,
+  ];
+}
+
+/** Typed values that a dataset does not hold. */
+function unfitValues(
+  value: string,
+  type: ColumnType,
+  options: ReadOptions,
+): Emptying[] {
+  switch (type) {
+    case "number":
+      return [
+        { reason: NOT_FINITE, condition: `NOT isfinite(${value})` },
+        ...listedNumbers(value, options),
+      ];
+    case "time":
+      return [
+        {
+          reason: OUT_OF_RANGE,
+          condition: `${value} < TIMESTAMP '0001-01-01' OR ${value} >= TIMESTAMP '10000-01-01'`,
+        },
+      ];
+    case "text":
+      return listedWords(value, options);
+    case "boolean":
+      return [];
+  }
+}

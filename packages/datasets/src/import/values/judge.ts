@@ -1,0 +1,185 @@
+import { CANDIDATES, type Demand } from "./candidates.js";
+import type { Conventions, Notation, ValueType } from "./notation.js";
+import {
+  groupedPointNumber,
+  hasLeadingZero,
+  isDecorated,
+  isTooLong,
+  wholeNumber,
+} from "./numbers.js";
+import { countOf, fitting, type Survey } from "./survey.js";
+import { hasDottedDate, hasShortYear, unambiguousDate } from "./times.js";
+
+/** Up to these shares, values that do not fit are mistakes. Above them, the column is text. */
+const MOST_STRAY_SHARE = 0.05;
+const MOST_SHARE_OF_ONE_WORD = 1 / 3;
+
+/** Something that the user must hear about a column, and a value that shows it. */
+export interface Finding {
+  kind:
+    | "stray"
+    | "decimal mark"
+    | "date order"
+    | "mixed"
+    | "leading zero"
+    | "too long"
+    | "decorated"
+    | "short year";
+  example: string;
+  /** What the column's other values are. */
+  type?: ValueType;
+}
+
+export interface Verdict {
+  /** Absent for text. */
+  notation?: Notation;
+  /** Stops the import. */
+  fault?: Finding;
+  /** Explains why a column that looks like something else is text. */
+  remark?: Finding;
+}
+
+export interface Circumstances {
+  /** Set by the user. Values that contradict them are strays. */
+  given: Conventions;
+  /** For values that fit either way. */
+  preferred: Conventions;
+  /** Where semicolons part the values, 1.234 is as likely to be a thousand as it is to be one. */
+  doubtsPoint: boolean;
+}
+
+/** Decides a column's type and notation from a survey of its values. */
+export function judge(
+  survey: Survey,
+  demand: Demand,
+  circumstances: Circumstances,
+): Verdict {
+  const best = bestNotations(survey, demand, circumstances.given);
+  const [notation = wholeNumber] = best;
+  const strays = survey.filter(({ fits }) => !fits.has(notation));
+  if (demand === "any") {
+    const asText = judgeText(survey, strays, notation);
+    if (asText) return asText;
+  }
+  if (strays[0]) {
+    return {
+      notation,
+      fault: { kind: "stray", example: strays[0].example, type: notation.type },
+    };
+  }
+  return settle(survey, notation, best, circumstances);
+}
+
+/** The conventions that the columns prove, where they do not contradict each other. */
+export function provenConventions(
+  columns: { survey: Survey; demand: Demand }[],
+): Conventions {
+  const proofs = columns.flatMap(({ survey, demand }) => {
+    const best = bestNotations(survey, demand, {});
+    const [first] = best;
+    const isProof =
+      first &&
+      countOf(fitting(survey, first)) === countOf(survey) &&
+      !best.some((other) => conflict(first, other));
+    return isProof ? [first] : [];
+  });
+  return {
+    decimalMark: onlyOne(proofs.map(({ decimalMark }) => decimalMark)),
+    dateOrder: onlyOne(proofs.map(({ dateOrder }) => dateOrder)),
+  };
+}
+
+function onlyOne<Choice>(choices: (Choice | undefined)[]): Choice | undefined {
+  const [first, ...others] = new Set(
+    choices.filter((choice) => choice !== undefined),
+  );
+  return others.length === 0 ? first : undefined;
+}
+
+function conflict(a: Conventions, b: Conventions): boolean {
+  return (["decimalMark", "dateOrder"] as const).some(
+    (key) => a[key] && b[key] && a[key] !== b[key],
+  );
+}
+
+/** The notations that fit the most values, the narrowest first. */
+function bestNotations(
+  survey: Survey,
+  demand: Demand,
+  given: Conventions,
+): Notation[] {
+  const yields = ({ yieldsTo }: Notation) =>
+    yieldsTo && countOf(fitting(survey, yieldsTo)) * 2 > countOf(survey);
+  const allowed = CANDIDATES[demand].filter(
+    (notation) => !conflict(notation, given) && !yields(notation),
+  );
+  const counts = allowed.map((notation) => countOf(fitting(survey, notation)));
+  const most = Math.max(...counts);
+  return allowed.filter((_, at) => counts[at] === most);
+}
+
+/** A verdict if the column is text, although `notation` is what fits it best. */
+function judgeText(
+  survey: Survey,
+  strays: Survey,
+  notation: Notation,
+): Verdict | undefined {
+  const total = countOf(survey);
+  const remark = (kind: Finding["kind"], [group]: Survey): Verdict =>
+    group
+      ? { remark: { kind, example: group.example, type: notation.type } }
+      : {};
+
+  if (countOf(strays) * 2 > total) {
+    const shortYears = fitting(survey, hasShortYear);
+    if (countOf(shortYears) * 2 > total) {
+      return remark("short year", shortYears);
+    }
+    const decorated = fitting(survey, isDecorated);
+    const others = countOf(strays) - countOf(decorated);
+    return others * 2 < total ? remark("decorated", decorated) : {};
+  }
+  const codes = fitting(fitting(survey, wholeNumber), hasLeadingZero);
+  if (notation === wholeNumber && codes.length > 0) {
+    return remark("leading zero", codes);
+  }
+  const tooLong = fitting(survey, isTooLong);
+  if (notation.type === "number" && tooLong.length > 0) {
+    return remark("too long", tooLong);
+  }
+
+  const share = countOf(strays) / Math.max(total, 1);
+  const isOneWord = strays.length === 1 && strays[0]?.isOneWord === true;
+  const areMistakes = isOneWord
+    ? share < MOST_SHARE_OF_ONE_WORD
+    : share <= MOST_STRAY_SHARE;
+  return areMistakes ? undefined : remark("mixed", strays);
+}
+
+/** Chooses between notations that fit every value but would give different ones. */
+function settle(
+  survey: Survey,
+  first: Notation,
+  best: Notation[],
+  { preferred, doubtsPoint }: Circumstances,
+): Verdict {
+  if (!best.some((other) => conflict(first, other))) return { notation: first };
+
+  const key = first.dateOrder ? "dateOrder" : "decimalMark";
+  const chosen = best.find(
+    (notation) => preferred[key] && notation[key] === preferred[key],
+  );
+  if (chosen) return { notation: chosen };
+
+  const isUsual = first.dateOrder
+    ? fitting(survey, hasDottedDate).length > 0
+    : first !== groupedPointNumber && !doubtsPoint;
+  if (isUsual) return { notation: first };
+
+  const plain = first.dateOrder ? unambiguousDate : wholeNumber;
+  const example = survey.find(({ fits }) => !fits.has(plain))?.example ?? "";
+  return {
+    notation: first,
+    fault: { kind: first.dateOrder ? "date order" : "decimal mark", example },
+  };
+}

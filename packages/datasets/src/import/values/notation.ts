@@ -1,0 +1,24 @@
+import type { ColumnType, ReadOptions } from "@gridfold/spec";
+
+/** A clock is a time of day, in microseconds. It is only ever added to a date. */
+export type ValueType = ColumnType | "clock";
+
+/** The choices between spellings that a value alone cannot always settle. */
+export type Conventions = Pick<ReadOptions, "decimalMark" | "dateOrder">;
+
+/** One way of writing values. A column has one notation throughout. */
+export interface Notation extends Conventions {
+  type: Exclude<ValueType, "text">;
+  /** SQL for the value of clean text, or NULL if the text is not in this notation. */
+  parse: (text: string) => string;
+  /**
+   * SQL that reads the commonest spellings from raw text without a regular expression, and is
+   * NULL for the rest. Where it gives a value, `parse` must give the same.
+   */
+  shortcut?: (raw: string) => string;
+  /** A notation whose mistakes this one would accept. Where most values fit that, this is not tried. */
+  yieldsTo?: Notation;
+}
+
+/** Something about a text that a column's type depends on. It gives an SQL condition. */
+export type Trait = (text: string) => string;

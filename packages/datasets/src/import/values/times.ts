@@ -1,0 +1,128 @@
+import { sqlText } from "../../duckdb.js";
+import { sqlMatches } from "../sql.js";
+import type { Notation, Trait } from "./notation.js";
+
+const MONTH_NAME =
+  "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\\.?";
+const ZONE = String.raw`(?: ?(?:z|utc|gmt))?(?: ?[-+]\d\d(?::?[0-5]\d)?)?`;
+const CLOCK = String.raw`\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?${ZONE}`;
+const OPTIONAL_CLOCK = `(?:(?:t|,? +)${CLOCK})?`;
+
+/** A way to write a date: a pattern with three groups, and how `strptime` reads them. */
+interface Spelling {
+  pattern: string;
+  groups: string;
+}
+
+const YEAR_LAST = String.raw`(\d\d?)[-/.](\d\d?)[-/.](\d{4})`;
+
+const UNAMBIGUOUS: Spelling[] = [
+  {
+    pattern: String.raw`(\d{4})[-/._](\d\d?)[-/._](\d\d?)`,
+    groups: "%Y %m %d",
+  },
+  {
+    pattern: String.raw`(\d\d?)\.?[- ]${MONTH_NAME},?[- ](\d{4})`,
+    groups: "%d %b %Y",
+  },
+  { pattern: String.raw`${MONTH_NAME} (\d\d?),? (\d{4})`, groups: "%b %d %Y" },
+];
+
+function extract(text: string, pattern: string): string {
+  return `regexp_extract(${text}, ${sqlText(`(?i)${pattern}`)}, 1)`;
+}
+
+/** Microseconds from midnight UTC to the clock time in the text, or NULL if there is no such time. */
+function clockMicroseconds(text: string): string {
+  const written = `try_cast(replace(${extract(text, String.raw`(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?)`)}, ',', '.') AS TIME)`;
+  const hour = `${extract(text, String.raw`(\d\d?):`)}::BIGINT`;
+  const halfDayHours = `CASE lower(${extract(text, String.raw`\d ?([ap])m`)})
+    WHEN '' THEN 0
+    WHEN 'a' THEN CASE WHEN ${hour} = 12 THEN -12 WHEN ${hour} < 12 THEN 0 END
+    ELSE CASE WHEN ${hour} < 12 THEN 12 ELSE 0 END
+  END`;
+  // The offset as one signed number: +05:30 is 530.
+  const offset = `coalesce(try_cast(rpad(replace(${extract(text, String.raw`:.*([-+][\d:]+)$`)}, ':', ''), 5, '0') AS BIGINT), 0)`;
+  const minutes = `60 * ${halfDayHours} - 60 * (${offset} // 100) - ${offset} % 100`;
+  return `epoch_us(${written}) + 60000000 * (${minutes})`;
+}
+
+export function sqlAddClock(date: string, microseconds: string): string {
+  return `make_timestamp(epoch_us(${date}) + ${microseconds})`;
+}
+
+function dated(spellings: Spelling[]): Notation {
+  return {
+    type: "time",
+    parse: (text) => {
+      const cases = spellings.map(({ pattern, groups }) => {
+        const whole = `(?i)^${pattern}${OPTIONAL_CLOCK}$`;
+        const parts = `regexp_replace(${text}, ${sqlText(whole)}, '\\1 \\2 \\3')`;
+        return `WHEN ${sqlMatches(text, whole)} THEN try_strptime(${parts}, '${groups}')`;
+      });
+      const clock = `CASE WHEN ${sqlMatches(text, `(?i).*[t ]${CLOCK}`)} THEN ${clockMicroseconds(text)} ELSE 0 END`;
+      return sqlAddClock(`CASE ${cases.join(" ")} END`, clock);
+    },
+    // DuckDB's cast ignores offsets and takes 01/02/03 for the year 1, so the shape is checked first.
+    shortcut: (raw) => `CASE
+      WHEN ${raw} LIKE '____-__-__' OR ${raw} LIKE '____-__-_____:__:__' OR ${raw} LIKE '____-__-_____:__:__Z'
+      THEN try_cast(${raw} AS TIMESTAMP) END`,
+  };
+}
+
+export const unambiguousDate = dated(UNAMBIGUOUS);
+
+export const dayFirstDate: Notation = {
+  ...dated([{ pattern: YEAR_LAST, groups: "%d %m %Y" }, ...UNAMBIGUOUS]),
+  dateOrder: "day-first",
+};
+
+export const monthFirstDate: Notation = {
+  ...dated([{ pattern: YEAR_LAST, groups: "%m %d %Y" }, ...UNAMBIGUOUS]),
+  dateOrder: "month-first",
+};
+
+/** Nobody who writes 01.02.2024 means January. */
+export const hasDottedDate: Trait = (text) =>
+  sqlMatches(text, String.raw`\d\d?\.\d\d?\.\d{4}.*`);
+
+/** 1/2/61 does not say its century. */
+export const hasShortYear: Trait = (text) =>
+  sqlMatches(
+    text,
+    String.raw`(?i)(?:\d\d?/\d\d?/|\d\d[-.]\d\d[-.]|\d\d?[- ]${MONTH_NAME}[- ])\d\d${OPTIONAL_CLOCK}`,
+  );
+
+/** 20240131, with or without hours, minutes and seconds. */
+export const compactDate: Notation = {
+  type: "time",
+  parse: (
+    text,
+  ) => `CASE WHEN ${sqlMatches(text, String.raw`(1[89]|2[01])\d{6}(\d\d){0,3}`)}
+    THEN try_strptime(rpad(${text}, 14, '0'), '%Y%m%d%H%M%S') END`,
+};
+
+function sinceEpoch(digits: string, microsecondsEach: number): Notation {
+  return {
+    type: "time",
+    yieldsTo: compactDate,
+    parse: (
+      text,
+    ) => `CASE WHEN ${sqlMatches(text, String.raw`-?\d{${digits}}(\.\d+)?`)}
+      THEN make_timestamp((${text}::DECIMAL(30, 6) * ${microsecondsEach})::BIGINT) END`,
+  };
+}
+
+/** Smaller numbers are more likely years or a spreadsheet's day numbers than instants of 1970. */
+export const epochSeconds = sinceEpoch("6,10", 1_000_000);
+export const epochMilliseconds = sinceEpoch("9,13", 1_000);
+
+export const clockTime: Notation = {
+  type: "clock",
+  parse: (text) => `CASE
+    WHEN ${sqlMatches(text, `(?i)${CLOCK}`)} THEN ${clockMicroseconds(text)}
+    WHEN ${sqlMatches(text, String.raw`[01]?\d|2[0-4]`)} THEN ${text}::BIGINT * 3600000000
+  END`,
+  shortcut: (raw) =>
+    `CASE WHEN ${raw} LIKE '__:__:__' THEN epoch_us(try_cast(${raw} AS TIME)) END`,
+};

@@ -1,0 +1,27 @@
+import { counted } from "@gridfold/spec";
+import { capitalize } from "./part.js";
+
+const MOST_PER_TOPIC = 5;
+
+/** Collects warnings by topic, so that thousands of like files give a few lines. */
+export class Warnings {
+  private readonly topics = new Map<string, Set<string>>();
+
+  add(topic: string, message: string): void {
+    const messages = this.topics.get(topic) ?? new Set();
+    this.topics.set(topic, messages.add(capitalize(message)));
+  }
+
+  list(): string[] {
+    return [...this.topics.values()].flatMap((messages) => {
+      const shown = [...messages].slice(0, MOST_PER_TOPIC);
+      const more = messages.size - shown.length;
+      return more > 0
+        ? [
+            ...shown,
+            `Not shown: ${counted(more, "more warning")} of that kind.`,
+          ]
+        : shown;
+    });
+  }
+}
