@@ -1,0 +1,54 @@
+import type { ColumnType } from "./dataset.js";
+import { Refusal } from "./errors.js";
+import { quote, suggest } from "./words.js";
+
+export interface NamedColumn {
+  name: string;
+  type: ColumnType;
+}
+
+const TYPE_WORDS: Record<ColumnType, string> = {
+  number: "numbers",
+  text: "text",
+  boolean: "true or false",
+  time: "times",
+};
+
+/** The column of this name; failing that, the only one that differs in case or padding alone. */
+export function lookUpColumn<Column extends NamedColumn>(
+  columns: readonly Column[],
+  name: string,
+): Column | undefined {
+  const exact = columns.find((column) => column.name === name);
+  if (exact) return exact;
+  const wanted = name.trim().toLowerCase();
+  const alike = columns.filter(
+    (column) => column.name.toLowerCase() === wanted,
+  );
+  return alike.length === 1 ? alike[0] : undefined;
+}
+
+/** As `lookUpColumn`, but refuses `field` when the column is absent or of another type. */
+export function findColumn<Column extends NamedColumn>(
+  columns: readonly Column[],
+  name: string,
+  field: string,
+  types?: readonly ColumnType[],
+): Column {
+  const column = lookUpColumn(columns, name);
+  if (!column) {
+    const names = columns.map((each) => each.name);
+    throw Refusal.at(
+      field,
+      `There is no column ${quote(name)}. ${suggest(name, names)}`,
+    );
+  }
+  if (types && !types.includes(column.type)) {
+    const wanted = types.map((type) => TYPE_WORDS[type]).join(", or ");
+    throw Refusal.at(
+      field,
+      `${quote(column.name)} holds ${TYPE_WORDS[column.type]}. Choose a column that holds ${wanted}.`,
+    );
+  }
+  return column;
+}

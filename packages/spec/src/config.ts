@@ -1,0 +1,96 @@
+import { z } from "zod";
+import { derivedFeatures } from "./derived.js";
+import { Refusal } from "./errors.js";
+import { columnName, filters } from "./filter.js";
+import { limits } from "./limits.js";
+import { gridSize, modelEntry } from "./model-entry.js";
+import { name, parse, strict } from "./parse.js";
+import { counted, quote } from "./words.js";
+
+export const DEFAULT_FOLDS = 3;
+export const DEFAULT_VALIDATION_FRACTION = 0.25;
+
+const metricName = z.enum(["rmse", "mse", "mae", "r2"]);
+
+const validation = strict({
+  method: z.enum(["kfold", "holdout", "column"]).default("kfold"),
+  folds: z.int().min(2).max(limits.folds).optional(),
+  column: columnName.optional(),
+  validationFraction: z.number().gt(0).lt(1).optional(),
+  testFraction: z.number().min(0).lt(1).default(0.2),
+}).superRefine(({ method, column, validationFraction }, context) => {
+  const refuse = (key: string, message: string) =>
+    context.addIssue({ code: "custom", path: [key], message });
+  if (method === "column" && column === undefined) {
+    refuse(
+      "column",
+      "is required: name the column that holds each row's fold.",
+    );
+  }
+  if (method !== "column" && column !== undefined) {
+    refuse(
+      "column",
+      `is not used by method ${method}. Remove it, or set \`method: column\`.`,
+    );
+  }
+  if (method !== "holdout" && validationFraction !== undefined) {
+    refuse("validationFraction", "is only used by `method: holdout`.");
+  }
+});
+
+export const experimentConfig = strict({
+  name,
+  dataset: z
+    .string({
+      error: ({ input }) =>
+        typeof input === "object" && input !== null
+          ? "must be the id or name of an uploaded dataset. Only `gridfold run` reads files."
+          : undefined,
+    })
+    .pipe(name),
+  target: columnName,
+  features: z.array(columnName).max(limits.columns).optional(),
+  derived: derivedFeatures,
+  where: filters,
+  missing: z.enum(["impute", "drop"]).default("impute"),
+  scaling: z.enum(["none", "standard", "minmax"]).default("none"),
+  metric: metricName.default("rmse"),
+  seed: z.int().default(1),
+  cache: z.boolean().default(true),
+  validation: validation.prefault({}),
+  search: strict({ method: z.enum(["grid"]).default("grid") }).prefault({}),
+  models: z.array(modelEntry).min(1).max(limits.entries),
+});
+
+export type ExperimentConfig = z.output<typeof experimentConfig>;
+export type Validation = ExperimentConfig["validation"];
+export type Scaling = ExperimentConfig["scaling"];
+export type MetricName = z.output<typeof metricName>;
+
+/** Null where a metric is undefined or infinite, as r2 is when the scored targets are equal. */
+export type Metrics = Record<MetricName, number | null>;
+
+/** Checks all that can be checked without the dataset, and fills in the defaults. */
+export function parseConfig(input: unknown): ExperimentConfig {
+  const config = parse(experimentConfig, input);
+  config.models.forEach((entry, index) => {
+    if (config.models.findIndex((other) => other.name === entry.name) < index) {
+      throw Refusal.at(
+        `models[${index}].name`,
+        `Two entries are called ${quote(entry.name)}. Give each its own name.`,
+      );
+    }
+  });
+  const candidates = config.models.reduce(
+    (sum, entry) => sum + gridSize(entry),
+    0,
+  );
+  if (candidates > limits.candidates) {
+    throw Refusal.at(
+      "models",
+      `The grids hold ${counted(candidates, "candidate")}, and the limit is ` +
+        `${limits.candidates.toLocaleString("en-US")}. List fewer values.`,
+    );
+  }
+  return config;
+}

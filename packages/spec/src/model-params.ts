@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { limits } from "./limits.js";
+
+const SUBSET_NAMES = ["auto", "all", "sqrt", "log2", "onethird"] as const;
+const SUBSET_HELP = `must be ${SUBSET_NAMES.join(", ")}, a fraction below 1 or a count of features.`;
+
+/** Spark takes counts and fractions as text, where "1" is one feature and "1.0" is all. */
+function fromSparkText(value: unknown): unknown {
+  if (typeof value !== "string" || !/^\d*\.?\d+$/.test(value)) return value;
+  return /^1\.0+$/.test(value) ? "all" : Number(value);
+}
+
+const featureSubsetStrategy = z.preprocess(
+  fromSparkText,
+  z.custom<(typeof SUBSET_NAMES)[number] | number>(
+    (value) =>
+      typeof value === "number"
+        ? value > 0 && (value < 1 || Number.isInteger(value))
+        : SUBSET_NAMES.some((known) => known === value),
+    SUBSET_HELP,
+  ),
+);
+
+const treeShape = {
+  maxDepth: z.int().min(0).max(limits.depth).default(5),
+  maxBins: z.int().min(2).max(limits.bins).default(32),
+  minInstancesPerNode: z.int().min(1).default(1),
+  minInfoGain: z.number().min(0).default(0),
+};
+
+const treeCount = z.int().min(1).max(limits.trees).default(20);
+
+/** Each model type's parameters, with Spark MLlib's names, defaults and meanings. */
+export const modelParams = {
+  linear: z.object({
+    regParam: z.number().min(0).default(0),
+    elasticNetParam: z.number().min(0).max(1).default(0),
+    standardization: z.boolean().default(true),
+    fitIntercept: z.boolean().default(true),
+  }),
+  tree: z.object(treeShape),
+  forest: z.object({
+    ...treeShape,
+    numTrees: treeCount,
+    subsamplingRate: z.number().gt(0).max(1).default(1),
+    featureSubsetStrategy: featureSubsetStrategy.default("auto"),
+  }),
+  gbt: z.object({
+    ...treeShape,
+    maxIter: treeCount,
+    stepSize: z.number().gt(0).max(1).default(0.1),
+  }),
+};
+
+export type ModelTypeName = keyof typeof modelParams;
+export type ParamsOf<Type extends ModelTypeName> = z.output<
+  (typeof modelParams)[Type]
+>;
+export type ParamValue = number | string | boolean;
+
+/** The parameters that a config states. The rest have their defaults. */
+export type Params = Record<string, ParamValue>;
+
+export function withDefaults<Type extends ModelTypeName>(
+  type: Type,
+  params: Params,
+): ParamsOf<Type> {
+  return modelParams[type].parse(params) as ParamsOf<Type>;
+}
