@@ -1,0 +1,116 @@
+// A histogram cell is one f64x2: (sum of weight × target, sum of weight).
+
+/** 256 cells and one cache line, so that features do not compete for the same cache sets. */
+const FEATURE_BYTES: u32 = 4160;
+const FEATURES_PER_PASS: u32 = 10;
+const ROWS_PER_PASS: u32 = 2048;
+
+function addToCell(cells: u32, bin: u32, amount: v128): void {
+  const cell = cells + (bin << 4);
+  v128.store(cell, f64x2.add(v128.load(cell), amount));
+}
+
+function addPass(
+  from: u32,
+  to: u32,
+  stride: u32,
+  first: u32,
+  width: u32,
+  cells: u32,
+): void {
+  for (let record = from; record !== to; record += stride) {
+    const tail = record + stride - 8;
+    const weight = f64(load<u8>(tail, 1));
+    const amount = f64x2(f64(load<i64>(tail) >> 16) * weight, weight);
+    const bins = record + first;
+    // Unrolled by hand: these branches always go the same way, and cost less than a loop.
+    addToCell(cells, load<u8>(bins), amount);
+    if (width === 1) continue;
+    addToCell(cells + FEATURE_BYTES, load<u8>(bins, 1), amount);
+    if (width === 2) continue;
+    addToCell(cells + 2 * FEATURE_BYTES, load<u8>(bins, 2), amount);
+    if (width === 3) continue;
+    addToCell(cells + 3 * FEATURE_BYTES, load<u8>(bins, 3), amount);
+    if (width === 4) continue;
+    addToCell(cells + 4 * FEATURE_BYTES, load<u8>(bins, 4), amount);
+    if (width === 5) continue;
+    addToCell(cells + 5 * FEATURE_BYTES, load<u8>(bins, 5), amount);
+    if (width === 6) continue;
+    addToCell(cells + 6 * FEATURE_BYTES, load<u8>(bins, 6), amount);
+    if (width === 7) continue;
+    addToCell(cells + 7 * FEATURE_BYTES, load<u8>(bins, 7), amount);
+    if (width === 8) continue;
+    addToCell(cells + 8 * FEATURE_BYTES, load<u8>(bins, 8), amount);
+    if (width === 9) continue;
+    addToCell(cells + 9 * FEATURE_BYTES, load<u8>(bins, 9), amount);
+  }
+}
+
+/** Wide records are read in several passes, so that the cells in use stay in the first cache. */
+export function addToHistogram(
+  records: u32,
+  count: u32,
+  stride: u32,
+  features: u32,
+  histogram: u32,
+): void {
+  for (let row: u32 = 0; row < count; row += ROWS_PER_PASS) {
+    const from = records + row * stride;
+    const to = from + min(ROWS_PER_PASS, count - row) * stride;
+    for (let first: u32 = 0; first < features; first += FEATURES_PER_PASS) {
+      const width = min(FEATURES_PER_PASS, features - first);
+      addPass(
+        from,
+        to,
+        stride,
+        first,
+        width,
+        histogram + first * FEATURE_BYTES,
+      );
+    }
+  }
+}
+
+export function subtractCells(cells: u32, others: u32, count: u32): void {
+  for (let offset: u32 = 0; offset < count << 4; offset += 16) {
+    v128.store(
+      cells + offset,
+      f64x2.sub(v128.load(cells + offset), v128.load(others + offset)),
+    );
+  }
+}
+
+/**
+ * Finds the best cut of a run of cells whose totals are `sum` and `weight`, and returns its
+ * gain × weight². If that is above `toBeat`, it writes the left side's sum and weight and the
+ * last cell on the left to `out`, as three f64. Of equal gains the first is kept.
+ */
+export function scanCells(
+  cells: u32,
+  count: u32,
+  sum: f64,
+  weight: f64,
+  leastWeight: f64,
+  toBeat: f64,
+  out: u32,
+): f64 {
+  let best = toBeat;
+  let left = f64x2.splat(0);
+  for (let bin: u32 = 0; bin < count; bin++) {
+    left = f64x2.add(left, v128.load(cells + (bin << 4)));
+    const leftWeight = f64x2.extract_lane(left, 1);
+    const rightWeight = weight - leftWeight;
+    if (leftWeight < leastWeight) continue;
+    if (rightWeight < leastWeight) break;
+    const leftSum = f64x2.extract_lane(left, 0);
+    // Exactly 0 when both sides have the same mean, because the sums are exact.
+    const contrast = leftSum * rightWeight - (sum - leftSum) * leftWeight;
+    const score = (contrast * contrast) / (leftWeight * rightWeight);
+    if (score > best) {
+      best = score;
+      v128.store(out, left);
+      store<f64>(out, f64(bin), 16);
+    }
+  }
+  return best;
+}

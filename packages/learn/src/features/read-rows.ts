@@ -1,0 +1,79 @@
+import {
+  describeValue,
+  fieldName,
+  nearest,
+  quote,
+  readNumeric,
+  readText,
+  Refusal,
+  type Column,
+  type NamedColumn,
+  type Table,
+} from "@gridfold/spec";
+
+/** A key that is simply absent is more often a misspelling than an unknown value. */
+function cellOf(row: unknown, index: number, name: string): unknown {
+  if (typeof row !== "object" || row === null || Array.isArray(row)) {
+    throw Refusal.at(
+      fieldName(["rows", index]),
+      `must map column names to values, not be ${describeValue(row)}.`,
+    );
+  }
+  const cells = row as Record<string, unknown>;
+  if (Object.hasOwn(cells, name)) return cells[name];
+  const keys = Object.keys(cells);
+  const alike = keys.filter(
+    (key) => key.trim().toLowerCase() === name.toLowerCase(),
+  );
+  if (alike.length === 1) return cells[alike[0]];
+  const misspelt = nearest(name, keys);
+  const hint = misspelt === undefined ? "" : ` The row has ${quote(misspelt)}.`;
+  throw Refusal.at(
+    fieldName(["rows", index, name]),
+    `is required. Give null when the value is unknown.${hint}`,
+  );
+}
+
+function readColumn(
+  rows: readonly unknown[],
+  { name, type }: NamedColumn,
+): Column {
+  const suffix = fieldName(["rows", 0, name]).slice("rows[0]".length);
+  const readCells = <Value>(
+    missing: Value,
+    read: (cell: unknown, field: string) => Value,
+  ) =>
+    rows.map((row, index) => {
+      const cell = cellOf(row, index, name) ?? "";
+      return cell === "" ? missing : read(cell, `rows[${index}]${suffix}`);
+    });
+
+  if (type !== "text") {
+    const values = readCells(NaN, (cell, field) =>
+      readNumeric(cell, type, field),
+    );
+    return { name, type, values: Float64Array.from(values) };
+  }
+  const texts = readCells<string | null>(null, readText);
+  const labels = [...new Set(texts)].filter((text) => text !== null).sort();
+  const codeOf = new Map<string | null, number>(
+    labels.map((label, code) => [label, code]),
+  );
+  return {
+    name,
+    type,
+    labels,
+    codes: Int32Array.from(texts, (text) => codeOf.get(text) ?? -1),
+  };
+}
+
+/** Turns a user's `{column: value}` rows into columns. Other keys are ignored. */
+export function readRows(
+  rows: readonly unknown[],
+  columns: readonly NamedColumn[],
+): Table {
+  return {
+    rowCount: rows.length,
+    columns: columns.map((column) => readColumn(rows, column)),
+  };
+}

@@ -1,0 +1,14 @@
+/** Groups in order of first appearance. Node 20 has no Map.groupBy. */
+export function groupBy<Item>(
+  items: Iterable<Item>,
+  keyOf: (item: Item) => unknown,
+): Item[][] {
+  const groups = new Map<unknown, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return [...groups.values()];
+}

@@ -1,0 +1,31 @@
+export {
+  fitModel,
+  refit,
+  scoreFold,
+  type FoldScore,
+  type Refit,
+} from "./evaluate.js";
+export {
+  describeModel,
+  predictRows,
+  type FittedModel,
+} from "./models/fitted-model.js";
+export { loadModel, saveModel } from "./models/model-file.js";
+export type { Shape } from "./models/model-type.js";
+export { modelType } from "./models/registry.js";
+export { expandGrids } from "./search/grid.js";
+export {
+  scheduleTasks,
+  type Schedule,
+  type ScoreTask,
+} from "./search/tasks.js";
+export { sourcesOf, Study, TrainingSet, type StudySettings } from "./study.js";
+export {
+  blockSizes,
+  countRows,
+  layOut,
+  oneStratum,
+} from "./validation/layout.js";
+export { asLoss, measure, summarize } from "./validation/metrics.js";
+export { isTied } from "./validation/tie-test.js";
+export { releaseArena } from "./wasm/arena.js";

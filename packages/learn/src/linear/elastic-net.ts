@@ -1,0 +1,97 @@
+import { dot, solveNormalEquations } from "./least-squares.js";
+
+/** Minimise ½ xᵀ·matrix·x − wanted·x + Σ l1[j]·|x[j]|. The matrix has a unit diagonal. */
+export interface Problem {
+  matrix: Float64Array[];
+  wanted: Float64Array;
+  l1: Float64Array;
+}
+
+const SWEEPS_PER_ROUND = 20;
+const MOST_ROUNDS = 1000;
+const TOLERANCE = 1e-12;
+
+/** Among collinear features the quadratic has no minimum. This makes it merely very far away. */
+const DAMPING = 1e-12;
+
+/** `wanted − matrix·x`: the pull of the squared error on each variable. */
+function pullOf({ matrix, wanted }: Problem, x: Float64Array): Float64Array {
+  return wanted.map((value, j) => value - dot(matrix[j], x));
+}
+
+function objective(problem: Problem, x: Float64Array): number {
+  const { wanted, l1 } = problem;
+  const pull = pullOf(problem, x);
+  return x.reduce(
+    (sum, value, j) =>
+      sum + l1[j] * Math.abs(value) - (value * (wanted[j] + pull[j])) / 2,
+    0,
+  );
+}
+
+/** One pass of coordinate descent. Returns the largest change. */
+function sweep(
+  { matrix, l1 }: Problem,
+  x: Float64Array,
+  pull: Float64Array,
+): number {
+  let largest = 0;
+  for (let j = 0; j < x.length; j++) {
+    const free = x[j] + pull[j];
+    const next = Math.abs(free) > l1[j] ? free - Math.sign(free) * l1[j] : 0;
+    const change = next - x[j];
+    if (change === 0) continue;
+    x[j] = next;
+    const row = matrix[j];
+    for (let other = 0; other < x.length; other++) {
+      pull[other] -= change * row[other];
+    }
+    largest = Math.max(largest, Math.abs(change));
+  }
+  return largest;
+}
+
+/**
+ * Descent crawls when features are nearly collinear. While the signs hold the problem is a plain
+ * quadratic, so this steps straight towards its minimum, stopping where a sign would change.
+ */
+function jump(problem: Problem, x: Float64Array): Float64Array {
+  const { matrix, l1 } = problem;
+  const pull = pullOf(problem, x);
+  const active = [...x.keys()].filter((j) => x[j] !== 0);
+  const way = solveNormalEquations(
+    active.map((i) =>
+      Float64Array.from(active, (j) => matrix[i][j] + (i === j ? DAMPING : 0)),
+    ),
+    Float64Array.from(active, (j) => pull[j] - Math.sign(x[j]) * l1[j]),
+  );
+  const reach = active.map((j, at) =>
+    way[at] * x[j] < 0 ? -x[j] / way[at] : Infinity,
+  );
+  const step = Math.min(1, ...reach);
+  const next = x.slice();
+  active.forEach(
+    (j, at) => (next[j] = reach[at] === step ? 0 : x[j] + step * way[at]),
+  );
+  return next;
+}
+
+/** Always starts from zero, so that a candidate's answer does not depend on its neighbours. */
+export function solveElasticNet(problem: Problem): Float64Array {
+  const { matrix, wanted, l1 } = problem;
+  if (l1.every((penalty) => penalty === 0)) {
+    return solveNormalEquations(matrix, wanted);
+  }
+
+  const tolerance = TOLERANCE * Math.sqrt(dot(wanted, wanted));
+  let x: Float64Array = new Float64Array(wanted.length);
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const pull = pullOf(problem, x);
+    for (let pass = 0; pass < SWEEPS_PER_ROUND; pass++) {
+      if (!(sweep(problem, x, pull) > tolerance)) return x;
+    }
+    const jumped = jump(problem, x);
+    if (objective(problem, jumped) < objective(problem, x)) x = jumped;
+  }
+  return x;
+}

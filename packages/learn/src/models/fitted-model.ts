@@ -1,0 +1,43 @@
+import type {
+  Derivation,
+  ModelDescription,
+  ModelTypeName,
+  NamedColumn,
+  Params,
+} from "@gridfold/spec";
+import { columnOf, derive } from "../features/derive.js";
+import { encodeRows, type Encoding } from "../features/encoding.js";
+import { readRows } from "../features/read-rows.js";
+import { modelType } from "./registry.js";
+
+/** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */
+export interface FittedModel {
+  type: ModelTypeName;
+  params: Params;
+  target: string;
+  inputs: NamedColumn[];
+  derived: Derivation[];
+  encodings: Encoding[];
+  state: unknown;
+}
+
+/** `rows` map the dataset's own column names to values. */
+export function predictRows(
+  model: FittedModel,
+  rows: readonly unknown[],
+): Float64Array {
+  const table = derive(readRows(rows, model.inputs), model.derived);
+  const features = model.encodings.map(({ name }) => columnOf(table, name));
+  const inputs = encodeRows(
+    features,
+    model.encodings,
+    Uint32Array.from(rows.keys()),
+  );
+  return modelType(model.type).predict(model.state, inputs);
+}
+
+export function describeModel(model: FittedModel): ModelDescription {
+  const { type, params, target, inputs, encodings, state } = model;
+  const explanation = modelType(type).explain(state, encodings);
+  return { type, params, target, inputs, features: encodings, ...explanation };
+}

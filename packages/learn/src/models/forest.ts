@@ -1,0 +1,51 @@
+import type { ParamsOf } from "@gridfold/spec";
+import { ensembleType } from "../trees/ensemble.js";
+import { Grower } from "../trees/grower.js";
+import {
+  featureSubsets,
+  poissonSteps,
+  resolveStrategy,
+  rowWeightKey,
+  subsetSize,
+} from "../trees/sampling.js";
+
+/** A random forest. The deepest and largest of a grid contains all the others. */
+export const forest = ensembleType<ParamsOf<"forest">>({
+  mustMatch: (params) => [params.subsamplingRate, resolveStrategy(params)],
+  size: ({ numTrees }) => numTrees,
+  averages: true,
+
+  *grow(training, params, seed) {
+    const { arena, records, binnings } = training;
+    const grower = new Grower(training, params);
+    const size = subsetSize(resolveStrategy(params), binnings.length);
+    const stepBytes = new Uint8Array(
+      poissonSteps(params.subsamplingRate).buffer,
+    );
+    const steps = arena.allocate(stepBytes.length);
+    arena.bytes.set(stepBytes, steps);
+
+    for (let tree = 0; ; tree++) {
+      const key = rowWeightKey(seed, tree);
+      const { address, count, stride } = records;
+      const drawn = arena.loops.drawSample(
+        address,
+        count,
+        stride,
+        key,
+        steps,
+        grower.rows,
+      );
+      // A sample of very few rows can be empty, and a tree needs something to predict from.
+      if (drawn === 0) grower.beginWithAllRows();
+      else grower.begin(drawn);
+      const featuresAt = featureSubsets(seed, tree, size, binnings.length);
+      yield grower.grow({
+        base: training.centre,
+        rate: 1,
+        targetFactor: 1,
+        featuresAt,
+      });
+    }
+  },
+});

@@ -1,0 +1,46 @@
+import type { Explanation } from "@gridfold/spec";
+import type { Encoding, Inputs } from "../features/encoding.js";
+import type { TrainingSet } from "../study.js";
+
+/** The size of one fold's work. */
+export interface Shape {
+  trainRows: number;
+  scoredRows: number;
+  features: number;
+  /** The number of features once each category has its own column. */
+  oneHotColumns: number;
+  folds: number;
+}
+
+/**
+ * All that the rest of Gridfold knows about a kind of model. A fitted `State` holds only JSON
+ * values and typed arrays, which is how model-file.ts saves and loads every type.
+ */
+export interface ModelType<Params, State> {
+  /** Candidates with the same key are all read off one fit. */
+  fitKey(params: Params): string;
+
+  /** Whether the folds share work too, so that one task should take them all. */
+  sharesAcrossFolds: boolean;
+
+  /** Roughly the nanoseconds that one shared fit takes on one fold, scoring included. */
+  cost(group: Params[], shape: Shape): number;
+
+  /** Throws a `Refusal` when data of this shape is beyond the type's limits. */
+  checkShape(shape: Shape): void;
+
+  /**
+   * Calls `emit` once for each candidate, in any order, with bit for bit what `fit` and
+   * `predict` would give. The candidates may have different fit keys.
+   */
+  predictEach(
+    training: TrainingSet,
+    candidates: Params[],
+    inputs: Inputs,
+    emit: (candidate: number, predictions: Float64Array) => void,
+  ): void;
+
+  fit(training: TrainingSet, params: Params): State;
+  predict(state: State, inputs: Inputs): Float64Array;
+  explain(state: State, encodings: Encoding[]): Explanation;
+}

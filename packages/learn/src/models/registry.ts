@@ -1,0 +1,21 @@
+import type { ModelTypeName, ParamsOf } from "@gridfold/spec";
+import { forest } from "./forest.js";
+import { gbt } from "./gbt.js";
+import { linear } from "./linear.js";
+import type { ModelType } from "./model-type.js";
+import { tree } from "./tree.js";
+
+const modelTypes: {
+  [Name in ModelTypeName]: ModelType<ParamsOf<Name>, unknown>;
+} = {
+  linear,
+  tree,
+  forest,
+  gbt,
+};
+
+export function modelType<Name extends ModelTypeName>(
+  name: Name,
+): ModelType<ParamsOf<Name>, unknown> {
+  return modelTypes[name];
+}

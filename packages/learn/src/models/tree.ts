@@ -1,0 +1,16 @@
+import type { ParamsOf } from "@gridfold/spec";
+import { ensembleType } from "../trees/ensemble.js";
+import { Grower } from "../trees/grower.js";
+
+/** One regression tree. The deepest of a grid contains all the shallower ones. */
+export const tree = ensembleType<ParamsOf<"tree">>({
+  mustMatch: () => [],
+  size: () => 1,
+  averages: false,
+
+  grow(training, params) {
+    const grower = new Grower(training, params);
+    grower.beginWithAllRows();
+    return [grower.grow({ base: training.centre, rate: 1, targetFactor: 1 })];
+  },
+});

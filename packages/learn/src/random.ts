@@ -1,0 +1,30 @@
+// Randomness is keyed, never streamed: a draw depends on what it is for, not on what was drawn
+// before. That is what lets one forest stand for all its smaller and shallower ones.
+
+/** What a seed is used for. Each use gets unrelated draws. */
+export const Purpose = {
+  folds: 1,
+  binSample: 2,
+  rowWeights: 3,
+  featureSubsets: 4,
+} as const;
+
+function mix(input: number): number {
+  let bits = Math.imul(input ^ (input >>> 16), 0x21f0aaad);
+  bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
+  return (bits ^ (bits >>> 15)) >>> 0;
+}
+
+/** 32 random bits for the `index`th thing under `key`. They can serve as a key in turn. */
+export function hash(key: number, index: number): number {
+  return mix(key ^ mix(index + 0x9e3779b9));
+}
+
+export function seedKey(seed: number, purpose: number): number {
+  return hash(hash(purpose, Math.floor(seed / 2 ** 32)), seed >>> 0);
+}
+
+/** A whole number from 0 to `bound - 1`. */
+export function drawBelow(bound: number, key: number, index: number): number {
+  return Math.floor((hash(key, index) / 2 ** 32) * bound);
+}

@@ -1,0 +1,110 @@
+import { withDefaults, type Candidate, type WorkCount } from "@gridfold/spec";
+import { groupBy } from "../group-by.js";
+import type { Shape } from "../models/model-type.js";
+import { modelType } from "../models/registry.js";
+
+/** Every one of these candidates on every one of these folds. Costs are rough nanoseconds. */
+export interface ScoreTask {
+  candidates: number[];
+  folds: number[];
+  cost: number;
+}
+
+export interface Schedule {
+  /** The longest first, so that the end of a run is not one core on one long fit. */
+  scoreTasks: ScoreTask[];
+  /** By entry. */
+  refitCosts: number[];
+  work: WorkCount;
+}
+
+/** What a task costs besides its fits: delivery, claiming and recording. */
+const TASK_OVERHEAD = 10e6;
+
+/** Shared fits are batched until a task is worth this much. */
+const WORTHWHILE_COST = 5 * TASK_OVERHEAD;
+
+/** Bounds the transaction that records a task. */
+const MOST_SCORES_PER_TASK = 3000;
+
+function costOf(group: Candidate[], shape: Shape): number {
+  const params = group.map((candidate) =>
+    withDefaults(candidate.type, candidate.params),
+  );
+  return modelType(group[0].type).cost(params, shape);
+}
+
+function chunksOf<Item>(items: Item[], size: number): Item[][] {
+  const count = Math.ceil(items.length / size);
+  return Array.from({ length: count }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}
+
+function scheduleType(candidates: Candidate[], shape: Shape) {
+  const type = modelType(candidates[0].type);
+  const allFolds = Array.from({ length: shape.folds }, (_, fold) => fold);
+  const foldSets = type.sharesAcrossFolds
+    ? [allFolds]
+    : allFolds.map((fold) => [fold]);
+  const foldsPerTask = foldSets[0].length;
+  const mostCandidates = Math.floor(MOST_SCORES_PER_TASK / foldsPerTask);
+  const groups = groupBy(candidates, (candidate) =>
+    type.fitKey(withDefaults(candidate.type, candidate.params)),
+  ).flatMap((group) => chunksOf(group, mostCandidates));
+
+  const batches: Omit<ScoreTask, "folds">[] = [];
+  for (const group of groups) {
+    const cost = costOf(group, shape) * foldsPerTask;
+    const indices = group.map((candidate) => candidate.index);
+    const last = batches.at(-1);
+    const fits =
+      last && last.candidates.length + group.length <= mostCandidates;
+    if (fits && last.cost + cost <= WORTHWHILE_COST) {
+      last.candidates.push(...indices);
+      last.cost += cost;
+    } else {
+      batches.push({ candidates: indices, cost: TASK_OVERHEAD + cost });
+    }
+  }
+  return {
+    tasks: batches.flatMap((batch) =>
+      foldSets.map((folds) => ({ ...batch, folds })),
+    ),
+    sharedFits: groups.length * shape.folds,
+  };
+}
+
+/** Divides the work by the config and the data's size alone. No score depends on the division. */
+export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
+  const byType = groupBy(candidates, (candidate) => candidate.type).map(
+    (sameType) => scheduleType(sameType, shape),
+  );
+  const scoreTasks = byType
+    .flatMap(({ tasks }) => tasks)
+    .sort((a, b) => b.cost - a.cost);
+
+  // The winner is not known yet. Grids usually list their largest values last.
+  const allRows = shape.trainRows + shape.scoredRows;
+  const refitShape = {
+    ...shape,
+    trainRows: allRows,
+    scoredRows: allRows,
+    folds: 1,
+  };
+  const refitCosts = groupBy(candidates, (candidate) => candidate.entry).map(
+    (entry) => TASK_OVERHEAD + costOf(entry.slice(-1), refitShape),
+  );
+  return {
+    scoreTasks,
+    refitCosts,
+    work: {
+      candidates: candidates.length,
+      folds: shape.folds,
+      fits: candidates.length * shape.folds,
+      sharedFits: byType.reduce((sum, { sharedFits }) => sum + sharedFits, 0),
+      refits: refitCosts.length,
+      tasks: scoreTasks.length + refitCosts.length,
+    },
+  };
+}

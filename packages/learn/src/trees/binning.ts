@@ -1,0 +1,157 @@
+import { CHUNK_ROWS, forEachChunk, type Inputs } from "../features/encoding.js";
+import { drawBelow, Purpose, seedKey } from "../random.js";
+import type { Examples } from "../study.js";
+
+/**
+ * How one feature's values become bins. A number's bin is the count of edges below it, so a value
+ * equal to an edge goes to the lower bin. A category's bin is looked up by its index.
+ */
+export type Binning = { edges: number[] } | { binOfCategory: number[] };
+
+/** No training row is in this bin. */
+export const UNSEEN_BIN = 255;
+const MOST_CATEGORY_BINS = 255;
+
+/** Quantiles of this many rows are exact to about 0.1 percentile. */
+const SAMPLE_ROWS = 200_000;
+
+export function countBins(binning: Binning): number {
+  if ("edges" in binning) return binning.edges.length + 1;
+  return Math.min(binning.binOfCategory.length, MOST_CATEGORY_BINS);
+}
+
+function midpoint(low: number, high: number): number {
+  const middle = low / 2 + high / 2;
+  // Between neighbouring doubles the middle can round up, which would merge them.
+  return middle < high ? middle : low;
+}
+
+/** Ascending, or undefined as soon as there prove to be more than `most`. */
+function distinctValues(
+  inputs: Inputs,
+  feature: number,
+  most: number,
+): number[] | undefined {
+  const seen = new Set<number>();
+  const buffer = new Float64Array(Math.min(CHUNK_ROWS, inputs.rowCount));
+  for (let start = 0; start < inputs.rowCount; start += CHUNK_ROWS) {
+    const values = buffer.subarray(0, inputs.rowCount - start);
+    inputs.read(feature, start, values);
+    for (let at = 0; at < values.length; at++) seen.add(values[at]);
+    if (seen.size > most) return undefined;
+  }
+  return [...seen].sort((a, b) => a - b);
+}
+
+/** All rows, or one at random from each of `SAMPLE_ROWS` equal stretches; ascending. */
+function sortedSample(
+  inputs: Inputs,
+  feature: number,
+  seed: number,
+): Float64Array {
+  const sample = new Float64Array(Math.min(SAMPLE_ROWS, inputs.rowCount));
+  if (sample.length === inputs.rowCount) {
+    inputs.read(feature, 0, sample);
+    return sample.sort();
+  }
+  const key = seedKey(seed, Purpose.binSample);
+  const one = new Float64Array(1);
+  for (let index = 0, start = 0; index < SAMPLE_ROWS; index++) {
+    const end = Math.floor(((index + 1) * inputs.rowCount) / SAMPLE_ROWS);
+    inputs.read(feature, start + drawBelow(end - start, key, index), one);
+    sample[index] = one[0];
+    start = end;
+  }
+  return sample.sort();
+}
+
+/**
+ * Edges that give bins about equal numbers of rows. A value that fills a bin alone, such as the
+ * 0 of rainfall, gets exactly one, and the other values share the rest.
+ */
+export function quantileEdges(sorted: Float64Array, maxBins: number): number[] {
+  const values: number[] = [];
+  const counts: number[] = [];
+  for (let index = 0; index < sorted.length; index++) {
+    if (index > 0 && sorted[index] === sorted[index - 1]) {
+      counts[counts.length - 1]++;
+    } else counts[values.push(sorted[index]) - 1] = 1;
+  }
+  const heavyCount = values.length <= maxBins ? 0 : sorted.length / maxBins;
+  const heavy = counts.filter((count) => count >= heavyCount);
+  let binsLeft = maxBins - heavy.length;
+  let rowsLeft = heavy.reduce((rows, count) => rows - count, sorted.length);
+  let rowsInBin = 0;
+
+  const edges: number[] = [];
+  for (let index = 0; index + 1 < values.length; index++) {
+    if (counts[index] < heavyCount) {
+      rowsInBin += counts[index];
+      const next = counts[index + 1];
+      const isFull =
+        next >= heavyCount || rowsInBin + next / 2 > rowsLeft / binsLeft;
+      // The last bin stays open for as long as rows are left for it.
+      if (!isFull || (binsLeft === 1 && rowsInBin < rowsLeft)) continue;
+      binsLeft--;
+    }
+    edges.push(midpoint(values[index], values[index + 1]));
+    rowsLeft -= rowsInBin;
+    rowsInBin = 0;
+  }
+  return edges;
+}
+
+/** Each category has its own bin while they last. Beyond that, those with like means share. */
+function binCategories(
+  { inputs, targets }: Examples,
+  feature: number,
+  count: number,
+): number[] {
+  const indices = Array.from({ length: count }, (_, index) => index);
+  if (count <= MOST_CATEGORY_BINS) return indices;
+  const sums = new Float64Array(count);
+  const rows = new Float64Array(count);
+  forEachChunk(inputs, feature, (categories, start) => {
+    for (let at = 0; at < categories.length; at++) {
+      sums[categories[at]] += targets[start + at];
+      rows[categories[at]]++;
+    }
+  });
+  const byMean = indices.toSorted(
+    (a, b) => sums[a] / rows[a] - sums[b] / rows[b],
+  );
+  byMean.forEach((category, rank) => {
+    indices[category] = Math.floor((rank * MOST_CATEGORY_BINS) / count);
+  });
+  return indices;
+}
+
+export function learnBinnings(
+  training: Examples,
+  maxBins: number,
+  seed: number,
+): Binning[] {
+  const { inputs } = training;
+  return inputs.encodings.map((encoding, feature) => {
+    if (encoding.type === "text") {
+      return {
+        binOfCategory: binCategories(
+          training,
+          feature,
+          encoding.categories.length,
+        ),
+      };
+    }
+    const values = distinctValues(inputs, feature, maxBins);
+    if (!values) {
+      return {
+        edges: quantileEdges(sortedSample(inputs, feature, seed), maxBins),
+      };
+    }
+    return {
+      edges: values
+        .slice(1)
+        .map((value, index) => midpoint(values[index], value)),
+    };
+  });
+}

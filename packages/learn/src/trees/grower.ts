@@ -1,0 +1,270 @@
+import type { ParamsOf } from "@gridfold/spec";
+import type { Arena } from "../wasm/arena.js";
+import type { Address } from "../wasm/loops.js";
+import type { Binning } from "./binning.js";
+import type { FixedPoint } from "./fixed-point.js";
+import { Histograms, type Totals } from "./histogram.js";
+import type { Records } from "./records.js";
+import { Splitter, type NodeSplit, type SplitRule } from "./splitting.js";
+import { TreeWriter, type Tree } from "./tree.js";
+
+/** A training set, binned once for all the trees that are grown on it. */
+export interface BinnedTraining extends FixedPoint {
+  arena: Arena;
+  binnings: Binning[];
+  records: Records;
+}
+
+/** How one tree differs from the others of its ensemble. */
+export interface TreeRecipe {
+  /** A node's value is `base + rate × mean`, of the records' targets. */
+  base: number;
+  rate: number;
+  /** The tree's own target is this multiple of the records', which scales its gains. */
+  targetFactor: number;
+  /** Ascending. The root's path is 1, and a node's children have 2 × path and 2 × path + 1. */
+  featuresAt?: (path: number) => number[];
+  /** Takes the tree's values off the records' targets, ready for the next boosting step. */
+  leavesResiduals?: boolean;
+}
+
+export interface GrownTree extends Tree {
+  /** Σ gain × rows by feature, in fixed-point units squared. */
+  gains: Float64Array;
+}
+
+/** A node's rows are `count` records from `start`, in the buffer of its depth's parity. */
+interface Node {
+  index: number;
+  path: number;
+  depth: number;
+  start: number;
+  count: number;
+  totals: Totals;
+  histogram: Address;
+}
+
+interface Growth extends TreeRecipe {
+  writer: TreeWriter;
+  gains: Float64Array;
+}
+
+/**
+ * Grows trees depth first. The records themselves move between two buffers, so every pass reads
+ * memory in order, and a node soon fits in the cache.
+ */
+export class Grower {
+  /** Where the caller puts the records to grow on. */
+  readonly rows: Address;
+  private readonly buffers: [Address, Address];
+  private readonly histograms: Histograms;
+  private readonly splitter: Splitter;
+  private readonly allFeatures: number[];
+  private readonly goesLeft: Address;
+  private readonly scratch: Address;
+  private readonly spareHistograms: Address[] = [];
+  private root: Address;
+  private nextRoot: Address;
+  private count = 0;
+
+  constructor(
+    private readonly training: BinnedTraining,
+    private readonly params: ParamsOf<"tree">,
+  ) {
+    const { arena, binnings, records } = training;
+    this.rows = arena.allocate(records.count * records.stride);
+    this.buffers = [this.rows, arena.allocate(records.count * records.stride)];
+    this.histograms = new Histograms(arena, binnings, records.stride);
+    this.splitter = new Splitter(arena, binnings, params.minInstancesPerNode);
+    this.allFeatures = binnings.map((_, feature) => feature);
+    this.goesLeft = arena.allocate(256);
+    this.scratch = arena.allocate(32);
+    this.root = this.histograms.allocate();
+    this.nextRoot = this.histograms.allocate();
+  }
+
+  /** Starts from the first `count` records at `rows`. */
+  begin(count: number): void {
+    this.count = count;
+    this.histograms.clear(this.root);
+    this.histograms.add(this.root, this.rows, count);
+  }
+
+  beginWithAllRows(): void {
+    const { address, count, stride } = this.training.records;
+    this.training.arena.bytes.copyWithin(
+      this.rows,
+      address,
+      address + count * stride,
+    );
+    this.begin(count);
+  }
+
+  /** After a tree that leaves residuals, the next can be grown without a new `begin`. */
+  grow(recipe: TreeRecipe): GrownTree {
+    const gains = new Float64Array(this.allFeatures.length);
+    const growth = { ...recipe, writer: new TreeWriter(), gains };
+    const { root: histogram, count } = this;
+    const totals = this.histograms.totals(histogram);
+    this.histograms.clear(this.nextRoot);
+    this.growNode(growth, {
+      index: 0,
+      path: 1,
+      depth: 0,
+      start: 0,
+      count,
+      totals,
+      histogram,
+    });
+    [this.root, this.nextRoot] = [this.nextRoot, this.root];
+    return { ...growth.writer.finish(), gains };
+  }
+
+  private growNode(growth: Growth, node: Node): void {
+    const { writer } = growth;
+    writer.writeLeaf(node.index, node.depth, this.valueOf(growth, node.totals));
+    const split = this.findSplit(growth, node);
+    if (!split) {
+      this.settle(growth, node, node.totals, node.totals);
+      return;
+    }
+    const { rule, left, right } = split;
+    growth.gains[rule.feature] +=
+      split.gain * node.totals.weight * growth.targetFactor ** 2;
+    const leftIndex = writer.split(node.index, rule);
+    this.markLeftBins(rule);
+
+    const depth = node.depth + 1;
+    if (this.maySplit(depth, left) || this.maySplit(depth, right)) {
+      this.growChildren(growth, node, split, leftIndex);
+      return;
+    }
+    // Two leaves need neither their rows moved nor their histograms built.
+    writer.writeLeaf(leftIndex, depth, this.valueOf(growth, left));
+    writer.writeLeaf(leftIndex + 1, depth, this.valueOf(growth, right));
+    this.settle(growth, node, left, right, rule.feature);
+  }
+
+  private growChildren(
+    growth: Growth,
+    node: Node,
+    split: NodeSplit,
+    leftIndex: number,
+  ): void {
+    const { arena, records } = this.training;
+    const depth = node.depth + 1;
+    const leftCount = arena.loops.partition(
+      this.addressOf(node.depth, node.start),
+      node.count,
+      records.stride,
+      split.rule.feature,
+      this.goesLeft,
+      this.addressOf(depth, node.start),
+    );
+    const child = (
+      side: number,
+      start: number,
+      count: number,
+      totals: Totals,
+    ): Node => {
+      const { path, histogram } = node;
+      return {
+        index: leftIndex + side,
+        path: 2 * path + side,
+        depth,
+        start,
+        count,
+        totals,
+        histogram,
+      };
+    };
+    const left = child(0, node.start, leftCount, split.left);
+    const right = child(
+      1,
+      node.start + leftCount,
+      node.count - leftCount,
+      split.right,
+    );
+
+    // Only the smaller child's histogram is built. The parent's, less that, is the larger's.
+    const [smaller, larger] =
+      left.count <= right.count ? [left, right] : [right, left];
+    smaller.histogram =
+      this.spareHistograms.pop() ?? this.histograms.allocate();
+    this.histograms.clear(smaller.histogram);
+    this.histograms.add(
+      smaller.histogram,
+      this.addressOf(depth, smaller.start),
+      smaller.count,
+    );
+    this.histograms.subtract(larger.histogram, smaller.histogram);
+    this.growNode(growth, smaller);
+    this.spareHistograms.push(smaller.histogram);
+    this.growNode(growth, larger);
+  }
+
+  private maySplit(depth: number, { weight }: Totals): boolean {
+    return (
+      depth < this.params.maxDepth &&
+      weight >= 2 * this.params.minInstancesPerNode
+    );
+  }
+
+  private findSplit(growth: Growth, node: Node): NodeSplit | undefined {
+    if (!this.maySplit(node.depth, node.totals)) return undefined;
+    const features = growth.featuresAt?.(node.path) ?? this.allFeatures;
+    const split = this.splitter.find(node.histogram, node.totals, features);
+    const unit = this.training.unit * growth.targetFactor;
+    return split && split.gain * unit * unit >= this.params.minInfoGain
+      ? split
+      : undefined;
+  }
+
+  private markLeftBins(rule: SplitRule): void {
+    const { bytes } = this.training.arena;
+    if ("goesLeft" in rule) {
+      bytes.set(rule.goesLeft, this.goesLeft);
+    } else {
+      const firstRight = this.goesLeft + rule.lastLeftBin + 1;
+      bytes
+        .fill(1, this.goesLeft, firstRight)
+        .fill(0, firstRight, this.goesLeft + 256);
+    }
+  }
+
+  /** Updates a finished node's residuals, and adds them to the next root while they are cached. */
+  private settle(
+    growth: Growth,
+    node: Node,
+    left: Totals,
+    right: Totals,
+    feature?: number,
+  ): void {
+    if (!growth.leavesResiduals) return;
+    const { arena, records } = this.training;
+    if (feature === undefined) {
+      this.markLeftBins({ feature: 0, lastLeftBin: 255 });
+    }
+    const home = this.addressOf(0, node.start);
+    arena.loops.settle(
+      this.addressOf(node.depth, node.start),
+      node.count,
+      records.stride,
+      feature ?? 0,
+      this.goesLeft,
+      Math.round(growth.rate * (left.sum / left.weight)),
+      Math.round(growth.rate * (right.sum / right.weight)),
+      home,
+      this.scratch,
+    );
+    this.histograms.add(this.nextRoot, home, node.count);
+  }
+
+  private valueOf({ base, rate }: TreeRecipe, { sum, weight }: Totals): number {
+    return base + rate * (sum / weight) * this.training.unit;
+  }
+
+  private addressOf(depth: number, start: number): Address {
+    return this.buffers[depth % 2] + start * this.training.records.stride;
+  }
+}

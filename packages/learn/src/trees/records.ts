@@ -1,0 +1,71 @@
+import { CHUNK_ROWS, UNSEEN, type Inputs } from "../features/encoding.js";
+import type { Arena } from "../wasm/arena.js";
+import type { Address } from "../wasm/loops.js";
+import { UNSEEN_BIN, type Binning } from "./binning.js";
+
+/**
+ * Binned rows in the arena. A record is `stride` bytes: one bin for each feature, padding, a
+ * weight byte and a 48-bit target. Nine features fit in 16 bytes, which is one SIMD move.
+ */
+export interface Records {
+  address: Address;
+  count: number;
+  stride: number;
+}
+
+const WEIGHT_AND_TARGET_BYTES = 7;
+
+export function strideOf(features: number): number {
+  return Math.ceil((features + WEIGHT_AND_TARGET_BYTES) / 16) * 16;
+}
+
+/** Returns a function that bins the `count` values at `chunk` into every `stride`th byte. */
+function makeBinner(
+  arena: Arena,
+  binning: Binning,
+  chunk: Address,
+  stride: number,
+) {
+  if ("edges" in binning) {
+    const slots = 2 ** (32 - Math.clz32(binning.edges.length));
+    const edges = arena.allocate(slots * 8);
+    arena.doublesAt(edges, slots).fill(Infinity).set(binning.edges);
+    return (count: number, out: Address) =>
+      arena.loops.assignBins(chunk, count, edges, slots, out, stride);
+  }
+  return (count: number, out: Address) => {
+    const { bytes } = arena;
+    const categories = arena.doublesAt(chunk, count);
+    for (let row = 0; row < count; row++) {
+      const category = categories[row];
+      bytes[out + row * stride] =
+        category === UNSEEN ? UNSEEN_BIN : binning.binOfCategory[category];
+    }
+  };
+}
+
+export function binRows(
+  arena: Arena,
+  inputs: Inputs,
+  binnings: Binning[],
+): Records {
+  const stride = strideOf(binnings.length);
+  const address = arena.allocate(inputs.rowCount * stride);
+  arena.scope(() => {
+    const chunk = arena.allocate(CHUNK_ROWS * 8);
+    const binners = binnings.map((binning) =>
+      makeBinner(arena, binning, chunk, stride),
+    );
+    for (let start = 0; start < inputs.rowCount; start += CHUNK_ROWS) {
+      const values = arena.doublesAt(
+        chunk,
+        Math.min(CHUNK_ROWS, inputs.rowCount - start),
+      );
+      binners.forEach((bin, feature) => {
+        inputs.read(feature, start, values);
+        bin(values.length, address + start * stride + feature);
+      });
+    }
+  });
+  return { address, count: inputs.rowCount, stride };
+}

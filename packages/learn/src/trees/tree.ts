@@ -1,0 +1,73 @@
+import type { SplitRule } from "./splitting.js";
+
+/**
+ * A finished tree: 16-byte little-endian nodes, the root first.
+ *
+ *     0  f64  value, which inner nodes have too, so that a walk can stop at any depth
+ *     8  u32  index of the left child; the right child follows it
+ *    12  u16  feature
+ *    14  u8   last bin that goes left
+ *    15  u8   1 if instead the 256 bits after the two children say which bins go left
+ *
+ * A leaf is its own left child and sends every bin left, so walking needs no test for leaves.
+ */
+export interface Tree {
+  nodes: Uint8Array;
+  depth: number;
+}
+
+export const NODE_BYTES = 16;
+
+/** Writes a tree as it grows. Every node starts as a leaf. */
+export class TreeWriter {
+  private view = new DataView(new ArrayBuffer(64 * NODE_BYTES));
+  private length = 1;
+  private depth = 0;
+
+  writeLeaf(node: number, depth: number, value: number): void {
+    const at = node * NODE_BYTES;
+    this.view.setFloat64(at, value, true);
+    this.view.setUint32(at + 8, node, true);
+    this.view.setUint8(at + 14, 255);
+    this.depth = Math.max(this.depth, depth);
+  }
+
+  /** Returns the index of the left child. Both children must then be written. */
+  split(node: number, rule: SplitRule): number {
+    const left = this.append("goesLeft" in rule ? 4 : 2);
+    const at = node * NODE_BYTES;
+    this.view.setUint32(at + 8, left, true);
+    this.view.setUint16(at + 12, rule.feature, true);
+    if ("goesLeft" in rule) {
+      this.view.setUint8(at + 15, 1);
+      const bits = new Uint8Array(
+        this.view.buffer,
+        (left + 2) * NODE_BYTES,
+        32,
+      );
+      rule.goesLeft.forEach(
+        (mark, bin) => (bits[bin >> 3] |= mark << (bin & 7)),
+      );
+    } else {
+      this.view.setUint8(at + 14, rule.lastLeftBin);
+    }
+    return left;
+  }
+
+  finish(): Tree {
+    const nodes = new Uint8Array(
+      this.view.buffer.slice(0, this.length * NODE_BYTES),
+    );
+    return { nodes, depth: this.depth };
+  }
+
+  private append(count: number): number {
+    this.length += count;
+    if (this.length * NODE_BYTES > this.view.byteLength) {
+      const larger = new Uint8Array(this.view.byteLength * 2);
+      larger.set(new Uint8Array(this.view.buffer));
+      this.view = new DataView(larger.buffer);
+    }
+    return this.length - count;
+  }
+}

@@ -1,0 +1,79 @@
+/** A byte offset into the arena. */
+export type Address = number;
+
+/** The exports of assembly/index.ts, where each is described. */
+export interface Loops {
+  memory: WebAssembly.Memory;
+  assignBins(
+    values: Address,
+    count: number,
+    edges: Address,
+    edgeSlots: number,
+    out: Address,
+    stride: number,
+  ): void;
+  writeTargets(
+    records: Address,
+    count: number,
+    stride: number,
+    targets: Address,
+  ): void;
+  drawSample(
+    from: Address,
+    count: number,
+    stride: number,
+    key: number,
+    steps: Address,
+    to: Address,
+  ): number;
+  partition(
+    from: Address,
+    count: number,
+    stride: number,
+    feature: number,
+    goesLeft: Address,
+    to: Address,
+  ): number;
+  settle(
+    from: Address,
+    count: number,
+    stride: number,
+    feature: number,
+    goesLeft: Address,
+    leftAmount: number,
+    rightAmount: number,
+    to: Address,
+    scratch: Address,
+  ): void;
+  addToHistogram(
+    records: Address,
+    count: number,
+    stride: number,
+    features: number,
+    histogram: Address,
+  ): void;
+  subtractCells(cells: Address, others: Address, count: number): void;
+  scanCells(
+    cells: Address,
+    count: number,
+    sum: number,
+    weight: number,
+    leastWeight: number,
+    toBeat: number,
+    out: Address,
+  ): number;
+  descend(
+    nodes: Address,
+    records: Address,
+    count: number,
+    stride: number,
+    cursors: Address,
+    levels: number,
+  ): void;
+  addNodeValues(
+    nodes: Address,
+    cursors: Address,
+    count: number,
+    sums: Address,
+  ): void;
+}

@@ -1,0 +1,208 @@
+// What every model type must do.
+import { modelParams } from "@gridfold/spec";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import {
+  expandGrids,
+  fitModel,
+  loadModel,
+  measure,
+  modelType,
+  predictRows,
+  refit,
+  saveModel,
+  scoreFold,
+  TrainingSet,
+} from "../src/index.js";
+import {
+  anyColumns,
+  fitAll,
+  numbers,
+  rowsOf,
+  SEEDED,
+  simulateColumns,
+  studyOf,
+  texts,
+} from "./support/tables.js";
+
+const GRIDS = {
+  linear: {
+    regParam: [0, 0.01, 1],
+    elasticNetParam: [0, 0.5, 1],
+    standardization: [true, false],
+  },
+  tree: { maxDepth: [6, 0, 2], maxBins: [4, 32], minInstancesPerNode: [1, 5] },
+  forest: {
+    maxDepth: [5, 1, 3],
+    numTrees: [4, 1, 7],
+    subsamplingRate: [1, 0.6],
+  },
+  gbt: { maxDepth: [1, 4], maxIter: [6, 1, 3], stepSize: [0.1, 0.5] },
+};
+
+test("every model type is held to this contract", () => {
+  expect(Object.keys(GRIDS).sort()).toEqual(Object.keys(modelParams).sort());
+});
+
+describe.each(Object.keys(GRIDS))("%s", (type) => {
+  const candidates = expandGrids([
+    { name: type, type, params: {}, grid: GRIDS[type] },
+  ]);
+  const trainingOf = (study, fold) =>
+    new TrainingSet(study, study.partition.layout.folds[fold].train, {
+      kept: true,
+    });
+
+  test("shared fits score exactly as separate fits that were saved, loaded and given raw rows", () => {
+    const property = fc.property(
+      anyColumns({ mostFeatures: 12 }),
+      (columns) => {
+        const study = studyOf(columns, { validation: { folds: 3 } });
+        scoreFold(study, candidates, 0);
+        const shared = scoreFold(study, candidates, 1).sort(
+          (a, b) => a.candidate - b.candidate,
+        );
+        const separate = candidates.map((candidate) => {
+          const fresh = studyOf(columns, { validation: { folds: 3 } });
+          const rows = fresh.partition.rowsOf(
+            fresh.partition.layout.folds[1].scored,
+          );
+          const model = loadModel(
+            saveModel(fitModel(trainingOf(fresh, 1), candidate)),
+          );
+          const actual = Float64Array.from(rows, (row) => fresh.target[row]);
+          return {
+            candidate: candidate.index,
+            fold: 1,
+            metrics: measure(actual, predictRows(model, rowsOf(columns, rows))),
+          };
+        });
+        expect(shared).toEqual(separate);
+      },
+    );
+    fc.assert(property, { ...SEEDED, numRuns: 15 });
+  });
+
+  test("held-out rows change nothing that a fold learns, and test rows nothing but the test score", () => {
+    const columns = simulateColumns(9, 300, [
+      "smooth",
+      "gappy",
+      "category",
+      "few",
+    ]);
+    const settings = {
+      scaling: "standard",
+      validation: { folds: 3, testFraction: 0.2 },
+    };
+    const study = studyOf(columns, settings);
+    const spoil = (blocks) => {
+      const held = new Set(study.partition.rowsOf(blocks));
+      const rows = rowsOf(columns, study.target.keys());
+      const spoiled = columns.map(({ name, type: kind }) => {
+        const other = (row) =>
+          row % 5 === 0 && name !== "y"
+            ? null
+            : kind === "text"
+              ? `a${row}`
+              : 1e6 * row;
+        return (kind === "text" ? texts : numbers)(
+          name,
+          rows.map((cells, row) => (held.has(row) ? other(row) : cells[name])),
+        );
+      });
+      return studyOf(spoiled, settings);
+    };
+    const { folds, final } = study.partition.layout;
+    const last = candidates.at(-1);
+    const foldModel = (each) => saveModel(fitModel(trainingOf(each, 0), last));
+    expect(foldModel(spoil([...folds[0].scored, ...final.scored]))).toEqual(
+      foldModel(study),
+    );
+    expect(foldModel(spoil(folds[1].scored))).not.toEqual(foldModel(study));
+
+    const withOtherTest = spoil(final.scored);
+    expect(scoreFold(withOtherTest, candidates, 2)).toEqual(
+      scoreFold(study, candidates, 2),
+    );
+    const [before, after] = [refit(study, last), refit(withOtherTest, last)];
+    expect([saveModel(after.model), after.train]).toEqual([
+      saveModel(before.model),
+      before.train,
+    ]);
+    expect(after.test).not.toEqual(before.test);
+  });
+
+  test("a missing number is read as the training median, and any category gets a prediction", () => {
+    const columns = [
+      numbers("x", [1, 2, 3, 50, 60, 1000]),
+      texts("c", ["a", "b", "a", "b", "a", "b"]),
+      numbers("y", [1, 2, 3, 4, 5, 9]),
+    ];
+    const rows = [
+      { x: null, c: "a" },
+      { x: 26.5, c: "a" },
+      { x: 1, c: "new" },
+      { x: 1, c: null },
+    ];
+    const predictions = predictRows(fitAll(columns, type).model, rows);
+    expect(predictions[0]).toBe(predictions[1]);
+    expect(predictions.every(Number.isFinite)).toBe(true);
+  });
+
+  test("it learns", () => {
+    const x = Array.from({ length: 400 }, (_, row) => row / 40);
+    const study = studyOf(
+      [
+        numbers("x", x),
+        numbers(
+          "y",
+          x.map((value) => 3 * value),
+        ),
+      ],
+      { validation: { testFraction: 0.25 } },
+    );
+    expect(
+      refit(study, { index: 0, entry: 0, type, params: {} }).test.r2,
+    ).toBeGreaterThan(0.98);
+  });
+
+  test("it predicts no rows, and fits one", () => {
+    const study = studyOf([numbers("x", [1, 2]), numbers("y", [5, 5])]);
+    const model = fitModel(trainingOf(study, 0), candidates[0]);
+    expect([...predictRows(model, [])]).toEqual([]);
+    expect([...predictRows(model, [{ x: 7 }])]).toEqual([5]);
+    expect(modelType(type).explain(model.state, model.encodings)).not.toEqual(
+      {},
+    );
+  });
+});
+
+describe("a saved model", () => {
+  const file = saveModel(
+    fitAll([numbers("x", [1, 2]), numbers("y", [1, 2])], "tree").model,
+  );
+
+  test("is refused when it is something else, newer or cut short", () => {
+    expect(() => loadModel(Buffer.from("a,b\n1,2\n3,4\n5,6"))).toThrow(
+      "not a Gridfold model",
+    );
+    expect(() => loadModel(file.with(4, 9))).toThrow("Upgrade Gridfold");
+    expect(() => loadModel(file.subarray(0, -1))).toThrow("cut short");
+  });
+
+  test.each([
+    [[{ x: 1 }, { y: 1 }], "rows[1].x: is required. Give null"],
+    [[{ x: "1,5" }], 'rows[0].x: must be a number, not "1,5"'],
+    [[{ x: [1] }], "rows[0].x: must be a number, not a list"],
+    [[{ x: true }], "rows[0].x: must be a number, not true"],
+    [[[1]], "rows[0]: must map column names to values"],
+  ])("refuses the rows %j", (rows, message) => {
+    expect(() => predictRows(loadModel(file), rows)).toThrow(message);
+  });
+
+  test("takes numbers as text, names in another case, and extra keys", () => {
+    expect([
+      ...predictRows(loadModel(file), [{ x: " 2e0" }, { X: 1, note: {} }]),
+    ]).toEqual([2, 1]);
+  });
+});
