@@ -1,0 +1,36 @@
+import { quote, type Filter, type RowSelection } from "@gridfold/spec";
+import { allOf, filterConditions } from "../sql/filters.js";
+import { scopeOf, termOf, type Scope } from "../sql/scope.js";
+import type { StoredDataset } from "../stored.js";
+
+export interface Selected extends Scope {
+  /** What a row must meet, in the order in which dropped rows are counted. */
+  rules: { condition: string; reason: string }[];
+  /** `FROM … WHERE …` for the rows that meet them all. */
+  kept: string;
+}
+
+function subjectOf({ column, geohash }: Filter): string {
+  if (column !== undefined) return quote(column);
+  return geohash ? "geohash" : "distance";
+}
+
+export function select(
+  dataset: StoredDataset,
+  { derived, where, required }: RowSelection,
+): Selected {
+  const scope = scopeOf(dataset, derived);
+  const conditions = filterConditions(scope.terms, where, "where");
+  const rules = [
+    ...where.map((filter, index) => ({
+      condition: conditions[index] ?? "",
+      reason: `${subjectOf(filter)} fails where[${index}]`,
+    })),
+    ...required.map((name) => ({
+      condition: `${termOf(scope, name).sql} IS NOT NULL`,
+      reason: `${quote(name)} is missing${derived.some((step) => step.name === name) ? " or undefined" : ""}`,
+    })),
+  ];
+  const kept = `FROM ${scope.from} WHERE ${allOf(rules.map((rule) => rule.condition))}`;
+  return { ...scope, rules, kept };
+}

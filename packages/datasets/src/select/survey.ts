@@ -1,0 +1,98 @@
+import type { DuckDBConnection } from "@duckdb/node-api";
+import type { DroppedRows, RowSelection, ValueCounts } from "@gridfold/spec";
+import { asNumber, scopeOf, termOf } from "../sql/scope.js";
+import { selectRows, withStored, type StoredDataset } from "../stored.js";
+import { select, type Selected } from "./selection.js";
+
+/** What a selection leaves, found without loading it. */
+export interface Survey {
+  rows: number;
+  dropped: DroppedRows[];
+  /** The number of distinct values in each of the columns asked for. */
+  distinct: number[];
+  valueCounts: ValueCounts | undefined;
+}
+
+async function countDistinctIn(
+  connection: DuckDBConnection,
+  columns: string[],
+  from: string,
+) {
+  if (columns.length === 0) return [];
+  const counts = columns.map((sql) => `count(DISTINCT ${sql})`);
+  const [row = []] = await selectRows(
+    connection,
+    `SELECT ${counts.join(", ")} ${from}`,
+  );
+  return row.map(Number);
+}
+
+async function countDropped(
+  connection: DuckDBConnection,
+  { from, rules }: Selected,
+) {
+  if (rules.length === 0) return [];
+  const cases = rules.map(
+    ({ condition }, index) => `WHEN NOT (${condition}) THEN ${index}`,
+  );
+  const counts = await selectRows(
+    connection,
+    `SELECT CASE ${cases.join(" ")} END AS rule, count(*) FROM ${from}
+     GROUP BY rule HAVING rule IS NOT NULL ORDER BY rule`,
+  );
+  return counts.map(([rule, count]) => ({
+    reason: rules[Number(rule)]?.reason ?? "",
+    count: Number(count),
+  }));
+}
+
+async function countValues(
+  connection: DuckDBConnection,
+  selected: Selected,
+  name: string,
+) {
+  const term = termOf(selected, name);
+  const value = term.type === "text" ? term.sql : asNumber(term);
+  const rows = await selectRows(
+    connection,
+    `SELECT ${value} AS value, count(*)::DOUBLE ${selected.kept} GROUP BY value ORDER BY value`,
+  );
+  return {
+    values: rows.map(([each]) => each as number | string),
+    counts: rows.map(([, count]) => count as number),
+  };
+}
+
+export function surveyRows(
+  dataset: StoredDataset,
+  selection: RowSelection,
+  wanted: { distinct: string[]; valueCounts: string | null },
+): Promise<Survey> {
+  const selected = select(dataset, selection);
+  return withStored(dataset, undefined, async (connection) => {
+    const dropped = await countDropped(connection, selected);
+    const columns = wanted.distinct.map((name) => termOf(selected, name).sql);
+    return {
+      rows: dropped.reduce((rows, { count }) => rows - count, dataset.rows),
+      dropped,
+      distinct: await countDistinctIn(connection, columns, selected.kept),
+      valueCounts:
+        wanted.valueCounts === null
+          ? undefined
+          : await countValues(connection, selected, wanted.valueCounts),
+    };
+  });
+}
+
+/** The number of distinct values that each named column has in the whole dataset. */
+export async function countDistinct(
+  dataset: StoredDataset,
+  names: string[],
+): Promise<number[]> {
+  if (names.length === 0) return [];
+  const scope = scopeOf(dataset);
+  const columns = names.map((name) => termOf(scope, name).sql);
+  return withStored(dataset, undefined, (connection) =>
+    countDistinctIn(connection, columns, `FROM ${scope.from}`),
+  );
+}

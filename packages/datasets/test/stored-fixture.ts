@@ -1,0 +1,28 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { afterAll } from "vitest";
+import { importFiles } from "../src/index.js";
+
+const root = mkdtempSync(path.join(os.tmpdir(), "gridfold-test-"));
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+/** Imports CSV lines, and returns the dataset as the query functions take it. */
+export async function storedFrom(lines) {
+  const scratchDir = mkdtempSync(path.join(root, "import-"));
+  const source = path.join(scratchDir, "source");
+  writeFileSync(source, `${lines.join("\n")}\n`);
+  // Each of these characters means something to DuckDB, in SQL or in a path.
+  const outputPath = path.join(
+    mkdtempSync(path.join(root, "c0=it's [1] ")),
+    "data.parquet",
+  );
+  const files = [{ path: source, name: "test.csv" }];
+  const { rows, columns } = await importFiles({
+    files,
+    options: {},
+    outputPath,
+    scratchDir,
+  });
+  return { path: outputPath, rows, columns };
+}
