@@ -1,0 +1,64 @@
+import { randomBytes } from "node:crypto";
+import { codeOf, messageOf } from "@gridfold/spec";
+import { PrismaPg } from "@prisma/adapter-pg";
+import pg from "pg";
+import type { Logger } from "pino";
+import { PrismaClient, type Prisma } from "./generated/client.js";
+
+export type Database = PrismaClient;
+export type Transaction = Prisma.TransactionClient;
+
+/** Keys of Postgres advisory locks. The first is the one that `prisma migrate` takes. */
+export const Lock = { migrate: 72_707_369, reconcile: 4_100_001 } as const;
+
+export function openDatabase(
+  url: string,
+  log: Logger,
+): { db: Database; pool: pg.Pool } {
+  const pool = new pg.Pool({
+    connectionString: url,
+    application_name: "gridfold",
+    connectionTimeoutMillis: 10_000,
+    // A frozen process must not keep its locks for ever.
+    idle_in_transaction_session_timeout: 20_000,
+    // Prisma reads and writes times as if the session were in UTC.
+    options: "-c timezone=UTC",
+  });
+  const report = (error: Error) =>
+    log.debug({ error: error.message }, "database connection lost");
+  pool.on("error", report);
+  // A client that is checked out reports to its own listeners, and with none it would crash us.
+  pool.on("connect", (client) => client.on("error", report));
+  const transactionOptions = { maxWait: 30_000, timeout: 120_000 };
+  return {
+    db: new PrismaClient({ adapter: new PrismaPg(pool), transactionOptions }),
+    pool,
+  };
+}
+
+export function newId(prefix: string): string {
+  return `${prefix}_${randomBytes(8).toString("hex")}`;
+}
+
+/** Our own interfaces are JSON, but have no index signature to prove it to Prisma. */
+export function toJson(value: object): Prisma.InputJsonValue {
+  return value as Prisma.InputJsonValue;
+}
+
+/** For a JSON column that only Gridfold writes. */
+export function fromJson<Value>(value: Prisma.JsonValue): Value {
+  return value as Value;
+}
+
+const UNREACHABLE_CODES =
+  /^(ECONN\w+|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|P100[128]|P1017|57P0\d|08...)$/;
+const UNREACHABLE_WORDS =
+  /ECONNRE|connection terminated|connection error|timeout exceeded when trying to connect|can't reach database|closed the connection|57P0\d|database system is|terminating connection/i;
+
+/** Whether an error says that Postgres is away, rather than that something is wrong. */
+export function isUnreachable(error: unknown): boolean {
+  return (
+    UNREACHABLE_CODES.test(codeOf(error) ?? "") ||
+    UNREACHABLE_WORDS.test(messageOf(error))
+  );
+}

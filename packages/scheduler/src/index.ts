@@ -1,0 +1,44 @@
+export { isUnreachable } from "./database.js";
+export { beginImport, type ImportClaim } from "./datasets/begin-import.js";
+export { deleteDataset } from "./datasets/delete-dataset.js";
+export { failImport, IMPORT_INTERRUPTED } from "./datasets/fail-import.js";
+export { finishImport } from "./datasets/finish-import.js";
+export {
+  findDataset,
+  findReadyDataset,
+  listDatasets,
+  viewDataset,
+} from "./datasets/read-dataset.js";
+export { reportImport } from "./datasets/report-import.js";
+export { finishesWithin, repeat } from "./deadline.js";
+export { cancelExperiment } from "./experiments/cancel-experiment.js";
+export { deleteExperiment } from "./experiments/delete-experiment.js";
+export { readLeaderboard } from "./experiments/leaderboard.js";
+export {
+  findExperiment,
+  listExperiments,
+  viewExperiment,
+  type StoredExperiment,
+} from "./experiments/read-experiment.js";
+export { submitExperiment } from "./experiments/submit-experiment.js";
+export {
+  listModels,
+  modelExists,
+  noSuchModel,
+  readModel,
+  readModelFile,
+} from "./models/read-model.js";
+export { planExperiment, viewPlan } from "./planning/plan-experiment.js";
+export { MOST_FAILURES, type JobData } from "./queue.js";
+export { openServices, type Services } from "./services.js";
+export * from "./process.js";
+export {
+  claimTask,
+  MOST_STARTS,
+  type ClaimedTask,
+} from "./tasks/claim-task.js";
+export { completeTask, type TaskResult } from "./tasks/complete-task.js";
+export { failTask } from "./tasks/fail-task.js";
+export { keepReconciling, reconcile } from "./tasks/reconcile.js";
+export { releaseTask } from "./tasks/release-task.js";
+export { stillOwed } from "./tasks/status.js";

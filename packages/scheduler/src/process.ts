@@ -1,0 +1,3 @@
+// What a command needs before it knows whether it will touch Postgres. It loads quickly.
+export { isAlive } from "./is-alive.js";
+export { readSettings, type Settings } from "./settings.js";

@@ -1,0 +1,77 @@
+import { Refusal, type Candidate, type ModelTypeName } from "@gridfold/spec";
+import { fromJson } from "../database.js";
+import {
+  findExperiment,
+  type StoredExperiment,
+} from "../experiments/read-experiment.js";
+import type { TaskKind } from "../generated/client.js";
+import type { Services } from "../services.js";
+import { failTask } from "./fail-task.js";
+
+/** A task that has been started this often without an end is taken to be what kills its workers. */
+export const MOST_STARTS = 12;
+
+export interface ClaimedTask {
+  id: string;
+  kind: TaskKind;
+  cost: number;
+  folds: number[];
+  candidates: Candidate[];
+  experiment: StoredExperiment;
+}
+
+interface Row extends Pick<ClaimedTask, "kind" | "cost"> {
+  experimentId: string;
+  candidates: number[];
+  folds: number[] | null;
+  starts: number;
+}
+
+/**
+ * Marks a task as running and returns all that is needed to do it, or nothing if it is no longer
+ * owed. A running task can be claimed again: results are the same, and only the first is kept.
+ */
+export async function claimTask(
+  services: Services,
+  id: string,
+  worker: string,
+): Promise<ClaimedTask | undefined> {
+  const { db } = services;
+  const [row] = await db.$queryRaw<Row[]>`
+    UPDATE tasks SET status = 'running', starts = starts + 1, worker = ${worker}, started_at = now()
+    WHERE id = ${id} AND status IN ('pending', 'running')
+    RETURNING experiment_id AS "experimentId", kind::text, cost, candidates, folds, starts`;
+  if (!row) return undefined;
+
+  const { experimentId, kind, cost } = row;
+  const experiment = await findExperiment(db, experimentId);
+  if (experiment.status === "queued") {
+    await db.experiment.updateMany({
+      where: { id: experimentId, status: "queued" },
+      data: { status: "running", startedAt: new Date() },
+    });
+  }
+  const stored = await db.candidate.findMany({
+    where: { experimentId, index: { in: row.candidates } },
+    select: { index: true, entry: true, type: true, params: true },
+    orderBy: { index: "asc" },
+  });
+  const candidates = stored.map((each): Candidate => ({
+    ...each,
+    type: each.type as ModelTypeName,
+    params: fromJson(each.params),
+  }));
+  const task = {
+    id,
+    kind,
+    cost,
+    folds: row.folds ?? [],
+    candidates,
+    experiment,
+  };
+  if (row.starts <= MOST_STARTS) return task;
+
+  const reason = `Its worker was lost ${MOST_STARTS} times. The fit may need more memory than a worker has.`;
+  await failTask(services, task, new Refusal(reason));
+  return undefined;
+}

@@ -1,0 +1,47 @@
+import type { FoldScore } from "@gridfold/learn";
+import { advanceExperiment } from "../experiments/advance-experiment.js";
+import { lockExperiment } from "../experiments/lock-experiment.js";
+import { recordModel, type RefitResult } from "../models/record-model.js";
+import type { Services } from "../services.js";
+import type { ClaimedTask } from "./claim-task.js";
+import { enqueue } from "./enqueue.js";
+import { recordScores } from "./record-scores.js";
+import { OWED } from "./status.js";
+
+export type TaskResult =
+  { kind: "score"; scores: FoldScore[] } | ({ kind: "refit" } & RefitResult);
+
+/**
+ * Ends a task and writes its result in one transaction. False, with nothing written, when the
+ * task was cancelled or another worker ended it first.
+ */
+export async function completeTask(
+  services: Services,
+  task: ClaimedTask,
+  result: TaskResult,
+  durationMs: number,
+): Promise<boolean> {
+  const experimentId = task.experiment.id;
+  const released = await services.db.$transaction(async (tx) => {
+    await lockExperiment(tx, experimentId);
+    const { count } = await tx.task.updateMany({
+      where: { id: task.id, status: OWED },
+      data: { status: "completed", error: null, durationMs },
+    });
+    if (count === 0) return undefined;
+
+    let entries: number[] = [];
+    if (result.kind === "score") {
+      entries = await recordScores(tx, task, result.scores);
+    } else await recordModel(tx, task, result);
+    const ended = {
+      completed: 1,
+      failed: 0,
+      cost: task.cost,
+      busyMs: durationMs,
+    };
+    return advanceExperiment(tx, experimentId, entries, ended);
+  });
+  await enqueue(services, released ?? []);
+  return released !== undefined;
+}
