@@ -1,0 +1,50 @@
+import os from "node:os";
+import { readSettings } from "@gridfold/scheduler/process";
+import { Refusal } from "@gridfold/spec";
+import { watchStopSignals } from "../signals.js";
+import type { Stack } from "../stack/stack.js";
+import { claimFolder } from "../stack/stack-file.js";
+import { Client } from "./client.js";
+
+export function checkUrl(url: string): string {
+  if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
+    throw new Refusal("--url must be an address such as http://127.0.0.1:4100");
+  }
+  return url.replace(/(\/api\/v1)?\/*$/, "");
+}
+
+/**
+ * Runs `work` against the server at `url`; else against the local stack; else against one that is
+ * started for the purpose and stopped afterwards. A signal to stop ends `work` quietly.
+ */
+export async function withClient(
+  url: string | undefined,
+  work: (client: Client) => Promise<void>,
+): Promise<void> {
+  const settings = readSettings();
+  const signal = watchStopSignals();
+  let own: Stack | undefined;
+
+  // If the stack belonged to another command that has now ended, this one takes over its folder.
+  const locate = async () => {
+    if (url !== undefined) return checkUrl(url);
+    const running = own ?? (await claimFolder(settings.dataDir));
+    if (running) return running.url;
+    const { startStack } = await import("../stack/stack.js");
+    own = await startStack(
+      { ...settings, host: "127.0.0.1" },
+      0,
+      os.availableParallelism(),
+    );
+    return own.url;
+  };
+
+  try {
+    await work(new Client({ locate, token: settings.token }, signal));
+  } catch (error) {
+    if (!signal.aborted) throw error;
+    process.exitCode = Number(signal.reason);
+  } finally {
+    await own?.stop();
+  }
+}

@@ -1,0 +1,35 @@
+import { once } from "node:events";
+import http, { type IncomingMessage } from "node:http";
+import https from "node:https";
+import { text } from "node:stream/consumers";
+import { pipeline } from "node:stream/promises";
+
+export interface HttpRequest {
+  method: string;
+  headers?: Record<string, string>;
+  body?: Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>;
+  signal?: AbortSignal;
+}
+
+/** Not `fetch`, which on Node 20 keeps a streamed upload in memory and gives up after 5 minutes. */
+export async function send(
+  url: string,
+  { body = [], ...options }: HttpRequest,
+): Promise<{ status: number; text: string }> {
+  const request = (url.startsWith("https:") ? https : http).request(
+    url,
+    options,
+  );
+  const answered = once(request, "response") as Promise<[IncomingMessage]>;
+  // The server may answer, with a refusal, before it has read the whole body.
+  const [response] = await Promise.race([
+    answered,
+    pipeline(body, request).then(() => answered),
+  ]);
+  const answer = {
+    status: response.statusCode ?? 0,
+    text: await text(response),
+  };
+  if (!request.writableEnded) request.destroy();
+  return answer;
+}

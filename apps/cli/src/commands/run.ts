@@ -1,0 +1,125 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  hasEnded,
+  Refusal,
+  type ExperimentConfig,
+  type ExperimentView,
+  type LeaderboardItem,
+} from "@gridfold/spec";
+import type { Client } from "../client/client.js";
+import { withClient } from "../client/connect.js";
+import { uploadDataset } from "../client/upload.js";
+import { readConfigFile, type ConfigFile } from "../config-file.js";
+import { printExperiment } from "../output/experiment.js";
+import { formatDuration, ProgressBar } from "../output/progress.js";
+import { noteLines, printJson } from "../output/terminal.js";
+
+const QUICKEST_POLL_MS = 30;
+const SLOWEST_POLL_MS = 500;
+const LONG_WAIT_MS = 10_000;
+
+/** The config as the server takes it, with its files uploaded. */
+export async function uploadFiles(
+  client: Client,
+  { config, local }: ConfigFile,
+): Promise<ExperimentConfig> {
+  if (!local) return config;
+  const dataset = await uploadDataset(client, local);
+  for (const line of noteLines(dataset.warnings)) console.error(line);
+  return { ...config, dataset: dataset.id };
+}
+
+/** Sending it twice with one key makes one experiment. */
+export function submit(
+  client: Client,
+  config: ExperimentConfig,
+  key: string = randomUUID(),
+): Promise<ExperimentView> {
+  return client.post("/experiments", config, { "Idempotency-Key": key });
+}
+
+function progressText(
+  { status, tasks, progress }: ExperimentView,
+  waitedMs: number,
+): string {
+  if (status === "queued") {
+    return waitedMs > LONG_WAIT_MS ? "queued; is a worker running?" : "queued";
+  }
+  const left =
+    progress.secondsLeft === null
+      ? ""
+      : `, about ${formatDuration(progress.secondsLeft)} left`;
+  const failed = tasks.failed > 0 ? ` (${tasks.failed} failed)` : "";
+  return `${tasks.completed + tasks.failed} of ${tasks.total} tasks${failed}${left}`;
+}
+
+/** Shows progress until the experiment ends. */
+export async function follow(
+  client: Client,
+  submitted: ExperimentView,
+): Promise<ExperimentView> {
+  const bar = new ProgressBar("Training");
+  const started = performance.now();
+  let experiment = submitted;
+  try {
+    while (!hasEnded(experiment.status)) {
+      const waitedMs = performance.now() - started;
+      bar.update(
+        experiment.progress.fraction,
+        progressText(experiment, waitedMs),
+      );
+      await sleep(Math.min(SLOWEST_POLL_MS, QUICKEST_POLL_MS + waitedMs / 20));
+      experiment = await client.get(`/experiments/${experiment.id}`);
+    }
+    return experiment;
+  } finally {
+    bar.close();
+  }
+}
+
+export async function report(
+  client: Client,
+  experiment: ExperimentView,
+  { json, top }: { json?: boolean; top: number },
+): Promise<void> {
+  const path = `/experiments/${experiment.id}/leaderboard`;
+  const leaderboard = await client.list<LeaderboardItem>(
+    path,
+    json ? Infinity : top,
+  );
+  if (json) printJson({ ...experiment, leaderboard });
+  else printExperiment(experiment, leaderboard);
+}
+
+export async function run(
+  file: string,
+  options: { url?: string; data?: string; json?: boolean; top: number },
+): Promise<void> {
+  const configFile = await readConfigFile(file, options.data);
+  await withClient(options.url, async (client) => {
+    const submitted = await submit(
+      client,
+      await uploadFiles(client, configFile),
+    );
+    const experiment = await follow(client, submitted).catch(
+      async (error: unknown) => {
+        if (client.signal?.aborted) {
+          const signal = AbortSignal.timeout(5000);
+          await client.call(`/experiments/${submitted.id}/cancel`, () => ({
+            method: "POST",
+            signal,
+          }));
+          console.error(`Cancelled ${submitted.id}.`);
+        }
+        throw error;
+      },
+    );
+    await report(client, experiment, options);
+    if (experiment.status !== "completed") {
+      throw new Refusal(
+        experiment.error ?? `The experiment was ${experiment.status}.`,
+      );
+    }
+  });
+}

@@ -1,0 +1,114 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import os from "node:os";
+import path from "node:path";
+import { importFiles } from "@gridfold/datasets";
+import { expandGrids, scheduleTasks } from "@gridfold/learn";
+import { planExperiment, viewPlan } from "@gridfold/scheduler/planning";
+import { readSettings } from "@gridfold/scheduler/process";
+import {
+  DEFAULT_FOLDS,
+  quote,
+  type ExperimentConfig,
+  type PlanView,
+} from "@gridfold/spec";
+import { Client } from "../client/client.js";
+import { checkUrl } from "../client/connect.js";
+import { readConfigFile } from "../config-file.js";
+import type { LocalDataset } from "../local-dataset.js";
+import { planLines, workLine } from "../output/experiment.js";
+import { noteLines, printBlocks, printJson } from "../output/terminal.js";
+import { findStack } from "../stack/stack-file.js";
+
+type Verdict = PlanView | Pick<PlanView, "work" | "warnings">;
+
+/** Reads the files here, with the server's own code, and keeps nothing. */
+async function planFromFiles(
+  config: ExperimentConfig,
+  local: LocalDataset,
+): Promise<PlanView> {
+  const scratchDir = await mkdtemp(
+    path.join(os.tmpdir(), "gridfold-validate-"),
+  );
+  try {
+    const source = (file: string) => ({
+      path: file,
+      name: path.basename(file),
+    });
+    const outputPath = path.join(scratchDir, "validated.parquet");
+    const { rows, columns, warnings } = await importFiles({
+      files: local.files.map(source),
+      stations:
+        local.stations === undefined ? undefined : source(local.stations),
+      options: local.options,
+      outputPath,
+      scratchDir,
+    });
+    const { plan } = await planExperiment(config, {
+      path: outputPath,
+      rows,
+      columns,
+    });
+    return { ...viewPlan(plan), warnings: [...warnings, ...plan.warnings] };
+  } finally {
+    await rm(scratchDir, { recursive: true, force: true });
+  }
+}
+
+function planWithoutData({
+  dataset,
+  models,
+  validation,
+}: ExperimentConfig): Verdict {
+  const folds =
+    validation.method === "holdout" ? 1 : (validation.folds ?? DEFAULT_FOLDS);
+  // So large that no tasks are batched.
+  const shape = {
+    trainRows: 1e9,
+    scoredRows: 1e9,
+    features: 1,
+    oneHotColumns: 1,
+    folds,
+  };
+  const assumed =
+    validation.method === "column" ? ` ${folds} folds are assumed.` : "";
+  const warning =
+    `No server is running, so the config was not checked against the dataset ${quote(dataset)}. ` +
+    `A small dataset needs fewer tasks.${assumed}`;
+  return {
+    work: scheduleTasks(expandGrids(models), shape).work,
+    warnings: [warning],
+  };
+}
+
+async function planOnServer(
+  config: ExperimentConfig,
+  given: string | undefined,
+): Promise<Verdict> {
+  const { dataDir, token } = readSettings();
+  const url =
+    given === undefined ? (await findStack(dataDir))?.url : checkUrl(given);
+  if (url === undefined) return planWithoutData(config);
+  return new Client({ locate: () => Promise.resolve(url), token }).post(
+    "/experiments/validate",
+    config,
+  );
+}
+
+export async function validate(
+  file: string,
+  options: { url?: string; data?: string; json?: boolean },
+): Promise<void> {
+  const { config, local } = await readConfigFile(file, options.data);
+  const verdict = local
+    ? await planFromFiles(config, local)
+    : await planOnServer(config, options.url);
+  if (options.json) {
+    printJson(verdict);
+    return;
+  }
+  const lines =
+    "rows" in verdict
+      ? planLines(verdict)
+      : [workLine(verdict.work), ...noteLines(verdict.warnings)];
+  printBlocks([`${file} is valid.`, ...lines]);
+}

@@ -1,0 +1,65 @@
+import { readFile } from "node:fs/promises";
+import path from "node:path";
+import {
+  importOptions,
+  parse,
+  parseConfig,
+  parseYaml,
+  Refusal,
+  strict,
+  type ExperimentConfig,
+} from "@gridfold/spec";
+import { z } from "zod";
+import { findFiles, isFile, type LocalDataset } from "./local-dataset.js";
+
+const pattern = z.string().min(1);
+
+const datasetFiles = strict({
+  files: z.preprocess(
+    (given) => (typeof given === "string" ? [given] : given),
+    z.array(pattern).min(1),
+  ),
+  stations: pattern.optional(),
+  ...importOptions.shape,
+});
+
+export interface ConfigFile {
+  /** When the config lists files, `dataset` is a stand-in until they are uploaded. */
+  config: ExperimentConfig;
+  local: LocalDataset | undefined;
+}
+
+export async function readYamlFile(file: string): Promise<unknown> {
+  if (!(await isFile(file))) throw new Refusal(`There is no file ${file}.`);
+  return parseYaml(await readFile(file), file);
+}
+
+function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Checks the whole config and finds its files, before anything is started or sent. */
+export async function readConfigFile(
+  file: string,
+  dataFolder: string | undefined,
+): Promise<ConfigFile> {
+  const given = await readYamlFile(file);
+  if (!isMapping(given)) {
+    throw new Refusal(
+      `${file} is not a config, which has name, dataset, target and models.`,
+    );
+  }
+  if (!isMapping(given.dataset)) {
+    return { config: parseConfig(given), local: undefined };
+  }
+
+  const config = parseConfig({ ...given, dataset: "files" });
+  const { files, stations, ...options } = parse(datasetFiles, given.dataset, [
+    "dataset",
+  ]);
+  const local = await findFiles(files, stations, options, {
+    folder: path.resolve(dataFolder ?? path.dirname(file)),
+    cure: "Say where the config's files are with --data DIR.",
+  });
+  return { config, local };
+}

@@ -1,0 +1,196 @@
+import {
+  counted,
+  type ExperimentView,
+  type LeaderboardItem,
+  type MetricName,
+  type Params,
+  type PlanView,
+  type WorkCount,
+} from "@gridfold/spec";
+import { formatDuration } from "./progress.js";
+import { countColumn, scoreColumn, tableLines, textColumn } from "./table.js";
+import { noteLines, printable, printBlocks, styled } from "./terminal.js";
+
+const MOST_FEATURES = 30;
+const MOST_REASONS = 5;
+
+const METRIC_TITLES: Record<MetricName, string> = {
+  rmse: "RMSE",
+  mse: "MSE",
+  mae: "MAE",
+  r2: "R2",
+};
+
+export function workLine({
+  candidates,
+  folds,
+  fits,
+  sharedFits,
+  refits,
+  tasks,
+}: WorkCount): string {
+  return (
+    `${counted(candidates, "candidate")} x ${counted(folds, "fold")} = ${counted(fits, "fit")}, ` +
+    `shared down to ${sharedFits.toLocaleString("en-US")}; with ${counted(refits, "refit")}, ${counted(tasks, "task")}`
+  );
+}
+
+export function planLines({
+  target,
+  features,
+  rows,
+  work,
+  warnings,
+}: PlanView): string[] {
+  const more =
+    features.length > MOST_FEATURES
+      ? ` and ${features.length - MOST_FEATURES} more`
+      : "";
+  const [train, test, total] = [rows.train, rows.test, rows.total].map(
+    (count) => count.toLocaleString("en-US"),
+  );
+  return [
+    printable(`Target:    ${target}`),
+    printable(
+      `Features:  ${features.slice(0, MOST_FEATURES).join(", ") || "none"}${more}`,
+    ),
+    `Rows:      ${train} to train and ${test} to test, of ${total}`,
+    ...rows.dropped.map(({ count, reason }) =>
+      printable(`Dropped:   ${counted(count, "row")}: ${reason}`),
+    ),
+    `Work:      ${workLine(work)}`,
+    ...noteLines(warnings),
+  ];
+}
+
+/** The parameters that set a candidate apart from the others of its entry. */
+function paramsText(
+  { config }: ExperimentView,
+  model: string,
+  params: Params,
+): string {
+  const searched = Object.keys(
+    config.models.find(({ name }) => name === model)?.grid ?? {},
+  );
+  const keys = searched.length > 0 ? searched : Object.keys(params);
+  return keys.map((key) => `${key}=${params[key]}`).join(" ") || "defaults";
+}
+
+function leaderboardLines(
+  experiment: ExperimentView,
+  items: LeaderboardItem[],
+): string[] {
+  const ranked = items.filter((item) => item.rank !== null);
+  const typical = ranked[0]?.mean;
+  if (typeof typical !== "number") return [];
+  const isTied = (item: LeaderboardItem) =>
+    item.tiedWithBest === true && item.rank !== 1;
+  const lines = tableLines([
+    countColumn(
+      "Rank",
+      ranked.map((item) => item.rank),
+    ),
+    textColumn(
+      "Model",
+      ranked.map((item) => item.model),
+    ),
+    scoreColumn(
+      `CV ${METRIC_TITLES[experiment.metric]}`,
+      ranked.map((item) => item.mean),
+      typical,
+    ),
+    scoreColumn(
+      "Std",
+      ranked.map((item) => item.std),
+      typical,
+    ),
+    textColumn(
+      "",
+      ranked.map((item) => (isTied(item) ? "~" : "")),
+    ),
+    textColumn(
+      "Parameters",
+      ranked.map((item) => paramsText(experiment, item.model, item.params)),
+    ),
+  ]);
+  const hidden = experiment.work.candidates - items.length;
+  if (hidden > 0) {
+    lines.push(
+      styled(
+        "dim",
+        `and ${hidden.toLocaleString("en-US")} more: see --top and --json`,
+      ),
+    );
+  }
+  if (ranked.some(isTied)) {
+    lines.push(styled("dim", "~ these folds cannot tell it from the best"));
+  }
+  return [styled("bold", "Leaderboard"), ...lines];
+}
+
+function winnerLines(experiment: ExperimentView): string[] {
+  const { metric } = experiment;
+  const sign = metric === "r2" ? -1 : 1;
+  const winners = experiment.winners.toSorted(
+    (a, b) => sign * (a.cv.mean - b.cv.mean),
+  );
+  if (!winners[0]) return [];
+  const typical = winners[0].cv.mean;
+  const title = METRIC_TITLES[metric];
+  const lines = tableLines([
+    textColumn(
+      "Model",
+      winners.map((winner) => winner.model),
+    ),
+    scoreColumn(
+      `CV ${title}`,
+      winners.map((winner) => winner.cv.mean),
+      typical,
+    ),
+    scoreColumn(
+      `Train ${title}`,
+      winners.map((winner) => winner.train[metric]),
+      typical,
+    ),
+    scoreColumn(
+      `Test ${title}`,
+      winners.map((winner) => winner.test?.[metric]),
+      typical,
+    ),
+    textColumn(
+      "Model id",
+      winners.map((winner) => winner.modelId),
+    ),
+    textColumn(
+      "Parameters",
+      winners.map(({ model, params }) => paramsText(experiment, model, params)),
+    ),
+  ]);
+  return [
+    styled("bold", "Best of each model, refitted on all training rows"),
+    ...lines,
+  ];
+}
+
+export function printExperiment(
+  experiment: ExperimentView,
+  items: LeaderboardItem[],
+): void {
+  const { id, name, status, createdAt, finishedAt } = experiment;
+  const seconds =
+    (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
+  const heading = `${styled("bold", printable(name))} (${id}) ${status} in ${formatDuration(seconds)}`;
+  const failures = items
+    .filter((item) => item.error !== null)
+    .slice(0, MOST_REASONS)
+    .map(
+      ({ model, params, error }) =>
+        `${model} ${paramsText(experiment, model, params)} is not ranked. ${error}`,
+    );
+  printBlocks(
+    [heading, ...planLines(experiment)],
+    leaderboardLines(experiment, items),
+    noteLines(failures),
+    winnerLines(experiment),
+  );
+}

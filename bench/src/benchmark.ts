@@ -1,0 +1,44 @@
+export interface Target {
+  measure: string;
+  measured: string;
+  wanted: string;
+  met: boolean;
+}
+
+export interface Options {
+  /** An empty folder, removed afterwards. */
+  folder: string;
+  /** Multiplies the number of rows. The targets are stated for 1. */
+  scale: number;
+  /** Gridfold and its peer take turns this many times, and the medians are compared. */
+  rounds: number;
+}
+
+/** Prints its measurements as it goes, and returns how they compare with its targets. */
+export type Benchmark = (options: Options) => Promise<Target[]>;
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function describeSeconds(seconds: number[]): string {
+  const [least, most] = [Math.min(...seconds), Math.max(...seconds)];
+  return `${median(seconds).toFixed(2)} s (${least.toFixed(2)} to ${most.toFixed(2)})`;
+}
+
+export function speedTarget(
+  measure: string,
+  ours: number[],
+  peer: number[],
+  least: number,
+): Target {
+  const ratio = median(peer) / median(ours);
+  const measured = `${ratio.toFixed(2)} times as fast`;
+  return {
+    measure,
+    measured,
+    wanted: `at least ${least}`,
+    met: ratio >= least,
+  };
+}

@@ -1,0 +1,58 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import os from "node:os";
+import path from "node:path";
+import { parseArgs } from "node:util";
+import { messageOf, suggest } from "@gridfold/spec";
+import type { Benchmark } from "./benchmark.js";
+import { gbtFit } from "./gbt-fit.js";
+
+const benchmarks = new Map<string, Benchmark>([["gbt", gbtFit]]);
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      scale: { type: "string", default: "1" },
+      rounds: { type: "string", default: "3" },
+    },
+  });
+  const [scale, rounds] = [Number(values.scale), Number(values.rounds)];
+  if (!(scale > 0 && rounds >= 1)) {
+    throw new Error("--scale and --rounds take positive numbers.");
+  }
+  const names = [...benchmarks.keys()];
+  const chosen = (positionals.length > 0 ? positionals : names).map((name) => {
+    const benchmark = benchmarks.get(name);
+    if (!benchmark) {
+      throw new Error(`There is no benchmark ${name}. ${suggest(name, names)}`);
+    }
+    return benchmark;
+  });
+
+  console.log(
+    `${os.cpus()[0].model}, ${os.availableParallelism()} cores, Node ${process.version}`,
+  );
+  for (const benchmark of chosen) {
+    const folder = await mkdtemp(path.join(os.tmpdir(), "gridfold-bench-"));
+    try {
+      console.log();
+      for (const { measure, measured, wanted, met } of await benchmark({
+        folder,
+        scale,
+        rounds,
+      })) {
+        console.log(
+          `${met ? "met   " : "MISSED"} ${measure}: ${measured} (target: ${wanted})`,
+        );
+        if (!met) process.exitCode = 1;
+      }
+    } finally {
+      await rm(folder, { recursive: true, force: true });
+    }
+  }
+}
+
+await main().catch((error: unknown) => {
+  console.error(messageOf(error));
+  process.exitCode = 1;
+});

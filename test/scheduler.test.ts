@@ -1,0 +1,233 @@
+// The state changes, called directly on a real database and queue with no worker running.
+import { readdirSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import {
+  cancelExperiment,
+  claimTask,
+  completeTask,
+  failTask,
+  findReadyDataset,
+  MOST_FAILURES,
+  MOST_STARTS,
+  reconcile,
+  submitExperiment,
+} from "@gridfold/scheduler";
+import { parseConfig } from "@gridfold/spec";
+import { afterEach, expect, test } from "vitest";
+import { Deployment, onBothBackends } from "./support/deployment.js";
+import { ROOT, until } from "./support/processes.js";
+import { simulatedCsv } from "./support/simulated.js";
+
+const config = parseConfig({
+  name: "n",
+  dataset: "simulated",
+  target: "y",
+  models: [{ type: "tree", grid: { maxDepth: [1, 2] } }, { type: "linear" }],
+});
+
+function scoresOf(
+  { candidates, folds },
+  scoreOf = (candidate, fold) => 10 - candidate + fold / 10,
+) {
+  const scores = candidates.flatMap(({ index }) =>
+    folds.map((fold) => ({
+      candidate: index,
+      fold,
+      metrics: { rmse: scoreOf(index, fold) },
+    })),
+  );
+  return { kind: "score", scores };
+}
+
+onBothBackends(({ deployment, setUp }) => {
+  let services;
+  let id;
+
+  setUp(async () => {
+    const api = await deployment.startApi();
+    await api.upload(simulatedCsv(100), { name: "simulated" });
+    await api.server.stop();
+    services = await deployment.openServices();
+    await services.queue.bull.waitUntilReady();
+  });
+  afterEach(async () => {
+    if (id) await cancelExperiment(services.db, id);
+    await services?.queue.bull.obliterate({ force: true });
+  });
+
+  async function submit() {
+    ({ id } = await submitExperiment(services, config));
+    const tasks = await deployment.sql(
+      "SELECT id, label FROM tasks WHERE experiment_id = $1 AND kind = 'score' ORDER BY folds",
+      [id],
+    );
+    const named = (name) =>
+      tasks.filter(({ label }) => label.includes(name)).map((task) => task.id);
+    return { trees: named("tree"), linear: named("linear")[0] };
+  }
+
+  const claim = (task) => claimTask(services, task, "test");
+  const liveJobs = async () => [...(await services.queue.jobIds()).live].sort();
+  const experiment = () => services.db.experiment.findUnique({ where: { id } });
+  const candidates = () =>
+    services.db.candidate.findMany({
+      where: { experimentId: id },
+      orderBy: { index: "asc" },
+    });
+
+  test("the reconciler enqueues exactly what is owed and lacking", async () => {
+    const { trees, linear } = await submit();
+    expect(await liveJobs()).toEqual([...trees, linear].sort());
+    expect(await reconcile(services)).toBe(0);
+
+    const first = await claim(trees[0]);
+    await completeTask(services, first, scoresOf(first), 1);
+    await claim(trees[1]);
+    await services.queue.bull.drain();
+    expect(await reconcile(services)).toBe(3);
+    expect(await liveJobs()).toEqual([trees[1], trees[2], linear].sort());
+  });
+
+  test("a job that ended without its task does not block the task's return", async () => {
+    await submit();
+    const seen = new Set();
+    const consumer = services.queue.consume(
+      1,
+      async (job) => void seen.add(job.id),
+    );
+    await until(() => seen.size === 4);
+    await consumer.close();
+    expect(await liveJobs()).toEqual([]);
+    expect(await reconcile(services)).toBe(4);
+    expect(await liveJobs()).toHaveLength(4);
+  });
+
+  test("of two results for one task, only the first is written", async () => {
+    const { linear } = await submit();
+    const [one, other] = [await claim(linear), await claim(linear)];
+    const written = await Promise.all(
+      [one, other].map((task) =>
+        completeTask(services, task, scoresOf(task), 1),
+      ),
+    );
+    expect(written.filter(Boolean)).toHaveLength(1);
+    expect(
+      await services.db.foldScore.count({ where: { experimentId: id } }),
+    ).toBe(3);
+    expect(await experiment()).toMatchObject({
+      status: "running",
+      tasksCompleted: 1,
+    });
+    expect(await claim(linear)).toBeUndefined();
+  });
+
+  test("folds that finish in reverse are still added in fold order, and release the winner's refit", async () => {
+    const { trees } = await submit();
+    const byFold = [0.1, 0.2, 0.3];
+    for (const each of trees.toReversed()) {
+      const task = await claim(each);
+      await completeTask(
+        services,
+        task,
+        scoresOf(task, (candidate, fold) =>
+          candidate === 1 ? byFold[fold] : 5,
+        ),
+        1,
+      );
+    }
+    expect((await candidates()).map(({ mean }) => mean)).toEqual([
+      5,
+      (0.1 + 0.2 + 0.3) / 3,
+      null,
+    ]);
+    const refits = await services.db.task.findMany({
+      where: { experimentId: id, kind: "refit" },
+      orderBy: { entry: "asc" },
+    });
+    expect(refits).toMatchObject([
+      { status: "pending", candidates: [1] },
+      { status: "blocked" },
+    ]);
+    expect(await liveJobs()).toContain(refits[0].id);
+  });
+
+  test("nothing is written after a cancel", async () => {
+    const task = await claim((await submit()).linear);
+    await cancelExperiment(services.db, id);
+    expect(await completeTask(services, task, scoresOf(task), 1)).toBe(false);
+    expect(
+      await services.db.foldScore.count({ where: { experimentId: id } }),
+    ).toBe(0);
+  });
+
+  test("a task that keeps throwing fails, and the experiment ends with the other results and the reason", async () => {
+    const { trees, linear } = await submit();
+    const retries = [];
+    for (let tries = 0; tries < MOST_FAILURES; tries++) {
+      retries.push(
+        await failTask(services, await claim(linear), new Error("it broke")),
+      );
+    }
+    expect(retries).toEqual([true, true, false]);
+
+    const worker = await deployment.startWorker();
+    await worker.printed(/(task finished.*){4}/s);
+    await worker.stop();
+    expect(await experiment()).toMatchObject({
+      status: "failed",
+      error: expect.stringContaining("it broke"),
+      tasksCompleted: trees.length + 1,
+      tasksFailed: 2,
+    });
+    expect((await candidates()).map(({ status }) => status)).toEqual([
+      "completed",
+      "completed",
+      "failed",
+    ]);
+    expect(await services.db.model.count({ where: { experimentId: id } })).toBe(
+      1,
+    );
+  });
+
+  test("a task whose workers keep dying is given up", async () => {
+    const { linear } = await submit();
+    for (let start = 0; start < MOST_STARTS; start++) {
+      expect(await claim(linear)).toBeDefined();
+    }
+    expect(await claim(linear)).toBeUndefined();
+    expect((await candidates())[2]).toMatchObject({
+      status: "failed",
+      error: expect.stringContaining("worker was lost"),
+    });
+  });
+
+  test("a damaged copy of a dataset is fetched again", async () => {
+    const dataset = await findReadyDataset(services.db, "simulated");
+    writeFileSync((await services.cache.open(dataset)).path, "damaged");
+    await submit();
+    expect((await experiment()).plan.rows.used).toBe(100);
+  });
+});
+
+test("processes that start together on an empty database migrate it once", async ({
+  onTestFinished,
+}) => {
+  const deployment = await new Deployment().prepare("postgres");
+  onTestFinished(() => deployment.close());
+  await Promise.all([1, 2, 3, 4].map(() => deployment.openServices()));
+  const shipped = readdirSync(path.join(ROOT, "prisma/migrations")).filter(
+    (name) => /^\d/.test(name),
+  );
+  expect(
+    (
+      await deployment.sql(
+        "SELECT migration_name FROM _prisma_migrations ORDER BY 1",
+      )
+    ).map((row) => row.migration_name),
+  ).toEqual(shipped);
+
+  await deployment.sql(
+    "UPDATE _prisma_migrations SET migration_name = '29990101000000_later'",
+  );
+  await expect(deployment.openServices()).rejects.toThrow("a newer Gridfold");
+});
