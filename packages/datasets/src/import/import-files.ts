@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import path from "node:path";
 import { Refusal, limits, quote, type DatasetContents } from "@gridfold/spec";
 import { withDuckDb } from "../duckdb.js";
@@ -9,27 +8,23 @@ import { refuseFile, type Part } from "./part.js";
 import { Progress } from "./progress.js";
 import { readTable } from "./readers/read-table.js";
 import type { ImportRequest, SourceFile } from "./request.js";
+import { allotResources } from "./resources.js";
 import { Scratch } from "./scratch.js";
 import type { Table } from "./table.js";
 import { Unpacker } from "./unpack/unpack.js";
 import { Warnings } from "./warnings.js";
-
-/** Each thread holds its own buffers, so their number is bounded along with the memory. */
-const MOST_THREADS = 4;
-const MEMORY_LIMIT = "800MiB";
 
 /** Reads the user's files into one typed Parquet file. Bad input throws a `Refusal`. */
 export function importFiles(request: ImportRequest): Promise<DatasetContents> {
   return importWithin(limits, request);
 }
 
+/** As `importFiles`, under other limits than the product's. */
 export function importWithin(
   bounds: ImportLimits,
   request: ImportRequest,
 ): Promise<DatasetContents> {
   const settings = {
-    threads: String(Math.min(MOST_THREADS, availableParallelism())),
-    memory_limit: MEMORY_LIMIT,
     temp_directory: path.join(request.scratchDir, "spill"),
     enable_external_file_cache: "false",
   };
@@ -37,6 +32,7 @@ export function importWithin(
     await connection.run(
       "SET enable_progress_bar = true; SET enable_progress_bar_print = false",
     );
+    await allotResources(connection, 1);
     return runImport(request, {
       options: request.options,
       limits: bounds,

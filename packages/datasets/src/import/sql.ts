@@ -14,8 +14,10 @@ export function sqlString(text: string): string {
   return `(${text.split("\0").map(sqlText).join(" || chr(0) || ")})`;
 }
 
+/** DuckDB takes paths as patterns, and a folder may be called data[1]. */
 export function sqlPaths(paths: readonly string[]): string {
-  return `[${paths.map(sqlText).join(", ")}]`;
+  const literals = paths.map((path) => sqlText(path.replace(/[*?[]/g, "[$&]")));
+  return `[${literals.join(", ")}]`;
 }
 
 export function sqlMatches(text: string, pattern: string): string {

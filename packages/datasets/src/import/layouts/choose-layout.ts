@@ -35,7 +35,9 @@ export async function chooseLayout(
   const { options } = context;
   const format = commonFormat(tables, options.format);
   const given = Array.isArray(options.columns) ? undefined : options.columns;
-  if (FIXED.includes(format) && (given || stationParts)) {
+  const changesColumns =
+    given || stationParts || (options.columns && format === "isd");
+  if (FIXED.includes(format) && changesColumns) {
     throw refuseFile(
       tables[0].part,
       `is ${FORMAT_WORDS[format]}, whose columns are fixed. Leave out the stations file and the option "columns".`,
@@ -46,7 +48,7 @@ export async function chooseLayout(
     return { format, layoutOf: (columns) => namLayout(columns, options) };
   }
   if (format !== "smhi" && !given && !stationParts) {
-    return { format, layoutOf: (columns) => plainLayout(columns, options) };
+    return { format, layoutOf: (columns) => plainLayout(columns, context) };
   }
   const stations =
     stationParts && (await readStations(stationParts, given ?? {}, context));

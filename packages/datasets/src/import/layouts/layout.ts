@@ -31,5 +31,5 @@ export interface Layout {
   inputs: Input[];
   outputs: (valueOf: (input: Input) => Value, tally: Tally) => Output[];
   /** Looks over the written dataset, and warns of what it finds. */
-  review?: (path: string, columns: ColumnSummary[]) => Promise<void>;
+  review?: (path: string, columns: ColumnSummary[]) => void | Promise<void>;
 }

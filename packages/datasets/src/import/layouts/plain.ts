@@ -2,18 +2,50 @@ import {
   Refusal,
   quote,
   suggest,
+  type ColumnSummary,
   type ColumnType,
   type ReadOptions,
 } from "@gridfold/spec";
+import type { ImportContext } from "../context.js";
 import { columnNamed, uniqueName, type Column } from "../unite.js";
 import type { Input, Layout, Output, Value } from "./layout.js";
 
 const TYPES: ColumnType[] = ["number", "text", "boolean", "time"];
 
+/** As a spreadsheet counts days, 1954 to 2064. */
+const LIKELY_DAY_NUMBERS = [20_000, 60_000] as const;
+const DATE_NAME = /(^|[^a-z])(date|datum|day|datetime|timestamp)($|[^a-z])/i;
+
 /** An ordinary table: every column as it is. */
-export function plainLayout(columns: Column[], options: ReadOptions): Layout {
-  const inputs = carriedInputs(columns, [], [], options);
-  return { inputs, outputs: (valueOf) => carriedOutputs(inputs, valueOf) };
+export function plainLayout(columns: Column[], context: ImportContext): Layout {
+  const inputs = carriedInputs(columns, [], [], context.options);
+  return {
+    inputs,
+    outputs: (valueOf) => carriedOutputs(inputs, valueOf),
+    review: (_path, summaries) => warnOfDayNumbers(summaries, context),
+  };
+}
+
+/** A spreadsheet saves a date as its day number once the cell has lost its format. */
+function warnOfDayNumbers(
+  summaries: ColumnSummary[],
+  { warnings }: ImportContext,
+): void {
+  const [earliest, latest] = LIKELY_DAY_NUMBERS;
+  for (const { name, type, min, max } of summaries) {
+    if (
+      type !== "number" ||
+      !DATE_NAME.test(name) ||
+      Number(min) < earliest ||
+      Number(max) > latest
+    ) {
+      continue;
+    }
+    warnings.add(
+      "day numbers",
+      `Column ${quote(name)} is read as numbers, such as ${min}. If they are a spreadsheet's dates, format them as dates and save the file again.`,
+    );
+  }
 }
 
 /** The columns that a layout has not `used`. They follow its own, and keep their names where they can. */

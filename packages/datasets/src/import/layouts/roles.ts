@@ -76,6 +76,11 @@ export function stationOutputs(
   });
 }
 
+/** pandas saves station 102170 as "102170.0" as soon as one row lacks a station. */
+export function sqlStationId(text: string): string {
+  return `CASE WHEN suffix(${text}, '.0') THEN regexp_replace(${text}, '^(\\d+)\\.0$', '\\1') ELSE ${text} END`;
+}
+
 /** Longitudes may also be counted eastwards all the way round. */
 const VALID_DEGREES = { latitude: [-90, 90], longitude: [-180, 360] };
 

@@ -9,6 +9,7 @@ import {
   STATION_COLUMNS,
   findRole,
   sqlOnEarth,
+  sqlStationId,
   stationOutputs,
   type Role,
 } from "./roles.js";
@@ -66,7 +67,7 @@ export function stationDataLayout(
   return {
     inputs: [...used, ...carried],
     outputs: (valueOf, tally) => {
-      const stationSql = station && valueOf(station).sql;
+      const stationSql = station && sqlStationId(valueOf(station).sql);
       const [latitude, longitude, elevation] = POSITION.map(
         (coordinate, at) => {
           const input = position[at];

@@ -20,6 +20,7 @@ import {
   findRole,
   findUsual,
   sqlOnEarth,
+  sqlStationId,
   stationOutputs,
   type Coordinate,
   type Role,
@@ -120,7 +121,9 @@ function stationsLayout(
         const { sql } = valueOf(input);
         return [
           input.name,
-          input.name === "station" ? sql : sqlOnEarth(input.name, sql, tally),
+          input.name === "station"
+            ? sqlStationId(sql)
+            : sqlOnEarth(input.name, sql, tally),
         ] as const;
       });
       return stationOutputs(Object.fromEntries(values));

@@ -129,21 +129,20 @@ export class Plan {
     const { options, hints } = this.context;
     const proven = provenConventions([...this.targets.values()]);
     const delimiters = this.members.map(({ table }) => table.delimiter);
-    // Where values are parted by commas or come from cells, one column of 1,5 proves nothing about the others.
-    const mayUseCommas = delimiters.some(
+    // In a workbook, or between commas, one column of 1,5 casts doubt on the others but proves nothing.
+    const isCommaProof = delimiters.some(
       (delimiter) => delimiter !== undefined && delimiter !== ",",
     );
+    const showsCommas = proven.decimalMark === ",";
     const provenMark =
-      proven.decimalMark === "," && !mayUseCommas
-        ? undefined
-        : proven.decimalMark;
+      showsCommas && !isCommaProof ? undefined : proven.decimalMark;
     return {
       given: { decimalMark: options.decimalMark, dateOrder: options.dateOrder },
       preferred: {
         decimalMark: provenMark ?? hints?.decimalMark,
         dateOrder: proven.dateOrder ?? hints?.dateOrder,
       },
-      doubtsPoint: delimiters.includes(";"),
+      doubtsPoint: showsCommas || delimiters.includes(";"),
     };
   }
 

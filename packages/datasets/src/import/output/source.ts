@@ -5,7 +5,8 @@ import { SQL_TYPES, selectRows, sqlString } from "../sql.js";
 import { sqlField } from "../table.js";
 import type { Member } from "../unite.js";
 import { sqlClean } from "../values/padding.js";
-import { sqlCopy, sqlReadParquet } from "./parquet.js";
+import { copyToScratch } from "./batches.js";
+import { sqlReadParquet } from "./parquet.js";
 
 export function sqlRaw(position: number): string {
   return `raw${position}`;
@@ -28,7 +29,7 @@ export function keepsType({ column: { type }, demand }: Input): boolean {
 export async function sqlSource(
   members: Member[],
   inputs: Input[],
-  { connection, scratch }: ImportContext,
+  context: ImportContext,
 ): Promise<string> {
   const runs: { key: string; first: Member; paths: string[] }[] = [];
   for (const member of members) {
@@ -44,9 +45,7 @@ export async function sqlSource(
 
   const copies: string[] = [];
   for (const query of queries) {
-    const path = scratch.newPath();
-    await connection.run(sqlCopy(query, inputs.length, path));
-    copies.push(path);
+    copies.push(await copyToScratch(query, inputs.length, context));
   }
   return `SELECT * FROM ${sqlReadParquet(copies)}`;
 }
@@ -84,9 +83,9 @@ function sqlInputs(
         ? `(${table.absentValue ?? "NULL"})`
         : sqlField(position);
     const cast = `${value}::${SQL_TYPES[type]}`;
+    // As text, the number 7 is "7" and not "7.0".
     const isNumberAsText =
       type === "text" && table.fields[position ?? -1]?.type === "number";
-    // Station 102170 must not become "102170.0".
     return `${isNumberAsText ? `regexp_replace(${cast}, '[.]0$', '')` : cast} AS ${sqlRaw(at)}`;
   });
   return `SELECT ${expressions.join(", ")} FROM (${table.scan(paths)})`;

@@ -1,11 +1,12 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import type { ColumnSummary } from "@gridfold/spec";
-import { sqlText, storedName, withDuckDb } from "../../duckdb.js";
+import { storedName, withDuckDb } from "../../duckdb.js";
 import type { Output } from "../layouts/layout.js";
-import { selectRows } from "../sql.js";
+import { selectRows, sqlPaths } from "../sql.js";
 import { sqlReadParquet } from "./parquet.js";
 
-const LANES = 2;
+/** With fewer values than this, a second database takes longer to start than it saves. */
+const MANY_VALUES = 2_000_000;
 
 /** Beyond this, the squares that a deviation adds up would overflow. */
 const SAFE_MAGNITUDE = 2 ** 400;
@@ -15,6 +16,7 @@ const SCALE_DOWN = 2 ** 600;
 export async function summarize(
   connection: DuckDBConnection,
   path: string,
+  rows: number,
   columns: Output[],
 ): Promise<ColumnSummary[]> {
   const summaries = await readFooter(connection, path, columns);
@@ -23,14 +25,16 @@ export async function summarize(
   );
   // Sums that several threads share differ in their last bits from run to run. So the columns
   // are dealt out instead, and each is added up by one thread, in order.
-  const lanes = Array.from({ length: LANES }, (_, lane) =>
-    measured.filter((_, at) => at % LANES === lane),
-  );
-  await Promise.all(
-    lanes
-      .filter((lane) => lane.length > 0)
-      .map((lane) => addMoments(path, lane)),
-  );
+  const half =
+    rows * measured.length > MANY_VALUES ? Math.floor(measured.length / 2) : 0;
+  const [shared, own] = [measured.slice(0, half), measured.slice(half)];
+  await Promise.all([
+    own.length > 0 && addMoments(connection, path, own),
+    shared.length > 0 &&
+      withDuckDb({ enable_external_file_cache: "false" }, (second) =>
+        addMoments(second, path, shared),
+      ),
+  ]);
   return summaries;
 }
 
@@ -60,7 +64,7 @@ async function readFooter(
       max(${asNumber("stats_max_value")}) AS maxNumber,
       min(${asTime("stats_min_value")}) AS minTime,
       max(${asTime("stats_max_value")}) AS maxTime
-    FROM parquet_metadata(${sqlText(path)}) GROUP BY column_id ORDER BY column_id`,
+    FROM parquet_metadata(${sqlPaths([path])}) GROUP BY column_id ORDER BY column_id`,
   );
   return columns.map(({ name, type }, position) => {
     const row = rows[position];
@@ -77,6 +81,7 @@ async function readFooter(
 }
 
 async function addMoments(
+  connection: DuckDBConnection,
   path: string,
   lane: { summary: ColumnSummary; position: number }[],
 ): Promise<void> {
@@ -87,13 +92,10 @@ async function addMoments(
     const value = `${storedName(position)}::DOUBLE${scales[at] === 1 ? "" : ` / ${SCALE_DOWN}`}`;
     return `{mean: avg(${value}), std: stddev_samp(${value})}`;
   });
-  const rows = await withDuckDb(
-    { threads: "1", enable_external_file_cache: "false" },
-    (connection) =>
-      selectRows<{ mean: number; std: number | null }>(
-        connection,
-        `SELECT unnest([${moments.join(", ")}], recursive := true) FROM ${sqlReadParquet([path])}`,
-      ),
+  await connection.run("SET threads = 1");
+  const rows = await selectRows<{ mean: number; std: number | null }>(
+    connection,
+    `SELECT unnest([${moments.join(", ")}], recursive := true) FROM ${sqlReadParquet([path])}`,
   );
   for (const [at, { mean, std }] of rows.entries()) {
     const summary = lane[at]?.summary;

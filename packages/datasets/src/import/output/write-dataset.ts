@@ -8,10 +8,12 @@ import { storedName } from "../../duckdb.js";
 import type { ImportContext } from "../context.js";
 import type { Input, Layout, Output, Value } from "../layouts/layout.js";
 import { refuseFile } from "../part.js";
+import { allotResources } from "../resources.js";
 import { isOutOfResources } from "../sql.js";
 import type { Table } from "../table.js";
 import { unite, type Column } from "../unite.js";
-import { MISFIT, sqlConvert, typeOf } from "../values/convert.js";
+import { MISFIT, conversionOf, typeOf } from "../values/convert.js";
+import { convertInBatches } from "./batches.js";
 import { sqlCopy } from "./parquet.js";
 import { Plan } from "./plan.js";
 import { sqlRaw, sqlSource } from "./source.js";
@@ -83,6 +85,7 @@ async function writeTables(
 ): Promise<Written> {
   const union = unite(tables, context);
   const layout = layoutOf(union.columns);
+  await allotResources(context.connection, union.columns.length);
   const source = await sqlSource(union.members, layout.inputs, context);
   const plan = new Plan(source, union.members, layout.inputs, context);
 
@@ -100,9 +103,9 @@ async function writeTables(
   });
   if (rows === 0) throw refuseNoRows(tables);
 
-  context.progress.report("summarizing", 0);
-  const columns = await summarize(context.connection, path, outputs);
   await plan.warn();
+  context.progress.report("summarizing", 0);
+  const columns = await summarize(context.connection, path, rows, outputs);
   await layout.review?.(path, columns);
   return { rows, columns, emptied };
 }
@@ -113,26 +116,26 @@ async function convert(
   layout: Layout,
   plan: Plan,
   path: string,
-  { connection, options, progress }: ImportContext,
+  context: ImportContext,
 ): Promise<Omit<Written, "columns"> & { outputs: Output[] }> {
+  const { connection, options, progress } = context;
   const tally = new Tally();
   const values = new Map<Input, Value>();
   const conversions = layout.inputs.map((input, at) => {
     const reading = plan.readingOf(input);
-    const alias = `value${at}`;
+    const conversion = conversionOf(
+      sqlRaw(at),
+      reading,
+      tally.emptyIfFor(input.name),
+      options,
+    );
     values.set(input, {
-      sql: alias,
+      sql: conversion.alias,
       type: typeOf(reading),
       isVacant: plan.isVacant(input),
     });
-    return {
-      raw: sqlRaw(at),
-      alias,
-      reading,
-      emptyIf: tally.emptyIfFor(input.name),
-    };
+    return conversion;
   });
-  const converted = sqlConvert(source, conversions, options);
   const outputs = layout.outputs((input) => {
     const value = values.get(input);
     if (!value) {
@@ -146,6 +149,7 @@ async function convert(
     ({ sql }, position) => `${sql} AS ${storedName(position)}`,
   );
   await tally.start(connection);
+  const converted = await convertInBatches(source, conversions, context);
   const copy = connection.run(
     sqlCopy(
       `SELECT ${selected.join(", ")} FROM (${converted})`,

@@ -16,9 +16,11 @@ interface Dialect {
   quote?: '"' | "";
   /** Lets rows go on past `columns`. */
   ignoresRest?: boolean;
+  /** For our own copies, which have no careful way to fall back on. */
+  isCopy?: boolean;
 }
 
-/** DuckDB's reader with nothing left for it to guess. Every column is text. */
+/** DuckDB's reader, told the dialect. Every column is text. */
 export function sqlReadCsv(paths: string[], dialect: Dialect): string {
   const {
     delimiter,
@@ -26,12 +28,17 @@ export function sqlReadCsv(paths: string[], dialect: Dialect): string {
     hasHeader = false,
     quote = '"',
     ignoresRest = false,
+    isCopy = false,
   } = dialect;
+  // DuckDB guesses the line end, and its threads guess where rows start. Line breaks in values can mislead both.
+  const certainties = isCopy
+    ? String.raw`new_line = '\n', parallel = false,`
+    : "";
   return `read_csv(${sqlPaths(paths)},
     auto_detect = false, hive_partitioning = false, compression = 'none',
     columns = {${columns.map((column) => `${column}: 'VARCHAR'`).join(", ")}},
     delim = ${sqlText(delimiter)}, quote = '${quote}', escape = '${quote}',
-    header = ${hasHeader}, strict_mode = ${!ignoresRest},
+    header = ${hasHeader}, strict_mode = ${!ignoresRest}, ${certainties}
     max_line_size = ${LONGEST_ROW_BYTES}, buffer_size = ${4 * LONGEST_ROW_BYTES})`;
 }
 
@@ -68,11 +75,16 @@ function readCopy(
   width: number,
   unit: string,
 ): ReturnType<typeof copyRows> {
+  const dialect = {
+    delimiter: ",",
+    columns: ["origin", ...sqlFields(width)],
+    isCopy: true,
+  };
   return {
     part,
     path,
     scan: (paths) =>
-      `SELECT * EXCLUDE (origin) FROM ${sqlReadCsv(paths, { delimiter: ",", columns: ["origin", ...sqlFields(width)] })}`,
+      `SELECT * EXCLUDE (origin) FROM ${sqlReadCsv(paths, dialect)}`,
     place: (row) =>
       `${unit} ${itemAt(readRows({ ...part, path }, ","), row).cells[0]}`,
   };

@@ -1,5 +1,5 @@
 import type { ImportContext } from "../context.js";
-import { refuseAt, type Part } from "../part.js";
+import { readBytes, refuseAt, sizeOf, type Part } from "../part.js";
 import {
   namedFields,
   selectFields,
@@ -51,6 +51,10 @@ export function readIsdAsPublished(
   part: Part,
   readAsTable: () => Table,
 ): Table {
+  // Told to ignore the rest of each row, DuckDB would not notice a download that was cut short.
+  if (readBytes(part, 1, sizeOf(part) - 1).toString() !== "\n") {
+    return readAsTable();
+  }
   const dialect = {
     delimiter: ",",
     columns: sqlFields(CSV_NAMES.length),

@@ -102,7 +102,10 @@ async function listKeys(
       );
     }
     const record = /in record\/value (\d+)/.exec(message)?.[1];
-    const where = record ? ` near record ${record}` : "";
+    // DuckDB names the record after the one at fault.
+    const where = record
+      ? ` near record ${Math.max(1, Number(record) - 1)}`
+      : "";
     throw refuseFile(
       part,
       `is not valid JSON${where}. Correct it, or if it is not JSON, set the option "format".`,

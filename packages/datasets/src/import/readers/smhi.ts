@@ -10,6 +10,11 @@ const LAYOUTS: { format: Format; names: string[]; kinds: RegExp }[] = [
     kinds: /^number date clock (number|none) (word|none)$/,
   },
   {
+    format: "smhi",
+    names: ["station", "date", "time", "temperature"],
+    kinds: /^number date clock number$/,
+  },
+  {
     // On its own, a list of stations is an ordinary table.
     format: "csv",
     names: [
@@ -23,7 +28,7 @@ const LAYOUTS: { format: Format; names: string[]; kinds: RegExp }[] = [
       "elevation",
     ],
     kinds:
-      /^number (word|none) (number|none) number number date date (number|none)$/,
+      /^number (word|none) (number|none) number number (date|none) (date|none) (number|none)$/,
   },
 ];
 

@@ -10,7 +10,7 @@ import {
 import { readLines } from "./lines.js";
 
 const HEAD_BYTES = 4096;
-const CHECK_CHUNK_BYTES = 1024 * 1024;
+const CHECK_CHUNK_BYTES = 256 * 1024;
 
 /** Text has next to no control bytes. Random bytes have 10% of them. */
 const MOST_CONTROL_SHARE = 0.03;

@@ -97,21 +97,30 @@ function namesValues([first, ...body]: Row[]): boolean {
   const alike = above.filter(({ kind, below }) => kind === below);
   const unlike = above.length - alike.length;
   if (unlike > 0 && unlike >= alike.length) return true;
-  return isSeries(
-    alike.map(({ cell }) => cell),
-    body,
+  const numbers = alike.map(({ cell }) => cell);
+  return (
+    isRising(numbers) &&
+    (unlike > 0 || isPositions(numbers) || isYears(numbers, body))
   );
 }
 
-/** Names can be numbers too: a run of years, or the positions 0, 1, 2 and so on. */
-function isSeries(cells: string[], body: Row[]): boolean {
-  const isYear = (cell: string) => /^(18|19|20|21)\d\d$/.test(cell);
-  if (cells.length >= 3 && cells.every((cell, at) => cell === String(at))) {
-    return true;
-  }
+/** Names can be whole numbers too, and then they come in order. */
+function isRising(cells: string[]): boolean {
   return (
     cells.length >= 2 &&
-    cells.every((cell, at) => isYear(cell) && cell > (cells[at - 1] ?? "")) &&
-    !body.every((row) => row.cells.some(isYear))
+    cells.every(
+      (cell, at) =>
+        /^\d+$/.test(cell) && Number(cell) > Number(cells[at - 1] ?? -1),
+    )
   );
+}
+
+/** 0, 1, 2 and so on, as pandas names columns. */
+function isPositions(cells: string[]): boolean {
+  return cells.length >= 3 && cells.every((cell, at) => cell === String(at));
+}
+
+function isYears(cells: string[], body: Row[]): boolean {
+  const isYear = (cell: string) => /^(18|19|20|21)\d\d$/.test(cell);
+  return cells.every(isYear) && !body.every((row) => row.cells.some(isYear));
 }

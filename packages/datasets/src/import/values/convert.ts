@@ -34,13 +34,12 @@ export function typeOf(reading: Reading): ValueType {
   return reading.kind === "typed" ? reading.type : "text";
 }
 
-export interface Conversion {
-  /** The column of the source. */
+/** The SQL that turns one column of raw values into typed ones. */
+export interface ConversionSql {
   raw: string;
-  /** The name of its values in the result. */
+  /** The name of the typed column. */
   alias: string;
-  reading: Reading;
-  emptyIf: EmptyIf;
+  steps: string[];
 }
 
 /**
@@ -61,37 +60,45 @@ interface Names {
   parsed: string;
 }
 
+export function conversionOf(
+  raw: string,
+  reading: Reading,
+  emptyIf: EmptyIf,
+  options: ReadOptions,
+): ConversionSql {
+  const alias = `${raw}_value`;
+  const names = {
+    raw,
+    quick: `${raw}_quick`,
+    text: `${raw}_text`,
+    parsed: `${raw}_parsed`,
+  };
+  const [quick, text, parsed, value] = stepsOf(
+    reading,
+    names,
+    emptyIf,
+    options,
+  );
+  const steps = [
+    `${quick} AS ${names.quick}`,
+    `${text} AS ${names.text}`,
+    `${parsed} AS ${names.parsed}`,
+    `${value} AS ${alias}`,
+  ];
+  return { raw, alias, steps };
+}
+
 /** A query that converts columns of `source`, verifies every value, and keeps the rows' order. */
 export function sqlConvert(
   source: string,
-  conversions: Conversion[],
-  options: ReadOptions,
+  conversions: ConversionSql[],
 ): string {
-  const columns = conversions.map(({ raw, alias, reading, emptyIf }) => {
-    const names = {
-      raw,
-      quick: `${alias}_quick`,
-      text: `${alias}_text`,
-      parsed: `${alias}_parsed`,
-    };
-    const [quick, text, parsed, value] = stepsOf(
-      reading,
-      names,
-      emptyIf,
-      options,
-    );
-    return [
-      `${quick} AS ${names.quick}`,
-      `${text} AS ${names.text}`,
-      `${parsed} AS ${names.parsed}`,
-      `${value} AS ${alias}`,
-    ];
-  });
-  return [0, 1, 2, 3].reduce(
+  const stepped = [0, 1, 2, 3].reduce(
     (inner, step) =>
-      `SELECT *, ${columns.map((steps) => steps[step]).join(", ")} FROM (${inner})`,
+      `SELECT *, ${conversions.map(({ steps }) => steps[step]).join(", ")} FROM (${inner})`,
     source,
   );
+  return `SELECT ${conversions.map(({ alias }) => alias).join(", ")} FROM (${stepped})`;
 }
 
 function stepsOf(

@@ -44,7 +44,7 @@ export interface Circumstances {
   given: Conventions;
   /** For values that fit either way. */
   preferred: Conventions;
-  /** Where semicolons part the values, 1.234 is as likely to be a thousand as it is to be one. */
+  /** Whether the file gives reason to think that 1.234 may be over a thousand. */
   doubtsPoint: boolean;
 }
 
@@ -108,10 +108,10 @@ function bestNotations(
   demand: Demand,
   given: Conventions,
 ): Notation[] {
-  const yields = ({ yieldsTo }: Notation) =>
-    yieldsTo && countOf(fitting(survey, yieldsTo)) * 2 > countOf(survey);
+  const isLikely = ({ requires }: Notation) =>
+    !requires || countOf(fitting(survey, requires)) * 2 > countOf(survey);
   const allowed = CANDIDATES[demand].filter(
-    (notation) => !conflict(notation, given) && !yields(notation),
+    (notation) => !conflict(notation, given) && isLikely(notation),
   );
   const counts = allowed.map((notation) => countOf(fitting(survey, notation)));
   const most = Math.max(...counts);

@@ -16,8 +16,8 @@ export interface Notation extends Conventions {
    * NULL for the rest. Where it gives a value, `parse` must give the same.
    */
   shortcut?: (raw: string) => string;
-  /** A notation whose mistakes this one would accept. Where most values fit that, this is not tried. */
-  yieldsTo?: Notation;
+  /** For a notation that would accept almost any number: it is tried only if most values have this trait. */
+  requires?: Trait;
 }
 
 /** Something about a text that a column's type depends on. It gives an SQL condition. */

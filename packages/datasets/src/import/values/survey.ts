@@ -43,7 +43,8 @@ export async function surveyColumns(
   const notations = new Set(
     targets.flatMap(({ demand }) => CANDIDATES[demand]),
   );
-  const questions = [...notations, ...TRAITS];
+  const required = [...notations].flatMap(({ requires }) => requires ?? []);
+  const questions = [...notations, ...required, ...TRAITS];
   const conditions = questions.map((question) =>
     "parse" in question
       ? `(${question.parse("text")}) IS NOT NULL`

@@ -102,20 +102,25 @@ export const compactDate: Notation = {
     THEN try_strptime(rpad(${text}, 14, '0'), '%Y%m%d%H%M%S') END`,
 };
 
-function sinceEpoch(digits: string, microsecondsEach: number): Notation {
+/** Any whole number is some instant near 1970, so most must have the digits of a likely one. */
+function sinceEpoch(
+  fewestDigits: number,
+  mostDigits: number,
+  microsecondsEach: number,
+): Notation {
+  const hasDigits = (text: string, fewest: number) =>
+    sqlMatches(text, String.raw`-?\d{${fewest},${mostDigits}}(\.\d+)?`);
   return {
     type: "time",
-    yieldsTo: compactDate,
-    parse: (
-      text,
-    ) => `CASE WHEN ${sqlMatches(text, String.raw`-?\d{${digits}}(\.\d+)?`)}
+    requires: (text) =>
+      `(${hasDigits(text, fewestDigits)} AND ${compactDate.parse(text)} IS NULL)`,
+    parse: (text) => `CASE WHEN ${hasDigits(text, 1)}
       THEN make_timestamp((${text}::DECIMAL(30, 6) * ${microsecondsEach})::BIGINT) END`,
   };
 }
 
-/** Smaller numbers are more likely years or a spreadsheet's day numbers than instants of 1970. */
-export const epochSeconds = sinceEpoch("6,10", 1_000_000);
-export const epochMilliseconds = sinceEpoch("9,13", 1_000);
+export const epochSeconds = sinceEpoch(9, 10, 1_000_000);
+export const epochMilliseconds = sinceEpoch(11, 13, 1_000);
 
 export const clockTime: Notation = {
   type: "clock",
