@@ -7,12 +7,13 @@ import { parquetOf } from "./make-files.js";
 import { inFolder, lines, load, refusalOf, repeat } from "./run-import.js";
 
 // Files of this size go straight to DuckDB, and their types are guessed from the first rows.
-const ROWS = 12_000;
-const LATE = 11_000;
+const ROWS = 5_000;
+const LATE = 4_500;
 const LATE_LINE = `line ${LATE + 2}`;
+const NOTE = "a plain note that is long enough to fill a file";
 const HEADER = "id,day,count,note";
 
-const rows = repeat(ROWS, (at) => `${at},2024-01-01,7,a plain note`);
+const rows = repeat(ROWS, (at) => `${at},2024-01-01,7,${NOTE}`);
 const withLate = (row) => lines(HEADER, ...rows.with(LATE, row));
 
 describe("what only shows after the first rows", () => {
@@ -134,7 +135,7 @@ describe("what only shows after the first rows", () => {
 
   test("values are counted once, although the file is converted twice", async () => {
     const { report } = await load(
-      withLate("1,2024-01-01,7.5,x").replace("a plain note", "NA"),
+      withLate("1,2024-01-01,7.5,x").replace(NOTE, "NA"),
     );
     expect(report.emptied).toEqual([
       { column: "note", reason: "marked as missing", count: 1 },

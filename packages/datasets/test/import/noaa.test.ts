@@ -1,7 +1,13 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { tarOf } from "./make-files.js";
-import { lines, load, refusalOf, repeat } from "./run-import.js";
+import {
+  STATION_COLUMNS,
+  lines,
+  load,
+  refusalOf,
+  repeat,
+} from "./run-import.js";
 
 const READING = {
   STATION: "00123499999",
@@ -75,12 +81,7 @@ describe("ISD", () => {
   ])("%s gives values in their units", async ([, content]) => {
     const dataset = await load(content);
     expect(dataset.names).toEqual([
-      "station",
-      "time",
-      "latitude",
-      "longitude",
-      "elevation",
-      "temperature",
+      ...STATION_COLUMNS,
       "wind_direction",
       "wind_speed",
       "ceiling",

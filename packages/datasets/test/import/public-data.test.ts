@@ -1,16 +1,7 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { outsideData } from "../../../../test/support/needs.js";
-import { load } from "./run-import.js";
-
-const STATION_COLUMNS = [
-  "station",
-  "time",
-  "latitude",
-  "longitude",
-  "elevation",
-  "temperature",
-];
+import { STATION_COLUMNS, load } from "./run-import.js";
 
 const file = (context, ...parts) => ({ path: outsideData(context, ...parts) });
 const filesIn = (context, folder) =>

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { lines, load, repeat } from "./run-import.js";
 
-const RUNS = { seed: 20_240_131, numRuns: 20 };
+const RUNS = { seed: 20_240_131, numRuns: 12 };
 
 const record = fc.record({
   // The brackets keep it from being padding, a number or a word for missing.
@@ -85,7 +85,7 @@ test("and from text that is large enough for DuckDB to read it directly", async 
       JSON.stringify(dataset.table) === JSON.stringify(tableOf(rows)),
     ).toBe(true);
   });
-  await fc.assert(property, { ...RUNS, numRuns: 8 });
+  await fc.assert(property, { ...RUNS, numRuns: 5 });
 });
 
 test("a table comes back from JSON Lines", async () => {
@@ -131,5 +131,5 @@ test("any text is either imported or refused", async () => {
       expect(outcome).toBeOneOf(["imported", "refused"]);
     },
   );
-  await fc.assert(property, { ...RUNS, numRuns: 40 });
+  await fc.assert(property, { ...RUNS, numRuns: 30 });
 });

@@ -7,6 +7,15 @@ import { withDuckDb } from "../../src/duckdb.js";
 import { importWithin } from "../../src/import/import-files.js";
 import { sqlReadParquet } from "../../src/import/output/parquet.js";
 
+export const STATION_COLUMNS = [
+  "station",
+  "time",
+  "latitude",
+  "longitude",
+  "elevation",
+  "temperature",
+];
+
 const STORED_TYPES = {
   number: "DOUBLE",
   text: "VARCHAR",

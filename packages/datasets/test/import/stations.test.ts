@@ -1,17 +1,15 @@
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { parquetOf } from "./make-files.js";
-import { lines, load, refusalOf, repeat } from "./run-import.js";
+import {
+  STATION_COLUMNS,
+  lines,
+  load,
+  refusalOf,
+  repeat,
+} from "./run-import.js";
 
-const NAMES = [
-  "station",
-  "time",
-  "latitude",
-  "longitude",
-  "elevation",
-  "temperature",
-  "quality",
-];
+const NAMES = [...STATION_COLUMNS, "quality"];
 const STATIONS = lines(
   "station_number, station_name, latitude, longitude, elevation",
   "900,Åby,58.5,16.25,12",
@@ -156,7 +154,7 @@ describe("a map of columns", () => {
       lines("rain,T,x,y,ts,code,time", "0.2,-1.5,13.5,59.5,1706659200,7,late"),
       { columns },
     );
-    expect(dataset.names).toEqual([...NAMES.slice(0, 6), "rain", "time_2"]);
+    expect(dataset.names).toEqual([...STATION_COLUMNS, "rain", "time_2"]);
     expect(dataset.table).toEqual([[...mapped, 0.2, "late"]]);
   });
 

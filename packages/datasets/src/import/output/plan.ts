@@ -14,8 +14,8 @@ import {
 import { surveyColumns, type Survey } from "../values/survey.js";
 import { keepsType, locate, sqlRaw } from "./source.js";
 
-const SAMPLE_ROWS = 8_000;
-const SAMPLE_CELLS = 200_000;
+const SAMPLE_ROWS = 4_000;
+const SAMPLE_CELLS = 100_000;
 
 /** An input that is text in the files, and whose values decide how it is read. */
 interface Target {
@@ -23,6 +23,8 @@ interface Target {
   column: string;
   demand: Demand;
   survey: Survey;
+  /** Whether the survey is of all rows. */
+  isComplete: boolean;
   verdict: Verdict;
 }
 
@@ -47,6 +49,7 @@ export class Plan {
         column: sqlRaw(at),
         demand,
         survey: [],
+        isComplete: false,
         verdict: {},
       });
     }
@@ -64,17 +67,21 @@ export class Plan {
     const doubtful = targets.filter(
       ({ input, verdict }) => verdict.fault || this.isVacant(input),
     );
-    await this.survey(doubtful, this.source);
-    await this.refuseFaults();
+    await this.surveyAllRows(doubtful);
   }
 
-  /** Judges again by all rows, after a value did not fit the guess. */
-  async revise(): Promise<void> {
-    await this.survey(
-      [...this.targets.values()].filter(({ verdict }) => verdict.notation),
-      this.source,
+  /** Judges the inputs at these positions by all rows, after values did not fit the guess. */
+  async revise(positions: number[]): Promise<void> {
+    const columns = new Set(positions.map(sqlRaw));
+    const misjudged = [...this.targets.values()].filter(({ column }) =>
+      columns.has(column),
     );
-    await this.refuseFaults();
+    if (misjudged.every(({ isComplete }) => isComplete)) {
+      throw new Error(
+        "A value fits its notation in the survey but not in the conversion",
+      );
+    }
+    await this.surveyAllRows(misjudged);
   }
 
   readingOf(input: Input): Reading {
@@ -112,6 +119,12 @@ export class Plan {
         `In ${part.label}, ${place}: ${explain(remark, input.column.name, true)}`,
       );
     }
+  }
+
+  private async surveyAllRows(targets: Target[]): Promise<void> {
+    await this.survey(targets, this.source);
+    for (const target of targets) target.isComplete = true;
+    await this.refuseFaults();
   }
 
   private async survey(targets: Target[], rows: string): Promise<void> {

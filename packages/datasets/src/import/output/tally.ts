@@ -6,66 +6,88 @@ import type { Emptying } from "../values/missing.js";
 /** SQL for `value`, but NULL wherever one of the conditions holds. The first that holds is counted. */
 export type EmptyIf = (emptyings: Emptying[], value: string) => string;
 
+export interface Counts {
+  emptied: ImportReport["emptied"];
+  /** The positions of the inputs that had a value outside their notation. */
+  misfits: number[];
+}
+
 /**
- * Counts emptied values during the one pass that writes the dataset. COPY cannot aggregate on
- * the side, so each column and reason has a sequence, which advances when a value is emptied.
+ * Counts values during the one pass that writes the dataset. COPY cannot aggregate on the side,
+ * so each count is a sequence, which advances when a value is replaced by NULL.
  */
 export class Tally {
-  private readonly counters = new Map<
+  private readonly emptied = new Map<
     string,
     { column: string; reason: string; sequence: string }
   >();
+  private readonly misfits = new Map<number, string>();
 
   emptyIfFor(column: string): EmptyIf {
     return (emptyings, value) => {
-      if (emptyings.length === 0) return value;
-      // A sequence starts at 1, so the inner CASE is always NULL.
       const cases = emptyings.map(
         ({ reason, condition }) =>
-          `WHEN ${condition} THEN CASE WHEN nextval('${this.sequenceFor(column, reason)}') = 0 THEN NULL END`,
+          `WHEN ${condition} THEN ${sqlCountedNull(this.sequenceFor(column, reason))}`,
       );
-      return `CASE ${cases.join(" ")} ELSE ${value} END`;
+      return cases.length > 0
+        ? `CASE ${cases.join(" ")} ELSE ${value} END`
+        : value;
     };
   }
 
-  /** Sets every count to zero. Call it once the query is built, and before it runs. */
-  async start(connection: DuckDBConnection): Promise<void> {
-    const statements = [...this.counters.values()].map(
-      ({ sequence }) => `CREATE OR REPLACE SEQUENCE ${sequence};`,
-    );
-    if (statements.length > 0) await connection.run(statements.join("\n"));
+  /** SQL for the NULL that stands in for a value that does not fit the notation of an input. */
+  sqlMisfit(position: number): string {
+    const sequence = `misfit_${position}`;
+    this.misfits.set(position, sequence);
+    return sqlCountedNull(sequence);
   }
 
-  /** The counts above zero, in the order of `columns`. */
-  async read(
-    connection: DuckDBConnection,
-    columns: string[],
-  ): Promise<ImportReport["emptied"]> {
+  /** Sets every count to zero. Call it once the queries are built, and before they run. */
+  async start(connection: DuckDBConnection): Promise<void> {
+    const sequences = [...this.emptied.values()].map(
+      ({ sequence }) => sequence,
+    );
+    const statements = [...sequences, ...this.misfits.values()].map(
+      (sequence) => `CREATE OR REPLACE SEQUENCE ${sequence};`,
+    );
+    await connection.run(`BEGIN; ${statements.join("\n")} COMMIT;`);
+  }
+
+  async read(connection: DuckDBConnection): Promise<Counts> {
     const rows = await selectRows<{ sequence: string; count: number }>(
       connection,
-      "SELECT sequence_name AS sequence, last_value::DOUBLE AS count FROM duckdb_sequences() WHERE last_value IS NOT NULL",
+      `SELECT sequence_name AS sequence, last_value::DOUBLE AS count
+      FROM duckdb_sequences() WHERE last_value IS NOT NULL`,
     );
     const counts = new Map(
       rows.map(({ sequence, count }) => [sequence, count]),
     );
-    return [...this.counters.values()]
-      .map(({ column, reason, sequence }) => ({
-        column,
-        reason,
-        count: counts.get(sequence) ?? 0,
-      }))
-      .filter(({ count }) => count > 0)
-      .sort((a, b) => columns.indexOf(a.column) - columns.indexOf(b.column));
+    return {
+      emptied: [...this.emptied.values()].flatMap(
+        ({ column, reason, sequence }) => {
+          const count = counts.get(sequence);
+          return count ? [{ column, reason, count }] : [];
+        },
+      ),
+      misfits: [...this.misfits]
+        .filter(([, sequence]) => counts.has(sequence))
+        .map(([position]) => position),
+    };
   }
 
   private sequenceFor(column: string, reason: string): string {
     const key = `${reason}\0${column}`;
-    const counter = this.counters.get(key) ?? {
+    const counter = this.emptied.get(key) ?? {
       column,
       reason,
-      sequence: `emptied_${this.counters.size}`,
+      sequence: `emptied_${this.emptied.size}`,
     };
-    this.counters.set(key, counter);
+    this.emptied.set(key, counter);
     return counter.sequence;
   }
+}
+
+/** A sequence starts at 1, so this is NULL either way. The CASE gives that NULL no type of its own. */
+function sqlCountedNull(sequence: string): string {
+  return `CASE WHEN nextval('${sequence}') = 0 THEN NULL END`;
 }

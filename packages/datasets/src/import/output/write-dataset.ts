@@ -12,13 +12,13 @@ import { allotResources } from "../resources.js";
 import { isOutOfResources } from "../sql.js";
 import type { Table } from "../table.js";
 import { unite, type Column } from "../unite.js";
-import { MISFIT, conversionOf, typeOf } from "../values/convert.js";
+import { conversionOf, typeOf } from "../values/convert.js";
 import { convertInBatches } from "./batches.js";
 import { sqlCopy } from "./parquet.js";
 import { Plan } from "./plan.js";
 import { sqlRaw, sqlSource } from "./source.js";
 import { summarize } from "./summarize.js";
-import { Tally } from "./tally.js";
+import { Tally, type Counts } from "./tally.js";
 
 export interface Written {
   rows: number;
@@ -90,17 +90,13 @@ async function writeTables(
   const plan = new Plan(source, union.members, layout.inputs, context);
 
   await plan.guess();
-  const { rows, outputs, emptied } = await convert(
-    source,
-    layout,
-    plan,
-    path,
-    context,
-  ).catch(async (error: unknown) => {
-    if (!messageOf(error).includes(MISFIT)) throw error;
-    await plan.revise();
-    return convert(source, layout, plan, path, context);
-  });
+  let pass = await convert(source, layout, plan, path, context);
+  // Each revision surveys columns that were only sampled, so this ends.
+  while (pass.misfits.length > 0) {
+    await plan.revise(pass.misfits);
+    pass = await convert(source, layout, plan, path, context);
+  }
+  const { rows, outputs, emptied } = pass;
   if (rows === 0) throw refuseNoRows(tables);
 
   await plan.warn();
@@ -117,18 +113,17 @@ async function convert(
   plan: Plan,
   path: string,
   context: ImportContext,
-): Promise<Omit<Written, "columns"> & { outputs: Output[] }> {
+): Promise<Counts & { rows: number; outputs: Output[] }> {
   const { connection, options, progress } = context;
   const tally = new Tally();
   const values = new Map<Input, Value>();
   const conversions = layout.inputs.map((input, at) => {
     const reading = plan.readingOf(input);
-    const conversion = conversionOf(
-      sqlRaw(at),
-      reading,
-      tally.emptyIfFor(input.name),
-      options,
-    );
+    const counters = {
+      emptyIf: tally.emptyIfFor(input.name),
+      misfit: tally.sqlMisfit(at),
+    };
+    const conversion = conversionOf(sqlRaw(at), reading, counters, options);
     values.set(input, {
       sql: conversion.alias,
       type: typeOf(reading),
@@ -143,7 +138,9 @@ async function convert(
     }
     return value;
   }, tally);
-  if (outputs.length === 0) return { rows: 0, outputs, emptied: [] };
+  if (outputs.length === 0) {
+    return { rows: 0, outputs, emptied: [], misfits: [] };
+  }
 
   const selected = outputs.map(
     ({ sql }, position) => `${sql} AS ${storedName(position)}`,
@@ -158,11 +155,12 @@ async function convert(
     ),
   );
   const { rowsChanged } = await progress.follow("converting", connection, copy);
-  const emptied = await tally.read(
-    connection,
-    outputs.map(({ name }) => name),
+  const { emptied, misfits } = await tally.read(connection);
+  const order = new Map(outputs.map(({ name }, position) => [name, position]));
+  emptied.sort(
+    (a, b) => (order.get(a.column) ?? 0) - (order.get(b.column) ?? 0),
   );
-  return { rows: rowsChanged, outputs, emptied };
+  return { rows: rowsChanged, outputs, emptied, misfits };
 }
 
 function refuseNoRows([table, ...others]: Table[]): Refusal {

@@ -19,9 +19,6 @@ import {
 } from "./numbers.js";
 import { sqlClean, sqlIsClean } from "./padding.js";
 
-/** The message with which a query stops at a value that does not fit its column's notation. */
-export const MISFIT = "gridfold: a value does not fit";
-
 /** How one column becomes values. */
 export type Reading =
   /** The file has typed it already. */
@@ -40,6 +37,13 @@ export interface ConversionSql {
   /** The name of the typed column. */
   alias: string;
   steps: string[];
+}
+
+/** How a conversion accounts for the values that it replaces by NULL. */
+export interface Counters {
+  emptyIf: EmptyIf;
+  /** SQL for a value that does not fit the column's notation. */
+  misfit: string;
 }
 
 /**
@@ -63,7 +67,7 @@ interface Names {
 export function conversionOf(
   raw: string,
   reading: Reading,
-  emptyIf: EmptyIf,
+  counters: Counters,
   options: ReadOptions,
 ): ConversionSql {
   const alias = `${raw}_value`;
@@ -76,7 +80,7 @@ export function conversionOf(
   const [quick, text, parsed, value] = stepsOf(
     reading,
     names,
-    emptyIf,
+    counters,
     options,
   );
   const steps = [
@@ -104,10 +108,11 @@ export function sqlConvert(
 function stepsOf(
   reading: Reading,
   names: Names,
-  emptyIf: EmptyIf,
+  counters: Counters,
   options: ReadOptions,
 ): Steps {
   const { raw, text } = names;
+  const { emptyIf } = counters;
   switch (reading.kind) {
     case "typed":
       return [
@@ -129,14 +134,14 @@ function stepsOf(
       ];
     }
     case "notation":
-      return notationSteps(reading, names, emptyIf, options);
+      return notationSteps(reading, names, counters, options);
   }
 }
 
 function notationSteps(
   { notation, isDeclared }: Extract<Reading, { kind: "notation" }>,
   { raw, quick, text, parsed }: Names,
-  emptyIf: EmptyIf,
+  { emptyIf, misfit }: Counters,
   options: ReadOptions,
 ): Steps {
   const isNumber = notation.type === "number";
@@ -153,7 +158,7 @@ function notationSteps(
 
   const isLossless = losses.map((loss) => ` AND NOT ${loss(text)}`).join("");
   const words = [...listedWords(text, options), ...usualValueWords(text)];
-  const inFull = `coalesce(CASE WHEN true${isLossless} THEN ${notation.parse(text)} END, error('${MISFIT}'))`;
+  const inFull = `coalesce(CASE WHEN true${isLossless} THEN ${notation.parse(text)} END, ${misfit})`;
   return [
     notation.shortcut?.(raw) ?? "NULL",
     `CASE WHEN ${guards.join(" AND ")} THEN NULL ELSE ${sqlClean(raw)} END`,

@@ -61,7 +61,10 @@ function dated(spellings: Spelling[]): Notation {
         return `WHEN ${sqlMatches(text, whole)} THEN try_strptime(${parts}, '${groups}')`;
       });
       const clock = `CASE WHEN ${sqlMatches(text, `(?i).*[t ]${CLOCK}`)} THEN ${clockMicroseconds(text)} ELSE 0 END`;
-      return sqlAddClock(`CASE ${cases.join(" ")} END`, clock);
+      const instant = sqlAddClock(`CASE ${cases.join(" ")} END`, clock);
+      // One pattern turns away the values that are no date at all, before several are tried.
+      const anyDate = `(?i)(?:${spellings.map(({ pattern }) => pattern).join("|")}).*`;
+      return `CASE WHEN ${sqlMatches(text, anyDate)} THEN ${instant} END`;
     },
     // DuckDB's cast ignores offsets and takes 01/02/03 for the year 1, so the shape is checked first.
     shortcut: (raw) => `CASE
@@ -115,7 +118,7 @@ function sinceEpoch(
     requires: (text) =>
       `(${hasDigits(text, fewestDigits)} AND ${compactDate.parse(text)} IS NULL)`,
     parse: (text) => `CASE WHEN ${hasDigits(text, 1)}
-      THEN make_timestamp((${text}::DECIMAL(30, 6) * ${microsecondsEach})::BIGINT) END`,
+      THEN make_timestamp((${text}::DOUBLE * ${microsecondsEach})::BIGINT) END`,
   };
 }
 
