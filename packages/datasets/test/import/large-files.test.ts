@@ -89,7 +89,7 @@ describe("what only shows after the first rows", () => {
     ],
     [
       "a date that DuckDB alone would accept",
-      "1,01/02/03,7,x",
+      "1, 01/02/03 ,7,x",
       '"01/02/03" is not a valid date',
     ],
     [

@@ -38,6 +38,10 @@ describe("readings with a stations file", () => {
         "2001-02-13,G,071,-3.5,06:00",
         "2001-02-14,Y,900,4,18:30",
       ),
+      "with a clock of twelve hours": lines(
+        "071;2001-02-13;06:00 AM;-3.5;G",
+        "900;2001-02-14;06:30 PM;4.0;Y",
+      ),
       "as a spreadsheet saves them": lines(
         "071;13/02/2001;6:00:00 AM;-3,5;G;",
         "900;14/02/2001;6:30:00 PM;4;Y;",

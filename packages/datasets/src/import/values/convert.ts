@@ -148,7 +148,7 @@ function notationSteps(
   // Unless the user asked for numbers, a value that would change makes the column text.
   const losses = isNumber && !isDeclared ? [isTooLong] : [];
   const guards = [
-    isNumber ? `abs(${quick}) < ${EXACT_BELOW}` : `${quick} IS NOT NULL`,
+    sqlIsLikely(quick, notation),
     `NOT ${sqlAny(listedWords(raw, options))}`,
   ];
   if (notation === wholeNumber && !isDeclared) {
@@ -165,6 +165,15 @@ function notationSteps(
     `CASE WHEN ${text} IS NULL THEN ${quick} ELSE ${emptyIf(words, inFull)} END`,
     isNumber ? emptyIf(unfitValues(parsed, "number", options), parsed) : parsed,
   ];
+}
+
+/** A shortcut's odd results are parsed again: DuckDB's cast takes 01/02/03 for a day in the year 1. */
+function sqlIsLikely(quick: string, { type }: Notation): string {
+  if (type === "number") return `abs(${quick}) < ${EXACT_BELOW}`;
+  if (type === "time") {
+    return `${quick} BETWEEN TIMESTAMP '1000-01-01' AND TIMESTAMP '9999-12-31'`;
+  }
+  return `${quick} IS NOT NULL`;
 }
 
 /** Typed values that a dataset does not hold. */

@@ -91,5 +91,8 @@ export function sqlAny(emptyings: Emptying[]): string {
 
 /** DuckDB turns a longer IN list into a join, which would lose the order of the rows. */
 function sqlIsOneOf(text: string, words: string[]): string {
-  return `list_contains([${words.map(sqlText).join(", ")}], ${text})`;
+  const lengths = words.map((word) => Buffer.byteLength(word));
+  // Comparing lengths is several times quicker, and rules out most values.
+  const mayMatch = `strlen(${text}) BETWEEN ${Math.min(...lengths)} AND ${Math.max(...lengths)}`;
+  return `CASE WHEN ${mayMatch} THEN list_contains([${words.map(sqlText).join(", ")}], ${text}) ELSE false END`;
 }

@@ -66,9 +66,9 @@ function dated(spellings: Spelling[]): Notation {
       const anyDate = `(?i)(?:${spellings.map(({ pattern }) => pattern).join("|")}).*`;
       return `CASE WHEN ${sqlMatches(text, anyDate)} THEN ${instant} END`;
     },
-    // DuckDB's cast ignores offsets and takes 01/02/03 for the year 1, so the shape is checked first.
+    // DuckDB's cast ignores offsets, so it gets only shapes that have no room for one.
     shortcut: (raw) => `CASE
-      WHEN ${raw} LIKE '____-__-__' OR ${raw} LIKE '____-__-_____:__:__' OR ${raw} LIKE '____-__-_____:__:__Z'
+      WHEN strlen(${raw}) = 10 OR ${raw} LIKE '____-__-_____:__:__' OR ${raw} LIKE '____-__-_____:__:__Z'
       THEN try_cast(${raw} AS TIMESTAMP) END`,
   };
 }
@@ -132,5 +132,5 @@ export const clockTime: Notation = {
     WHEN ${sqlMatches(text, String.raw`[01]?\d|2[0-4]`)} THEN ${text}::BIGINT * 3600000000
   END`,
   shortcut: (raw) =>
-    `CASE WHEN ${raw} LIKE '__:__:__' THEN epoch_us(try_cast(${raw} AS TIME)) END`,
+    `CASE WHEN strlen(${raw}) = 8 THEN epoch_us(try_cast(${raw} AS TIME)) END`,
 };
