@@ -42,3 +42,10 @@ export function speedTarget(
     met: ratio >= least,
   };
 }
+
+/** In seconds. */
+export async function timed(work: () => unknown): Promise<number> {
+  const started = performance.now();
+  await work();
+  return (performance.now() - started) / 1000;
+}

@@ -43,6 +43,7 @@ export const gbtFit: Benchmark = async ({ folder, scale, rounds }) => {
       target: "sea_level_pressure",
       features,
       foldColumn: "held_out",
+      position: null,
       selection: { derived: [], where: [], required: [] },
     },
     {

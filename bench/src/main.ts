@@ -5,8 +5,16 @@ import { parseArgs } from "node:util";
 import { messageOf, suggest } from "@gridfold/spec";
 import type { Benchmark } from "./benchmark.js";
 import { gbtFit } from "./gbt-fit.js";
+import { importReadings } from "./import-readings.js";
+import { kernelForecast } from "./kernel-forecast.js";
+import { kernelGrid } from "./kernel-grid.js";
 
-const benchmarks = new Map<string, Benchmark>([["gbt", gbtFit]]);
+const benchmarks = new Map<string, Benchmark>([
+  ["gbt", gbtFit],
+  ["import", importReadings],
+  ["kernel-grid", kernelGrid],
+  ["kernel-forecast", kernelForecast],
+]);
 
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({

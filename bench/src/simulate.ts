@@ -1,4 +1,4 @@
-import type { NumericColumn } from "@gridfold/spec";
+import { MS_PER_DAY, MS_PER_HOUR, type NumericColumn } from "@gridfold/spec";
 import { randomLcg, randomNormal } from "d3-random";
 
 const STATIONS = 5000;
@@ -73,4 +73,41 @@ export function simulatePressure(rows: number): NumericColumn[] {
     values.forEach((value, column) => (columns[column].values[row] = value));
   }
   return columns;
+}
+
+export interface Station {
+  number: number;
+  latitude: number;
+  longitude: number;
+}
+
+export function simulateStations(): Station[] {
+  const uniform = randomLcg(0.7);
+  return Array.from({ length: 800 }, (_, index) => ({
+    number: 52_000 + 170 * index,
+    latitude: Math.round(553_000 + 137_000 * uniform()) / 10_000,
+    longitude: Math.round(110_000 + 130_000 * uniform()) / 10_000,
+  }));
+}
+
+/** Simulated hourly readings up to 2014, station by station as in SMHI's files. */
+export function* simulateReadings(
+  rows: number,
+): Iterable<{ station: Station; time: number; temperature: number }> {
+  const normal = randomNormal.source(randomLcg(0.3))();
+  const stations = simulateStations();
+  const perStation = Math.ceil(rows / stations.length);
+  for (let row = 0; row < rows; row++) {
+    const station = stations[Math.floor(row / perStation)];
+    const time =
+      Date.UTC(2015, 0, 1) - (perStation - (row % perStation)) * MS_PER_HOUR;
+    const days = time / MS_PER_DAY;
+    const cycles =
+      -10 * Math.cos((2 * Math.PI * days) / 365.25) -
+      3 * Math.cos(2 * Math.PI * days);
+    const temperature =
+      Math.round(10 * (45 - 0.65 * station.latitude + cycles + 4 * normal())) /
+      10;
+    yield { station, time, temperature };
+  }
 }

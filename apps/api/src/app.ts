@@ -11,6 +11,7 @@ import { problemHandler } from "./problems.js";
 import { datasetRoutes } from "./routes/datasets.js";
 import { experimentRoutes } from "./routes/experiments.js";
 import { explorationRoutes } from "./routes/exploration.js";
+import { forecastRoutes } from "./routes/forecasts.js";
 import { healthRoutes } from "./routes/health.js";
 import { modelRoutes } from "./routes/models.js";
 
@@ -60,6 +61,7 @@ export function createApp(
     datasetRoutes(services, importer),
     explorationRoutes(services),
     experimentRoutes(services),
+    forecastRoutes(services),
     modelRoutes(services, predictor),
   );
 

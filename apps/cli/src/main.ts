@@ -17,6 +17,13 @@ function wholeNumber(least: number, most: number) {
   };
 }
 
+function decimal(text: string): number {
+  if (/^ *-?\d+(\.\d+)? *$/.test(text)) return Number(text);
+  throw new InvalidArgumentError(
+    "Give a number, with a point before any decimals.",
+  );
+}
+
 const port = new Option(
   "--port <port>",
   "the port to listen on; 0 picks a free one",
@@ -108,6 +115,34 @@ program
     lazy(
       () => import("./commands/validate.js"),
       (module) => module.validate,
+    ),
+  );
+
+program
+  .command("forecast <experiment>")
+  .description(
+    "forecast a day's hours at a place with each winner; <experiment> is an id or a name",
+  )
+  .option("--latitude <degrees>", "north is positive", decimal)
+  .option("--longitude <degrees>", "east is positive", decimal)
+  .option("--date <date>", "as in 2014-05-17")
+  .option("--hours <list>", "as in 6,12,18 (default: 4 to 24 by 2)", (text) =>
+    text.split(",").map(decimal),
+  )
+  .option(
+    "--cutoff <when>",
+    "use readings before the `day` (default), or before each `hour`",
+  )
+  .option(
+    "--inputs <yaml>",
+    "other columns that regressors read, such as '{elevation: 120}'",
+  )
+  .addOption(url)
+  .addOption(json)
+  .action(
+    lazy(
+      () => import("./commands/forecast.js"),
+      (module) => module.forecast,
     ),
   );
 

@@ -2,6 +2,7 @@
 import assert from "node:assert";
 import {
   describeModel,
+  forecast,
   refit,
   releaseArena,
   saveModel,
@@ -20,17 +21,16 @@ export interface ComputeRequest {
 
 export type ComputeReply = { result: TaskResult } | { error: SentError };
 
-/** The last experiment's folds and Gram matrices, for its next task. */
-let kept: { experimentId: string; study: Study } | undefined;
+/** The last experiment's folds, Gram matrices and readings, for its next task. */
+let kept: { key: string; study: Study } | undefined;
 let idleTimer: NodeJS.Timeout | undefined;
 
 function studyFor({ task: { experiment }, table }: ComputeRequest): Study {
-  if (kept?.experimentId !== experiment.id) {
+  // A forecast may need more columns than the other tasks.
+  const key = `${experiment.id} ${table.columns.length}`;
+  if (kept?.key !== key) {
     kept = undefined;
-    kept = {
-      experimentId: experiment.id,
-      study: new Study(table, experiment.plan, experiment.config),
-    };
+    kept = { key, study: new Study(table, experiment.plan, experiment.config) };
   }
   return kept.study;
 }
@@ -45,10 +45,16 @@ function run(request: ComputeRequest): TaskResult {
     };
   }
   const [winner] = candidates;
-  assert(winner, "A refit task is released with its winner");
+  assert(winner, "A task that needs a winner is released with it");
+  if (request.task.forecast) {
+    return {
+      kind: "forecast",
+      values: forecast(study, winner, request.task.forecast),
+    };
+  }
   const { model, train, test } = refit(study, winner);
   return {
-    kind,
+    kind: "refit",
     file: saveModel(model),
     description: describeModel(model),
     train,

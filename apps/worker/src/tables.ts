@@ -2,6 +2,7 @@ import { loadTable } from "@gridfold/datasets";
 import { sourcesOf } from "@gridfold/learn";
 import {
   findReadyDataset,
+  type ClaimedTask,
   type Services,
   type StoredExperiment,
 } from "@gridfold/scheduler";
@@ -22,11 +23,11 @@ export class Tables {
   constructor(private readonly services: Services) {}
 
   async use<Result>(
-    experiment: StoredExperiment,
+    { experiment, kind }: ClaimedTask,
     work: (table: Promise<Table>) => Promise<Result>,
   ): Promise<Result> {
     const { datasetId, plan } = experiment;
-    const { sources } = sourcesOf(plan);
+    const { sources } = sourcesOf(plan, { forecasting: kind === "forecast" });
     const key = JSON.stringify([datasetId, plan.selection, sources]);
     const entry = this.loaded.get(key) ?? this.load(key, experiment, sources);
     clearTimeout(entry.idleTimer);

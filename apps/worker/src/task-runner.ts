@@ -120,7 +120,7 @@ export class TaskRunner {
   }
 
   private compute(task: ClaimedTask, signal: AbortSignal) {
-    return this.tables.use(task.experiment, async (loading) => {
+    return this.tables.use(task, async (loading) => {
       signal.throwIfAborted();
       await Promise.race([loading, once(signal, "abort")]);
       signal.throwIfAborted();

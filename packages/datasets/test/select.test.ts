@@ -138,6 +138,7 @@ test("a survey counts each dropped row once, under its first reason", async () =
     await surveyRows(dataset, selection, {
       distinct: ["place"],
       valueCounts: "wet",
+      least: "id",
     }),
   ).toEqual({
     rows: 1,
@@ -147,6 +148,7 @@ test("a survey counts each dropped row once, under its first reason", async () =
       { reason: '"place" is missing', count: 1 },
     ],
     distinct: [1],
+    least: 2,
     valueCounts: { values: [0], counts: [1] },
   });
 });

@@ -8,13 +8,14 @@ import { columnOf } from "./features/derive.js";
 import { groupBy } from "./group-by.js";
 import type { FittedModel } from "./models/fitted-model.js";
 import { modelType } from "./models/registry.js";
-import { TrainingSet, type Examples, type Study } from "./study.js";
+import { TrainingSet, type Study } from "./study.js";
 import { measure } from "./validation/metrics.js";
 
 export interface FoldScore {
   candidate: number;
   fold: number;
   metrics: Metrics;
+  rowsWithoutHistory?: number;
 }
 
 export interface Refit {
@@ -30,22 +31,29 @@ export function scoreFold(
   fold: number,
 ): FoldScore[] {
   const { train, scored } = study.partition.layout.folds[fold];
-  const training = new TrainingSet(study, train, { kept: false });
-  const { inputs, targets } = training.read(study.partition.rowsOf(scored));
+  const rows = study.partition.scoredRowsOf(scored);
   const scores: FoldScore[] = [];
   for (const group of groupBy(candidates, (candidate) => candidate.type)) {
+    const type = modelType(group[0].type);
+    const training = new TrainingSet(study, train, {
+      kept: false,
+      reads: type.reads,
+    });
+    const { inputs, targets } = training.read(rows);
     const params = group.map((candidate) =>
       withDefaults(candidate.type, candidate.params),
     );
-    modelType(group[0].type).predictEach(
+    type.predictEach(
       training,
       params,
       inputs,
-      (member, predictions) => {
+      (member, predictions, rowsWithoutHistory) => {
+        const metrics = measure(targets, predictions);
         scores.push({
           candidate: group[member].index,
           fold,
-          metrics: measure(targets, predictions),
+          metrics,
+          rowsWithoutHistory,
         });
       },
     );
@@ -79,17 +87,23 @@ export function fitModel(
   };
 }
 
-/** Trains a winner on all but the test rows. This is the only place that reads those. */
+/** Trains a winner on all but the test rows. No other score reads those. */
 export function refit(study: Study, winner: Candidate): Refit {
   const { train, scored } = study.partition.layout.final;
-  const training = new TrainingSet(study, train, { kept: true });
+  const type = modelType(winner.type);
+  const training = new TrainingSet(study, train, {
+    kept: true,
+    reads: type.reads,
+  });
   const model = fitModel(training, winner);
-  const score = ({ inputs, targets }: Examples) =>
-    measure(targets, modelType(model.type).predict(model.state, inputs));
-  const testRows = study.partition.rowsOf(scored);
+  const score = (rows: Uint32Array) => {
+    const { inputs, targets } = training.read(rows);
+    return measure(targets, type.predict(model.state, inputs));
+  };
+  const testRows = study.partition.scoredRowsOf(scored);
   return {
     model,
-    train: score(training),
-    test: testRows.length > 0 ? score(training.read(testRows)) : null,
+    train: score(study.partition.scoredRowsOf(train)),
+    test: testRows.length > 0 ? score(testRows) : null,
   };
 }

@@ -12,3 +12,10 @@ export function groupBy<Item>(
   }
   return [...groups.values()];
 }
+
+export function chunksOf<Item>(items: Item[], size: number): Item[][] {
+  const count = Math.ceil(items.length / size);
+  return Array.from({ length: count }, (_, index) =>
+    items.slice(index * size, (index + 1) * size),
+  );
+}

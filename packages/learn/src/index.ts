@@ -5,6 +5,7 @@ export {
   type FoldScore,
   type Refit,
 } from "./evaluate.js";
+export { forecast } from "./forecast/forecast.js";
 export {
   describeModel,
   predictRows,
@@ -20,12 +21,8 @@ export {
   type ScoreTask,
 } from "./search/tasks.js";
 export { sourcesOf, Study, TrainingSet, type StudySettings } from "./study.js";
-export {
-  blockSizes,
-  countRows,
-  layOut,
-  oneStratum,
-} from "./validation/layout.js";
+export { blockSizes, countRows } from "./validation/blocks.js";
+export { layOut, oneStratum } from "./validation/layout.js";
 export { asLoss, measure, summarize } from "./validation/metrics.js";
 export { isTied } from "./validation/tie-test.js";
 export { releaseArena } from "./wasm/arena.js";

@@ -7,6 +7,7 @@ export const Purpose = {
   binSample: 2,
   rowWeights: 3,
   featureSubsets: 4,
+  scoredSample: 5,
 } as const;
 
 function mix(input: number): number {

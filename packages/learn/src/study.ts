@@ -1,3 +1,4 @@
+import assert from "node:assert";
 import {
   traceSources,
   type Column,
@@ -12,33 +13,42 @@ import {
   type Encoding,
   type Inputs,
 } from "./features/encoding.js";
-import { Partition } from "./validation/partition.js";
+import { Partition, type RowSource } from "./validation/partition.js";
 
 export type StudySettings = Pick<
   ExperimentConfig,
   "seed" | "scaling" | "validation"
 >;
 
-/** The dataset's own columns that a study reads, and the derivations that it needs. */
-export function sourcesOf({ target, features, foldColumn, selection }: Design) {
-  const names = [target, ...features.map((feature) => feature.name)];
-  return traceSources(
-    foldColumn === null ? names : [...names, foldColumn],
-    selection.derived,
-  );
+/** What a model type predicts from: the features, or latitude, longitude and time. */
+export type Reads = "features" | "position";
+
+function positionNames({ position }: Design): string[] {
+  assert(position, "The dataset is not station data");
+  return [position.latitude, position.longitude, position.time];
 }
 
-function hasGaps(column: Column): boolean {
-  return column.type !== "text" && column.values.includes(NaN);
+/** The dataset's own columns that a study reads, and the derivations that it needs. */
+export function sourcesOf(design: Design, { forecasting = false } = {}) {
+  const { target, features, selection } = design;
+  // The fold column is always required, and so is the position when a kernel reads it.
+  const names = [
+    target,
+    ...features.map((feature) => feature.name),
+    ...selection.required,
+  ];
+  return traceSources(
+    forecasting ? [...names, ...positionNames(design)] : names,
+    selection.derived,
+  );
 }
 
 /** An experiment's rows in memory, dealt into blocks. A thread keeps one between tasks. */
 export class Study {
   readonly table: Table;
-  readonly features: Column[];
   readonly target: Float64Array;
-  readonly partition: Partition;
-  readonly featureHasGaps: boolean[];
+  private dealt: Partition | undefined;
+  private readonly gaps = new Map<Column, boolean>();
 
   /** `table` holds the selected rows of the columns that `sourcesOf` names. */
   constructor(
@@ -47,19 +57,38 @@ export class Study {
     readonly settings: StudySettings,
   ) {
     this.table = derive(table, sourcesOf(design).derived);
-    this.features = design.features.map(({ name }) =>
-      columnOf(this.table, name),
-    );
-    this.featureHasGaps = this.features.map(hasGaps);
     this.target = numbersOf(this.table, design.target);
-    this.partition = new Partition(
+  }
+
+  /** Made when first needed, which for a forecast is never. */
+  get partition(): Partition {
+    const { table, design, settings } = this;
+    const foldColumn =
+      design.foldColumn === null
+        ? undefined
+        : columnOf(table, design.foldColumn);
+    return (this.dealt ??= new Partition(
       settings.validation,
       settings.seed,
       table.rowCount,
-      design.foldColumn === null
-        ? undefined
-        : columnOf(this.table, design.foldColumn),
-    );
+      foldColumn,
+    ));
+  }
+
+  columns(reads: Reads): Column[] {
+    const names =
+      reads === "position"
+        ? positionNames(this.design)
+        : this.design.features.map(({ name }) => name);
+    return names.map((name) => columnOf(this.table, name));
+  }
+
+  hasGaps(column: Column): boolean {
+    const found =
+      this.gaps.get(column) ??
+      (column.type !== "text" && column.values.includes(NaN));
+    this.gaps.set(column, found);
+    return found;
   }
 }
 
@@ -69,32 +98,46 @@ export interface Examples {
   targets: Float64Array;
 }
 
+interface TrainingOptions {
+  /** A model that is kept may later meet gaps in any feature, so it needs every median. */
+  kept: boolean;
+  reads?: Reads;
+  /** Whose blocks are meant, if not those of the study's partition. */
+  source?: RowSource;
+}
+
 /** The rows that a model may learn from, and the encodings learned from them alone. */
 export class TrainingSet implements Examples {
+  readonly source: RowSource;
+  readonly columns: Column[];
   readonly encodings: Encoding[];
   readonly inputs: Inputs;
   readonly targets: Float64Array;
 
-  /** A model that is `kept` may later meet gaps in any feature, so it needs every median. */
   constructor(
     readonly study: Study,
     readonly blocks: number[],
-    { kept }: { kept: boolean },
+    { kept, reads = "features", source = study.partition }: TrainingOptions,
   ) {
-    const rows = study.partition.rowsOf(blocks);
-    this.encodings = study.features.map((column, feature) =>
-      learnEncoding(column, rows, kept || study.featureHasGaps[feature]),
+    const rows = source.rowsOf(blocks);
+    // A position is never made up: a row to predict that lacks one is refused.
+    const imputes = (column: Column) =>
+      reads === "features" && (kept || study.hasGaps(column));
+    this.source = source;
+    this.columns = study.columns(reads);
+    this.encodings = this.columns.map((column) =>
+      learnEncoding(column, rows, imputes(column)),
     );
     ({ inputs: this.inputs, targets: this.targets } = this.read(rows));
   }
 
   /** Any of the study's rows, read as this training set's models need them. */
   read(rows: Uint32Array): Examples {
-    const { features, target } = this.study;
+    const { target } = this.study;
     const targets = new Float64Array(rows.length);
     for (let index = 0; index < rows.length; index++) {
       targets[index] = target[rows[index]];
     }
-    return { inputs: encodeRows(features, this.encodings, rows), targets };
+    return { inputs: encodeRows(this.columns, this.encodings, rows), targets };
   }
 }

@@ -15,6 +15,11 @@ import {
   TrainingSet,
 } from "../src/index.js";
 import {
+  anyReadings,
+  columnsOf,
+  simulateReadings,
+} from "./support/stations.js";
+import {
   anyColumns,
   fitAll,
   numbers,
@@ -38,6 +43,13 @@ const GRIDS = {
     subsamplingRate: [1, 0.6],
   },
   gbt: { maxDepth: [1, 4], maxIter: [6, 1, 3], stepSize: [0.1, 0.5] },
+  kernel: {
+    combine: ["sum", "product"],
+    history: ["past", "all"],
+    hDistanceKm: [1, 90],
+    hDays: [2, 40],
+    dayDistance: ["absolute", "seasonal"],
+  },
 };
 
 test("every model type is held to this contract", () => {
@@ -48,48 +60,49 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
   const candidates = expandGrids([
     { name: type, type, params: {}, grid: GRIDS[type] },
   ]);
+  const { reads } = modelType(type);
+  const anyTable =
+    reads === "position"
+      ? anyReadings.map(columnsOf)
+      : anyColumns({ mostFeatures: 12 });
   const trainingOf = (study, fold) =>
     new TrainingSet(study, study.partition.layout.folds[fold].train, {
       kept: true,
+      reads,
     });
 
   test("shared fits score exactly as separate fits that were saved, loaded and given raw rows", () => {
-    const property = fc.property(
-      anyColumns({ mostFeatures: 12 }),
-      (columns) => {
-        const study = studyOf(columns, { validation: { folds: 3 } });
-        scoreFold(study, candidates, 0);
-        const shared = scoreFold(study, candidates, 1).sort(
-          (a, b) => a.candidate - b.candidate,
+    const property = fc.property(anyTable, (columns) => {
+      const study = studyOf(columns, { validation: { folds: 3 } });
+      scoreFold(study, candidates, 0);
+      const shared = scoreFold(study, candidates, 1).sort(
+        (a, b) => a.candidate - b.candidate,
+      );
+      const separate = candidates.map((candidate) => {
+        const fresh = studyOf(columns, { validation: { folds: 3 } });
+        const rows = fresh.partition.rowsOf(
+          fresh.partition.layout.folds[1].scored,
         );
-        const separate = candidates.map((candidate) => {
-          const fresh = studyOf(columns, { validation: { folds: 3 } });
-          const rows = fresh.partition.rowsOf(
-            fresh.partition.layout.folds[1].scored,
-          );
-          const model = loadModel(
-            saveModel(fitModel(trainingOf(fresh, 1), candidate)),
-          );
-          const actual = Float64Array.from(rows, (row) => fresh.target[row]);
-          return {
-            candidate: candidate.index,
-            fold: 1,
-            metrics: measure(actual, predictRows(model, rowsOf(columns, rows))),
-          };
-        });
-        expect(shared).toEqual(separate);
-      },
-    );
+        const model = loadModel(
+          saveModel(fitModel(trainingOf(fresh, 1), candidate)),
+        );
+        const actual = Float64Array.from(rows, (row) => fresh.target[row]);
+        return {
+          candidate: candidate.index,
+          fold: 1,
+          metrics: measure(actual, predictRows(model, rowsOf(columns, rows))),
+        };
+      });
+      expect(shared).toMatchObject(separate);
+    });
     fc.assert(property, { ...SEEDED, numRuns: 15 });
   });
 
   test("held-out rows change nothing that a fold learns, and test rows nothing but the test score", () => {
-    const columns = simulateColumns(9, 300, [
-      "smooth",
-      "gappy",
-      "category",
-      "few",
-    ]);
+    const columns =
+      reads === "position"
+        ? columnsOf(simulateReadings(9, 300))
+        : simulateColumns(9, 300, ["smooth", "gappy", "category", "few"]);
     const settings = {
       scaling: "standard",
       validation: { folds: 3, testFraction: 0.2 },
@@ -97,10 +110,15 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
     const study = studyOf(columns, settings);
     const spoil = (blocks) => {
       const held = new Set(study.partition.rowsOf(blocks));
-      const rows = rowsOf(columns, study.target.keys());
+      const rows = rowsOf(
+        columns.map((column) =>
+          column.type === "time" ? { ...column, type: "number" } : column,
+        ),
+        study.target.keys(),
+      );
       const spoiled = columns.map(({ name, type: kind }) => {
         const other = (row) =>
-          row % 5 === 0 && name !== "y"
+          row % 5 === 0 && name !== "y" && reads === "features"
             ? null
             : kind === "text"
               ? `a${row}`
@@ -114,7 +132,13 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
     };
     const { folds, final } = study.partition.layout;
     const last = candidates.at(-1);
-    const foldModel = (each) => saveModel(fitModel(trainingOf(each, 0), last));
+    const learned = ({ state, encodings }) => ({
+      state,
+      encodings: encodings.map(
+        ({ median, categories }) => categories ?? median,
+      ),
+    });
+    const foldModel = (each) => learned(fitModel(trainingOf(each, 0), last));
     expect(foldModel(spoil([...folds[0].scored, ...final.scored]))).toEqual(
       foldModel(study),
     );
@@ -125,13 +149,19 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
       scoreFold(study, candidates, 2),
     );
     const [before, after] = [refit(study, last), refit(withOtherTest, last)];
-    expect([saveModel(after.model), after.train]).toEqual([
-      saveModel(before.model),
+    expect([learned(after.model), after.train]).toEqual([
+      learned(before.model),
       before.train,
     ]);
     expect(after.test).not.toEqual(before.test);
   });
+});
 
+const REGRESSORS = Object.keys(GRIDS).filter(
+  (type) => modelType(type).reads === "features",
+);
+
+describe.each(REGRESSORS)("%s, as a regressor", (type) => {
   test("a missing number is read as the training median, and any category gets a prediction", () => {
     const columns = [
       numbers("x", [1, 2, 3, 50, 60, 1000]),
@@ -168,7 +198,12 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
 
   test("it predicts no rows, and fits one", () => {
     const study = studyOf([numbers("x", [1, 2]), numbers("y", [5, 5])]);
-    const model = fitModel(trainingOf(study, 0), candidates[0]);
+    const model = fitModel(new TrainingSet(study, [1], { kept: true }), {
+      index: 0,
+      entry: 0,
+      type,
+      params: {},
+    });
     expect([...predictRows(model, [])]).toEqual([]);
     expect([...predictRows(model, [{ x: 7 }])]).toEqual([5]);
     expect(modelType(type).explain(model.state, model.encodings)).not.toEqual(

@@ -69,6 +69,24 @@ describe("folds", () => {
     );
   });
 
+  test("a sample of a fold is seeded, and spread over it", () => {
+    const sampleOf = (seed) => {
+      const partition = new Partition(
+        { method: "kfold", folds: 2, testFraction: 0, sampleRows: 500 },
+        seed,
+        10_000,
+      );
+      const fold = new Set(partition.rowsOf([1]));
+      return [...partition.scoredRowsOf([1])].filter((row) => fold.has(row));
+    };
+    expect(new Set(sampleOf(1)).size).toBe(500);
+    expect(sampleOf(1)).toEqual(sampleOf(1));
+    expect(sampleOf(1).filter((row) => row < 5000).length / 500).toBeCloseTo(
+      0.5,
+      1,
+    );
+  });
+
   test("a holdout is one split of the training rows", () => {
     const partition = new Partition(
       { method: "holdout", testFraction: 0.2 },
@@ -107,7 +125,7 @@ describe("folds", () => {
     [{ method: "holdout", testFraction: 0.5 }, 2, "needs 2 training rows"],
     [{ method: "column", testFraction: 0 }, 9, "1 distinct value"],
   ])("%j is refused for %i rows", (validation, rows, message) => {
-    expect(() => layOut(validation, oneStratum(rows))).toThrow(message);
+    expect(() => layOut(validation, 1, oneStratum(rows))).toThrow(message);
   });
 });
 
@@ -186,6 +204,7 @@ describe("tasks", () => {
   const shapeOf = (rows, folds) => ({
     trainRows: rows,
     scoredRows: rows / 2,
+    refitRows: 1.5 * rows,
     features: 9,
     oneHotColumns: 9,
     folds,

@@ -29,7 +29,7 @@ export function openDatabase(
   pool.on("error", report);
   // A client that is checked out reports to its own listeners, and with none it would crash us.
   pool.on("connect", (client) => client.on("error", report));
-  const transactionOptions = { maxWait: 30_000, timeout: 120_000 };
+  const transactionOptions = { maxWait: 30_000, timeout: 600_000 };
   return {
     db: new PrismaClient({ adapter: new PrismaPg(pool), transactionOptions }),
     pool,

@@ -21,6 +21,8 @@ export {
   type StoredExperiment,
 } from "./experiments/read-experiment.js";
 export { submitExperiment } from "./experiments/submit-experiment.js";
+export { readForecasts } from "./forecasts/read-forecasts.js";
+export { requestForecasts } from "./forecasts/request-forecasts.js";
 export {
   listModels,
   modelExists,

@@ -40,7 +40,9 @@ export const pageQuery = strict(page);
 export const experimentsQuery = strict({
   ...page,
   status: experimentStatus.optional(),
+  name: name.optional(),
 });
+export const forecastsQuery = strict({ forecast: name.optional() });
 export const modelsQuery = strict({ ...page, experiment: name.optional() });
 export const leaderboardQuery = strict({ ...page, model: name.optional() });
 
@@ -140,6 +142,8 @@ export interface LeaderboardItem {
   std: number | null;
   /** Null when unranked, or when one fold is too few to tell. */
   tiedWithBest: boolean | null;
+  /** For kernels, by fold: the scored rows that nothing precedes, which got the training mean. */
+  rowsWithoutHistory?: (number | null)[];
 }
 
 export interface FeatureView extends NamedColumn {
@@ -156,6 +160,9 @@ export interface Explanation {
   /** For each numeric feature, (x - offset) / scale is what a linear model was fitted to. */
   scaling?: Record<string, { offset: number; scale: number }>;
   featureImportances?: Record<string, number>;
+  /** What a kernel keeps, and at how many positions. */
+  readings?: number;
+  sites?: number;
 }
 
 export interface ModelDescription extends Explanation {

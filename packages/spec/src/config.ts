@@ -2,41 +2,14 @@ import { z } from "zod";
 import { derivedFeatures } from "./derived.js";
 import { Refusal } from "./errors.js";
 import { columnName, filters } from "./filter.js";
+import { forecastRequests } from "./forecast.js";
 import { limits } from "./limits.js";
 import { gridSize, modelEntry } from "./model-entry.js";
 import { name, parse, strict } from "./parse.js";
+import { validation } from "./validation.js";
 import { counted, quote } from "./words.js";
 
-export const DEFAULT_FOLDS = 3;
-export const DEFAULT_VALIDATION_FRACTION = 0.25;
-
 const metricName = z.enum(["rmse", "mse", "mae", "r2"]);
-
-const validation = strict({
-  method: z.enum(["kfold", "holdout", "column"]).default("kfold"),
-  folds: z.int().min(2).max(limits.folds).optional(),
-  column: columnName.optional(),
-  validationFraction: z.number().gt(0).lt(1).optional(),
-  testFraction: z.number().min(0).lt(1).default(0.2),
-}).superRefine(({ method, column, validationFraction }, context) => {
-  const refuse = (key: string, message: string) =>
-    context.addIssue({ code: "custom", path: [key], message });
-  if (method === "column" && column === undefined) {
-    refuse(
-      "column",
-      "is required: name the column that holds each row's fold.",
-    );
-  }
-  if (method !== "column" && column !== undefined) {
-    refuse(
-      "column",
-      `is not used by method ${method}. Remove it, or set \`method: column\`.`,
-    );
-  }
-  if (method !== "holdout" && validationFraction !== undefined) {
-    refuse("validationFraction", "is only used by `method: holdout`.");
-  }
-});
 
 export const experimentConfig = strict({
   name,
@@ -60,10 +33,11 @@ export const experimentConfig = strict({
   validation: validation.prefault({}),
   search: strict({ method: z.enum(["grid"]).default("grid") }).prefault({}),
   models: z.array(modelEntry).min(1).max(limits.entries),
+  forecasts: forecastRequests.default([]),
 });
 
 export type ExperimentConfig = z.output<typeof experimentConfig>;
-export type Validation = ExperimentConfig["validation"];
+
 export type Scaling = ExperimentConfig["scaling"];
 export type MetricName = z.output<typeof metricName>;
 

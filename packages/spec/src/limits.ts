@@ -39,4 +39,11 @@ export const limits = {
   bins: 255,
   linearColumns: 2_000,
   modelNodes: 8_000_000,
+  foldValues: 5_000_000,
+  kernelReadings: 150_000_000,
+
+  // Forecasts
+  forecasts: 100,
+  forecastHours: 100,
+  forecastTasks: 20_000,
 } as const;

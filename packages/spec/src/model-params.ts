@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { limits } from "./limits.js";
+import { EARTH_RADIUS_KM } from "./values.js";
 
 const SUBSET_NAMES = ["auto", "all", "sqrt", "log2", "onethird"] as const;
 const SUBSET_HELP = `must be ${SUBSET_NAMES.join(", ")}, a fraction below 1 or a count of features.`;
@@ -30,7 +31,10 @@ const treeShape = {
 
 const treeCount = z.int().min(1).max(limits.trees).default(20);
 
-/** Each model type's parameters, with Spark MLlib's names, defaults and meanings. */
+/** Within these bounds, d² / (2h²) is always a finite number. */
+const width = z.number().gt(0, { abort: true }).min(1e-100).max(1e15);
+
+/** Each model type's parameters. The regressors' have Spark MLlib's names, defaults and meanings. */
 export const modelParams = {
   linear: z.object({
     regParam: z.number().min(0).default(0),
@@ -49,6 +53,17 @@ export const modelParams = {
     ...treeShape,
     maxIter: treeCount,
     stepSize: z.number().gt(0).max(1).default(0.1),
+  }),
+  kernel: z.object({
+    combine: z.enum(["product", "sum"]).default("product"),
+    // The defaults are the widths usually picked by eye: 100, 10 and 4, quoted for exp(-(d/h)²).
+    hDistanceKm: width.default(70.7),
+    hDays: width.default(7.07),
+    hHours: width.default(2.83),
+    dayDistance: z.enum(["seasonal", "absolute"]).default("seasonal"),
+    hourDistance: z.enum(["circular", "absolute"]).default("circular"),
+    earthRadiusKm: width.default(EARTH_RADIUS_KM),
+    history: z.enum(["past", "all"]).default("past"),
   }),
 };
 

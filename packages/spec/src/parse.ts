@@ -130,7 +130,9 @@ function explainBound(
   relation: string,
   bound: number,
 ): string {
-  const figure = bound.toLocaleString("en-US");
+  const figure = Number.isInteger(bound)
+    ? bound.toLocaleString("en-US")
+    : String(bound);
   if (typeof issue.input === "number") {
     return `must be ${relation} ${figure}, not ${issue.input}.`;
   }

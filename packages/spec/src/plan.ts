@@ -2,18 +2,28 @@ import type { NamedColumn } from "./columns.js";
 import type { ModelTypeName, Params } from "./model-params.js";
 import type { DroppedRows, RowSelection } from "./table.js";
 
+/** The names of the columns that make a dataset station data. */
+export interface Position {
+  latitude: string;
+  longitude: string;
+  time: string;
+}
+
 /** A config's column names, checked against the dataset and spelled as it spells them. */
 export interface Design {
   target: string;
   features: NamedColumn[];
   /** The column that decides each row's fold, if any does. */
   foldColumn: string | null;
+  position: Position | null;
   selection: RowSelection;
 }
 
 export interface FoldSize {
   trainRows: number;
   validationRows: number;
+  /** Fewer than `validationRows` when `validation.sampleRows` takes a sample. */
+  scoredRows: number;
   /** With `method: column`, the value that this fold's validation rows have. */
   value?: number | string;
 }
@@ -28,6 +38,8 @@ export interface Plan extends Design {
     dropped: DroppedRows[];
   };
   folds: FoldSize[];
+  /** For station data, the time of the first reading that is used. */
+  earliest: number | null;
   work: WorkCount;
   warnings: string[];
 }
@@ -41,6 +53,7 @@ export interface WorkCount {
   sharedFits: number;
   /** One for the winner of each entry. */
   refits: number;
+  /** Including those for the forecasts in the config. */
   tasks: number;
 }
 

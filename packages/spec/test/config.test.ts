@@ -32,6 +32,7 @@ test("only name, dataset, target and models are required", () => {
     cache: true,
     validation: { method: "kfold", testFraction: 0.2 },
     search: { method: "grid" },
+    forecasts: [],
   });
 });
 
@@ -122,6 +123,22 @@ test.each([
     'models[1].name: Two entries are called "tree".',
   ],
   [{ where: [{ column: "x" }] }, "where[0]: tests nothing."],
+  [
+    { validation: { method: "time", gap: "a week" } },
+    "validation.gap: must be a length of time",
+  ],
+  [
+    { validation: { gap: "7d" } },
+    "validation.gap: is only used by `method: time`.",
+  ],
+  [
+    withModel({ type: "kernel", grid: { hDays: [0] } }),
+    "models[0].grid.hDays[0]: must be above 0, not 0.",
+  ],
+  [
+    { forecasts: [{ latitude: 95, longitude: 0, date: "2014-05-17" }] },
+    "forecasts[0].latitude: must be at most 90, not 95.",
+  ],
   [{ where: [{ gt: 1 }] }, "where[0].column: is required"],
   [
     { where: [{ geohash: "hello" }] },

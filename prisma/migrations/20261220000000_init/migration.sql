@@ -11,7 +11,7 @@ CREATE TYPE "experiment_status" AS ENUM ('queued', 'running', 'completed', 'fail
 CREATE TYPE "candidate_status" AS ENUM ('pending', 'completed', 'failed', 'cancelled');
 
 -- CreateEnum
-CREATE TYPE "task_kind" AS ENUM ('score', 'refit');
+CREATE TYPE "task_kind" AS ENUM ('score', 'refit', 'forecast');
 
 -- CreateEnum
 CREATE TYPE "task_status" AS ENUM ('blocked', 'pending', 'running', 'completed', 'failed', 'cancelled');
@@ -96,6 +96,7 @@ CREATE TABLE "fold_scores" (
     "candidate_index" INTEGER NOT NULL,
     "fold" INTEGER NOT NULL,
     "metrics" JSON NOT NULL,
+    "rows_without_history" INTEGER,
 
     CONSTRAINT "fold_scores_pkey" PRIMARY KEY ("experiment_id","candidate_index","fold")
 );
@@ -111,6 +112,10 @@ CREATE TABLE "tasks" (
     "entry" INTEGER,
     "candidates" INTEGER[],
     "folds" INTEGER[],
+    "forecast_id" TEXT,
+    "hours" DOUBLE PRECISION[],
+    "result" JSON,
+    "counts" BOOLEAN NOT NULL DEFAULT true,
     "cost" DOUBLE PRECISION NOT NULL,
     "starts" INTEGER NOT NULL DEFAULT 0,
     "failures" INTEGER NOT NULL DEFAULT 0,
@@ -131,10 +136,28 @@ CREATE TABLE "models" (
     "description" JSON NOT NULL,
     "train" JSON NOT NULL,
     "test" JSON,
-    "file" BYTEA NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "models_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "model_chunks" (
+    "model_id" TEXT NOT NULL,
+    "index" INTEGER NOT NULL,
+    "data" BYTEA NOT NULL,
+
+    CONSTRAINT "model_chunks_pkey" PRIMARY KEY ("model_id","index")
+);
+
+-- CreateTable
+CREATE TABLE "forecasts" (
+    "id" TEXT NOT NULL,
+    "experiment_id" TEXT NOT NULL,
+    "sequence" SERIAL NOT NULL,
+    "request" JSON NOT NULL,
+
+    CONSTRAINT "forecasts_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateIndex
@@ -159,6 +182,9 @@ CREATE INDEX "candidates_experiment_id_loss_index_idx" ON "candidates"("experime
 CREATE INDEX "candidates_experiment_id_entry_status_idx" ON "candidates"("experiment_id", "entry", "status");
 
 -- CreateIndex
+CREATE INDEX "tasks_forecast_id_idx" ON "tasks"("forecast_id");
+
+-- CreateIndex
 CREATE INDEX "tasks_status_experiment_id_idx" ON "tasks"("status", "experiment_id");
 
 -- CreateIndex
@@ -169,6 +195,9 @@ CREATE INDEX "models_created_at_id_idx" ON "models"("created_at", "id");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "models_experiment_id_entry_key" ON "models"("experiment_id", "entry");
+
+-- CreateIndex
+CREATE INDEX "forecasts_experiment_id_sequence_idx" ON "forecasts"("experiment_id", "sequence");
 
 -- AddForeignKey
 ALTER TABLE "dataset_names" ADD CONSTRAINT "dataset_names_dataset_id_fkey" FOREIGN KEY ("dataset_id") REFERENCES "datasets"("id") ON DELETE CASCADE ON UPDATE CASCADE;
@@ -189,7 +218,17 @@ ALTER TABLE "fold_scores" ADD CONSTRAINT "fold_scores_experiment_id_candidate_in
 ALTER TABLE "tasks" ADD CONSTRAINT "tasks_experiment_id_fkey" FOREIGN KEY ("experiment_id") REFERENCES "experiments"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
+ALTER TABLE "tasks" ADD CONSTRAINT "tasks_forecast_id_fkey" FOREIGN KEY ("forecast_id") REFERENCES "forecasts"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
 ALTER TABLE "models" ADD CONSTRAINT "models_experiment_id_fkey" FOREIGN KEY ("experiment_id") REFERENCES "experiments"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
--- Parquet is already compressed.
+-- AddForeignKey
+ALTER TABLE "model_chunks" ADD CONSTRAINT "model_chunks_model_id_fkey" FOREIGN KEY ("model_id") REFERENCES "models"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "forecasts" ADD CONSTRAINT "forecasts_experiment_id_fkey" FOREIGN KEY ("experiment_id") REFERENCES "experiments"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- Parquet is already compressed, and model files would gain too little for the time.
+ALTER TABLE "model_chunks" ALTER COLUMN "data" SET STORAGE EXTERNAL;
 ALTER TABLE "dataset_chunks" ALTER COLUMN "data" SET STORAGE EXTERNAL;

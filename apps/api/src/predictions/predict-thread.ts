@@ -3,7 +3,7 @@ import { loadModel, predictRows, type FittedModel } from "@gridfold/learn";
 import { sendError, type SentError } from "@gridfold/spec";
 import { LRUCache } from "lru-cache";
 
-const KEPT_BYTES = 256 * 2 ** 20;
+const KEPT_BYTES = 2 * 2 ** 30;
 
 export interface PredictRequest {
   modelId: string;

@@ -25,13 +25,13 @@ export class Predictor {
     rows: unknown[],
     signal: AbortSignal,
   ): Promise<number[]> {
-    const { db } = this.services;
+    const { db, pool } = this.services;
     // A thread may still hold a model that has been deleted.
     if (!(await modelExists(db, modelId))) throw noSuchModel(modelId);
     const reply =
       (await this.threads.run({ modelId, rows }, { signal })) ??
       (await this.threads.run(
-        { modelId, rows, file: await readModelFile(db, modelId) },
+        { modelId, rows, file: await readModelFile(pool, modelId) },
         { signal },
       ));
     if (!reply) throw noSuchModel(modelId);

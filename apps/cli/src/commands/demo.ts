@@ -4,7 +4,7 @@ import type { Client } from "../client/client.js";
 import { readConfigFile } from "../config-file.js";
 import { follow, report, submit, uploadFiles } from "./run.js";
 
-const DEMOS = ["demo-weather.yaml"];
+const DEMOS = ["demo-weather.yaml", "demo-simulated-stations.yaml"];
 const TOP = 8;
 
 /** A demo runs once for each data folder. Later starts find it by its key, and print it again. */

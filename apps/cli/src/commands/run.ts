@@ -5,15 +5,17 @@ import {
   Refusal,
   type ExperimentConfig,
   type ExperimentView,
+  type Forecasts,
   type LeaderboardItem,
 } from "@gridfold/spec";
 import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
 import { uploadDataset } from "../client/upload.js";
 import { readConfigFile, type ConfigFile } from "../config-file.js";
-import { printExperiment } from "../output/experiment.js";
+import { experimentBlocks } from "../output/experiment.js";
+import { forecastBlocks } from "../output/forecasts.js";
 import { formatDuration, ProgressBar } from "../output/progress.js";
-import { noteLines, printJson } from "../output/terminal.js";
+import { noteLines, printBlocks, printJson } from "../output/terminal.js";
 
 const QUICKEST_POLL_MS = 30;
 const SLOWEST_POLL_MS = 500;
@@ -88,8 +90,17 @@ export async function report(
     path,
     json ? Infinity : top,
   );
-  if (json) printJson({ ...experiment, leaderboard });
-  else printExperiment(experiment, leaderboard);
+  const forecasts = await client.get<Forecasts>(
+    `/experiments/${experiment.id}/forecasts`,
+  );
+  if (json) {
+    printJson({ ...experiment, leaderboard, forecasts: forecasts.items });
+  } else {
+    printBlocks(
+      ...experimentBlocks(experiment, leaderboard),
+      ...forecastBlocks(forecasts),
+    );
+  }
 }
 
 export async function run(

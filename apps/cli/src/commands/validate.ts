@@ -65,6 +65,7 @@ function planWithoutData({
   const shape = {
     trainRows: 1e9,
     scoredRows: 1e9,
+    refitRows: 1e9,
     features: 1,
     oneHotColumns: 1,
     folds,

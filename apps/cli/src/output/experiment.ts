@@ -9,7 +9,7 @@ import {
 } from "@gridfold/spec";
 import { formatDuration } from "./progress.js";
 import { countColumn, scoreColumn, tableLines, textColumn } from "./table.js";
-import { noteLines, printable, printBlocks, styled } from "./terminal.js";
+import { noteLines, printable, styled } from "./terminal.js";
 
 const MOST_FEATURES = 30;
 const MOST_REASONS = 5;
@@ -52,7 +52,7 @@ export function planLines({
   return [
     printable(`Target:    ${target}`),
     printable(
-      `Features:  ${features.slice(0, MOST_FEATURES).join(", ") || "none"}${more}`,
+      `Features:  ${features.slice(0, MOST_FEATURES).join(", ") || "none but position and time"}${more}`,
     ),
     `Rows:      ${train} to train and ${test} to test, of ${total}`,
     ...rows.dropped.map(({ count, reason }) =>
@@ -172,10 +172,29 @@ function winnerLines(experiment: ExperimentView): string[] {
   ];
 }
 
-export function printExperiment(
+function historyNotes(items: LeaderboardItem[]): string[] {
+  const rows = items.reduce(
+    (most, { rowsWithoutHistory = [] }) =>
+      Math.max(
+        most,
+        rowsWithoutHistory.reduce<number>(
+          (sum, count) => sum + (count ?? 0),
+          0,
+        ),
+      ),
+    0,
+  );
+  return rows > 0
+    ? [
+        `For ${counted(rows, "validation row")} with no earlier reading, kernels gave the training mean.`,
+      ]
+    : [];
+}
+
+export function experimentBlocks(
   experiment: ExperimentView,
   items: LeaderboardItem[],
-): void {
+): string[][] {
   const { id, name, status, createdAt, finishedAt } = experiment;
   const seconds =
     (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
@@ -187,10 +206,12 @@ export function printExperiment(
       ({ model, params, error }) =>
         `${model} ${paramsText(experiment, model, params)} is not ranked. ${error}`,
     );
-  printBlocks(
+  return [
     [heading, ...planLines(experiment)],
-    leaderboardLines(experiment, items),
-    noteLines(failures),
+    [
+      ...leaderboardLines(experiment, items),
+      ...noteLines([...historyNotes(items), ...failures]),
+    ],
     winnerLines(experiment),
-  );
+  ];
 }

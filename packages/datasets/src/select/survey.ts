@@ -1,5 +1,10 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
-import type { DroppedRows, RowSelection, ValueCounts } from "@gridfold/spec";
+import {
+  limits,
+  type DroppedRows,
+  type RowSelection,
+  type ValueCounts,
+} from "@gridfold/spec";
 import { asNumber, scopeOf, termOf } from "../sql/scope.js";
 import { selectRows, withStored, type StoredDataset } from "../stored.js";
 import { select, type Selected } from "./selection.js";
@@ -10,7 +15,10 @@ export interface Survey {
   dropped: DroppedRows[];
   /** The number of distinct values in each of the columns asked for. */
   distinct: number[];
+  /** Cut off one value past `limits.foldValues`. */
   valueCounts: ValueCounts | undefined;
+  /** The least value of the column asked for. */
+  least: number | null;
 }
 
 async function countDistinctIn(
@@ -55,7 +63,8 @@ async function countValues(
   const value = term.type === "text" ? term.sql : asNumber(term);
   const rows = await selectRows(
     connection,
-    `SELECT ${value} AS value, count(*)::DOUBLE ${selected.kept} GROUP BY value ORDER BY value`,
+    `SELECT ${value} AS value, count(*)::DOUBLE ${selected.kept} 
+     GROUP BY value ORDER BY value LIMIT ${limits.foldValues + 1}`,
   );
   return {
     values: rows.map(([each]) => each as number | string),
@@ -63,10 +72,22 @@ async function countValues(
   };
 }
 
+async function findLeast(
+  connection: DuckDBConnection,
+  selected: Selected,
+  name: string,
+) {
+  const rows = await selectRows(
+    connection,
+    `SELECT min(${asNumber(termOf(selected, name))}) ${selected.kept}`,
+  );
+  return rows[0]?.[0] as number | null;
+}
+
 export function surveyRows(
   dataset: StoredDataset,
   selection: RowSelection,
-  wanted: { distinct: string[]; valueCounts: string | null },
+  wanted: { distinct: string[]; valueCounts: string | null; least?: string },
 ): Promise<Survey> {
   const selected = select(dataset, selection);
   return withStored(dataset, undefined, async (connection) => {
@@ -80,6 +101,10 @@ export function surveyRows(
         wanted.valueCounts === null
           ? undefined
           : await countValues(connection, selected, wanted.valueCounts),
+      least:
+        wanted.least === undefined
+          ? null
+          : await findLeast(connection, selected, wanted.least),
     };
   });
 }

@@ -77,3 +77,20 @@ export function readRows(
     columns: columns.map((column) => readColumn(rows, column)),
   };
 }
+
+/** Latitude, longitude and time must all be there, and the place must be on the globe. */
+export function checkPositions(columns: Column[]): void {
+  const bounds = [90, 360, Infinity];
+  columns.forEach((column, index) => {
+    if (column.type === "text") return;
+    const row = column.values.findIndex(
+      (value) => !(Math.abs(value) <= bounds[index]),
+    );
+    if (row < 0) return;
+    const value = column.values[row];
+    const problem = Number.isNaN(value)
+      ? "A kernel cannot do without it."
+      : `${value} is off the globe.`;
+    throw Refusal.at(fieldName(["rows", row, column.name]), problem);
+  });
+}

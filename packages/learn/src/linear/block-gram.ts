@@ -1,6 +1,7 @@
 import type { Column } from "@gridfold/spec";
 import { CHUNK_ROWS } from "../features/encoding.js";
-import type { Study } from "../study.js";
+import type { TrainingSet } from "../study.js";
+import type { RowSource } from "../validation/partition.js";
 
 /**
  * Σ u·uᵀ over one block's rows, where a row's u holds, in this order:
@@ -138,12 +139,15 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
   return { sums, size, columns: parts };
 }
 
-const computed = new WeakMap<Study, Map<number, BlockGram>>();
+const computed = new WeakMap<RowSource, Map<number, BlockGram>>();
 
-/** Computed once for each block of a study. */
-export function gramOf(study: Study, block: number): BlockGram {
-  const grams = computed.get(study) ?? new Map<number, BlockGram>();
-  computed.set(study, grams);
+/** Computed once for each block, whichever training sets it is part of. */
+export function gramOf(
+  { study, source, columns }: TrainingSet,
+  block: number,
+): BlockGram {
+  const grams = computed.get(source) ?? new Map<number, BlockGram>();
+  computed.set(source, grams);
   const target = {
     name: study.design.target,
     type: "number",
@@ -151,7 +155,7 @@ export function gramOf(study: Study, block: number): BlockGram {
   } as const;
   const gram =
     grams.get(block) ??
-    computeGram([...study.features, target], study.partition.rowsOf([block]));
+    computeGram([...columns, target], source.rowsOf([block]));
   grams.set(block, gram);
   return gram;
 }

@@ -28,10 +28,10 @@ interface Combination {
 
 type Recipe = { column: number } & ({ median: number } | { code: number });
 
-function listRecipes({ study, encodings }: TrainingSet): Recipe[] {
+function listRecipes({ columns, encodings }: TrainingSet): Recipe[] {
   const recipes = encodings.flatMap((encoding, column): Recipe[] => {
     if (encoding.type !== "text") return [{ column, median: encoding.median }];
-    const feature = study.features[column];
+    const feature = columns[column];
     assert(feature.type === "text");
     return [...categoryIndices(feature, encoding).entries()]
       .filter(([, index]) => index !== UNSEEN)
@@ -79,7 +79,7 @@ export function momentsOf(training: TrainingSet): Moments {
   const rows = training.targets.length;
   const recipes = listRecipes(training);
   const blocks = training.blocks
-    .map((block) => gramOf(training.study, block))
+    .map((block) => gramOf(training, block))
     .filter((gram) => gram.sums[ONE] > 0)
     .map((gram) => ({
       gram,

@@ -7,7 +7,7 @@ import type {
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
 import { encodeRows, type Encoding } from "../features/encoding.js";
-import { readRows } from "../features/read-rows.js";
+import { checkPositions, readRows } from "../features/read-rows.js";
 import { modelType } from "./registry.js";
 
 /** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */
@@ -28,6 +28,7 @@ export function predictRows(
 ): Float64Array {
   const table = derive(readRows(rows, model.inputs), model.derived);
   const features = model.encodings.map(({ name }) => columnOf(table, name));
+  if (modelType(model.type).reads === "position") checkPositions(features);
   const inputs = encodeRows(
     features,
     model.encodings,
@@ -39,5 +40,6 @@ export function predictRows(
 export function describeModel(model: FittedModel): ModelDescription {
   const { type, params, target, inputs, encodings, state } = model;
   const explanation = modelType(type).explain(state, encodings);
-  return { type, params, target, inputs, features: encodings, ...explanation };
+  const features = modelType(type).reads === "position" ? inputs : encodings;
+  return { type, params, target, inputs, features, ...explanation };
 }

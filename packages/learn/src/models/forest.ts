@@ -19,11 +19,7 @@ export const forest = ensembleType<ParamsOf<"forest">>({
     const { arena, records, binnings } = training;
     const grower = new Grower(training, params);
     const size = subsetSize(resolveStrategy(params), binnings.length);
-    const stepBytes = new Uint8Array(
-      poissonSteps(params.subsamplingRate).buffer,
-    );
-    const steps = arena.allocate(stepBytes.length);
-    arena.bytes.set(stepBytes, steps);
+    const steps = arena.copyIn(poissonSteps(params.subsamplingRate));
 
     for (let tree = 0; ; tree++) {
       const key = rowWeightKey(seed, tree);

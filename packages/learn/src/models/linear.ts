@@ -98,6 +98,7 @@ function explain(
 
 /** Least squares, ridge, lasso and elastic net. One pass over the rows serves them all. */
 export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
+  reads: "features",
   fitKey: () => "",
   sharesAcrossFolds: true,
   checkShape,

@@ -31,7 +31,13 @@ export function saveModel(model: FittedModel): Uint8Array<ArrayBuffer> {
   const prefix = Buffer.alloc(PREFIX_BYTES, MAGIC);
   prefix.writeUInt32LE(VERSION, 4);
   prefix.writeUInt32LE(header.length, 8);
-  return new Uint8Array(Buffer.concat([prefix, header, ...arrays]));
+  const file = new Uint8Array(PREFIX_BYTES + header.length + offset);
+  let written = 0;
+  for (const part of [prefix, header, ...arrays]) {
+    file.set(part, written);
+    written += part.length;
+  }
+  return file;
 }
 
 function isReference(value: unknown): value is ArrayReference {

@@ -1,11 +1,13 @@
 import type { Explanation } from "@gridfold/spec";
 import type { Encoding, Inputs } from "../features/encoding.js";
-import type { TrainingSet } from "../study.js";
+import type { Reads, TrainingSet } from "../study.js";
 
 /** The size of one fold's work. */
 export interface Shape {
   trainRows: number;
   scoredRows: number;
+  /** What a winner trains on. */
+  refitRows: number;
   features: number;
   /** The number of features once each category has its own column. */
   oneHotColumns: number;
@@ -17,6 +19,8 @@ export interface Shape {
  * values and typed arrays, which is how model-file.ts saves and loads every type.
  */
 export interface ModelType<Params, State> {
+  reads: Reads;
+
   /** Candidates with the same key are all read off one fit. */
   fitKey(params: Params): string;
 
@@ -37,7 +41,11 @@ export interface ModelType<Params, State> {
     training: TrainingSet,
     candidates: Params[],
     inputs: Inputs,
-    emit: (candidate: number, predictions: Float64Array) => void,
+    emit: (
+      candidate: number,
+      predictions: Float64Array,
+      rowsWithoutHistory?: number,
+    ) => void,
   ): void;
 
   fit(training: TrainingSet, params: Params): State;

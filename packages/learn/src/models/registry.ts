@@ -1,6 +1,7 @@
 import type { ModelTypeName, ParamsOf } from "@gridfold/spec";
 import { forest } from "./forest.js";
 import { gbt } from "./gbt.js";
+import { kernel } from "./kernel.js";
 import { linear } from "./linear.js";
 import type { ModelType } from "./model-type.js";
 import { tree } from "./tree.js";
@@ -12,6 +13,7 @@ const modelTypes: {
   tree,
   forest,
   gbt,
+  kernel,
 };
 
 export function modelType<Name extends ModelTypeName>(

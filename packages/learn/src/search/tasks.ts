@@ -1,5 +1,5 @@
 import { withDefaults, type Candidate, type WorkCount } from "@gridfold/spec";
-import { groupBy } from "../group-by.js";
+import { chunksOf, groupBy } from "../group-by.js";
 import type { Shape } from "../models/model-type.js";
 import { modelType } from "../models/registry.js";
 
@@ -15,6 +15,7 @@ export interface Schedule {
   scoreTasks: ScoreTask[];
   /** By entry. */
   refitCosts: number[];
+  forecastCosts: number[];
   work: WorkCount;
 }
 
@@ -32,13 +33,6 @@ function costOf(group: Candidate[], shape: Shape): number {
     withDefaults(candidate.type, candidate.params),
   );
   return modelType(group[0].type).cost(params, shape);
-}
-
-function chunksOf<Item>(items: Item[], size: number): Item[][] {
-  const count = Math.ceil(items.length / size);
-  return Array.from({ length: count }, (_, index) =>
-    items.slice(index * size, (index + 1) * size),
-  );
 }
 
 function scheduleType(candidates: Candidate[], shape: Shape) {
@@ -85,26 +79,30 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
     .sort((a, b) => b.cost - a.cost);
 
   // The winner is not known yet. Grids usually list their largest values last.
-  const allRows = shape.trainRows + shape.scoredRows;
-  const refitShape = {
-    ...shape,
-    trainRows: allRows,
-    scoredRows: allRows,
-    folds: 1,
-  };
-  const refitCosts = groupBy(candidates, (candidate) => candidate.entry).map(
-    (entry) => TASK_OVERHEAD + costOf(entry.slice(-1), refitShape),
-  );
+
+  const entries = groupBy(candidates, (candidate) => candidate.entry);
+  const winnerCosts = (scoredRows: number) =>
+    entries.map(
+      (entry) =>
+        TASK_OVERHEAD +
+        costOf(entry.slice(-1), {
+          ...shape,
+          trainRows: shape.refitRows,
+          scoredRows,
+          folds: 1,
+        }),
+    );
   return {
     scoreTasks,
-    refitCosts,
+    refitCosts: winnerCosts(shape.scoredRows * shape.folds),
+    forecastCosts: winnerCosts(1),
     work: {
       candidates: candidates.length,
       folds: shape.folds,
       fits: candidates.length * shape.folds,
       sharedFits: byType.reduce((sum, { sharedFits }) => sum + sharedFits, 0),
-      refits: refitCosts.length,
-      tasks: scoreTasks.length + refitCosts.length,
+      refits: entries.length,
+      tasks: scoreTasks.length + entries.length,
     },
   };
 }

@@ -74,9 +74,9 @@ function estimateCost(
   return binning + trees * (passes + nodes + 5000);
 }
 
-function checkShape({ trainRows, scoredRows, features }: Shape): void {
+function checkShape({ refitRows, features }: Shape): void {
   const mostRows = Math.floor(MOST_RECORD_BYTES / (3 * strideOf(features)));
-  if (trainRows + scoredRows <= mostRows) return;
+  if (refitRows <= mostRows) return;
   throw new Refusal(
     `Trees on ${counted(features, "feature")} can train on at most ${counted(mostRows, "row")}. ` +
       "Use fewer features, or keep fewer rows with `where`.",
@@ -143,6 +143,7 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
 
   return {
     fitKey,
+    reads: "features",
     sharesAcrossFolds: false,
     checkShape,
     predict,

@@ -22,9 +22,9 @@ export class Walker {
   add(tree: Tree): void {
     const { arena, records } = this;
     arena.scope(() => {
-      const nodes = arena.allocate(tree.nodes.length);
+      const nodes = arena.copyIn(tree.nodes);
       const cursors = arena.allocate(ROWS_PER_WALK * 4);
-      arena.bytes.set(tree.nodes, nodes);
+
       for (let start = 0; start < records.count; start += ROWS_PER_WALK) {
         const count = Math.min(ROWS_PER_WALK, records.count - start);
         const first = records.address + start * records.stride;

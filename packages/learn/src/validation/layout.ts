@@ -7,49 +7,9 @@ import {
   type Validation,
   type ValueCounts,
 } from "@gridfold/spec";
-
-/** The blocks that a model is trained on, and those that it is then scored on. */
-export interface Split {
-  train: number[];
-  scored: number[];
-}
-
-/** How many of one stratum's rows go to a block. */
-export interface Quota {
-  block: number;
-  rows: number;
-}
-
-/**
- * Every row belongs to one block, and every training or scored set is a union of blocks. A layout
- * is made from counts alone, so that the API can check a config without loading any rows.
- */
-export interface Layout {
-  /** For each stratum, which is the rows with one value in the fold column, or else all rows. */
-  quotas: Quota[][];
-  folds: Split[];
-  /** For the winners: trained on all but the test rows, and scored on those. */
-  final: Split;
-}
-
-/** Block 0 holds the test rows. The others are numbered from 1. */
-const TEST = 0;
-
-function blocksUpTo(last: number): number[] {
-  return Array.from({ length: last }, (_, index) => index + 1);
-}
-
-function leaveOneBlockOut(quotas: Quota[][], folds: number): Layout {
-  const blocks = blocksUpTo(folds);
-  return {
-    quotas,
-    folds: blocks.map((block) => ({
-      train: blocks.filter((other) => other !== block),
-      scored: [block],
-    })),
-    final: { train: blocks, scored: [TEST] },
-  };
-}
+import { blocksUpTo, leaveOneBlockOut, TEST, type Layout } from "./blocks.js";
+import { layOutByGroup } from "./by-group.js";
+import { layOutByTime } from "./by-time.js";
 
 function countTestRows(rows: number, { testFraction }: Validation): number {
   return testFraction === 0 ? 0 : Math.max(1, Math.round(rows * testFraction));
@@ -86,7 +46,7 @@ function layOutHoldout(validation: Validation, rows: number): Layout {
   const fraction = validation.validationFraction ?? DEFAULT_VALIDATION_FRACTION;
   const held = Math.min(train - 1, Math.max(1, Math.round(train * fraction)));
   return {
-    quotas: [
+    strata: [
       [test, train - held, held].map((count, block) => ({
         block,
         rows: count,
@@ -119,7 +79,11 @@ function layOutByColumn(
   return leaveOneBlockOut(quotas, counts.length);
 }
 
-export function layOut(validation: Validation, strata: ValueCounts): Layout {
+export function layOut(
+  validation: Validation,
+  seed: number,
+  strata: ValueCounts,
+): Layout {
   switch (validation.method) {
     case "kfold":
       return layOutKFold(validation, strata.counts[0]);
@@ -127,23 +91,14 @@ export function layOut(validation: Validation, strata: ValueCounts): Layout {
       return layOutHoldout(validation, strata.counts[0]);
     case "column":
       return layOutByColumn(validation, strata.counts);
+    case "group":
+      return layOutByGroup(validation, seed, strata.counts);
+    case "time":
+      return layOutByTime(validation, strata.values.map(Number), strata.counts);
   }
 }
 
 /** The strata of a validation that has no column. */
 export function oneStratum(rows: number): ValueCounts {
   return { values: [0], counts: [rows] };
-}
-
-/** The number of rows in each block. */
-export function blockSizes({ quotas }: Layout): number[] {
-  const sizes = [0];
-  for (const { block, rows } of quotas.flat()) {
-    sizes[block] = (sizes[block] ?? 0) + rows;
-  }
-  return Array.from(sizes, (size) => size ?? 0);
-}
-
-export function countRows(sizes: number[], blocks: number[]): number {
-  return blocks.reduce((rows, block) => rows + sizes[block], 0);
 }

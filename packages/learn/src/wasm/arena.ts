@@ -43,6 +43,15 @@ export class Arena {
     return address;
   }
 
+  copyIn(array: ArrayBufferView): Address {
+    const address = this.allocate(array.byteLength);
+    this.bytes.set(
+      new Uint8Array(array.buffer, array.byteOffset, array.byteLength),
+      address,
+    );
+    return address;
+  }
+
   doublesAt(address: Address, count: number): Float64Array {
     return this.doubles.subarray(address / 8, address / 8 + count);
   }

@@ -76,4 +76,32 @@ export interface Loops {
     count: number,
     sums: Address,
   ): void;
+  addToCells(
+    readings: Address,
+    count: number,
+    day: number,
+    dayLimit: number,
+    dayWeights: Address,
+    stride: number,
+    sums: Address,
+    progress: Address,
+  ): number;
+  weighSums(
+    sums: Address,
+    rows: Address,
+    count: number,
+    weights: Address,
+    stride: number,
+    lanes: number,
+    out: Address,
+    outStride: number,
+  ): void;
+  weighTotals(
+    totals: Address,
+    count: number,
+    centre: number,
+    weights: Address,
+    stride: number,
+    out: Address,
+  ): void;
 }

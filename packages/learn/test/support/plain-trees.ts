@@ -130,8 +130,9 @@ export function plainEnsemble(type, given, training, inputs) {
         (sums[row] += (isBoost ? 0 : centre) + rate * leafMean(bins) * unit),
     );
     if (type === "gbt") {
-      for (const row of rows)
+      for (const row of rows) {
         row.target -= Math.round(rate * leafMean(row.bins));
+      }
     }
     (type === "forest" ? normalised(rules.gains) : rules.gains).forEach(
       (gain, at) => (totalGains[at] += gain),

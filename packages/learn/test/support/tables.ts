@@ -20,13 +20,14 @@ export function texts(name, values) {
   return { name, type: "text", labels, codes };
 }
 
-/** A study of these columns, of which `y` is the target and `fold` or `key` is no feature. */
+/** A study of these columns, of which `y` is the target and all but the fold column are features. */
 export function studyOf(columns, settings = {}) {
   const foldColumn = settings.validation?.column ?? null;
   const design = {
     target: "y",
     features: columns.filter(({ name }) => name !== "y" && name !== foldColumn),
     foldColumn,
+    position: { latitude: "latitude", longitude: "longitude", time: "time" },
     selection: { derived: [], where: [], required: [] },
   };
   const rowCount = columns.find(({ name }) => name === "y").values.length;
@@ -53,6 +54,7 @@ export function fitAll(columns, type, params = {}, settings = {}) {
   const study = studyOf(columns, settings);
   const training = new TrainingSet(study, study.partition.layout.final.train, {
     kept: true,
+    reads: modelType(type).reads,
   });
   const model = fitModel(training, candidatesOf(type, [params])[0]);
   return {
@@ -106,11 +108,13 @@ export function anyColumns({ mostRows = 200, mostFeatures = 27 } = {}) {
 
 export function rowsOf(columns, rows) {
   const cell = (column, row) =>
-    column.type === "text"
-      ? (column.labels[column.codes[row]] ?? null)
-      : Number.isNaN(column.values[row])
-        ? null
-        : column.values[row];
+    column.type === "time"
+      ? new Date(column.values[row]).toISOString()
+      : column.type === "text"
+        ? (column.labels[column.codes[row]] ?? null)
+        : Number.isNaN(column.values[row])
+          ? null
+          : column.values[row];
   return Array.from(rows, (row) =>
     Object.fromEntries(
       columns.map((column) => [column.name, cell(column, row)]),

@@ -5,6 +5,7 @@ import path from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { StoredDataset } from "@gridfold/datasets";
 import type pg from "pg";
+import { readChunks } from "../chunks.js";
 import type { ReadyDataset } from "./read-dataset.js";
 
 async function checksumOf(file: string): Promise<string> {
@@ -69,25 +70,16 @@ export class DatasetCache {
     await mkdir(this.folder, { recursive: true, mode: 0o700 });
     const partial = `${file}.${randomUUID()}.partial`;
     try {
-      await pipeline(this.chunksOf(id), createWriteStream(partial));
+      await pipeline(
+        readChunks(this.pool, "dataset", id),
+        createWriteStream(partial),
+      );
       if ((await checksumOf(partial)) !== checksum) {
         throw new Error(`The stored dataset ${id} does not match its checksum`);
       }
       await this.adopt(partial, checksum);
     } finally {
       await rm(partial, { force: true });
-    }
-  }
-
-  private async *chunksOf(id: string): AsyncIterable<Buffer> {
-    const sql =
-      "SELECT data FROM dataset_chunks WHERE dataset_id = $1 AND index = $2";
-    for (let index = 0; ; index++) {
-      const [chunk] = (
-        await this.pool.query<{ data: Buffer }>(sql, [id, index])
-      ).rows;
-      if (!chunk) return;
-      yield chunk.data;
     }
   }
 }

@@ -1,10 +1,9 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import type { DatasetContents } from "@gridfold/spec";
+import { CHUNK_BYTES } from "../chunks.js";
 import type { Services } from "../services.js";
 import type { ImportClaim } from "./begin-import.js";
-
-const CHUNK_BYTES = 4 * 2 ** 20;
 
 /**
  * Stores the Parquet file and marks the dataset ready in one transaction, so that there is never

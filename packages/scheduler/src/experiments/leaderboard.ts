@@ -26,7 +26,10 @@ interface Row {
   mean: number | null;
   std: number | null;
   /** By fold number. */
-  scores: Record<number, Metrics | undefined> | null;
+  scores: Record<
+    number,
+    { metrics: Metrics; rowsWithoutHistory: number | null } | undefined
+  > | null;
 }
 
 /** Best first. Ties go to the earlier candidate, and those without a score come last. */
@@ -39,7 +42,9 @@ function readRows(
 ) {
   return db.$queryRaw<Row[]>`
     SELECT place, entry, type, params, status::text, error, mean, std, (
-      SELECT json_object_agg(fold, metrics) FROM fold_scores
+      SELECT json_object_agg(
+        fold, json_build_object('metrics', metrics, 'rowsWithoutHistory', rows_without_history)
+      ) FROM fold_scores
       WHERE experiment_id = ${id} AND candidate_index = page.index
     ) AS scores
     FROM (
@@ -77,7 +82,7 @@ export async function readLeaderboard(
   const [best] = rows[0]?.place === 1 ? rows : await readRows(db, id, 0, -1, 1);
 
   const byFold = (row: Row | undefined, metric: MetricName) =>
-    plan.folds.map((_, fold) => row?.scores?.[fold]?.[metric] ?? null);
+    plan.folds.map((_, fold) => row?.scores?.[fold]?.metrics[metric] ?? null);
   const complete = (scores: (number | null)[]) =>
     scores.filter((score) => score !== null);
   const bestScores = complete(byFold(best, config.metric));
@@ -105,6 +110,11 @@ export async function readLeaderboard(
         mae: byFold(row, "mae"),
         r2: byFold(row, "r2"),
       },
+      ...(type === "kernel" && {
+        rowsWithoutHistory: plan.folds.map(
+          (_, fold) => row.scores?.[fold]?.rowsWithoutHistory ?? null,
+        ),
+      }),
     };
   };
   const page = pageOf(rows, limit, (row) => String(row.place));

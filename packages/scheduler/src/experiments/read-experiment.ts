@@ -103,12 +103,12 @@ export async function viewExperiment(
 
 export async function listExperiments(
   db: Database,
-  query: PageQuery & { status?: ExperimentStatus },
+  query: PageQuery & { status?: ExperimentStatus; name?: string },
 ): Promise<Page<ExperimentView>> {
   const page = await pageNewestFirst(query, (args) =>
     db.experiment.findMany({
       ...args,
-      where: { ...args.where, status: query.status },
+      where: { ...args.where, status: query.status, name: query.name },
     }),
   );
   const items: ExperimentView[] = [];

@@ -7,6 +7,7 @@ import {
 } from "@gridfold/spec";
 import { newId, toJson, type Database } from "../database.js";
 import { findReadyDataset } from "../datasets/read-dataset.js";
+import { forecastRows } from "../forecasts/forecast-rows.js";
 import { planExperiment, type Planned } from "../planning/plan-experiment.js";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
@@ -93,7 +94,18 @@ export async function submitExperiment(
   const dataset = await findReadyDataset(db, config.dataset, "dataset");
   const planned = await planExperiment(config, await cache.open(dataset));
   const id = newId("exp");
-  const tasks = listTasks(id, config, planned);
+  const { forecasts, tasks: forecastTasks } = forecastRows(
+    id,
+    config,
+    config.forecasts,
+  );
+  const tasks = [
+    ...listTasks(id, config, planned),
+    ...forecastTasks.map((task) => ({
+      ...task,
+      cost: planned.schedule.forecastCosts[task.entry] ?? 0,
+    })),
+  ];
   try {
     await db.$transaction(async (tx) => {
       await tx.experiment.create({
@@ -113,6 +125,7 @@ export async function submitExperiment(
         INSERT INTO candidates (experiment_id, index, entry, type, params)
         SELECT ${id}, * FROM json_to_recordset(${JSON.stringify(planned.candidates)}::json)
           AS given (index int, entry int, type text, params json)`;
+      await tx.forecast.createMany({ data: forecasts });
       await tx.task.createMany({ data: tasks });
     });
   } catch (error) {

@@ -1,5 +1,6 @@
 import assert from "node:assert";
 import type { Metrics, ModelDescription } from "@gridfold/spec";
+import { CHUNK_BYTES } from "../chunks.js";
 import { newId, type Transaction } from "../database.js";
 import type { ClaimedTask } from "../tasks/claim-task.js";
 
@@ -18,10 +19,15 @@ export async function recordModel(
   const [winner] = task.candidates;
   assert(winner, "A refit task is released with its winner");
   const { file, description, train, test } = result;
+  const id = newId("mdl");
   // Prisma's own JSON encoding would lose the coefficient of a column called __proto__.
   await tx.$executeRaw`
-    INSERT INTO models (id, experiment_id, entry, candidate_index, description, train, test, file)
-    VALUES (${newId("mdl")}, ${task.experiment.id}, ${winner.entry}, ${winner.index},
+    INSERT INTO models (id, experiment_id, entry, candidate_index, description, train, test)
+    VALUES (${id}, ${task.experiment.id}, ${winner.entry}, ${winner.index},
             ${JSON.stringify(description)}::json, ${JSON.stringify(train)}::json,
-            ${test && JSON.stringify(test)}::json, ${file})`;
+            ${test && JSON.stringify(test)}::json)`;
+  for (let index = 0; index * CHUNK_BYTES < file.length; index++) {
+    const data = file.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+    await tx.$executeRaw`INSERT INTO model_chunks (model_id, index, data) VALUES (${id}, ${index}, ${data})`;
+  }
 }

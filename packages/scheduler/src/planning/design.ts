@@ -2,6 +2,7 @@ import { countDistinct, type StoredDataset } from "@gridfold/datasets";
 import {
   counted,
   findColumn,
+  lookUpColumn,
   quote,
   Refusal,
   resolveDerived,
@@ -11,7 +12,14 @@ import {
   type Design,
   type ExperimentConfig,
   type NamedColumn,
+  type Position,
+  type Validation,
 } from "@gridfold/spec";
+import {
+  findStationColumns,
+  notStationData,
+  offGlobeWarnings,
+} from "./position.js";
 
 const MOST_DEFAULT_CATEGORIES = 255;
 const FEW_CATEGORIES = 20;
@@ -94,6 +102,44 @@ function checkFeatures(
   return { features, warnings: [] };
 }
 
+/** Without a name, groups are stations and time is the dataset's own. */
+function findFoldColumn(
+  { method, column, gap }: Validation,
+  columns: NamedColumn[],
+  position: Position | null,
+): string | null {
+  if (method === "kfold" || method === "holdout") return null;
+  const times = columns.filter(({ type }) => type === "time");
+  const usual =
+    method === "time"
+      ? (position?.time ?? (times.length === 1 ? times[0]?.name : "time"))
+      : "station";
+  const name = column ?? lookUpColumn(columns, usual ?? "")?.name;
+  if (name === undefined) {
+    throw Refusal.at(
+      "validation.column",
+      `is required: name the column that holds each row's ${method}.`,
+    );
+  }
+  const found = findColumn(
+    columns,
+    name,
+    "validation.column",
+    method === "time" ? ["time", "number"] : undefined,
+  );
+  if (gap && (typeof gap === "string") !== (found.type === "time")) {
+    const cure =
+      found.type === "time"
+        ? `needs a unit, as in ${gap}d or ${gap}h`
+        : "must be a plain number";
+    throw Refusal.at(
+      "validation.gap",
+      `${cure}, because ${quote(found.name)} holds ${found.type}s.`,
+    );
+  }
+  return found.name;
+}
+
 /** Matches a config's column names with a dataset's columns. */
 export async function designExperiment(
   config: ExperimentConfig,
@@ -108,27 +154,42 @@ export async function designExperiment(
     "number",
     "boolean",
   ]).name;
-  const { column } = config.validation;
-  const foldColumn =
-    column === undefined
-      ? null
-      : findColumn(columns, column, "validation.column").name;
+  const position = findStationColumns(dataset.columns);
+  const foldColumn = findFoldColumn(config.validation, columns, position);
+  const kernelAt = config.models.findIndex(({ type }) => type === "kernel");
+  if (kernelAt >= 0 && !position) {
+    throw notStationData(`models[${kernelAt}].type`, dataset.columns);
+  }
 
-  const { features, warnings } = config.features
-    ? checkFeatures(config.features, columns, target)
+  const needsFeatures = config.models.some(({ type }) => type !== "kernel");
+  const names = config.features ?? (needsFeatures ? undefined : []);
+  const { features, warnings } = names
+    ? checkFeatures(names, columns, target)
     : await chooseFeatures(dataset, derived, target, foldColumn);
-  if (features.length === 0) {
+  if (needsFeatures && features.length === 0) {
     throw Refusal.at(
       "features",
       ["There are none. Name at least one column.", ...warnings].join(" "),
     );
   }
 
+  // Every model gets the same rows, so a row that a kernel cannot use is dropped for all.
   const required = new Set([target]);
   if (foldColumn !== null) required.add(foldColumn);
+  if (position && kernelAt >= 0) {
+    for (const name of [position.latitude, position.longitude, position.time]) {
+      required.add(name);
+    }
+    if (config.where.length === 0) {
+      warnings.push(...offGlobeWarnings(dataset.columns, position));
+    }
+  }
   if (config.missing === "drop") {
     for (const { name } of features) required.add(name);
   }
   const selection = { derived, where: config.where, required: [...required] };
-  return { design: { target, features, foldColumn, selection }, warnings };
+  return {
+    design: { target, features, foldColumn, position, selection },
+    warnings,
+  };
 }

@@ -1,4 +1,8 @@
-import { surveyRows, type StoredDataset } from "@gridfold/datasets";
+import {
+  surveyRows,
+  type StoredDataset,
+  type Survey,
+} from "@gridfold/datasets";
 import {
   blockSizes,
   countRows,
@@ -15,17 +19,70 @@ import {
   limits,
   Refusal,
   type Candidate,
+  type Design,
   type ExperimentConfig,
   type FoldSize,
   type Plan,
   type PlanView,
 } from "@gridfold/spec";
 import { designExperiment } from "./design.js";
+import { checkForecasts, splitForecast } from "./forecasts.js";
+import { planWarnings } from "./warnings.js";
 
 export interface Planned {
   plan: Plan;
   candidates: Candidate[];
   schedule: Schedule;
+}
+
+async function surveyDesign(
+  design: Design,
+  dataset: StoredDataset,
+): Promise<Survey> {
+  const survey = await surveyRows(dataset, design.selection, {
+    distinct: design.features
+      .filter(({ type }) => type === "text")
+      .map(({ name }) => name),
+    valueCounts: design.foldColumn,
+    least: design.position?.time,
+  });
+  if (survey.rows === 0) {
+    const reasons = survey.dropped.map(
+      ({ reason, count }) => `${counted(count, "row")} because ${reason}`,
+    );
+    const cause =
+      reasons.length > 0
+        ? `Dropped: ${reasons.join("; ")}.`
+        : "The dataset is empty.";
+    throw Refusal.at("dataset", `No rows are left to train on. ${cause}`);
+  }
+  if ((survey.valueCounts?.values.length ?? 0) > limits.foldValues) {
+    throw Refusal.at(
+      "validation.column",
+      `It may have at most ${counted(limits.foldValues, "distinct value")}. Derive a coarser one, such as days.`,
+    );
+  }
+  return survey;
+}
+
+function sizeFolds({ validation, seed }: ExperimentConfig, survey: Survey) {
+  const strata = survey.valueCounts ?? oneStratum(survey.rows);
+  const layout = layOut(validation, seed, strata);
+  const sizes = blockSizes(layout, strata.counts);
+  const folds = layout.folds.map(({ train, scored }, fold): FoldSize => {
+    const validationRows = countRows(sizes, scored);
+    return {
+      trainRows: countRows(sizes, train),
+      validationRows,
+      scoredRows: Math.min(validationRows, validation.sampleRows ?? Infinity),
+      ...(validation.method === "column" && { value: strata.values[fold] }),
+    };
+  });
+  return {
+    folds,
+    train: countRows(sizes, layout.final.train),
+    test: countRows(sizes, layout.final.scored),
+  };
 }
 
 function checkLimits(
@@ -57,64 +114,50 @@ export async function planExperiment(
   dataset: StoredDataset,
 ): Promise<Planned> {
   const { design, warnings } = await designExperiment(config, dataset);
-  const texts = design.features
-    .filter(({ type }) => type === "text")
-    .map(({ name }) => name);
-  const survey = await surveyRows(dataset, design.selection, {
-    distinct: texts,
-    valueCounts: design.foldColumn,
-  });
-  if (survey.rows === 0) {
-    const reasons = survey.dropped.map(
-      ({ reason, count }) => `${counted(count, "row")} because ${reason}`,
-    );
-    const cause =
-      reasons.length > 0
-        ? `Dropped: ${reasons.join("; ")}.`
-        : "The dataset is empty.";
-    throw Refusal.at("dataset", `No rows are left to train on. ${cause}`);
-  }
-
-  const { validation } = config;
-  const strata = survey.valueCounts ?? oneStratum(survey.rows);
-  const layout = layOut(validation, strata);
-  const sizes = blockSizes(layout);
-  const folds = layout.folds.map(({ train, scored }, fold): FoldSize => ({
-    trainRows: countRows(sizes, train),
-    validationRows: countRows(sizes, scored),
-    ...(validation.method === "column" && { value: strata.values[fold] }),
-  }));
-  if (validation.folds !== undefined && validation.folds !== folds.length) {
-    warnings.push(
-      `validation.folds is ${validation.folds}, but method ${validation.method} makes ${counted(folds.length, "fold")}.`,
-    );
-  }
-
+  const survey = await surveyDesign(design, dataset);
+  const { folds, train, test } = sizeFolds(config, survey);
+  const numbers = design.features.length - survey.distinct.length;
   const shape = {
     trainRows: Math.max(...folds.map((fold) => fold.trainRows)),
-    scoredRows: Math.max(...folds.map((fold) => fold.validationRows)),
+    scoredRows: Math.max(...folds.map((fold) => fold.scoredRows)),
+    refitRows: train,
     features: design.features.length,
-    oneHotColumns: survey.distinct.reduce(
-      (sum, count) => sum + count,
-      design.features.length - texts.length,
-    ),
+    oneHotColumns: survey.distinct.reduce((sum, count) => sum + count, numbers),
     folds: folds.length,
   };
   const candidates = expandGrids(config.models);
   checkLimits(config, candidates.length, shape);
   const schedule = scheduleTasks(candidates, shape);
-  const rows = {
-    total: dataset.rows,
-    used: survey.rows,
-    train: countRows(sizes, layout.final.train),
-    test: countRows(sizes, layout.final.scored),
-    dropped: survey.dropped,
+
+  const earliest = survey.least;
+  checkForecasts(
+    config.forecasts,
+    config,
+    { ...design, earliest },
+    dataset.columns,
+    (index) => `forecasts[${index}]`,
+  );
+  const forecastTasks = config.forecasts.flatMap((request) =>
+    splitForecast(request, config),
+  ).length;
+  const plan = {
+    ...design,
+    rows: {
+      total: dataset.rows,
+      used: survey.rows,
+      train,
+      test,
+      dropped: survey.dropped,
+    },
+    folds,
+    earliest,
+    work: { ...schedule.work, tasks: schedule.work.tasks + forecastTasks },
+    warnings: [
+      ...warnings,
+      ...planWarnings(config, candidates, folds, schedule),
+    ],
   };
-  return {
-    plan: { ...design, rows, folds, work: schedule.work, warnings },
-    candidates,
-    schedule,
-  };
+  return { plan, candidates, schedule };
 }
 
 export function viewPlan({

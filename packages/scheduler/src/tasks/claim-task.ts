@@ -1,4 +1,9 @@
-import { Refusal, type Candidate, type ModelTypeName } from "@gridfold/spec";
+import {
+  Refusal,
+  type Candidate,
+  type ForecastRequest,
+  type ModelTypeName,
+} from "@gridfold/spec";
 import { fromJson } from "../database.js";
 import {
   findExperiment,
@@ -15,15 +20,22 @@ export interface ClaimedTask {
   id: string;
   kind: TaskKind;
   cost: number;
+  counts: boolean;
   folds: number[];
   candidates: Candidate[];
+  /** With only this task's hours. */
+  forecast: ForecastRequest | null;
   experiment: StoredExperiment;
 }
 
-interface Row extends Pick<ClaimedTask, "kind" | "cost"> {
+interface Row extends Pick<
+  ClaimedTask,
+  "kind" | "cost" | "counts" | "forecast"
+> {
   experimentId: string;
   candidates: number[];
   folds: number[] | null;
+  hours: number[] | null;
   starts: number;
 }
 
@@ -40,10 +52,11 @@ export async function claimTask(
   const [row] = await db.$queryRaw<Row[]>`
     UPDATE tasks SET status = 'running', starts = starts + 1, worker = ${worker}, started_at = now()
     WHERE id = ${id} AND status IN ('pending', 'running')
-    RETURNING experiment_id AS "experimentId", kind::text, cost, candidates, folds, starts`;
+    RETURNING experiment_id AS "experimentId", kind::text, cost, counts, candidates, folds, hours,
+      starts, (SELECT request FROM forecasts WHERE forecasts.id = forecast_id) AS forecast`;
   if (!row) return undefined;
 
-  const { experimentId, kind, cost } = row;
+  const { experimentId, kind, cost, counts } = row;
   const experiment = await findExperiment(db, experimentId);
   if (experiment.status === "queued") {
     await db.experiment.updateMany({
@@ -61,10 +74,13 @@ export async function claimTask(
     type: each.type as ModelTypeName,
     params: fromJson(each.params),
   }));
+  const forecast = row.forecast && { ...row.forecast, hours: row.hours ?? [] };
   const task = {
     id,
     kind,
     cost,
+    counts,
+    forecast,
     folds: row.folds ?? [],
     candidates,
     experiment,

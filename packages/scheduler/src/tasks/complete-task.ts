@@ -1,4 +1,6 @@
 import type { FoldScore } from "@gridfold/learn";
+import type { ForecastValues } from "@gridfold/spec";
+import { toJson } from "../database.js";
 import { advanceExperiment } from "../experiments/advance-experiment.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
 import { recordModel, type RefitResult } from "../models/record-model.js";
@@ -9,7 +11,9 @@ import { recordScores } from "./record-scores.js";
 import { OWED } from "./status.js";
 
 export type TaskResult =
-  { kind: "score"; scores: FoldScore[] } | ({ kind: "refit" } & RefitResult);
+  | { kind: "score"; scores: FoldScore[] }
+  | ({ kind: "refit" } & RefitResult)
+  | { kind: "forecast"; values: ForecastValues };
 
 /**
  * Ends a task and writes its result in one transaction. False, with nothing written, when the
@@ -26,21 +30,21 @@ export async function completeTask(
     await lockExperiment(tx, experimentId);
     const { count } = await tx.task.updateMany({
       where: { id: task.id, status: OWED },
-      data: { status: "completed", error: null, durationMs },
+      data: {
+        status: "completed",
+        error: null,
+        durationMs,
+        result: result.kind === "forecast" ? toJson(result.values) : undefined,
+      },
     });
     if (count === 0) return undefined;
 
-    let entries: number[] = [];
-    if (result.kind === "score") {
-      entries = await recordScores(tx, task, result.scores);
-    } else await recordModel(tx, task, result);
-    const ended = {
-      completed: 1,
-      failed: 0,
-      cost: task.cost,
-      busyMs: durationMs,
-    };
-    return advanceExperiment(tx, experimentId, entries, ended);
+    if (result.kind === "refit") await recordModel(tx, task, result);
+    const entries =
+      result.kind === "score"
+        ? await recordScores(tx, task, result.scores)
+        : [];
+    return advanceExperiment(tx, task, { durationMs }, entries);
   });
   await enqueue(services, released ?? []);
   return released !== undefined;

@@ -13,7 +13,7 @@ export async function failTask(
   task: ClaimedTask,
   cause: unknown,
 ): Promise<boolean> {
-  const { id, kind, cost, candidates } = task;
+  const { id, kind, candidates } = task;
   const experimentId = task.experiment.id;
   const error = messageOf(cause);
   const { retry, released } = await services.db.$transaction(async (tx) => {
@@ -38,10 +38,10 @@ export async function failTask(
       data: { status: "failed", error },
     });
     const entries = lost.map(({ entry }) => entry);
-    const ended = { completed: 0, failed: 1, cost, busyMs: 0 };
+
     return {
       retry: false,
-      released: await advanceExperiment(tx, experimentId, entries, ended),
+      released: await advanceExperiment(tx, task, "failed", entries),
     };
   });
   await enqueue(services, released);

@@ -32,9 +32,9 @@ export async function recordScores(
 ): Promise<number[]> {
   const { id, config, plan } = task.experiment;
   await tx.$executeRaw`
-    INSERT INTO fold_scores (experiment_id, candidate_index, fold, metrics)
+    INSERT INTO fold_scores (experiment_id, candidate_index, fold, metrics, rows_without_history)
     SELECT ${id}, * FROM json_to_recordset(${JSON.stringify(scores)}::json)
-      AS given (candidate int, fold int, metrics json)`;
+      AS given (candidate int, fold int, metrics json, "rowsWithoutHistory" int)`;
 
   const indices = task.candidates.map(({ index }) => index);
   const finished = await tx.$queryRaw<

@@ -1,0 +1,95 @@
+import assert from "node:assert";
+import {
+  Refusal,
+  withDefaults,
+  type Candidate,
+  type ForecastRequest,
+  type ForecastValues,
+  type Position,
+} from "@gridfold/spec";
+import { numbersOf } from "../features/derive.js";
+import { indexReadings, type Readings } from "../kernel/readings.js";
+import { forecastKernel } from "../kernel/forecast.js";
+import type { Study } from "../study.js";
+import { retrainAndPredict } from "./retrain.js";
+import { Surroundings } from "./surroundings.js";
+
+const indexed = new WeakMap<Study, Readings>();
+
+/** All the study's rows, test rows included: a forecast's only boundary is its cutoff. */
+function readingsOf(
+  study: Study,
+  { latitude, longitude, time }: Position,
+): Readings {
+  const known = indexed.get(study);
+  if (known) return known;
+  const columns = [latitude, longitude, time].map((name) =>
+    numbersOf(study.table, name),
+  );
+  const readings = indexReadings({
+    targets: study.target,
+    inputs: {
+      rowCount: study.table.rowCount,
+      encodings: [],
+      read: (column, start, out) =>
+        out.set(columns[column].subarray(start, start + out.length)),
+    },
+  });
+  indexed.set(study, readings);
+  return readings;
+}
+
+/** The study's table must hold the position columns. */
+export function forecast(
+  study: Study,
+  winner: Candidate,
+  request: ForecastRequest,
+): ForecastValues {
+  const { position } = study.design;
+  assert(position, "Only station data is forecast");
+  const readings = readingsOf(study, position);
+  const around = new Surroundings(readings, request);
+  const trainRows = request.hours.map((hour) => around.history(hour).count);
+  if (trainRows.includes(0)) {
+    throw new Refusal(`No reading precedes the cutoff on ${request.date}.`);
+  }
+
+  const kernel =
+    winner.type === "kernel"
+      ? withDefaults(winner.type, winner.params)
+      : undefined;
+  const common = {
+    observed: request.hours.map((hour) => around.observed(hour)),
+    trainRows,
+    warnings: around.warnings(Math.min(...request.hours), kernel),
+  };
+  if (kernel) {
+    const estimates = forecastKernel(readings, kernel, request);
+    return {
+      values: estimates.map(({ value }) => value),
+      effectiveReadings: estimates.map(
+        ({ effectiveReadings }) => effectiveReadings,
+      ),
+      ...common,
+    };
+  }
+  const { values, warnings } = retrainAndPredict(
+    study,
+    position,
+    winner,
+    request,
+    (hour) => {
+      const { site } = around.history(hour);
+      return {
+        latitude: readings.latitudes[site],
+        longitude: readings.longitudes[site],
+      };
+    },
+  );
+  return {
+    values,
+    effectiveReadings: null,
+    ...common,
+    warnings: [...common.warnings, ...warnings],
+  };
+}

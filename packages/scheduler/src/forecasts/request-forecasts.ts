@@ -1,0 +1,63 @@
+import { Refusal, type ForecastRequest } from "@gridfold/spec";
+import { findReadyDataset } from "../datasets/read-dataset.js";
+import { decideEntries } from "../experiments/decide-entries.js";
+import {
+  lockExperiment,
+  noSuchExperiment,
+} from "../experiments/lock-experiment.js";
+import { findExperiment } from "../experiments/read-experiment.js";
+import { checkForecasts } from "../planning/forecasts.js";
+import type { Services } from "../services.js";
+import { enqueue } from "../tasks/enqueue.js";
+import { forecastRows } from "./forecast-rows.js";
+
+/**
+ * Adds forecasts to an experiment at any stage, and returns their ids. They are no part of its
+ * own progress or status. Asking again retries what failed or was cancelled.
+ */
+export async function requestForecasts(
+  services: Services,
+  experimentId: string,
+  requests: ForecastRequest[],
+  fieldOf: (index: number) => string,
+): Promise<string[]> {
+  const { db } = services;
+  const { config, plan, datasetId } = await findExperiment(db, experimentId);
+  const { columns } = await findReadyDataset(db, datasetId);
+  checkForecasts(requests, config, plan, columns, fieldOf);
+  const { forecasts, tasks } = forecastRows(experimentId, config, requests);
+  const ids = forecasts.map(({ id }) => id);
+
+  const released = await db.$transaction(async (tx) => {
+    if (!(await lockExperiment(tx, experimentId))) {
+      throw noSuchExperiment(experimentId);
+    }
+    if (
+      await tx.experiment.count({
+        where: { id: experimentId, status: "cancelled" },
+      })
+    ) {
+      throw new Refusal(
+        "The experiment was cancelled, so it has no winners to forecast with.",
+        "conflict",
+      );
+    }
+    await tx.forecast.createMany({ data: forecasts, skipDuplicates: true });
+    await tx.task.deleteMany({
+      where: {
+        forecastId: { in: ids },
+        counts: false,
+        status: { in: ["failed", "cancelled"] },
+      },
+    });
+    await tx.task.createMany({
+      data: tasks.map((task) => ({ ...task, cost: 0, counts: false })),
+      skipDuplicates: true,
+    });
+    // A decided entry has nothing else that is still blocked, so nothing that counts fails here.
+    return (await decideEntries(tx, experimentId, [...config.models.keys()]))
+      .released;
+  });
+  await enqueue(services, released);
+  return ids;
+}
