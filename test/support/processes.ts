@@ -34,11 +34,11 @@ export class Sandbox {
   root = mkdtempSync(path.join(os.tmpdir(), "gridfold-test-"));
   children = [];
 
-  folder() {
-    return mkdtempSync(path.join(this.root, "folder-"));
+  folder(prefix = "folder-") {
+    return mkdtempSync(path.join(this.root, prefix));
   }
 
-  spawn(command, args, env = {}, options = {}) {
+  spawn(command, args, env = {}) {
     // The developer's own settings must not reach the processes under test.
     const inherited = Object.entries(process.env).filter(
       ([key]) => !/^(GRIDFOLD_|DATABASE_URL|REDIS_URL)/.test(key),
@@ -46,7 +46,6 @@ export class Sandbox {
     const child = spawn(command, args, {
       env: { ...Object.fromEntries(inherited), ...env },
       cwd: this.root,
-      ...options,
     });
     const handle = {
       pid: child.pid,
@@ -58,6 +57,7 @@ export class Sandbox {
         return { code, stdout: handle.stdout, stderr: handle.stderr };
       }),
       signal: (name) => child.kill(name),
+      type: (text) => child.stdin.write(text),
       stop(name = "SIGTERM") {
         child.kill("SIGCONT");
         child.kill(name);

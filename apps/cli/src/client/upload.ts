@@ -8,7 +8,7 @@ import type { LocalDataset } from "../local-dataset.js";
 import { ProgressBar } from "../output/progress.js";
 import type { Client } from "./client.js";
 
-const POLL_MS = 100;
+const POLL_MS = 200;
 /** The part of the progress bar that sending fills. The server's import fills the rest. */
 const SENDING_SHARE = 0.2;
 
