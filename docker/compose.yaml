@@ -1,5 +1,4 @@
 # GRIDFOLD_TOKEN=… POSTGRES_PASSWORD=… docker compose -f docker/compose.yaml up --scale worker=4
-name: gridfold
 
 x-settings: &settings
   DATABASE_URL: postgresql://gridfold:${POSTGRES_PASSWORD:?Set it to letters and digits}@postgres/gridfold
