@@ -65,6 +65,18 @@ describe("the embedded stack", () => {
     ]);
   });
 
+  test("stops when the npm that started it is stopped", async () => {
+    const env = { GRIDFOLD_DATA_DIR: sandbox.folder() };
+    const npm = sandbox.spawn(
+      "npm",
+      ["--prefix", ROOT, "exec", "--", "gridfold", "up", "--port", "0"],
+      env,
+    );
+    await npm.printed(/Ctrl-C/);
+    await npm.stop("SIGTERM");
+    expect(postgresIsUp(env)).toBe(false);
+  });
+
   test("takes over its Postgres and resumes after it was killed", async () => {
     // An open folder, with a name that a shell would mangle.
     const env = {

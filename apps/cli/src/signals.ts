@@ -14,6 +14,15 @@ export function watchStopSignals(): AbortSignal {
       controller.abort(code);
     });
   }
+  if (process.env.npm_lifecycle_script?.includes("gridfold")) {
+    // npm passes a signal only to the shell that it runs us in, which dies and leaves us behind.
+    const shell = process.ppid;
+    const code = 128 + os.constants.signals.SIGTERM;
+    setInterval(
+      () => process.ppid === shell || controller.abort(code),
+      250,
+    ).unref();
+  }
   return controller.signal;
 }
 
