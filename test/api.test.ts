@@ -280,6 +280,18 @@ onBothBackends(({ deployment, setUp, backend }) => {
       expect(Math.abs(predictions[0] - 17)).toBeLessThan(1.5);
     });
 
+    test("trims text as the import did, and says when a category is new", async () => {
+      const padded = [rows[0], { ...rows[0], kind: " south " }, rows[1]];
+      const { predictions, warnings } = await api.post(
+        `/models/${done.winners[0].modelId}/predict`,
+        { rows: padded },
+      );
+      expect([predictions[1], warnings]).toEqual([
+        predictions[0],
+        ['Training never met these values of "kind": "east".'],
+      ]);
+    });
+
     test("refuses a row that lacks a column", async () => {
       const { status, body } = await api.send(
         "POST",
@@ -300,6 +312,10 @@ onBothBackends(({ deployment, setUp, backend }) => {
 
   test("lists come in pages, newest first, and can be filtered", async () => {
     const experiments = await api.all("/experiments?limit=2");
+    expect(
+      (await api.get(`/experiments/${done.id}/leaderboard?limit=&cursor=`))
+        .items,
+    ).toEqual(done.leaderboard);
     expect(experiments.map(({ id }) => id)).toEqual(
       (
         await deployment.sql(

@@ -130,6 +130,23 @@ describe("with a stack running", () => {
   let stack;
   beforeAll(async () => void (stack = await up(env)));
 
+  test("a Postgres that dies is started again", async () => {
+    const pidOf = () =>
+      parseInt(
+        readFileSync(
+          path.join(env.GRIDFOLD_DATA_DIR, "postgres/data/postmaster.pid"),
+          "utf8",
+        ),
+      );
+    const first = pidOf();
+    process.kill(first, "SIGQUIT");
+    await until(
+      async () => (await stack.api.send("GET", "/datasets")).status === 503,
+    );
+    await stack.api.when("/datasets", () => true);
+    expect(pidOf()).not.toBe(first);
+  });
+
   test("a second one says what is in its way, and what to do", async () => {
     const { port } = new URL(stack.url);
     expect(await sandbox.gridfold(["up", "--port", port]).ended).toMatchObject({
@@ -320,6 +337,30 @@ describe("with a stack running", () => {
         )
       ).stderr,
     ).toContain("longitude: is required");
+  });
+
+  test("`experiments` lists, shows and deletes, and a config may name a file directly", async () => {
+    write("plain.csv", simulatedCsv(40));
+    const ran = await gridfold(
+      "run",
+      write(
+        "plain.yaml",
+        "{name: plain, dataset: plain.csv, target: y, models: [{type: tree}]}",
+      ),
+    );
+    expect((await gridfold("experiments", "list")).stdout).toMatch(
+      /plain +completed +4 of 4/,
+    );
+    expect((await gridfold("experiments", "show", "plain")).stdout).toBe(
+      ran.stdout,
+    );
+    expect((await gridfold("experiments", "cancel", "plain")).stdout).toContain(
+      "is completed",
+    );
+    await gridfold("experiments", "delete", "plain");
+    expect((await gridfold("experiments", "show", "plain")).stderr).toContain(
+      "No experiment is called",
+    );
   });
 
   describe("the studies run as they are:", () => {

@@ -84,7 +84,14 @@ test("the same content is stored once, under all its names, and a name means its
   const found = await Promise.all(
     ["one", "two"].map((name) => stack.api.get(`/datasets/${name}`)),
   );
-  expect(found.map(({ rows }) => rows)).toEqual([60, 50]);
+  expect(found.map(({ name, rows }) => [name, rows])).toEqual([
+    ["one", 60],
+    ["two", 50],
+  ]);
+
+  await stack.api.ok("DELETE", "/datasets/three");
+  expect((await stack.api.send("GET", "/datasets/three")).status).toBe(404);
+  expect((await stack.api.get("/datasets/two")).rows).toBe(50);
 });
 
 test("several files, gzipped or not, make one dataset that a worker can train on", async () => {

@@ -285,6 +285,16 @@ onBothBackends(({ deployment, setUp }) => {
     expect(await detailOf({ ...plain, forecasts: [place] })).toMatch(
       /^forecasts\[0\]: This needs station data/,
     );
+    const apart = await api.upload(
+      "date,hour,latitude,longitude,y\n2020-01-01,6,58,15,1\n2020-01-02,9,58,15,2",
+    );
+    expect(
+      await detailOf({
+        ...plain,
+        dataset: apart.id,
+        models: [{ type: "kernel" }],
+      }),
+    ).toContain('columns: {date: "date", time: "hour"}');
     expect(
       await detailOf({ ...config, validation: { method: "time", gap: 7 } }),
     ).toMatch(/^validation.gap: needs a unit/);

@@ -151,6 +151,27 @@ onBothBackends(({ deployment, setUp }) => {
     expect(await liveJobs()).toContain(refits[0].id);
   });
 
+  test("all of a small experiment goes ahead of a large one's long tasks", async () => {
+    const long = {
+      type: "gbt",
+      params: { maxIter: 10_000, maxBins: 255 },
+      grid: { maxDepth: [7, 8] },
+    };
+    const large = await submitExperiment(
+      services,
+      parseConfig({ ...config, models: [long] }),
+    );
+    await submit();
+    const order = await deployment.sql(
+      "SELECT experiment_id FROM tasks WHERE status IN ('pending', 'blocked') ORDER BY priority",
+    );
+    await cancelExperiment(services.db, large.id);
+    expect(order.map((task) => task.experiment_id)).toEqual([
+      ...Array(6).fill(id),
+      ...Array(7).fill(large.id),
+    ]);
+  });
+
   test("nothing is written after a cancel", async () => {
     const task = await claim((await submit()).linear);
     await cancelExperiment(services.db, id);

@@ -1,3 +1,4 @@
+import { parse } from "node:querystring";
 import { createBullBoard } from "@bull-board/api";
 import { BullMQAdapter } from "@bull-board/api/bullMQAdapter";
 import { ExpressAdapter } from "@bull-board/express";
@@ -33,6 +34,10 @@ export function createApp(
   predictor: Predictor,
 ): Express {
   const app = express().disable("x-powered-by").set("json escape", true);
+  // An empty value, as in `?limit=&cursor=`, counts as absent.
+  app.set("query parser", (text: string | null) =>
+    parse((text ?? "").replace(/(^|&)[^&=]*=(?=&|$)/g, "")),
+  );
   app.use((request, response, next) => {
     response.set("X-Content-Type-Options", "nosniff");
     // Postgres cannot even be asked about such an id.

@@ -49,6 +49,15 @@ export async function readConfigFile(
       `${file} is not a config, which has name, dataset, target and models.`,
     );
   }
+  const folder = path.resolve(dataFolder ?? path.dirname(file));
+  const { dataset } = given;
+  if (
+    typeof dataset === "string" &&
+    /[./]/.test(dataset) &&
+    (await isFile(path.resolve(folder, dataset)))
+  ) {
+    given.dataset = { files: [dataset] };
+  }
   if (!isMapping(given.dataset)) {
     return { config: parseConfig(given), local: undefined };
   }
@@ -58,7 +67,7 @@ export async function readConfigFile(
     "dataset",
   ]);
   const local = await findFiles(files, stations, options, {
-    folder: path.resolve(dataFolder ?? path.dirname(file)),
+    folder,
     cure: "Say where the config's files are with --data DIR.",
   });
   return { config, local };

@@ -45,7 +45,13 @@ const data = new Option(
   "where the config's files are (default: beside the config)",
 );
 const json = new Option("--json", "print JSON instead of tables");
-const columns = new Option("--column <names...>", "only these columns");
+const top = new Option("--top <n>", "how many leaderboard rows to print")
+  .argParser(wholeNumber(1, 1_000_000))
+  .default(25);
+const columns = new Option(
+  "--column <names...>",
+  "only these columns, with spaces between",
+);
 
 const program = new Command("gridfold")
   .description(
@@ -55,6 +61,7 @@ const program = new Command("gridfold")
   .showHelpAfterError("Add --help to see the options.");
 
 const serve = () => import("./commands/serve.js");
+const experiments = () => import("./commands/experiments.js");
 const datasets = () => import("./commands/datasets.js");
 
 /** An action that loads its module, and passes on what commander gives it. */
@@ -85,12 +92,7 @@ program
   .addOption(url)
   .addOption(data)
   .addOption(json)
-  .option(
-    "--top <n>",
-    "how many leaderboard rows to print",
-    wholeNumber(1, 1_000_000),
-    25,
-  )
+  .addOption(top)
   .action(
     lazy(
       () => import("./commands/run.js"),
@@ -146,21 +148,42 @@ program
     ),
   );
 
-const group = program
-  .command("datasets")
-  .alias("dataset")
-  .description(
-    "import and look at data; a <dataset> is an id, a name or a file",
-  );
-
-function datasetCommand(usage: string, description: string): Command {
-  return group
-    .command(usage)
-    .description(description)
-    .addOption(url)
-    .addOption(json);
+/** A command with subcommands. Returns the function that adds one. */
+function commandGroup(noun: string, summary: string) {
+  const group = program.command(`${noun}s`).alias(noun).description(summary);
+  return (usage: string, description: string) =>
+    group
+      .command(usage)
+      .description(description)
+      .addOption(url)
+      .addOption(json);
 }
 
+const experimentCommand = commandGroup(
+  "experiment",
+  "list and manage experiments; a name means the latest of that name",
+);
+experimentCommand("list", "list the experiments, newest first").action(
+  lazy(experiments, (module) => module.list),
+);
+experimentCommand(
+  "show <experiment>",
+  "print the leaderboard, winners and forecasts",
+)
+  .addOption(top)
+  .action(lazy(experiments, (module) => module.show));
+experimentCommand(
+  "cancel <experiment>",
+  "stop it, and keep its results so far",
+).action(lazy(experiments, (module) => module.cancel));
+experimentCommand("delete <experiment>", "delete it, with its models").action(
+  lazy(experiments, (module) => module.remove),
+);
+
+const datasetCommand = commandGroup(
+  "dataset",
+  "import and look at data; a <dataset> is an id, a name or a file",
+);
 datasetCommand(
   "import <files...>",
   "make one dataset of files, folders or patterns",

@@ -39,6 +39,14 @@ export function withStored<Result>(
           "too-large",
         );
       }
+      if (
+        error instanceof Error &&
+        error.message.includes("Out of Range Error")
+      ) {
+        throw new Refusal(
+          "The values are too large to compute this from. Filter them, or derive their log.",
+        );
+      }
       throw error;
     } finally {
       clearInterval(watch);

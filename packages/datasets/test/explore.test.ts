@@ -1,4 +1,4 @@
-import { datasetQuery, parse } from "@gridfold/spec";
+import { datasetQuery, limits, parse } from "@gridfold/spec";
 import { beforeAll, describe, expect, test } from "vitest";
 import { correlate, profileColumns, runQuery } from "../src/index.js";
 import { storedFrom } from "./stored-fixture.js";
@@ -160,6 +160,19 @@ describe("a query", () => {
     [{ sql: "SELECT 1" }, "sql: unknown key"],
   ])("%j is refused", async (query, message) => {
     await expect(rowsOf(query)).rejects.toThrow(message);
+  });
+
+  test("takes as many derived columns as the limit says, and refuses an overflow", async () => {
+    const derived = Array.from({ length: limits.derived }, (_, index) => ({
+      name: `d${index}`,
+      type: "power",
+      column: "heat",
+      exponent: 2 * index,
+    }));
+    expect((await rowsOf({ derived, limit: 1 }))[0].d2).toBe(10_000);
+    await expect(
+      rowsOf({ derived, aggregates: [{ op: "std", column: "d99" }] }),
+    ).rejects.toThrow("too large to compute");
   });
 
   test("stops when it is told to", async () => {

@@ -23,8 +23,8 @@ import {
 
 const mean = (values) =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
-const deviation = (values) =>
-  Math.sqrt(mean(values.map((value) => (value - mean(values)) ** 2)));
+const deviation = (values, centre = mean(values)) =>
+  Math.sqrt(mean(values.map((value) => (value - centre) ** 2)));
 const close = (values, digits) =>
   values.map((value) => expect.closeTo(value, digits));
 
@@ -235,4 +235,70 @@ test("a column called like a category's coefficient does not hide it", () => {
   expect(
     Object.keys(describeModel(fitAll(columns, "linear").model).coefficients),
   ).toEqual(["c=a'", "c=b", "c=a"]);
+});
+
+/** Stations with two numbers and a region of their own, all collinear with their one-hot columns. */
+function stationColumns(rows, stations) {
+  const random = uniformFrom(8);
+  const sites = Array.from({ length: stations }, () => [
+    55 + 10 * random(),
+    900 * random(),
+    random(),
+  ]);
+  const at = Array.from({ length: rows }, (_, row) => row % stations);
+  const labels = sites.map((_, site) => `s${1000 + site}`);
+  return [
+    { name: "station", type: "text", labels, codes: Int32Array.from(at) },
+    texts(
+      "region",
+      at.map((site) => `r${site % 7}`),
+    ),
+    numbers(
+      "lat",
+      at.map((site) => sites[site][0]),
+    ),
+    numbers(
+      "height",
+      at.map((site) => sites[site][1]),
+    ),
+    numbers(
+      "y",
+      at.map(
+        (site) =>
+          sites[site][0] / 2 - sites[site][1] / 200 + sites[site][2] + random(),
+      ),
+    ),
+  ];
+}
+
+test("rounding over many rows is not taken for information about an unseen station", () => {
+  const columns = stationColumns(600_000, 40);
+  const unseen = [{ station: "new", region: "r1", lat: 60, height: 100 }];
+  const [free, nearlyFree] = [0, 1e-6].map(
+    (regParam) =>
+      predictRows(fitAll(columns, "linear", { regParam }).model, unseen)[0],
+  );
+  expect(free).toBeCloseTo(nearlyFree, 4);
+});
+
+test("a light lasso on collinear categories leaves no weight that could be moved to a cheaper column", () => {
+  const regParam = 1e-4;
+  const { model, training, predictions } = fitAll(
+    stationColumns(6000, 200),
+    "linear",
+    { regParam, elasticNetParam: 1 },
+  );
+  const residuals = [...training.targets].map(
+    (value, row) => value - predictions[row],
+  );
+  const pulls = plainDesign(training, "none").map(
+    ({ z }) =>
+      mean(residuals.map((residual, row) => residual * z[row])) /
+      deviation(z) /
+      regParam,
+  );
+  expect(Math.max(...pulls.map(Math.abs))).toBeCloseTo(1, 4);
+  expect(
+    pulls.filter((_, j) => model.state.weights[j] !== 0).map(Math.abs),
+  ).toEqual(expect.not.arrayContaining([expect.not.closeTo(1, 4)]));
 });

@@ -163,6 +163,16 @@ describe("splitting", () => {
     },
   );
 
+  test("a fill value that would flatten all other targets is refused, and a mere outlier is not", () => {
+    const ramp = Array.from({ length: 30 }, (_, row) => row);
+    const fitWith = (last) =>
+      fitAll([numbers("x", ramp), numbers("y", ramp.with(29, last))], "tree", {
+        maxDepth: 8,
+      }).predictions[7];
+    expect(() => fitWith(9.97e36)).toThrow("Beside the target 9.97e+36");
+    expect(fitWith(1e9)).toBe(7);
+  });
+
   test("a constant target is predicted exactly", () => {
     expect([
       ...fitAll([x, numbers("y", [0.3, 0.3, 0.3, 0.3])], "gbt").predictions,

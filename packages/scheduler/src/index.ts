@@ -10,7 +10,7 @@ export {
   viewDataset,
 } from "./datasets/read-dataset.js";
 export { reportImport } from "./datasets/report-import.js";
-export { finishesWithin, repeat } from "./deadline.js";
+
 export { cancelExperiment } from "./experiments/cancel-experiment.js";
 export { deleteExperiment } from "./experiments/delete-experiment.js";
 export { readLeaderboard } from "./experiments/leaderboard.js";

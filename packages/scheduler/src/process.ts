@@ -1,3 +1,4 @@
 // What a command needs before it knows whether it will touch Postgres. It loads quickly.
+export { finishesWithin, repeat } from "./deadline.js";
 export { isAlive } from "./is-alive.js";
 export { readSettings, type Settings } from "./settings.js";

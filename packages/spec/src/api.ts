@@ -183,3 +183,9 @@ export interface ModelView extends ModelDescription {
   test: Metrics | null;
   createdAt: string;
 }
+
+export interface Predictions {
+  predictions: number[];
+  /** Present when rows have categories that training never met. */
+  warnings?: string[];
+}

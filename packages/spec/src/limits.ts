@@ -29,7 +29,7 @@ export const limits = {
   geohashPrefixes: 200,
 
   // Experiments
-  derived: 200,
+  derived: 100,
   entries: 100,
   candidates: 100_000,
   folds: 100,

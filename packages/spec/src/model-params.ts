@@ -2,12 +2,18 @@ import { z } from "zod";
 import { limits } from "./limits.js";
 import { EARTH_RADIUS_KM } from "./values.js";
 
-const SUBSET_NAMES = ["auto", "all", "sqrt", "log2", "onethird"] as const;
-const SUBSET_HELP = `must be ${SUBSET_NAMES.join(", ")}, a fraction below 1 or a count of features.`;
+/** As in Spark, "1" is one feature and "1.0" is all. JSON and YAML numbers cannot tell which. */
+const SUBSET_NAMES = ["auto", "all", "sqrt", "log2", "onethird", "1"] as const;
 
-/** Spark takes counts and fractions as text, where "1" is one feature and "1.0" is all. */
+/** Spark takes counts and fractions as text. */
 function fromSparkText(value: unknown): unknown {
-  if (typeof value !== "string" || !/^\d*\.?\d+$/.test(value)) return value;
+  if (
+    typeof value !== "string" ||
+    !/^\d*\.?\d+$/.test(value) ||
+    value === "1"
+  ) {
+    return value;
+  }
   return /^1\.0+$/.test(value) ? "all" : Number(value);
 }
 
@@ -16,9 +22,14 @@ const featureSubsetStrategy = z.preprocess(
   z.custom<(typeof SUBSET_NAMES)[number] | number>(
     (value) =>
       typeof value === "number"
-        ? value > 0 && (value < 1 || Number.isInteger(value))
+        ? value > 0 && (value < 1 || (value > 1 && Number.isInteger(value)))
         : SUBSET_NAMES.some((known) => known === value),
-    SUBSET_HELP,
+    {
+      error: ({ input }) =>
+        input === 1
+          ? 'could mean all features or one. Write all, or "1" in quotes.'
+          : "must be auto, all, sqrt, log2, onethird, a fraction below 1 or a count of features.",
+    },
   ),
 );
 

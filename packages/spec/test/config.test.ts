@@ -51,7 +51,7 @@ test("a checked config can be checked again, unchanged", () => {
     ],
   });
   expect(config.models[0].grid).toEqual({
-    featureSubsetStrategy: [0.5, "all", 1],
+    featureSubsetStrategy: [0.5, "all", "1"],
     maxDepth: [3, 4],
   });
   expect(parseConfig(JSON.parse(JSON.stringify(config)))).toEqual(config);
@@ -138,6 +138,10 @@ test.each([
   [
     { forecasts: [{ latitude: 95, longitude: 0, date: "2014-05-17" }] },
     "forecasts[0].latitude: must be at most 90, not 95.",
+  ],
+  [
+    withModel({ type: "forest", grid: { featureSubsetStrategy: [0.5, 1] } }),
+    "[1]: could mean all features or one",
   ],
   [{ where: [{ gt: 1 }] }, "where[0].column: is required"],
   [

@@ -153,7 +153,7 @@ function receiveParts(request: Request, folder: string): Promise<Parts> {
       else {
         fail(
           new Refusal(
-            `The part ${quote(part)} is not a file. With curl, write -F file=@PATH.`,
+            `The part ${quote(part)} is not a file. With curl, write -F file=@PATH, and put a name or format in the JSON part \`options\`.`,
           ),
         );
       }

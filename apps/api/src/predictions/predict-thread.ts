@@ -13,7 +13,9 @@ export interface PredictRequest {
 }
 
 export type PredictReply =
-  { predictions: Float64Array } | { error: SentError } | undefined;
+  | { predictions: Float64Array; warnings: string[] }
+  | { error: SentError }
+  | undefined;
 
 const models = new LRUCache<string, FittedModel>({ maxSize: KEPT_BYTES });
 
@@ -26,7 +28,13 @@ export default function predict({
     const model = file ? loadModel(file) : models.get(modelId);
     if (!model) return undefined;
     if (file) models.set(modelId, model, { size: file.length });
-    return { predictions: predictRows(model, rows) };
+    const warnings: string[] = [];
+    return {
+      predictions: predictRows(model, rows, (warning) =>
+        warnings.push(warning),
+      ),
+      warnings,
+    };
   } catch (error) {
     return { error: sendError(error) };
   }

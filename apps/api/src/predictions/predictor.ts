@@ -4,7 +4,7 @@ import {
   readModelFile,
   type Services,
 } from "@gridfold/scheduler";
-import { receiveError, Refusal } from "@gridfold/spec";
+import { receiveError, Refusal, type Predictions } from "@gridfold/spec";
 import { Piscina } from "piscina";
 import type { PredictReply, PredictRequest } from "./predict-thread.js";
 
@@ -24,7 +24,7 @@ export class Predictor {
     modelId: string,
     rows: unknown[],
     signal: AbortSignal,
-  ): Promise<number[]> {
+  ): Promise<Predictions> {
     const { db, pool } = this.services;
     // A thread may still hold a model that has been deleted.
     if (!(await modelExists(db, modelId))) throw noSuchModel(modelId);
@@ -46,7 +46,11 @@ export class Predictor {
         "Its values are too large to predict from.",
       );
     }
-    return [...reply.predictions];
+    const { predictions, warnings } = reply;
+    return {
+      predictions: [...predictions],
+      ...(warnings.length > 0 && { warnings }),
+    };
   }
 
   close(): Promise<void> {

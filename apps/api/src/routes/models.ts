@@ -18,12 +18,9 @@ export function modelRoutes({ db }: Services, predictor: Predictor): Router {
 
   router.post("/models/:id/predict", collectBody, async (request, response) => {
     const { rows } = parse(predictBody, bodyOf(request));
-    const predictions = await predictor.predict(
-      request.params.id,
-      rows,
-      whenAbandoned(response),
+    response.json(
+      await predictor.predict(request.params.id, rows, whenAbandoned(response)),
     );
-    response.json({ predictions });
   });
 
   return router;

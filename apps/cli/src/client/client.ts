@@ -13,6 +13,7 @@ import { send, type HttpRequest } from "./http.js";
 /** How long a server that has answered before may be away, as for a restart. */
 const OUTAGE_MS = 60_000;
 const RETRY_MS = 500;
+const UNDO_MS = 5000;
 
 export interface Server {
   /** Asked again after a lost connection, when the answer may have changed. */
@@ -46,7 +47,7 @@ export class Client {
 
   constructor(
     private readonly server: Server,
-    readonly signal?: AbortSignal,
+    private readonly signal?: AbortSignal,
   ) {}
 
   get<Answer>(path: string): Promise<Answer> {
@@ -63,6 +64,14 @@ export class Client {
       headers: { "Content-Type": "application/json", ...headers },
       body: [JSON.stringify(body)],
     }));
+  }
+
+  /** After Ctrl-C, takes back what this command started. Otherwise does nothing. */
+  async undo(path: string, method: string, message: string): Promise<void> {
+    if (!this.signal?.aborted) return;
+    const signal = AbortSignal.timeout(UNDO_MS);
+    await this.call(path, () => ({ method, signal }));
+    console.error(`${process.stderr.isTTY ? "\n" : ""}${message}`);
   }
 
   /** The first `most` items of a list. */

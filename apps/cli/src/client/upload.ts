@@ -6,6 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Refusal, type DatasetView } from "@gridfold/spec";
 import type { LocalDataset } from "../local-dataset.js";
 import { ProgressBar } from "../output/progress.js";
+import { noteLines } from "../output/terminal.js";
 import type { Client } from "./client.js";
 
 const POLL_MS = 200;
@@ -62,11 +63,31 @@ export async function uploadDataset(
       const { fraction, stage } = dataset.progress;
       bar.update(SENDING_SHARE + (1 - SENDING_SHARE) * fraction, stage);
       await sleep(POLL_MS);
-      dataset = await client.get(`/datasets/${dataset.id}`);
+      const { id } = dataset;
+      dataset = await client
+        .get<DatasetView>(`/datasets/${id}`)
+        .catch(async (error: unknown) => {
+          await client.undo(
+            `/datasets/${id}`,
+            "DELETE",
+            "Abandoned the import.",
+          );
+          throw error;
+        });
     }
     if (dataset.error !== null) throw new Refusal(dataset.error);
     return dataset;
   } finally {
     bar.close();
   }
+}
+
+/** Uploads on the way to some other work, passes on the import's warnings, and gives the id. */
+export async function uploadForUse(
+  client: Client,
+  local: LocalDataset,
+): Promise<string> {
+  const { id, warnings } = await uploadDataset(client, local);
+  for (const line of noteLines(warnings)) console.error(line);
+  return id;
 }

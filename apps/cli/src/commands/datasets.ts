@@ -4,6 +4,7 @@ import {
   importOptions,
   parse,
   parseYaml,
+  Refusal,
   type Correlations,
   type DatasetView,
   type Profile,
@@ -11,7 +12,7 @@ import {
 } from "@gridfold/spec";
 import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
-import { uploadDataset } from "../client/upload.js";
+import { uploadDataset, uploadForUse } from "../client/upload.js";
 import { readYamlFile } from "../config-file.js";
 import { findFiles, isFile } from "../local-dataset.js";
 import {
@@ -42,7 +43,7 @@ function ask<Answer>(
 async function addressOf(client: Client, reference: string): Promise<string> {
   const local = { files: [reference], stations: undefined, options: {} };
   const id = (await isFile(reference))
-    ? (await uploadDataset(client, local)).id
+    ? await uploadForUse(client, local)
     : reference;
   return `/datasets/${encodeURIComponent(id)}`;
 }
@@ -133,6 +134,11 @@ export async function query(
   source: string,
   flags: Common,
 ): Promise<void> {
+  if (/^\s*select\s/i.test(source)) {
+    throw new Refusal(
+      "A query is not SQL. Write it as '{groupBy: [COLUMN]}', or in a YAML file.",
+    );
+  }
   const isInline = source.trimStart().startsWith("{");
   const given = isInline
     ? parseYaml(Buffer.from(source), "The query")
@@ -154,10 +160,9 @@ export async function query(
 
 export function remove(reference: string, flags: Common): Promise<void> {
   const call = async (client: Client) => {
-    const dataset = await client.get<DatasetView>(
-      `/datasets/${encodeURIComponent(reference)}`,
-    );
-    await client.call(`/datasets/${dataset.id}`, () => ({ method: "DELETE" }));
+    const path = `/datasets/${encodeURIComponent(reference)}`;
+    const dataset = await client.get<DatasetView>(path);
+    await client.call(path, () => ({ method: "DELETE" }));
     return dataset;
   };
   return ask(flags, call, ({ id, name }) =>

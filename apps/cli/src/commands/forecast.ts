@@ -4,15 +4,12 @@ import {
   forecastRequest,
   parse,
   parseYaml,
-  quote,
-  Refusal,
-  type ExperimentView,
   type ForecastRequest,
   type Forecasts,
-  type Page,
 } from "@gridfold/spec";
 import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
+import { findExperiment } from "../client/find-experiment.js";
 import { forecastBlocks } from "../output/forecasts.js";
 import { ProgressBar } from "../output/progress.js";
 import { printBlocks, printJson } from "../output/terminal.js";
@@ -28,22 +25,6 @@ interface Flags {
   hours?: number[];
   cutoff?: string;
   inputs?: string;
-}
-
-/** By id, or else the latest of that name that completed, or else the latest of that name. */
-async function findExperimentId(
-  client: Client,
-  reference: string,
-): Promise<string> {
-  if (/^exp_[\da-f]+$/.test(reference)) return reference;
-  for (const status of ["&status=completed", ""]) {
-    const path = `/experiments?limit=1&name=${encodeURIComponent(reference)}${status}`;
-    const [latest] = (await client.get<Page<ExperimentView>>(path)).items;
-    if (latest) return latest.id;
-  }
-  throw new Refusal(
-    `No experiment is called ${quote(reference)}. Run its config first.`,
-  );
 }
 
 async function ask(
@@ -87,7 +68,7 @@ export async function forecast(
   const request =
     Object.keys(asked).length > 0 ? parse(forecastRequest, asked) : undefined;
   await withClient(url, async (client) => {
-    const path = `/experiments/${await findExperimentId(client, reference)}/forecasts`;
+    const path = `/experiments/${(await findExperiment(client, reference)).id}/forecasts`;
     const forecasts = request
       ? await ask(client, path, request)
       : await client.get<Forecasts>(path);

@@ -10,12 +10,12 @@ import {
 } from "@gridfold/spec";
 import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
-import { uploadDataset } from "../client/upload.js";
+import { uploadForUse } from "../client/upload.js";
 import { readConfigFile, type ConfigFile } from "../config-file.js";
 import { experimentBlocks } from "../output/experiment.js";
 import { forecastBlocks } from "../output/forecasts.js";
 import { formatDuration, ProgressBar } from "../output/progress.js";
-import { noteLines, printBlocks, printJson } from "../output/terminal.js";
+import { printBlocks, printJson } from "../output/terminal.js";
 
 const QUICKEST_POLL_MS = 30;
 const SLOWEST_POLL_MS = 500;
@@ -26,10 +26,9 @@ export async function uploadFiles(
   client: Client,
   { config, local }: ConfigFile,
 ): Promise<ExperimentConfig> {
-  if (!local) return config;
-  const dataset = await uploadDataset(client, local);
-  for (const line of noteLines(dataset.warnings)) console.error(line);
-  return { ...config, dataset: dataset.id };
+  return local
+    ? { ...config, dataset: await uploadForUse(client, local) }
+    : config;
 }
 
 /** Sending it twice with one key makes one experiment. */
@@ -115,14 +114,11 @@ export async function run(
     );
     const experiment = await follow(client, submitted).catch(
       async (error: unknown) => {
-        if (client.signal?.aborted) {
-          const signal = AbortSignal.timeout(5000);
-          await client.call(`/experiments/${submitted.id}/cancel`, () => ({
-            method: "POST",
-            signal,
-          }));
-          console.error(`Cancelled ${submitted.id}.`);
-        }
+        await client.undo(
+          `/experiments/${submitted.id}/cancel`,
+          "POST",
+          `Cancelled ${submitted.id}.`,
+        );
         throw error;
       },
     );

@@ -9,6 +9,7 @@ import {
   type QueryResult,
 } from "@gridfold/spec";
 import {
+  bandedLines,
   countColumn,
   shortNumber,
   tableLines,
@@ -174,10 +175,10 @@ export function printProfile({ columns }: Profile): void {
     ),
   );
   printBlocks(
-    tableLines([
-      ...table,
-      textColumn("Distribution", columns.map(distributionText)),
-    ]),
+    bandedLines(
+      [...table, textColumn("Distribution", columns.map(distributionText))],
+      1,
+    ),
   );
 }
 
@@ -187,18 +188,21 @@ export function printCorrelations({
   strongest,
   warnings,
 }: Correlations): void {
-  const matrixLines = tableLines([
-    countColumn(
-      "",
-      columns.map((_, index) => index + 1),
-    ),
-    textColumn("Pearson's r", columns),
-    ...matrix.map((row, index) => ({
-      title: String(index + 1),
-      right: true,
-      cells: row.map((r) => r?.toFixed(2) ?? "-"),
-    })),
-  ]);
+  const matrixLines = bandedLines(
+    [
+      countColumn(
+        "",
+        columns.map((_, index) => index + 1),
+      ),
+      textColumn("Pearson's r", columns),
+      ...matrix.map((row, index) => ({
+        title: String(index + 1),
+        right: true,
+        cells: row.map((r) => r?.toFixed(2) ?? "-"),
+      })),
+    ],
+    2,
+  );
   const pairLines = tableLines([
     textColumn(
       "Strongest pairs",
@@ -238,7 +242,7 @@ export function printRows(
     cells: rows.map((row) => cellText(row[name], format)),
   }));
   printBlocks(
-    rows.length > 0 ? tableLines(table) : ["No rows match."],
+    rows.length > 0 ? bandedLines(table) : ["No rows match."],
     noteLines(notes),
   );
 }

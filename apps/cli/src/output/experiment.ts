@@ -9,7 +9,7 @@ import {
 } from "@gridfold/spec";
 import { formatDuration } from "./progress.js";
 import { countColumn, scoreColumn, tableLines, textColumn } from "./table.js";
-import { noteLines, printable, styled } from "./terminal.js";
+import { noteLines, printable, printBlocks, styled } from "./terminal.js";
 
 const MOST_FEATURES = 30;
 const MOST_REASONS = 5;
@@ -198,7 +198,7 @@ export function experimentBlocks(
   const { id, name, status, createdAt, finishedAt } = experiment;
   const seconds =
     (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
-  const heading = `${styled("bold", printable(name))} (${id}) ${status} in ${formatDuration(seconds)}`;
+  const heading = `${styled("bold", printable(name))} (${id}) ${finishedAt ? `${status} in ${formatDuration(seconds)}` : `is ${status}`}`;
   const failures = items
     .filter((item) => item.error !== null)
     .slice(0, MOST_REASONS)
@@ -214,4 +214,19 @@ export function experimentBlocks(
     ],
     winnerLines(experiment),
   ];
+}
+
+export function printExperiments(experiments: ExperimentView[]): void {
+  const column = (
+    title: string,
+    cellOf: (experiment: ExperimentView) => string,
+  ) => textColumn(title, experiments.map(cellOf));
+  const lines = tableLines([
+    column("Id", ({ id }) => id),
+    column("Name", ({ name }) => name),
+    column("Status", ({ status }) => status),
+    column("Tasks", ({ tasks }) => `${tasks.completed} of ${tasks.total}`),
+    column("Created", ({ createdAt }) => `${createdAt.slice(0, 16)}Z`),
+  ]);
+  printBlocks(experiments.length > 0 ? lines : ["There are no experiments."]);
 }

@@ -48,13 +48,17 @@ export function scoreColumn(
   };
 }
 
+function columnWidth({ title, cells }: TableColumn): number {
+  return [title, ...cells].reduce(
+    (most, text) => Math.max(most, stringWidth(printable(text))),
+    0,
+  );
+}
+
 export function tableLines(columns: TableColumn[]): string[] {
   const padded = columns.map(({ title, cells, right }) => {
     const texts = [title, ...cells].map(printable);
-    const width = texts.reduce(
-      (most, text) => Math.max(most, stringWidth(text)),
-      0,
-    );
+    const width = columnWidth({ title, cells });
     return texts.map((text) => {
       const gap = " ".repeat(width - stringWidth(text));
       return right ? gap + text : text + gap;
@@ -67,4 +71,24 @@ export function tableLines(columns: TableColumn[]): string[] {
       .trimEnd();
     return row === 0 ? styled("dim", line) : line;
   });
+}
+
+/** On a terminal, a table that is too wide goes on below, with its first `kept` columns repeated. */
+export function bandedLines(columns: TableColumn[], kept = 0): string[] {
+  const room = process.stdout.isTTY
+    ? process.stdout.columns || Infinity
+    : Infinity;
+  const widthOf = (band: TableColumn[]) =>
+    band.reduce((sum, column) => sum + columnWidth(column) + 2, -2);
+  const bands = [columns.slice(0, kept + 1)];
+  for (const column of columns.slice(kept + 1)) {
+    const band = bands.at(-1) ?? [];
+    if (room === Infinity || widthOf([...band, column]) <= room) {
+      band.push(column);
+    } else bands.push([...columns.slice(0, kept), column]);
+  }
+  return bands.flatMap((band, index) => [
+    ...(index > 0 ? [""] : []),
+    ...tableLines(band),
+  ]);
 }

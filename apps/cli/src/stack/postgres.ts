@@ -3,13 +3,15 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { chown, open, readFile, rename, rm, writeFile } from "node:fs/promises";
-import { createServer, type AddressInfo } from "node:net";
+import { connect, createServer, type AddressInfo } from "node:net";
 import path from "node:path";
-import { Refusal } from "@gridfold/spec";
+import { repeat } from "@gridfold/scheduler/process";
+import { messageOf, Refusal } from "@gridfold/spec";
 import pg from "pg";
 import { preparePostgresHome, type PostgresHome } from "./postgres-home.js";
 
 const USER = "gridfold";
+const WATCH_MS = 2000;
 
 export interface EmbeddedPostgres {
   url: string;
@@ -83,6 +85,16 @@ async function findFreePort(): Promise<number> {
   return port;
 }
 
+async function isListening(port: number): Promise<boolean> {
+  const socket = connect(port, "127.0.0.1");
+  return once(socket, "connect")
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
+
 async function answers(connectionString: string): Promise<boolean> {
   const client = new pg.Client({
     connectionString,
@@ -116,14 +128,36 @@ export async function startPostgres(
     "utf8",
   ).catch(() => "");
   let port = Number(lockLines.split("\n")[3]);
+  const start = () => {
+    const settings = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=200`;
+    return control("--timeout=600", "--options", settings, "start");
+  };
   if (!port || !(await answers(urlOf(port)))) {
     port = await findFreePort();
-    const settings = `-p ${port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=200`;
-    await control("--timeout=600", "--options", settings, "start");
+    await start();
   }
+
+  // If it dies, as by the out-of-memory killer, it comes back on the port that its clients know.
+  let restarting: Promise<void> | undefined;
+  let isStopping = false;
+  const stopWatching = repeat(
+    WATCH_MS,
+    async () => {
+      if (!(await isListening(port)) && !isStopping) {
+        await (restarting = start());
+      }
+    },
+    (error) => console.error(`gridfold: ${messageOf(error)}`),
+  );
+
   return {
     url: urlOf(port),
     folder,
-    stop: () => control("--mode=fast", "stop"),
+    async stop() {
+      isStopping = true;
+      stopWatching();
+      await restarting?.catch(() => undefined);
+      await control("--mode=fast", "stop");
+    },
   };
 }

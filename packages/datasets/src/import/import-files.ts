@@ -97,8 +97,14 @@ async function readTables(
     context.progress.report("reading", at / parts.length);
     const table = await readTable(part, context);
     if (table) tables.push(table);
-    else if (parts.length === 1) throw refuseFile(part, "is empty.");
-    else context.warnings.add("empty", `${part.label} is empty.`);
+    else if (parts.length === 1) {
+      throw refuseFile(
+        part,
+        context.options.skipLines
+          ? 'has nothing below the lines in "skipLines".'
+          : "is empty.",
+      );
+    } else context.warnings.add("empty", `${part.label} is empty.`);
   }
   const [first, ...others] = tables;
   if (!first) {

@@ -2,6 +2,17 @@ import { describe, expect, test } from "vitest";
 import { parquetOf, workbookOf } from "./make-files.js";
 import { lines, load, refusalOf } from "./run-import.js";
 
+test.for([
+  ["names in a comment, as NumPy writes them", "# x y"],
+  ["a comment above the names", "# Measured in 2020\nx y"],
+])("numbers between spaces, with %s", async ([, top]) => {
+  const dataset = await load(lines(top, "0 0.5", "1 2", "2 4"));
+  expect([dataset.names, dataset.table[0]]).toEqual([
+    ["x", "y"],
+    [0, 0.5],
+  ]);
+});
+
 describe("JSON", () => {
   const records = [
     { n: 1.5, when: "2024-01-31", ok: true },

@@ -3,6 +3,7 @@ import {
   fieldName,
   nearest,
   quote,
+  quoteAll,
   readNumeric,
   readText,
   Refusal,
@@ -10,6 +11,7 @@ import {
   type NamedColumn,
   type Table,
 } from "@gridfold/spec";
+import type { Encoding } from "./encoding.js";
 
 /** A key that is simply absent is more often a misspelling than an unknown value. */
 function cellOf(row: unknown, index: number, name: string): unknown {
@@ -93,4 +95,24 @@ export function checkPositions(columns: Column[]): void {
       : `${value} is off the globe.`;
     throw Refusal.at(fieldName(["rows", row, column.name]), problem);
   });
+}
+
+/** Cleans labels as an import would, where that makes them known, and tells of the unknown rest. */
+export function matchLabels(
+  column: Column,
+  encoding: Encoding,
+  warn: (warning: string) => void,
+): Column {
+  if (column.type !== "text" || encoding.type !== "text") return column;
+  const known = new Set(encoding.categories);
+  const labels = column.labels.map((label) =>
+    known.has(label) ? label : label.trim().normalize(),
+  );
+  const unseen = labels.filter((label) => !known.has(label));
+  if (unseen.length > 0) {
+    warn(
+      `Training never met these values of ${quote(column.name)}: ${quoteAll(unseen)}.`,
+    );
+  }
+  return { ...column, labels };
 }

@@ -1,4 +1,5 @@
-import type { Readings } from "./readings.js";
+import { MS_PER_DAY } from "@gridfold/spec";
+import { firstFrom, type Readings } from "./readings.js";
 
 // The sweeps read the readings in orders of their own, in which history is always a prefix.
 
@@ -82,5 +83,21 @@ export const inClockOrder = remembered((readings) => {
     fields[4 * record + 2] = firstDay + day;
     fields[4 * record + 3] = slotOfCell[cell];
   }
-  return { records, recordStarts, slotSites };
+
+  // The first reading of a day is its earliest.
+  const firstTimes: number[] = [];
+  for (let day = 0; day + 1 < dayStarts.length; day++) {
+    if (dayStarts[day] === dayStarts[day + 1]) continue;
+    firstTimes.push(
+      (firstDay + day) * MS_PER_DAY +
+        readings.clocks[cellClocks[cells[dayStarts[day]]]],
+    );
+  }
+  /** The day of the last reading before the cutoff, of which there must be one. */
+  const latestDay = (cutoff: number) =>
+    Math.floor(
+      firstTimes[firstFrom(firstTimes, 0, firstTimes.length, cutoff) - 1] /
+        MS_PER_DAY,
+    );
+  return { records, recordStarts, slotSites, latestDay };
 });

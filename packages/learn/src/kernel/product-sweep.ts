@@ -1,5 +1,6 @@
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
+import { DayShift } from "./day-shift.js";
 import { SEASONAL_PERIOD, type KernelParams } from "./exponents.js";
 import { inClockOrder } from "./orders.js";
 import { dayLimit, type Query, type Readings } from "./readings.js";
@@ -40,13 +41,15 @@ class CellSums {
       : Infinity;
   }
 
-  prepareFor(query: Query): void {
+  prepareFor(query: Query, hasShifted: boolean): void {
     const { last } = this;
     const goesOn =
       last &&
       (query.day - last.day) % this.period === 0 &&
       query.cutoff >= last.cutoff;
-    if (!goesOn) this.arena.bytes.fill(0, this.sums, this.end);
+    if (!goesOn || (hasShifted && this.period === Infinity)) {
+      this.arena.bytes.fill(0, this.sums, this.end);
+    }
     this.last = query;
   }
 }
@@ -98,11 +101,18 @@ export function productSweep(
     );
   });
 
+  const shift = day.lanes.some(({ dayDistance }) => dayDistance === "absolute")
+    ? new DayShift(arena, tables)
+    : undefined;
+
   return (query, weighted, total) => {
+    const hasShifted =
+      shift?.moveTo(Math.max(0, query.day - order.latestDay(query.cutoff))) ??
+      false;
     const siteWeights = tables.siteWeights(query);
     const clockWeights = tables.clockWeights(query);
     passes.forEach((byCell, pass) => {
-      byCell.prepareFor(query);
+      byCell.prepareFor(query, hasShifted);
       for (let clock = 0; clock < clocks.length; clock++) {
         const sums = byCell.sums + clockStarts[clock] * SUMS_BYTES;
         const cells = loops.addToCells(

@@ -196,17 +196,18 @@ export function forEachCell(
   });
 }
 
-/** The first of a cell's readings that is on or after `day`, or `end`. */
+/** The first place from `start` whose value is at least `least`, or `end`. The values ascend. */
 export function firstFrom(
-  days: Int32Array,
+  values: ArrayLike<number>,
   start: number,
   end: number,
-  day: number,
+  least: number,
 ): number {
+  if (values[end - 1] < least) return end;
   let [low, high] = [start, end];
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (days[middle] < day) low = middle + 1;
+    if (values[middle] < least) low = middle + 1;
     else high = middle;
   }
   return low;

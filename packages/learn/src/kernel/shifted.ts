@@ -30,17 +30,24 @@ export function estimateShifted(
   const dayExponentOf = (reading: number) =>
     dayExponent(Math.abs(days[reading] - query.day), params);
 
+  // With absolute days, each reading before the query is lighter than the one after it.
+  const fades = (reading: number) =>
+    isProduct &&
+    params.dayDistance === "absolute" &&
+    days[reading] <= query.day;
+
   let least = Infinity;
   forEachCell(readings, query.cutoff, (site, clock, start, end) => {
     const place = distanceExponent(angles[site], params);
     const hour = clockExponent(clock, query.clock, params);
     if (isProduct && place + hour >= least) return;
-    for (let reading = start; reading < end; reading++) {
+    for (let reading = end - 1; reading >= start; reading--) {
       const day = dayExponentOf(reading);
       least = Math.min(
         least,
         isProduct ? place + hour + day : Math.min(place, hour, day),
       );
+      if (fades(reading)) break;
     }
   });
 
@@ -53,11 +60,12 @@ export function estimateShifted(
     const place = distanceExponent(angles[site], params);
     const hour = clockExponent(clock, query.clock, params);
     if (isProduct && place + hour - least > NEGLIGIBLE) return;
-    for (let reading = start; reading < end; reading++) {
+    for (let reading = end - 1; reading >= start; reading--) {
       const day = dayExponentOf(reading);
       const weight = isProduct
         ? shifted(place + hour + day)
         : shifted(place) + shifted(hour) + shifted(day);
+      if (weight === 0 && fades(reading)) break;
       weighted += weight * values[reading];
       total += weight;
       squares += weight * weight;

@@ -93,6 +93,7 @@ export class WeightTables {
   readonly hour: Axis;
   /** By days apart. */
   readonly dayWeights: Address;
+  readonly dayRows: number;
   private readonly places: KeptTables;
   private readonly clocks: KeptTables;
 
@@ -114,8 +115,9 @@ export class WeightTables {
       candidates,
       (params) => `${params.hHours} ${params.hourDistance}`,
     );
-    this.dayWeights = arena.allocate((mostDaysApart + 1) * this.day.stride);
-    this.day.fill(arena, this.dayWeights, mostDaysApart + 1, dayExponent);
+    this.dayRows = mostDaysApart + 1;
+    this.dayWeights = arena.allocate(this.dayRows * this.day.stride);
+    this.day.fill(arena, this.dayWeights, this.dayRows, dayExponent);
     this.places = new KeptTables(
       arena,
       readings.latitudes.length * this.distance.stride,

@@ -114,6 +114,8 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
 
   // Only the lower triangle is added up. Positions in `sparse` ascend, and follow the dense ones.
   const sums = new Float64Array(size * size);
+  // Adding up each chunk by itself keeps the rounding error from growing with the rows.
+  const chunkSums = new Float64Array(size * denseSize);
   for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
     const chunk = rows.subarray(start, start + CHUNK_ROWS);
     for (const fill of fillers) fill(chunk);
@@ -126,12 +128,20 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
       for (let at = 0; at < chunk.length; at++) {
         if (ones[at] < 0) continue;
         const line = ones[at] * size;
-        for (let j = 0; j < denseSize; j++) sums[line + j] += dense[j][at];
+        for (let j = 0; j < denseSize; j++) {
+          chunkSums[ones[at] * denseSize + j] += dense[j][at];
+        }
         for (let other = 0; other <= position; other++) {
           if (sparse[other][at] >= 0) sums[line + sparse[other][at]]++;
         }
       }
     });
+    for (let i = denseSize; i < size; i++) {
+      for (let j = 0; j < denseSize; j++) {
+        sums[i * size + j] += chunkSums[i * denseSize + j];
+      }
+    }
+    chunkSums.fill(0);
   }
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < i; j++) sums[j * size + i] = sums[i * size + j];

@@ -12,21 +12,11 @@ const MOST_ROUNDS = 1000;
 const TOLERANCE = 1e-12;
 
 /** Among collinear features the quadratic has no minimum. This makes it merely very far away. */
-const DAMPING = 1e-12;
+const DAMPING = 1e-10;
 
 /** `wanted − matrix·x`: the pull of the squared error on each variable. */
 function pullOf({ matrix, wanted }: Problem, x: Float64Array): Float64Array {
   return wanted.map((value, j) => value - dot(matrix[j], x));
-}
-
-function objective(problem: Problem, x: Float64Array): number {
-  const { wanted, l1 } = problem;
-  const pull = pullOf(problem, x);
-  return x.reduce(
-    (sum, value, j) =>
-      sum + l1[j] * Math.abs(value) - (value * (wanted[j] + pull[j])) / 2,
-    0,
-  );
 }
 
 /** One pass of coordinate descent. Returns the largest change. */
@@ -51,29 +41,54 @@ function sweep(
   return largest;
 }
 
+/** The exact minimum along `way`, on which the objective is a parabola with a kink at each 0. */
+function moveAlong(
+  { matrix, l1 }: Problem,
+  x: Float64Array,
+  pull: Float64Array,
+  way: Float64Array,
+): Float64Array {
+  const curvature = way.reduce(
+    (sum, value, j) => sum + value * dot(matrix[j], way),
+    0,
+  );
+  let slope = way.reduce(
+    (sum, value, j) => sum + value * (Math.sign(x[j]) * l1[j] - pull[j]),
+    0,
+  );
+  const kinkOf = (j: number) => -x[j] / way[j];
+  const crossing = [...x.keys()]
+    .filter((j) => way[j] * x[j] < 0)
+    .sort((a, b) => kinkOf(a) - kinkOf(b));
+  let step = 0;
+  for (const j of crossing) {
+    if (kinkOf(j) > 1 || slope + curvature * kinkOf(j) >= 0) break;
+    step = kinkOf(j);
+    slope += 2 * l1[j] * Math.abs(way[j]);
+  }
+  if (slope < 0 && curvature > 0) {
+    step = Math.max(step, Math.min(1, -slope / curvature));
+  }
+  return x.map((value, j) => (kinkOf(j) === step ? 0 : value + step * way[j]));
+}
+
 /**
  * Descent crawls when features are nearly collinear. While the signs hold the problem is a plain
- * quadratic, so this steps straight towards its minimum, stopping where a sign would change.
+ * quadratic, so this heads straight for that one's minimum, for as long as it helps.
  */
 function jump(problem: Problem, x: Float64Array): Float64Array {
   const { matrix, l1 } = problem;
   const pull = pullOf(problem, x);
   const active = [...x.keys()].filter((j) => x[j] !== 0);
-  const way = solveNormalEquations(
+  const newton = solveNormalEquations(
     active.map((i) =>
       Float64Array.from(active, (j) => matrix[i][j] + (i === j ? DAMPING : 0)),
     ),
     Float64Array.from(active, (j) => pull[j] - Math.sign(x[j]) * l1[j]),
   );
-  const reach = active.map((j, at) =>
-    way[at] * x[j] < 0 ? -x[j] / way[at] : Infinity,
-  );
-  const step = Math.min(1, ...reach);
-  const next = x.slice();
-  active.forEach(
-    (j, at) => (next[j] = reach[at] === step ? 0 : x[j] + step * way[at]),
-  );
-  return next;
+  const way = new Float64Array(x.length);
+  active.forEach((j, at) => (way[j] = newton[at]));
+  return moveAlong(problem, x, pull, way);
 }
 
 /** Always starts from zero, so that a candidate's answer does not depend on its neighbours. */
@@ -90,8 +105,7 @@ export function solveElasticNet(problem: Problem): Float64Array {
     for (let pass = 0; pass < SWEEPS_PER_ROUND; pass++) {
       if (!(sweep(problem, x, pull) > tolerance)) return x;
     }
-    const jumped = jump(problem, x);
-    if (objective(problem, jumped) < objective(problem, x)) x = jumped;
+    x = jump(problem, x);
   }
   return x;
 }

@@ -1,5 +1,5 @@
 /** With a unit diagonal, a smaller pivot is rounding error: that variable adds nothing new. */
-const SMALLEST_PIVOT = 1e-13;
+const SMALLEST_PIVOT = 1e-11;
 
 export function dot(
   a: Float64Array,

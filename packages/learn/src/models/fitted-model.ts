@@ -7,7 +7,11 @@ import type {
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
 import { encodeRows, type Encoding } from "../features/encoding.js";
-import { checkPositions, readRows } from "../features/read-rows.js";
+import {
+  checkPositions,
+  matchLabels,
+  readRows,
+} from "../features/read-rows.js";
 import { modelType } from "./registry.js";
 
 /** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */
@@ -25,9 +29,12 @@ export interface FittedModel {
 export function predictRows(
   model: FittedModel,
   rows: readonly unknown[],
+  warn: (warning: string) => void = () => undefined,
 ): Float64Array {
   const table = derive(readRows(rows, model.inputs), model.derived);
-  const features = model.encodings.map(({ name }) => columnOf(table, name));
+  const features = model.encodings.map((encoding) =>
+    matchLabels(columnOf(table, encoding.name), encoding, warn),
+  );
   if (modelType(model.type).reads === "position") checkPositions(features);
   const inputs = encodeRows(
     features,

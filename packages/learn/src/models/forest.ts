@@ -32,10 +32,13 @@ export const forest = ensembleType<ParamsOf<"forest">>({
         steps,
         grower.rows,
       );
-      // A sample of very few rows can be empty, and a tree needs something to predict from.
+      // A sample of very few rows can be empty. Its tree then predicts the mean of all rows.
       if (drawn === 0) grower.beginWithAllRows();
       else grower.begin(drawn);
-      const featuresAt = featureSubsets(seed, tree, size, binnings.length);
+      const featuresAt =
+        drawn === 0
+          ? () => []
+          : featureSubsets(seed, tree, size, binnings.length);
       yield grower.grow({
         base: training.centre,
         rate: 1,

@@ -1,3 +1,4 @@
+import { Refusal } from "@gridfold/spec";
 import { CHUNK_ROWS } from "../features/encoding.js";
 import type { Arena } from "../wasm/arena.js";
 import type { Records } from "./records.js";
@@ -41,12 +42,34 @@ export function chooseFixedPoint(targets: Float64Array): FixedPoint {
   return { centre, unit: 2 ** Math.max(exponent, -1074) };
 }
 
+/** A target some 10¹² times larger than the rest would make the rest round to the same number. */
+function checkResolution(
+  targets: Float64Array,
+  { centre, unit }: FixedPoint,
+): void {
+  let blurred = 0;
+  let extreme = centre;
+  for (let row = 0; row < targets.length; row++) {
+    const gap = Math.abs(targets[row] - centre);
+    if (gap < 100 * unit && gap > 1e-9 * Math.abs(centre) + Number.MIN_VALUE) {
+      blurred++;
+    }
+    if (gap > Math.abs(extreme - centre)) extreme = targets[row];
+  }
+  if (2 * blurred <= targets.length) return;
+  throw new Refusal(
+    `Beside the target ${extreme}, trees cannot tell the other targets apart. If it stands for a ` +
+      "missing value, import with `missingValues` or filter with `where`. If not, predict its log.",
+  );
+}
+
 export function writeTargets(
   arena: Arena,
   records: Records,
   targets: Float64Array,
 ): FixedPoint {
   const { centre, unit } = chooseFixedPoint(targets);
+  checkResolution(targets, { centre, unit });
   arena.scope(() => {
     const chunk = arena.allocate(CHUNK_ROWS * 8);
     for (let start = 0; start < targets.length; start += CHUNK_ROWS) {

@@ -37,6 +37,8 @@ export function subsetSize(
   switch (strategy) {
     case "all":
       return features;
+    case "1":
+      return 1;
     case "onethird":
       return Math.ceil(features / 3);
     case "sqrt":

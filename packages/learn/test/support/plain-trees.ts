@@ -121,7 +121,10 @@ export function plainEnsemble(type, given, training, inputs) {
         .filter((row) => row.weight > 0);
       if (drawn.length > 0) sample = drawn;
       const size = subsetSize(resolveStrategy(params), binnings.length);
-      rules.featuresAt = featureSubsets(seed, tree, size, binnings.length);
+      rules.featuresAt =
+        drawn.length === 0
+          ? () => []
+          : featureSubsets(seed, tree, size, binnings.length);
     }
     const leafMean = grow(sample, rules);
     const rate = isBoost ? 2 * params.stepSize : 1;

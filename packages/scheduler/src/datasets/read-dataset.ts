@@ -32,7 +32,7 @@ export async function findDataset(
       orderBy: { namedAt: "desc" },
       include: { dataset: true },
     });
-    if (named) return named.dataset;
+    if (named) return { ...named.dataset, name: reference };
   }
   const recent = await db.datasetName.findMany({
     orderBy: { namedAt: "desc" },

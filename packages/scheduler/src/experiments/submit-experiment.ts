@@ -11,19 +11,14 @@ import { forecastRows } from "../forecasts/forecast-rows.js";
 import { planExperiment, type Planned } from "../planning/plan-experiment.js";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
+import { prioritize } from "../tasks/priority.js";
 
-const LOWEST_PRIORITY = 2_000_000;
-
-/**
- * A task's priority is its place within its own experiment. So the longest start first, and a
- * new experiment's first tasks go ahead of a large one's hundredth.
- */
 function listTasks(
   experimentId: string,
   config: ExperimentConfig,
   { candidates, schedule }: Planned,
 ) {
-  const scoring = schedule.scoreTasks.map((task, place) => {
+  const scoring = schedule.scoreTasks.map((task) => {
     const entries = new Set(
       task.candidates.map((index) => candidates[index]?.entry ?? 0),
     );
@@ -35,13 +30,12 @@ function listTasks(
         ? `fold ${(task.folds[0] ?? 0) + 1}`
         : "all folds";
     const label = `${names}, ${counted(task.candidates.length, "candidate")}, ${folds}`;
-    const priority = Math.min(LOWEST_PRIORITY, place + 1);
+
     return {
       ...task,
       kind: "score",
       status: "pending",
       label,
-      priority,
     } as const;
   });
   const refits = schedule.refitCosts.map((cost, entry) => {
@@ -52,7 +46,6 @@ function listTasks(
       kind: "refit",
       status: "blocked",
       label,
-      priority: 1,
     } as const;
   });
   return [...scoring, ...refits].map((task, index) => ({
@@ -99,13 +92,13 @@ export async function submitExperiment(
     config,
     config.forecasts,
   );
-  const tasks = [
+  const tasks = prioritize([
     ...listTasks(id, config, planned),
     ...forecastTasks.map((task) => ({
       ...task,
       cost: planned.schedule.forecastCosts[task.entry] ?? 0,
     })),
-  ];
+  ]);
   try {
     await db.$transaction(async (tx) => {
       await tx.experiment.create({

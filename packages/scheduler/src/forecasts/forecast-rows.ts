@@ -34,7 +34,6 @@ export function forecastRows(
         label,
         kind: "forecast",
         status: "blocked",
-        priority: index + 1,
       } as const;
     }),
   );

@@ -9,6 +9,7 @@ import { findExperiment } from "../experiments/read-experiment.js";
 import { checkForecasts } from "../planning/forecasts.js";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
+import { prioritize } from "../tasks/priority.js";
 import { forecastRows } from "./forecast-rows.js";
 
 /**
@@ -51,7 +52,9 @@ export async function requestForecasts(
       },
     });
     await tx.task.createMany({
-      data: tasks.map((task) => ({ ...task, cost: 0, counts: false })),
+      data: prioritize(
+        tasks.map((task) => ({ ...task, cost: 0, counts: false })),
+      ),
       skipDuplicates: true,
     });
     // A decided entry has nothing else that is still blocked, so nothing that counts fails here.

@@ -7,26 +7,49 @@ import {
   type Position,
 } from "@gridfold/spec";
 
+function findTime(columns: ColumnSummary[]): ColumnSummary | undefined {
+  const times = columns.filter(({ type }) => type === "time");
+  return times.length === 1 ? times[0] : lookUpColumn(times, "time");
+}
+
+/** A column that holds the time of day, beside a time column that seems to hold bare dates. */
+function findLooseClock(columns: ColumnSummary[]): ColumnSummary | undefined {
+  const time = findTime(columns);
+  const isMidnight = (end: unknown) => String(end).endsWith("T00:00:00.000Z");
+  if (
+    !time ||
+    time.name.toLowerCase() === "time" ||
+    !isMidnight(time.min) ||
+    !isMidnight(time.max)
+  ) {
+    return undefined;
+  }
+  return lookUpColumn(columns, "time") ?? lookUpColumn(columns, "hour");
+}
+
 /** The dataset's `latitude`, `longitude` and `time` (or only time column), if it has all three. */
 export function findStationColumns(columns: ColumnSummary[]): Position | null {
   const numbers = columns.filter(({ type }) => type === "number");
-  const times = columns.filter(({ type }) => type === "time");
   const latitude = lookUpColumn(numbers, "latitude")?.name;
   const longitude = lookUpColumn(numbers, "longitude")?.name;
-  const time = (times.length === 1 ? times[0] : lookUpColumn(times, "time"))
-    ?.name;
-  return latitude && longitude && time ? { latitude, longitude, time } : null;
+  const time = findTime(columns)?.name;
+  return latitude && longitude && time && !findLooseClock(columns)
+    ? { latitude, longitude, time }
+    : null;
 }
 
 export function notStationData(
   field: string,
   columns: ColumnSummary[],
 ): Refusal {
+  const clock = findLooseClock(columns);
+  const cure = clock
+    ? `Its date and time of day are apart. Join them by importing it with the option columns: {date: ${quote(findTime(columns)?.name ?? "")}, time: ${quote(clock.name)}}.`
+    : "Upload it with its stations file, or map its columns with the `columns` option.";
   return Refusal.at(
     field,
     "This needs station data: the number columns latitude and longitude, and a time column. " +
-      `The dataset has ${quoteAll(columns.map(({ name }) => name))}. ` +
-      "Upload it with its stations file, or map its columns with the `columns` option.",
+      `The dataset has ${quoteAll(columns.map(({ name }) => name))}. ${cure}`,
   );
 }
 

@@ -45,6 +45,12 @@ export async function chooseLayout(
   }
   if (format === "isd") return { format, layoutOf: isdLayout };
   if (format === "nam") {
+    if (tables[0].fields.some(({ name }) => name === "temperature_surface")) {
+      context.warnings.add(
+        "copies",
+        "temperature is temperature_surface in °C, and elevation is geopotential_height_surface. When one is the target, leave the other out of `features`.",
+      );
+    }
     return { format, layoutOf: (columns) => namLayout(columns, options) };
   }
   if (format !== "smhi" && !given && !stationParts) {

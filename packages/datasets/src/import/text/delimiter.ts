@@ -46,7 +46,11 @@ export function detectDelimiter(
     return isOneDecimalColumn(best) ? sampleRows(part, ";", skipLines) : best;
   }
   const aligned = sampleRows(part, " ", skipLines);
-  if (evenness(aligned) === 1 && isMostlyNumbers(aligned)) return aligned;
+  const table = {
+    ...aligned,
+    rows: aligned.rows.filter(({ cells }) => !cells[0]?.startsWith("#")),
+  };
+  if (evenness(table) === 1 && isMostlyNumbers(table)) return aligned;
   // Most rows have one cell. If the first has several, the file is ragged, and should be refused as such.
   const ragged = samples.find(({ rows }) => (rows[0]?.cells.length ?? 0) > 1);
   return ragged ?? sampleRows(part, ",", skipLines);

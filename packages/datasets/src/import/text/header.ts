@@ -11,7 +11,11 @@ export interface TableStart {
 }
 
 /** Finds where the table starts in a file's first rows, and whether it starts with names. */
-export function findTableStart(rows: Row[], options: ReadOptions): TableStart {
+export function findTableStart(
+  sample: Row[],
+  options: ReadOptions,
+): TableStart {
+  const rows = sample.map((row, at) => withoutHeaderMark(row, sample[at + 1]));
   const start =
     options.skipLines === undefined ? countTitles(rows, options) : 0;
   const titles = rows.slice(0, start);
@@ -20,6 +24,17 @@ export function findTableStart(rows: Row[], options: ReadOptions): TableStart {
   return startsWithHeader(table, options)
     ? { titles, header, body }
     : { titles, body: table };
+}
+
+/** NumPy and gnuplot write the names as a comment, "# x y", directly above the values. */
+function withoutHeaderMark(row: Row, next: Row | undefined): Row {
+  const [mark, ...cells] = row.cells;
+  const namesNext =
+    cells.length === next?.cells.length &&
+    next.cells.some((cell) => isValue(kindOf(cell)));
+  return mark === "#" && namesNext && next.cells[0] !== "#"
+    ? { ...row, cells }
+    : row;
 }
 
 function countTitles(rows: Row[], options: ReadOptions): number {

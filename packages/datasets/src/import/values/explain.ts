@@ -22,7 +22,7 @@ export function explain(
   const keptAsText = `so column ${name} is read as text.`;
   switch (kind) {
     case "stray": {
-      const cure = `If it stands for a missing value, add it to the option "missingValues".`;
+      const cure = `If it stands for a missing value, add it to the option "missingValues". If its line is a repeated header, units or a total, remove the line.`;
       return mayBeText
         ? `${value} is not ${one}, but nearly all of column ${name} is. ${cure} If the column is text, add ${name} to the option "types.text".`
         : `${value} in column ${name} is not ${one}. ${cure} Otherwise correct the file.`;

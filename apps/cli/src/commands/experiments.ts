@@ -1,0 +1,56 @@
+import type { ExperimentView } from "@gridfold/spec";
+import { withClient } from "../client/connect.js";
+import { findExperiment } from "../client/find-experiment.js";
+import { printExperiments } from "../output/experiment.js";
+import { printable, printJson } from "../output/terminal.js";
+import { report } from "./run.js";
+
+interface Flags {
+  url?: string;
+  json?: boolean;
+}
+
+export function list({ url, json }: Flags): Promise<void> {
+  return withClient(url, async (client) => {
+    (json ? printJson : printExperiments)(
+      await client.list<ExperimentView>("/experiments"),
+    );
+  });
+}
+
+export function show(
+  reference: string,
+  flags: Flags & { top: number },
+): Promise<void> {
+  return withClient(flags.url, async (client) =>
+    report(client, await findExperiment(client, reference), flags),
+  );
+}
+
+export function cancel(reference: string, { url, json }: Flags): Promise<void> {
+  return withClient(url, async (client) => {
+    const { id } = await findExperiment(client, reference);
+    const experiment = await client.post<ExperimentView>(
+      `/experiments/${id}/cancel`,
+    );
+    if (json) printJson(experiment);
+    else {
+      console.log(
+        `${printable(experiment.name)} (${id}) is ${experiment.status}.`,
+      );
+    }
+  });
+}
+
+export function remove(reference: string, { url, json }: Flags): Promise<void> {
+  return withClient(url, async (client) => {
+    const experiment = await findExperiment(client, reference);
+    await client.call(`/experiments/${experiment.id}`, () => ({
+      method: "DELETE",
+    }));
+    if (json) printJson(experiment);
+    else {
+      console.log(`Deleted ${printable(experiment.name)} (${experiment.id}).`);
+    }
+  });
+}
