@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { codeOf, messageOf } from "@gridfold/spec";
+import { codeOf, messageOf, Refusal } from "@gridfold/spec";
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import type { Logger } from "pino";
@@ -52,13 +52,27 @@ export function fromJson<Value>(value: Prisma.JsonValue): Value {
 
 const UNREACHABLE_CODES =
   /^(ECONN\w+|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|P100[128]|P1017|57P0\d|08...)$/;
-const UNREACHABLE_WORDS =
-  /ECONNRE|connection terminated|connection error|timeout exceeded when trying to connect|can't reach database|closed the connection|57P0\d|database system is|terminating connection/i;
+
+/** The driver and Prisma's wrapping of it give some of these no code. */
+const UNREACHABLE_WORDS = [
+  "econnre",
+  "57p0",
+  "connection terminated",
+  "terminating connection",
+  "connection error",
+  "closed the connection",
+  "timeout exceeded when trying to connect",
+  "can't reach database",
+  "database system is",
+];
 
 /** Whether an error says that Postgres is away, rather than that something is wrong. */
 export function isUnreachable(error: unknown): boolean {
+  // A refusal may quote a user's text, which could say anything.
+  if (error instanceof Refusal) return false;
+  const message = messageOf(error).toLowerCase();
   return (
     UNREACHABLE_CODES.test(codeOf(error) ?? "") ||
-    UNREACHABLE_WORDS.test(messageOf(error))
+    UNREACHABLE_WORDS.some((words) => message.includes(words))
   );
 }

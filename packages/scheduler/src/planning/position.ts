@@ -44,7 +44,8 @@ export function notStationData(
 ): Refusal {
   const clock = findLooseClock(columns);
   const cure = clock
-    ? `Its date and time of day are apart. Join them by importing it with the option columns: {date: ${quote(findTime(columns)?.name ?? "")}, time: ${quote(clock.name)}}.`
+    ? `Its date and time of day are apart. Join them by importing it with the ` +
+      `option columns: {date: ${quote(findTime(columns)?.name ?? "")}, time: ${quote(clock.name)}}.`
     : "Upload it with its stations file, or map its columns with the `columns` option.";
   return Refusal.at(
     field,

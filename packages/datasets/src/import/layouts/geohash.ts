@@ -17,7 +17,8 @@ export function sqlGeohashCentre(
       shiftOf(code, place, axis),
     );
     const index = `strpos('${ALPHABET}', substring(${geohash}, ${place + 1}, 1))`;
-    return `CASE WHEN strlen(${geohash}) > ${place} THEN [${shifts.map((shift) => shift.toExponential()).join(", ")}][${index}] WHEN ${geohash} IS NOT NULL THEN 0 END`;
+    const list = shifts.map((shift) => shift.toExponential()).join(", ");
+    return `CASE WHEN strlen(${geohash}) > ${place} THEN [${list}][${index}] WHEN ${geohash} IS NOT NULL THEN 0 END`;
   });
   return `(${steps.join(" + ")})`;
 }

@@ -110,7 +110,9 @@ function stationsLayout(
       if (role === "elevation") return [];
       throw refuseFile(
         part,
-        `is the stations file, but none of its columns was recognized as the ${role}: it has ${quoteAll(columns.map(({ name }) => name))}. Give it the header "${role}", or name it in the option "columns".`,
+        `is the stations file, but none of its columns was recognized as the ${role}: ` +
+          `it has ${quoteAll(columns.map(({ name }) => name))}. Give it the header ` +
+          `"${role}", or name it in the option "columns".`,
       );
     },
   );

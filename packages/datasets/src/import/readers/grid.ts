@@ -36,7 +36,8 @@ export function findGrid(
     const first = quote(titles[0]?.cells.find(isFilled) ?? "");
     warnings.add(
       "titles",
-      `${part.label} has ${counted(titles.length, "row")} above its table, from ${first} on, taken for a title and skipped. If that is wrong, set the option "skipLines".`,
+      `${part.label} has ${counted(titles.length, "row")} above its table, from ` +
+        `${first} on, taken for a title and skipped. If that is wrong, set the option "skipLines".`,
     );
   }
   if (header) {
@@ -110,7 +111,8 @@ export function* checkedBody(
       throw refuseAt(
         part,
         `${unit} ${row.number}`,
-        `the row has ${counted(row.cells.length, "value")}, but the table has ${counted(grid.fewestCells, "column")}. ${cure}. If the table was misjudged, set the option "delimiter" or "skipLines".`,
+        `the row has ${counted(row.cells.length, "value")}, but the table has ${counted(grid.fewestCells, "column")}. ` +
+          `${cure}. If the table was misjudged, set the option "delimiter" or "skipLines".`,
       );
     }
     last = row;

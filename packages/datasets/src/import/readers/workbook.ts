@@ -139,7 +139,9 @@ function chooseSheet(
   if (largest && others.length > 0) {
     warnings.add(
       "sheets",
-      `Only the largest sheet of ${part.label} was read, ${quote(largest.sheet)}, and not ${quoteAll(others.map(({ sheet }) => sheet))}. The option "sheet" chooses another.`,
+      `Only the largest sheet of ${part.label} was read, ${quote(largest.sheet)}, ` +
+        `and not ${quoteAll(others.map(({ sheet }) => sheet))}. The option "sheet" ` +
+        `chooses another.`,
     );
   }
   return largest;

@@ -115,7 +115,9 @@ function assumeWestern(part: Part, { warnings }: ImportContext): string {
       throw refuseAt(
         part,
         `line ${firstInvalidLine(part)}`,
-        'the text is not valid UTF-8, and the file does not look like Windows-1252. Save it as UTF-8, or set the option "encoding", for example to "windows-1251" or "shift_jis". With "utf-8", invalid bytes are replaced.',
+        "the text is not valid UTF-8, and the file does not look like Windows-1252. " +
+          'Save it as UTF-8, or set the option "encoding", ' +
+          'for example to "windows-1251" or "shift_jis". With "utf-8", invalid bytes are replaced.',
       );
     }
   }

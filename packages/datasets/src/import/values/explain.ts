@@ -22,7 +22,9 @@ export function explain(
   const keptAsText = `so column ${name} is read as text.`;
   switch (kind) {
     case "stray": {
-      const cure = `If it stands for a missing value, add it to the option "missingValues". If its line is a repeated header, units or a total, remove the line.`;
+      const cure =
+        `If it stands for a missing value, add it to the option "missingValues". ` +
+        `If its line is a repeated header, units or a total, remove the line.`;
       return mayBeText
         ? `${value} is not ${one}, but nearly all of column ${name} is. ${cure} If the column is text, add ${name} to the option "types.text".`
         : `${value} in column ${name} is not ${one}. ${cure} Otherwise correct the file.`;
@@ -32,7 +34,10 @@ export function explain(
     case "date order":
       return `${value} in column ${name} could have the day or the month first. Set the option "dateOrder" to "day-first" or "month-first".`;
     case "mixed":
-      return `${value} is not ${one}, ${keptAsText} Most of its values are ${many}: if the others stand for missing values, list them in the option "missingValues".`;
+      return (
+        `${value} is not ${one}, ${keptAsText} Most of its values are ${many}: if ` +
+        `the others stand for missing values, list them in the option "missingValues".`
+      );
     case "leading zero":
       return `${value} has a leading zero, ${keptAsText} To read numbers, add it to the option "types.number".`;
     case "too long":
