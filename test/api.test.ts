@@ -79,7 +79,7 @@ onBothBackends(({ deployment, setUp, backend }) => {
         target: "y",
         features: columns.slice(0, 4),
         foldColumn: null,
-        selection: { derived: [] },
+        selection: { derived: [], required: [] },
       };
       const study = new Study(
         { rowCount: 1000, columns },

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { Api } from "./support/api.js";
 import { need, outsideData } from "./support/needs.js";
 import { GRIDFOLD, ROOT, Sandbox, until } from "./support/processes.js";
@@ -140,11 +140,14 @@ describe("with a stack running", () => {
       );
     const first = pidOf();
     process.kill(first, "SIGQUIT");
-    await until(
-      async () => (await stack.api.send("GET", "/datasets")).status === 503,
+    await vi.waitFor(
+      () => expect(pidOf()).toSatisfy((pid) => pid > 0 && pid !== first),
+      60_000,
     );
-    await stack.api.when("/datasets", () => true);
-    expect(pidOf()).not.toBe(first);
+
+    expect((await json("run", configOf([{ type: "tree" }]))).status).toBe(
+      "completed",
+    );
   });
 
   test("a second one says what is in its way, and what to do", async () => {

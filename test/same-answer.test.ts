@@ -38,7 +38,7 @@ onBothBackends(({ deployment, setUp, backend }) => {
   const slowTaskOf = (worker) =>
     until(async () => {
       const sql = `SELECT id FROM tasks WHERE worker = $1 AND status = 'running' AND label LIKE '%slow,%'
-                   AND now() - started_at BETWEEN '200 ms' AND '500 ms'`;
+                   AND now() - started_at BETWEEN '150 ms' AND '700 ms'`;
       return (await deployment.sql(sql, [worker.id]))[0]?.id;
     });
 

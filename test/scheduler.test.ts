@@ -91,7 +91,7 @@ onBothBackends(({ deployment, setUp }) => {
   test("a job that ended without its task does not block the task's return", async () => {
     await submit();
     const seen = new Set();
-    const consumer = services.queue.consume(
+    const consumer = await services.queue.consume(
       1,
       async (job) => void seen.add(job.id),
     );

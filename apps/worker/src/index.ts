@@ -18,14 +18,14 @@ export interface RunningWorker {
 }
 
 /** Takes jobs from the queue, `concurrency` at a time, with a compute thread for each. */
-export function startWorker(
+export async function startWorker(
   services: Services,
   concurrency: number,
-): RunningWorker {
+): Promise<RunningWorker> {
   const { queue, log } = services;
   const runner = new TaskRunner(services, concurrency);
 
-  const consumer = queue.consume(concurrency, async (job, token) => {
+  const consumer = await queue.consume(concurrency, async (job, token) => {
     const outcome = await runner.run(job.data.taskId);
     if (outcome.status === "failed") {
       throw outcome.retry

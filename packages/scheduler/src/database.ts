@@ -11,12 +11,24 @@ export type Transaction = Prisma.TransactionClient;
 /** Keys of Postgres advisory locks. The first is the one that `prisma migrate` takes. */
 export const Lock = { migrate: 72_707_369, reconcile: 4_100_001 } as const;
 
+/**
+ * A client that is checked out of its pool has no listener for a lost connection, which would
+ * crash the process. Its query fails as well, and that is where the loss is handled.
+ */
+export class SurvivingClient extends pg.Client {
+  constructor(config?: pg.ClientConfig) {
+    super(config);
+    this.on("error", () => undefined);
+  }
+}
+
 export function openDatabase(
   url: string,
   log: Logger,
 ): { db: Database; pool: pg.Pool } {
   const pool = new pg.Pool({
     connectionString: url,
+    Client: SurvivingClient,
     application_name: "gridfold",
     connectionTimeoutMillis: 10_000,
     // A frozen process must not keep its locks for ever.
@@ -24,11 +36,9 @@ export function openDatabase(
     // Prisma reads and writes times as if the session were in UTC.
     options: "-c timezone=UTC",
   });
-  const report = (error: Error) =>
-    log.debug({ error: error.message }, "database connection lost");
-  pool.on("error", report);
-  // A client that is checked out reports to its own listeners, and with none it would crash us.
-  pool.on("connect", (client) => client.on("error", report));
+  pool.on("error", (error) =>
+    log.debug({ error: error.message }, "database connection lost"),
+  );
   const transactionOptions = { maxWait: 30_000, timeout: 600_000 };
   return {
     db: new PrismaClient({ adapter: new PrismaPg(pool), transactionOptions }),

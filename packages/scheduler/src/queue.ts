@@ -8,6 +8,7 @@ import {
 } from "bullmq";
 import { Redis } from "ioredis";
 import type { Logger } from "pino";
+import { SurvivingClient } from "./database.js";
 
 const QUEUE_NAME = "tasks";
 const JOBS_PER_BATCH = 500;
@@ -102,10 +103,10 @@ export class TaskQueue {
     return { live: new Set(live), ended: new Set(ended) };
   }
 
-  consume(
+  async consume(
     concurrency: number,
     process: (job: Job<JobData>, token?: string) => Promise<void>,
-  ): Consumer {
+  ): Promise<Consumer> {
     const { redisUrl, lockMs } = this.settings;
     const options = {
       concurrency,
@@ -127,6 +128,8 @@ export class TaskQueue {
           createPostgresBackend,
         );
     worker.on("error", (error) => this.report(error));
+    // BullMQ never retries a first connection to Postgres, so its failure must fail the start.
+    if (!redisUrl) await worker.waitUntilReady();
     return worker;
   }
 
@@ -140,6 +143,7 @@ export class TaskQueue {
   private postgres() {
     return {
       connectionString: this.settings.databaseUrl,
+      Client: SurvivingClient,
       migrate: true,
       max: 4,
     };

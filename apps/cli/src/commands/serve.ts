@@ -94,7 +94,7 @@ export async function worker({
 }): Promise<void> {
   const signal = watchStopSignals();
   const services = await openServices(await findDatabase(readSettings()));
-  const running = startWorker(services, concurrency);
+  const running = await startWorker(services, concurrency);
   console.log(
     `Worker ${running.id} is running with concurrency ${concurrency}, on ${services.queue.backend}`,
   );

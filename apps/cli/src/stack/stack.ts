@@ -44,7 +44,7 @@ export async function startStack(
       logLevel: settings.logLevel ?? "warn",
     });
     stops.push(() => services.close());
-    const worker = startWorker(services, concurrency);
+    const worker = await startWorker(services, concurrency);
     stops.push(() => worker.stop());
     const api = await startApi(services, listener);
     stops.push(() => api.stop());
