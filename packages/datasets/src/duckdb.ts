@@ -13,6 +13,12 @@ export function sqlText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
 }
 
+/** DuckDB takes paths as patterns, and a folder may be called data[1]. */
+export function sqlPaths(paths: readonly string[]): string {
+  const literals = paths.map((path) => sqlText(path.replace(/[*?[]/g, "[$&]")));
+  return `[${literals.join(", ")}]`;
+}
+
 /** Runs `work` on a private in-memory database that never downloads an extension. */
 export async function withDuckDb<Result>(
   settings: Record<string, string>,

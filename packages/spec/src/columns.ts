@@ -28,6 +28,14 @@ export function lookUpColumn<Column extends NamedColumn>(
   return alike.length === 1 ? alike[0] : undefined;
 }
 
+/** The time column that is meant when none is named: the only one, or else the one called `time`. */
+export function lookUpTimeColumn<Column extends NamedColumn>(
+  columns: readonly Column[],
+): Column | undefined {
+  const times = columns.filter(({ type }) => type === "time");
+  return times.length === 1 ? times[0] : lookUpColumn(times, "time");
+}
+
 /** As `lookUpColumn`, but refuses `field` when the column is absent or of another type. */
 export function findColumn<Column extends NamedColumn>(
   columns: readonly Column[],

@@ -10,10 +10,19 @@ export function quote(text: string): string {
   );
 }
 
+/** "a, b, c and 5 more". */
+export function listSome(
+  items: readonly string[],
+  most = LONGEST_LIST,
+): string {
+  const shown = items.slice(0, most).join(", ");
+  return items.length > most
+    ? `${shown} and ${items.length - most} more`
+    : shown;
+}
+
 export function quoteAll(texts: readonly string[]): string {
-  const shown = texts.slice(0, LONGEST_LIST).map(quote).join(", ");
-  const more = texts.length - LONGEST_LIST;
-  return more > 0 ? `${shown} and ${more} more` : shown;
+  return listSome(texts.map(quote));
 }
 
 /** "1 row", "23,007 rows". */

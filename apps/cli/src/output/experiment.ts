@@ -1,5 +1,6 @@
 import {
   counted,
+  listSome,
   type ExperimentView,
   type LeaderboardItem,
   type MetricName,
@@ -42,17 +43,13 @@ export function planLines({
   work,
   warnings,
 }: PlanView): string[] {
-  const more =
-    features.length > MOST_FEATURES
-      ? ` and ${features.length - MOST_FEATURES} more`
-      : "";
   const [train, test, total] = [rows.train, rows.test, rows.total].map(
     (count) => count.toLocaleString("en-US"),
   );
   return [
     printable(`Target:    ${target}`),
     printable(
-      `Features:  ${features.slice(0, MOST_FEATURES).join(", ") || "none but position and time"}${more}`,
+      `Features:  ${listSome(features, MOST_FEATURES) || "none but position and time"}`,
     ),
     `Rows:      ${train} to train and ${test} to test, of ${total}`,
     ...rows.dropped.map(({ count, reason }) =>

@@ -1,6 +1,6 @@
 import {
   findColumn,
-  lookUpColumn,
+  lookUpTimeColumn,
   quoteAll,
   Refusal,
   type DatasetQuery,
@@ -15,9 +15,9 @@ export function findTimeColumn(
   field: string,
 ): Term {
   if (name !== undefined) return findColumn(terms, name, field, ["time"]);
-  const times = terms.filter((term) => term.type === "time");
-  const found = times.length === 1 ? times[0] : lookUpColumn(times, "time");
+  const found = lookUpTimeColumn(terms);
   if (found) return found;
+  const times = terms.filter((term) => term.type === "time");
   const names = quoteAll(times.map((term) => term.name));
   throw Refusal.at(
     field,

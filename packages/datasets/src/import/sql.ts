@@ -14,12 +14,6 @@ export function sqlString(text: string): string {
   return `(${text.split("\0").map(sqlText).join(" || chr(0) || ")})`;
 }
 
-/** DuckDB takes paths as patterns, and a folder may be called data[1]. */
-export function sqlPaths(paths: readonly string[]): string {
-  const literals = paths.map((path) => sqlText(path.replace(/[*?[]/g, "[$&]")));
-  return `[${literals.join(", ")}]`;
-}
-
 export function sqlMatches(text: string, pattern: string): string {
   return `regexp_full_match(${text}, ${sqlText(pattern)})`;
 }

@@ -1,7 +1,7 @@
 import { findPosition, lookUpColumn } from "@gridfold/spec";
 import type { Term } from "./scope.js";
 
-const ALPHABET = "0123456789bcdefghjkmnpqrstuvwxyz";
+export const ALPHABET = "0123456789bcdefghjkmnpqrstuvwxyz";
 const AXIS_BITS = 30;
 
 /** The position along one axis, as a 30-bit number. The far edge belongs to the last cell. */

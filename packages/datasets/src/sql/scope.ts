@@ -7,7 +7,7 @@ import {
   type NamedColumn,
   type TimePart,
 } from "@gridfold/spec";
-import { sqlText, storedName } from "../duckdb.js";
+import { sqlPaths, storedName } from "../duckdb.js";
 import type { StoredDataset } from "../stored.js";
 
 /** A column under the user's name, and the expression that stands for it in SQL. */
@@ -99,9 +99,7 @@ export function scopeOf(
   dataset: StoredDataset,
   derived: readonly Derivation[] = [],
 ): Scope {
-  // DuckDB takes the path as a pattern, and a folder may be called data[1] or year=2013.
-  const pattern = sqlText(dataset.path.replace(/[*?[]/g, "[$&]"));
-  let from = `read_parquet(${pattern}, file_row_number = true, hive_partitioning = false)`;
+  let from = `read_parquet(${sqlPaths([dataset.path])}, file_row_number = true, hive_partitioning = false)`;
   const terms = dataset.columns.map(({ name, type }, at) => ({
     name,
     type,

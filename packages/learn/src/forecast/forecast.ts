@@ -5,28 +5,21 @@ import {
   type Candidate,
   type ForecastRequest,
   type ForecastValues,
-  type Position,
 } from "@gridfold/spec";
 import { numbersOf } from "../features/derive.js";
-import { indexReadings, type Readings } from "../kernel/readings.js";
+import { indexReadings } from "../kernel/readings.js";
 import { forecastKernel } from "../kernel/forecast.js";
+import { remembered } from "../remembered.js";
 import type { Study } from "../study.js";
 import { retrainAndPredict } from "./retrain.js";
 import { Surroundings } from "./surroundings.js";
 
-const indexed = new WeakMap<Study, Readings>();
-
 /** All the study's rows, test rows included: a forecast's only boundary is its cutoff. */
-function readingsOf(
-  study: Study,
-  { latitude, longitude, time }: Position,
-): Readings {
-  const known = indexed.get(study);
-  if (known) return known;
-  const columns = [latitude, longitude, time].map((name) =>
-    numbersOf(study.table, name),
-  );
-  const readings = indexReadings({
+const readingsOf = remembered((study: Study) => {
+  const columns = study
+    .columns("position")
+    .map(({ name }) => numbersOf(study.table, name));
+  return indexReadings({
     targets: study.target,
     inputs: {
       rowCount: study.table.rowCount,
@@ -35,9 +28,7 @@ function readingsOf(
         out.set(columns[column].subarray(start, start + out.length)),
     },
   });
-  indexed.set(study, readings);
-  return readings;
-}
+});
 
 /** The study's table must hold the position columns. */
 export function forecast(
@@ -47,7 +38,7 @@ export function forecast(
 ): ForecastValues {
   const { position } = study.design;
   assert(position, "Only station data is forecast");
-  const readings = readingsOf(study, position);
+  const readings = readingsOf(study);
   const around = new Surroundings(readings, request);
   const trainRows = request.hours.map((hour) => around.history(hour).count);
   if (trainRows.includes(0)) {

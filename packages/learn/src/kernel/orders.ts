@@ -1,18 +1,8 @@
 import { MS_PER_DAY } from "@gridfold/spec";
+import { remembered } from "../remembered.js";
 import { firstFrom, type Readings } from "./readings.js";
 
 // The sweeps read the readings in orders of their own, in which history is always a prefix.
-
-function remembered<Order>(
-  make: (readings: Readings) => Order,
-): (readings: Readings) => Order {
-  const made = new WeakMap<Readings, Order>();
-  return (readings) => {
-    const order = made.get(readings) ?? make(readings);
-    made.set(readings, order);
-    return order;
-  };
-}
 
 /** By day, and within a day in the order of their cells. Day 0 is the first day. */
 function sortByTime({
@@ -59,7 +49,7 @@ export const inTimeOrder = remembered(sortByTime);
  * By clock and then by day, as the 16-byte records of assembly/kernel.ts. A clock's cells get
  * slots in order of their first reading, and `slotSites` lists their sites from `clockStarts`.
  */
-export const inClockOrder = remembered((readings) => {
+export const inClockOrder = remembered((readings: Readings) => {
   const { cellStarts, cellSites, clockStarts, firstDay } = readings;
   const { dayStarts, cells, values, cellClocks } = sortByTime(readings);
   const records = new Float64Array(2 * values.length);

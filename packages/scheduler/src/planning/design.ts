@@ -2,7 +2,9 @@ import { countDistinct, type StoredDataset } from "@gridfold/datasets";
 import {
   counted,
   findColumn,
+  listSome,
   lookUpColumn,
+  lookUpTimeColumn,
   quote,
   Refusal,
   resolveDerived,
@@ -12,7 +14,6 @@ import {
   type Design,
   type ExperimentConfig,
   type NamedColumn,
-  type Position,
   type Validation,
 } from "@gridfold/spec";
 import {
@@ -77,8 +78,7 @@ async function chooseFeatures(
   }
   for (const { name } of derived) consider({ name, type: "number" });
 
-  const more = leftOut.length > 20 ? ` and ${leftOut.length - 20} more` : "";
-  const warning = `Not used as features: ${leftOut.slice(0, 20).join(", ")}${more}.`;
+  const warning = `Not used as features: ${listSome(leftOut)}.`;
   return { features, warnings: leftOut.length > 0 ? [warning] : [] };
 }
 
@@ -106,15 +106,13 @@ function checkFeatures(
 function findFoldColumn(
   { method, column, gap }: Validation,
   columns: NamedColumn[],
-  position: Position | null,
 ): string | null {
   if (method === "kfold" || method === "holdout") return null;
-  const times = columns.filter(({ type }) => type === "time");
   const usual =
     method === "time"
-      ? (position?.time ?? (times.length === 1 ? times[0]?.name : "time"))
-      : "station";
-  const name = column ?? lookUpColumn(columns, usual ?? "")?.name;
+      ? (lookUpTimeColumn(columns) ?? lookUpColumn(columns, "time"))
+      : lookUpColumn(columns, "station");
+  const name = column ?? usual?.name;
   if (name === undefined) {
     throw Refusal.at(
       "validation.column",
@@ -155,7 +153,7 @@ export async function designExperiment(
     "boolean",
   ]).name;
   const position = findStationColumns(dataset.columns);
-  const foldColumn = findFoldColumn(config.validation, columns, position);
+  const foldColumn = findFoldColumn(config.validation, columns);
   const kernelAt = config.models.findIndex(({ type }) => type === "kernel");
   if (kernelAt >= 0 && !position) {
     throw notStationData(`models[${kernelAt}].type`, dataset.columns);

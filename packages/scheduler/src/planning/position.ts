@@ -1,5 +1,6 @@
 import {
   lookUpColumn,
+  lookUpTimeColumn,
   quote,
   quoteAll,
   Refusal,
@@ -7,14 +8,9 @@ import {
   type Position,
 } from "@gridfold/spec";
 
-function findTime(columns: ColumnSummary[]): ColumnSummary | undefined {
-  const times = columns.filter(({ type }) => type === "time");
-  return times.length === 1 ? times[0] : lookUpColumn(times, "time");
-}
-
 /** A column that holds the time of day, beside a time column that seems to hold bare dates. */
 function findLooseClock(columns: ColumnSummary[]): ColumnSummary | undefined {
-  const time = findTime(columns);
+  const time = lookUpTimeColumn(columns);
   const isMidnight = (end: unknown) => String(end).endsWith("T00:00:00.000Z");
   if (
     !time ||
@@ -32,7 +28,7 @@ export function findStationColumns(columns: ColumnSummary[]): Position | null {
   const numbers = columns.filter(({ type }) => type === "number");
   const latitude = lookUpColumn(numbers, "latitude")?.name;
   const longitude = lookUpColumn(numbers, "longitude")?.name;
-  const time = findTime(columns)?.name;
+  const time = lookUpTimeColumn(columns)?.name;
   return latitude && longitude && time && !findLooseClock(columns)
     ? { latitude, longitude, time }
     : null;
@@ -45,7 +41,7 @@ export function notStationData(
   const clock = findLooseClock(columns);
   const cure = clock
     ? `Its date and time of day are apart. Join them by importing it with the ` +
-      `option columns: {date: ${quote(findTime(columns)?.name ?? "")}, time: ${quote(clock.name)}}.`
+      `option columns: {date: ${quote(lookUpTimeColumn(columns)?.name ?? "")}, time: ${quote(clock.name)}}.`
     : "Upload it with its stations file, or map its columns with the `columns` option.";
   return Refusal.at(
     field,

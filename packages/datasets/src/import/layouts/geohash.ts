@@ -1,4 +1,5 @@
-const ALPHABET = "0123456789bcdefghjkmnpqrstuvwxyz";
+import { ALPHABET } from "../../sql/geohash.js";
+
 const LONGEST = 12;
 const BITS = 5;
 

@@ -1,5 +1,4 @@
-import { sqlText } from "../../duckdb.js";
-import { sqlPaths } from "../sql.js";
+import { sqlPaths, sqlText } from "../../duckdb.js";
 
 /** The writer holds whole row groups in memory, so wide tables get shorter ones. */
 const CELLS_PER_ROW_GROUP = 2_000_000;

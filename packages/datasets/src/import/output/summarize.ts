@@ -1,8 +1,8 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import type { ColumnSummary } from "@gridfold/spec";
-import { storedName, withDuckDb } from "../../duckdb.js";
+import { sqlPaths, storedName, withDuckDb } from "../../duckdb.js";
 import type { Output } from "../layouts/layout.js";
-import { selectRows, sqlPaths } from "../sql.js";
+import { selectRows } from "../sql.js";
 import { sqlReadParquet } from "./parquet.js";
 
 /** With fewer values than this, a second database takes longer to start than it saves. */

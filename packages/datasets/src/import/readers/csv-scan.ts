@@ -1,7 +1,6 @@
-import { sqlText } from "../../duckdb.js";
+import { sqlPaths, sqlText } from "../../duckdb.js";
 import type { ImportContext } from "../context.js";
 import type { Part } from "../part.js";
-import { sqlPaths } from "../sql.js";
 import { sqlField, type Table } from "../table.js";
 import { LONGEST_ROW, itemAt } from "../text/lines.js";
 import { readRows, type Row } from "../text/rows.js";

@@ -1,7 +1,8 @@
 import { messageOf } from "@gridfold/spec";
+import { sqlPaths } from "../../duckdb.js";
 import type { ImportContext } from "../context.js";
 import { readBytes, refuseAt, refuseFile, type Part } from "../part.js";
-import { selectRows, sqlPaths, sqlString } from "../sql.js";
+import { selectRows, sqlString } from "../sql.js";
 import { namedFields, selectFields, type Table } from "../table.js";
 import { transcode } from "../text/encoding.js";
 import { checkWidth } from "./grid.js";

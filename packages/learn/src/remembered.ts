@@ -1,0 +1,11 @@
+/** Calls `make` once for each object, and keeps the result for as long as the object lives. */
+export function remembered<Key extends object, Value>(
+  make: (key: Key) => Value,
+): (key: Key) => Value {
+  const made = new WeakMap<Key, Value>();
+  return (key) => {
+    const value = made.get(key) ?? make(key);
+    made.set(key, value);
+    return value;
+  };
+}
