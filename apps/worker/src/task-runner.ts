@@ -8,6 +8,7 @@ import {
   isUnreachable,
   releaseTask,
   stillOwed,
+  THREAD_FLAGS,
   type ClaimedTask,
   type Services,
   type TaskResult,
@@ -44,6 +45,7 @@ export class TaskRunner {
     this.tables = new Tables(services);
     this.threads = new Piscina({
       filename: new URL("./compute.js", import.meta.url).href,
+      execArgv: THREAD_FLAGS,
       minThreads: concurrency,
       maxThreads: concurrency,
       // Otherwise an idle thread blocks, and its timers never free its memory.

@@ -44,3 +44,4 @@ export { failTask } from "./tasks/fail-task.js";
 export { keepReconciling, reconcile } from "./tasks/reconcile.js";
 export { releaseTask } from "./tasks/release-task.js";
 export { stillOwed } from "./tasks/status.js";
+export { THREAD_FLAGS } from "./thread-flags.js";

@@ -2,6 +2,7 @@ import {
   modelExists,
   noSuchModel,
   readModelFile,
+  THREAD_FLAGS,
   type Services,
 } from "@gridfold/scheduler";
 import { receiveError, Refusal, type Predictions } from "@gridfold/spec";
@@ -13,6 +14,7 @@ const IDLE_MS = 300_000;
 export class Predictor {
   private readonly threads = new Piscina<PredictRequest, PredictReply>({
     filename: new URL("./predict-thread.js", import.meta.url).href,
+    execArgv: THREAD_FLAGS,
     minThreads: 0,
     maxThreads: 2,
     idleTimeout: IDLE_MS,
