@@ -15,6 +15,7 @@ import { explorationRoutes } from "./routes/exploration.js";
 import { forecastRoutes } from "./routes/forecasts.js";
 import { healthRoutes } from "./routes/health.js";
 import { modelRoutes } from "./routes/models.js";
+import { routerOf } from "./routes/route.js";
 
 const QUEUES_PATH = "/admin/queues";
 
@@ -63,11 +64,13 @@ export function createApp(
   app.use(QUEUES_PATH, queueBoard(services));
   app.use(
     API_PREFIX,
-    datasetRoutes(services, importer),
-    explorationRoutes(services),
-    experimentRoutes(services),
-    forecastRoutes(services),
-    modelRoutes(services, predictor),
+    routerOf([
+      ...datasetRoutes(services, importer),
+      ...explorationRoutes(services),
+      ...experimentRoutes(services),
+      ...forecastRoutes(services),
+      ...modelRoutes(services, predictor),
+    ]),
   );
 
   app.use((request) => {

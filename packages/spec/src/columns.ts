@@ -1,11 +1,6 @@
-import type { ColumnType } from "./dataset.js";
+import type { ColumnType, NamedColumn } from "./dataset.js";
 import { Refusal } from "./errors.js";
 import { quote, suggest } from "./words.js";
-
-export interface NamedColumn {
-  name: string;
-  type: ColumnType;
-}
 
 const TYPE_WORDS: Record<ColumnType, string> = {
   number: "numbers",

@@ -4,12 +4,11 @@ import { Refusal } from "./errors.js";
 import { columnName, filters } from "./filter.js";
 import { forecastRequests } from "./forecast.js";
 import { limits } from "./limits.js";
+import { metricName } from "./metrics.js";
 import { gridSize, modelEntry } from "./model-entry.js";
 import { name, parse, strict } from "./parse.js";
 import { validation } from "./validation.js";
 import { counted, quote } from "./words.js";
-
-const metricName = z.enum(["rmse", "mse", "mae", "r2"]);
 
 export const experimentConfig = strict({
   name,
@@ -30,6 +29,7 @@ export const experimentConfig = strict({
   metric: metricName.default("rmse"),
   seed: z.int().default(1),
   cache: z.boolean().default(true),
+  priority: z.int().min(-limits.priority).max(limits.priority).default(0),
   validation: validation.prefault({}),
   search: strict({ method: z.enum(["grid"]).default("grid") }).prefault({}),
   models: z.array(modelEntry).min(1).max(limits.entries),
@@ -39,10 +39,11 @@ export const experimentConfig = strict({
 export type ExperimentConfig = z.output<typeof experimentConfig>;
 
 export type Scaling = ExperimentConfig["scaling"];
-export type MetricName = z.output<typeof metricName>;
 
-/** Null where a metric is undefined or infinite, as r2 is when the scored targets are equal. */
-export type Metrics = Record<MetricName, number | null>;
+/** A config as the API answers it, with its defaults filled in. */
+export const configView = z
+  .custom<ExperimentConfig>()
+  .meta({ $ref: "#/components/schemas/ExperimentConfig" });
 
 /** Checks all that can be checked without the dataset, and fills in the defaults. */
 export function parseConfig(input: unknown): ExperimentConfig {

@@ -1,32 +1,45 @@
+import { z } from "zod";
+
 /** Times are UTC. As a feature, a time is its milliseconds since 1970 and a boolean is 0 or 1. */
-export type ColumnType = "number" | "text" | "boolean" | "time";
+export const columnType = z.enum(["number", "text", "boolean", "time"]);
+export type ColumnType = z.output<typeof columnType>;
 
-export interface ColumnSummary {
-  name: string;
-  type: ColumnType;
-  missing: number;
-  /** Numbers, or ISO 8601 text for a time. Null for text, and for a column with no values. */
-  min: number | string | null;
-  max: number | string | null;
-  /** Null for text and times. */
-  mean: number | null;
-  /** The sample deviation. */
-  std: number | null;
-}
+export const namedColumn = z.object({ name: z.string(), type: columnType });
+export type NamedColumn = z.output<typeof namedColumn>;
 
-export interface ImportReport {
-  format: string;
-  files: number;
-  rowsRead: number;
-  /** Values that were present in the file and are empty in the dataset. */
-  emptied: { column: string; reason: string; count: number }[];
-}
+const extreme = z
+  .union([z.number(), z.string()])
+  .nullable()
+  .describe(
+    "ISO 8601 text for a time. Null for text, and for a column with no values.",
+  );
 
-export interface ImportProgress {
-  stage: string;
-  /** Of the whole import, from 0 to 1. */
-  fraction: number;
-}
+export const columnSummary = namedColumn.extend({
+  missing: z.int(),
+  min: extreme,
+  max: extreme,
+  mean: z.number().nullable().describe("Null for text and times."),
+  std: z.number().nullable().describe("The sample deviation."),
+});
+export type ColumnSummary = z.output<typeof columnSummary>;
+
+const importReport = z.object({
+  format: z.string(),
+  files: z.int(),
+  rowsRead: z.int(),
+  emptied: z
+    .array(z.object({ column: z.string(), reason: z.string(), count: z.int() }))
+    .describe(
+      "Values that were present in the file and are empty in the dataset.",
+    ),
+});
+export type ImportReport = z.output<typeof importReport>;
+
+const importProgress = z.object({
+  stage: z.string(),
+  fraction: z.number().describe("Of the whole import, from 0 to 1."),
+});
+export type ImportProgress = z.output<typeof importProgress>;
 
 /** What an import learns about the Parquet file that it writes. */
 export interface DatasetContents {
@@ -35,3 +48,20 @@ export interface DatasetContents {
   warnings: string[];
   report: ImportReport;
 }
+
+export const datasetView = z
+  .object({
+    id: z.string(),
+    name: z.string(),
+    status: z.enum(["importing", "ready", "failed"]),
+    error: z.string().nullable(),
+    progress: importProgress.nullable(),
+    rows: z.int().nullable(),
+    bytes: z.int().nullable().describe("The size of the stored Parquet file."),
+    warnings: z.array(z.string()),
+    columns: z.array(columnSummary),
+    report: importReport.nullable(),
+    createdAt: z.iso.datetime(),
+  })
+  .meta({ id: "Dataset" });
+export type DatasetView = z.output<typeof datasetView>;

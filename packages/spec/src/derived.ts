@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { findColumn, lookUpColumn, type NamedColumn } from "./columns.js";
+import { findColumn, lookUpColumn } from "./columns.js";
+import type { NamedColumn } from "./dataset.js";
 import { Refusal } from "./errors.js";
 import { columnName } from "./filter.js";
 import { limits } from "./limits.js";

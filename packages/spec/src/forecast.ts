@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { limits } from "./limits.js";
-import type { ModelTypeName } from "./model-params.js";
+import { modelTypeName } from "./model-params.js";
 import { strict, text } from "./parse.js";
 import {
   isoDate,
@@ -47,28 +47,40 @@ export function cutoffOf(request: ForecastRequest, hour: number): number {
 }
 
 /** One winner's forecast for some hours. Each list has an item for each hour. */
-export interface ForecastValues {
-  values: number[];
-  /** What the dataset itself holds for that place and hour. */
-  observed: (number | null)[];
-  /** How many rows precede the cutoff. */
-  trainRows: number[];
-  /** For kernels, (Σw)² / Σw²: how many equally weighted readings the value is worth. */
-  effectiveReadings: number[] | null;
-  warnings: string[];
-}
+const forecastValues = z.object({
+  values: z.array(z.number()),
+  observed: z
+    .array(z.number().nullable())
+    .describe("What the dataset itself holds for that place and hour."),
+  trainRows: z.array(z.int()).describe("How many rows precede the cutoff."),
+  effectiveReadings: z
+    .array(z.number())
+    .nullable()
+    .describe(
+      "For kernels, (Σw)² / Σw²: how many equally weighted readings the value is worth.",
+    ),
+  warnings: z.array(z.string()),
+});
+export type ForecastValues = z.output<typeof forecastValues>;
 
-export interface ForecastItem extends ForecastRequest, ForecastValues {
-  /** The same for all winners' answers to one request. */
-  forecast: string;
-  model: string;
-  type: ModelTypeName;
-}
+const forecastItem = z
+  .object({
+    forecast: z
+      .string()
+      .describe("The same for all winners' answers to one request."),
+    model: z.string(),
+    type: modelTypeName,
+    ...forecastRequest.shape,
+    ...forecastValues.shape,
+  })
+  .meta({ id: "Forecast" });
+export type ForecastItem = z.output<typeof forecastItem>;
 
-export interface Forecasts {
-  /** Only those that are whole. */
-  items: ForecastItem[];
-  /** How many more are being computed. */
-  pending: number;
-  failures: { forecast: string; model: string; error: string }[];
-}
+export const forecastsView = z.object({
+  items: z.array(forecastItem).describe("Only those that are whole."),
+  pending: z.int().describe("How many more are being computed."),
+  failures: z.array(
+    z.object({ forecast: z.string(), model: z.string(), error: z.string() }),
+  ),
+});
+export type Forecasts = z.output<typeof forecastsView>;

@@ -1,4 +1,10 @@
-export * from "./api.js";
+export * from "./api/experiment.js";
+export * from "./api/fleet.js";
+export * from "./api/model.js";
+export * from "./api/requests.js";
+export * from "./api/scores.js";
+export * from "./api/verdict.js";
+
 export * from "./columns.js";
 export * from "./config.js";
 export * from "./dataset.js";
@@ -9,6 +15,7 @@ export * from "./filter.js";
 export * from "./forecast.js";
 export * from "./import-options.js";
 export * from "./limits.js";
+export * from "./metrics.js";
 export * from "./model-entry.js";
 export * from "./model-params.js";
 export * from "./parse.js";
@@ -17,4 +24,5 @@ export * from "./query.js";
 export * from "./table.js";
 export * from "./validation.js";
 export * from "./values.js";
+export * from "./version.js";
 export * from "./words.js";

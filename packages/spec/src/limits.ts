@@ -31,6 +31,7 @@ export const limits = {
   // Experiments
   derived: 100,
   entries: 100,
+  priority: 10,
   candidates: 100_000,
   folds: 100,
   foldScores: 1_000_000,

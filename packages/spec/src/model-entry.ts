@@ -2,6 +2,7 @@ import { z } from "zod";
 import { limits } from "./limits.js";
 import {
   modelParams,
+  modelTypeName,
   type ModelTypeName,
   type Params,
   type ParamValue,
@@ -51,9 +52,7 @@ function entrySchema(type: ModelTypeName) {
 
 type EntrySchema = ReturnType<typeof entrySchema>;
 
-const entrySchemas = (Object.keys(modelParams) as ModelTypeName[]).map(
-  entrySchema,
-);
+const entrySchemas = modelTypeName.options.map(entrySchema);
 
 export const modelEntry = z
   .discriminatedUnion("type", entrySchemas as [EntrySchema, ...EntrySchema[]])

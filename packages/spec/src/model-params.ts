@@ -19,18 +19,25 @@ function fromSparkText(value: unknown): unknown {
 
 const featureSubsetStrategy = z.preprocess(
   fromSparkText,
-  z.custom<(typeof SUBSET_NAMES)[number] | number>(
-    (value) =>
-      typeof value === "number"
-        ? value > 0 && (value < 1 || (value > 1 && Number.isInteger(value)))
-        : SUBSET_NAMES.some((known) => known === value),
-    {
-      error: ({ input }) =>
-        input === 1
-          ? 'could mean all features or one. Write all, or "1" in quotes.'
-          : "must be auto, all, sqrt, log2, onethird, a fraction below 1 or a count of features.",
-    },
-  ),
+  z
+    .custom<(typeof SUBSET_NAMES)[number] | number>(
+      (value) =>
+        typeof value === "number"
+          ? value > 0 && (value < 1 || (value > 1 && Number.isInteger(value)))
+          : SUBSET_NAMES.some((known) => known === value),
+      {
+        error: ({ input }) =>
+          input === 1
+            ? 'could mean all features or one. Write all, or "1" in quotes.'
+            : "must be auto, all, sqrt, log2, onethird, a fraction below 1 or a count of features.",
+      },
+    )
+    .meta({
+      anyOf: [
+        { enum: [...SUBSET_NAMES] },
+        { type: "number", exclusiveMinimum: 0 },
+      ],
+    }),
 );
 
 const treeShape = {
@@ -82,14 +89,21 @@ export type ModelTypeName = keyof typeof modelParams;
 export type ParamsOf<Type extends ModelTypeName> = z.output<
   (typeof modelParams)[Type]
 >;
-export type ParamValue = number | string | boolean;
+
+export const modelTypeName = z.enum(
+  Object.keys(modelParams) as ModelTypeName[],
+);
+
+export const paramValue = z.union([z.number(), z.string(), z.boolean()]);
+export type ParamValue = z.output<typeof paramValue>;
 
 /** The parameters that a config states. The rest have their defaults. */
-export type Params = Record<string, ParamValue>;
+export const params = z.record(z.string(), paramValue);
+export type Params = z.output<typeof params>;
 
 export function withDefaults<Type extends ModelTypeName>(
   type: Type,
-  params: Params,
+  given: Params,
 ): ParamsOf<Type> {
-  return modelParams[type].parse(params) as ParamsOf<Type>;
+  return modelParams[type].parse(given) as ParamsOf<Type>;
 }

@@ -1,6 +1,7 @@
-import type { NamedColumn } from "./columns.js";
+import { z } from "zod";
+import type { NamedColumn } from "./dataset.js";
 import type { ModelTypeName, Params } from "./model-params.js";
-import type { DroppedRows, RowSelection } from "./table.js";
+import type { RowSelection } from "./table.js";
 
 /** The names of the columns that make a dataset station data. */
 export interface Position {
@@ -19,42 +20,68 @@ export interface Design {
   selection: RowSelection;
 }
 
-export interface FoldSize {
-  trainRows: number;
-  validationRows: number;
-  /** Fewer than `validationRows` when `validation.sampleRows` takes a sample. */
-  scoredRows: number;
-  /** With `method: column`, the value that this fold's validation rows have. */
-  value?: number | string;
-}
+const foldSize = z.object({
+  trainRows: z.int(),
+  validationRows: z.int(),
+  scoredRows: z
+    .int()
+    .describe(
+      "Fewer than `validationRows` when `validation.sampleRows` takes a sample.",
+    ),
+  value: z
+    .union([z.number(), z.string()])
+    .optional()
+    .describe(
+      "With `method: column`, the value that this fold's validation rows have.",
+    ),
+});
+export type FoldSize = z.output<typeof foldSize>;
+
+const workCount = z.object({
+  candidates: z.int(),
+  folds: z.int(),
+  fits: z
+    .int()
+    .describe(
+      "One for each candidate and fold, as a plain search would make them.",
+    ),
+  sharedFits: z
+    .int()
+    .describe("The fits that are really made, because candidates share them."),
+  refits: z.int().describe("One for the winner of each entry."),
+  tasks: z.int().describe("Including those for the forecasts in the config."),
+});
+export type WorkCount = z.output<typeof workCount>;
+
+export const label = z.union([z.number(), z.string(), z.boolean()]);
+export type Label = z.output<typeof label>;
+
+export const classes = z
+  .tuple([label, label])
+  .describe("For a classification: the negative label, and the positive one.");
+
+/** What `POST /experiments/validate` answers, and what an experiment says of itself. */
+export const planView = z.object({
+  target: z.string(),
+  classes: classes.optional(),
+  features: z.array(z.string()),
+  rows: z.object({
+    total: z.int(),
+    used: z.int(),
+    train: z.int(),
+    test: z.int(),
+    dropped: z.array(z.object({ reason: z.string(), count: z.int() })),
+  }),
+  folds: z.array(foldSize),
+  work: workCount,
+  warnings: z.array(z.string()),
+});
+export type PlanView = z.output<typeof planView>;
 
 /** What a config means for one dataset. It is fixed at submission. */
-export interface Plan extends Design {
-  rows: {
-    total: number;
-    used: number;
-    train: number;
-    test: number;
-    dropped: DroppedRows[];
-  };
-  folds: FoldSize[];
+export interface Plan extends Design, Omit<PlanView, "features"> {
   /** For station data, the time of the first reading that is used. */
   earliest: number | null;
-  work: WorkCount;
-  warnings: string[];
-}
-
-export interface WorkCount {
-  candidates: number;
-  folds: number;
-  /** One for each candidate and fold, as a plain grid search would make them. */
-  fits: number;
-  /** The fits that are really made, because candidates share them. */
-  sharedFits: number;
-  /** One for the winner of each entry. */
-  refits: number;
-  /** Including those for the forecasts in the config. */
-  tasks: number;
 }
 
 /** One model type with one set of parameters. Its place in the expanded grid is its `index`. */

@@ -1,7 +1,6 @@
 import { z } from "zod";
-import { queryInteger } from "./api.js";
-import type { NamedColumn } from "./columns.js";
-import type { ColumnSummary } from "./dataset.js";
+import { queryInteger, queryList } from "./api/requests.js";
+import { columnSummary, namedColumn } from "./dataset.js";
 import { derivedFeatures, timePart } from "./derived.js";
 import { columnName, filters } from "./filter.js";
 import { limits } from "./limits.js";
@@ -81,14 +80,10 @@ export function isGrouped(query: {
   );
 }
 
-/** `?column=a&column=b` */
 export const columnsQuery = strict({
-  column: z
-    .preprocess(
-      (given) => (typeof given === "string" ? [given] : given),
-      z.array(columnName),
-    )
-    .optional(),
+  column: queryList(columnName)
+    .optional()
+    .describe("Repeat it for several, or leave it out for all."),
 });
 
 export const previewQuery = strict({
@@ -98,34 +93,53 @@ export const previewQuery = strict({
 export type DatasetQuery = z.output<typeof datasetQuery>;
 
 /** Times are ISO 8601 text. */
-export type Cell = number | string | boolean | null;
+const cell = z.union([z.number(), z.string(), z.boolean()]).nullable();
+export type Cell = z.output<typeof cell>;
 
-export interface QueryResult {
-  columns: NamedColumn[];
-  rows: Record<string, Cell>[];
-  /** Whether the limit cut rows off. */
-  truncated: boolean;
-}
+export const queryResult = z
+  .object({
+    columns: z.array(namedColumn),
+    rows: z.array(z.record(z.string(), cell)),
+    truncated: z.boolean().describe("Whether the limit cut rows off."),
+  })
+  .meta({ id: "QueryResult" });
+export type QueryResult = z.output<typeof queryResult>;
 
-export interface ColumnProfile extends ColumnSummary {
-  /** Of values that are present. */
-  count: number;
-  /** For numbers and times: bins of equal width. Each holds its `from`, the last its `to` too. */
-  histogram?: { from: number | string; to: number | string; count: number }[];
-  /** For text and booleans. */
-  distinct?: number;
-  topValues?: { value: Cell; count: number }[];
-}
+const binEdge = z.union([z.number(), z.string()]);
 
-export interface Profile {
-  rows: number;
-  columns: ColumnProfile[];
-}
+const columnProfile = columnSummary.extend({
+  count: z.int().describe("Of values that are present."),
+  histogram: z
+    .array(z.object({ from: binEdge, to: binEdge, count: z.int() }))
+    .optional()
+    .describe(
+      "For numbers and times: bins of equal width. Each holds its `from`, the last its `to` too.",
+    ),
+  distinct: z.int().optional().describe("For text and booleans."),
+  topValues: z.array(z.object({ value: cell, count: z.int() })).optional(),
+});
+export type ColumnProfile = z.output<typeof columnProfile>;
 
-export interface Correlations {
-  columns: string[];
-  /** Pearson's r over the rows that have both values. Null where either does not vary. */
-  matrix: (number | null)[][];
-  strongest: { columns: [string, string]; r: number; rows: number }[];
-  warnings: string[];
-}
+export const profileView = z.object({
+  rows: z.int(),
+  columns: z.array(columnProfile),
+});
+export type Profile = z.output<typeof profileView>;
+
+export const correlationsView = z.object({
+  columns: z.array(z.string()),
+  matrix: z
+    .array(z.array(z.number().nullable()))
+    .describe(
+      "Pearson's r over the rows that have both values. Null where either does not vary.",
+    ),
+  strongest: z.array(
+    z.object({
+      columns: z.tuple([z.string(), z.string()]),
+      r: z.number(),
+      rows: z.int(),
+    }),
+  ),
+  warnings: z.array(z.string()),
+});
+export type Correlations = z.output<typeof correlationsView>;

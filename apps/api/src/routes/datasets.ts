@@ -8,44 +8,85 @@ import {
 } from "@gridfold/scheduler";
 import {
   API_PREFIX,
+  datasetView,
+  importOptions,
   pageQuery,
-  parse,
+  pageView,
   Refusal,
   waitQuery,
 } from "@gridfold/spec";
-import { Router } from "express";
+import { z } from "zod";
 import type { Importer } from "../imports/importer.js";
+import { route, type Route } from "./route.js";
 
-export function datasetRoutes(services: Services, importer: Importer): Router {
+const uploadForm = z.object({
+  file: z
+    .array(z.file())
+    .min(1)
+    .describe("The files that make one table, in order."),
+  stations: z
+    .file()
+    .optional()
+    .describe("The stations that the readings refer to."),
+  options: importOptions.optional(),
+});
+
+export function datasetRoutes(services: Services, importer: Importer): Route[] {
   const { db } = services;
-  const router = Router();
-
-  router.post("/datasets", async (request, response) => {
-    const { wait } = parse(waitQuery, request.query);
-    const { id, ended } = await importer.accept(request);
-    if (ended) await finishesWithin(wait * 1000, ended);
-    const dataset = viewDataset(await findDataset(db, id));
-    response.location(`${API_PREFIX}/datasets/${id}`);
-    if (dataset.status === "failed") {
-      throw Refusal.at("", dataset.error ?? "The import failed.");
-    }
-    if (dataset.status === "importing") response.status(202);
-    else if (ended) response.status(201);
-    response.json(dataset);
-  });
-
-  router.get("/datasets", async (request, response) => {
-    response.json(await listDatasets(db, parse(pageQuery, request.query)));
-  });
-
-  router.get("/datasets/:id", async (request, response) => {
-    response.json(viewDataset(await findDataset(db, request.params.id)));
-  });
-
-  router.delete("/datasets/:id", async (request, response) => {
-    await deleteDataset(services, request.params.id);
-    response.status(204).end();
-  });
-
-  return router;
+  return [
+    route({
+      method: "post",
+      path: "/datasets",
+      name: "uploadDataset",
+      summary: "Upload files as one dataset",
+      query: waitQuery,
+      form: uploadForm,
+      answer: datasetView,
+      statuses: {
+        200: "This content was there already.",
+        201: "It is ready.",
+        202: "It is still importing.",
+      },
+      async handle({ query, request, response }) {
+        const { id, ended } = await importer.accept(request);
+        if (ended) await finishesWithin(query.wait * 1000, ended);
+        const dataset = viewDataset(await findDataset(db, id));
+        response.location(`${API_PREFIX}/datasets/${id}`);
+        if (dataset.status === "failed") {
+          throw Refusal.at("", dataset.error ?? "The import failed.");
+        }
+        if (dataset.status === "importing") response.status(202);
+        else if (ended) response.status(201);
+        return dataset;
+      },
+    }),
+    route({
+      method: "get",
+      path: "/datasets",
+      name: "listDatasets",
+      summary: "List the datasets, newest first",
+      query: pageQuery,
+      answer: pageView(datasetView),
+      handle: ({ query }) => listDatasets(db, query),
+    }),
+    route({
+      method: "get",
+      path: "/datasets/:id",
+      name: "getDataset",
+      summary: "Read a dataset's columns and import report",
+      description:
+        "Here and below, `id` may be a name, which means the latest upload under it that did not fail.",
+      answer: datasetView,
+      handle: async ({ id }) => viewDataset(await findDataset(db, id)),
+    }),
+    route({
+      method: "delete",
+      path: "/datasets/:id",
+      name: "deleteDataset",
+      summary: "Delete a dataset that no experiment uses",
+      description:
+        "Deleting one of several names leaves the dataset to the others.",
+      handle: ({ id }) => deleteDataset(services, id),
+    }),
+  ];
 }

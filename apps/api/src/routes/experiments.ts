@@ -13,77 +13,116 @@ import {
 } from "@gridfold/scheduler";
 import {
   API_PREFIX,
+  experimentConfig,
   experimentsQuery,
+  experimentView,
   leaderboardQuery,
+  leaderboardItem,
   name,
+  pageView,
   parse,
   parseConfig,
+  planView,
 } from "@gridfold/spec";
-import { Router } from "express";
-import { bodyOf, collectBody } from "../body.js";
+import { z } from "zod";
+import { route, type Route } from "./route.js";
 
-export function experimentRoutes(services: Services): Router {
+const KEY = "Idempotency-Key";
+const submitHeaders = z.object({
+  [KEY]: name
+    .optional()
+    .describe("A repeat with the same key answers the same experiment."),
+});
+
+export function experimentRoutes(services: Services): Route[] {
   const { db, cache } = services;
-  const router = Router();
   const view = async (id: string) =>
     viewExperiment(db, await findExperiment(db, id));
 
-  router.post("/experiments", collectBody, async (request, response) => {
-    const key = parse(name.optional(), request.get("Idempotency-Key"), [
-      "Idempotency-Key",
-    ]);
-    const { id, isNew } = await submitExperiment(
-      services,
-      parseConfig(bodyOf(request)),
-      key,
-    );
-    response
-      .status(isNew ? 201 : 200)
-      .location(`${API_PREFIX}/experiments/${id}`);
-    response.json(await view(id));
-  });
-
-  router.post(
-    "/experiments/validate",
-    collectBody,
-    async (request, response) => {
-      const config = parseConfig(bodyOf(request));
-      const dataset = await cache.open(
-        await findReadyDataset(db, config.dataset, "dataset"),
-      );
-      response.json(viewPlan((await planExperiment(config, dataset)).plan));
-    },
-  );
-
-  router.get("/experiments", async (request, response) => {
-    response.json(
-      await listExperiments(db, parse(experimentsQuery, request.query)),
-    );
-  });
-
-  router.get("/experiments/:id", async (request, response) => {
-    response.json(await view(request.params.id));
-  });
-
-  router.get("/experiments/:id/leaderboard", async (request, response) => {
-    response.json(
-      await readLeaderboard(
-        db,
-        request.params.id,
-        parse(leaderboardQuery, request.query),
-      ),
-    );
-  });
-
-  router.post("/experiments/:id/cancel", async (request, response) => {
-    await cancelExperiment(db, request.params.id);
-    response.json(await view(request.params.id));
-  });
-
-  router.delete("/experiments/:id", async (request, response) => {
-    await deleteExperiment(db, request.params.id);
-    response.status(204).end();
-  });
-
-  return router;
+  return [
+    route({
+      method: "post",
+      path: "/experiments",
+      name: "submitExperiment",
+      summary: "Submit a config",
+      headers: submitHeaders,
+      body: experimentConfig,
+      answer: experimentView,
+      statuses: {
+        200: "The key was used before, for this config.",
+        201: "It is queued.",
+      },
+      async handle({ body, request, response }) {
+        const headers = parse(submitHeaders, { [KEY]: request.get(KEY) });
+        const { id, isNew } = await submitExperiment(
+          services,
+          parseConfig(body),
+          headers[KEY],
+        );
+        response
+          .status(isNew ? 201 : 200)
+          .location(`${API_PREFIX}/experiments/${id}`);
+        return view(id);
+      },
+    }),
+    route({
+      method: "post",
+      path: "/experiments/validate",
+      name: "validateExperiment",
+      summary: "Check a config against its dataset, and count the work",
+      body: experimentConfig,
+      answer: planView,
+      async handle({ body }) {
+        const config = parseConfig(body);
+        const dataset = await cache.open(
+          await findReadyDataset(db, config.dataset, "dataset"),
+        );
+        return viewPlan((await planExperiment(config, dataset)).plan);
+      },
+    }),
+    route({
+      method: "get",
+      path: "/experiments",
+      name: "listExperiments",
+      summary: "List the experiments, newest first",
+      query: experimentsQuery,
+      answer: pageView(experimentView),
+      handle: ({ query }) => listExperiments(db, query),
+    }),
+    route({
+      method: "get",
+      path: "/experiments/:id",
+      name: "getExperiment",
+      summary: "Read an experiment's progress, winners and verdict",
+      answer: experimentView,
+      handle: ({ id }) => view(id),
+    }),
+    route({
+      method: "get",
+      path: "/experiments/:id/leaderboard",
+      name: "getLeaderboard",
+      summary: "List the candidates, best first",
+      query: leaderboardQuery,
+      answer: pageView(leaderboardItem),
+      handle: ({ id, query }) => readLeaderboard(db, id, query),
+    }),
+    route({
+      method: "post",
+      path: "/experiments/:id/cancel",
+      name: "cancelExperiment",
+      summary: "Stop an experiment, and keep its results so far",
+      answer: experimentView,
+      async handle({ id }) {
+        await cancelExperiment(db, id);
+        return view(id);
+      },
+    }),
+    route({
+      method: "delete",
+      path: "/experiments/:id",
+      name: "deleteExperiment",
+      summary: "Delete an experiment that has ended, with its models",
+      handle: ({ id }) => deleteExperiment(db, id),
+    }),
+  ];
 }

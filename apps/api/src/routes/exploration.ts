@@ -7,29 +7,31 @@ import {
 import { findReadyDataset, type Services } from "@gridfold/scheduler";
 import {
   columnsQuery,
+  correlationsView,
   datasetQuery,
   limits,
   parse,
   previewQuery,
+  profileView,
+  queryResult,
   Refusal,
 } from "@gridfold/spec";
-import { Router, type Response } from "express";
+import type { Response } from "express";
 import pLimit from "p-limit";
 import { whenAbandoned } from "../abandonment.js";
-import { bodyOf, collectBody } from "../body.js";
+import { route, type Route } from "./route.js";
 
 /** A running query holds one of Node's four I/O threads, and files need the others. */
 const QUERIES_AT_ONCE = 2;
 
-export function explorationRoutes({ db, cache }: Services): Router {
-  const router = Router();
+export function explorationRoutes({ db, cache }: Services): Route[] {
   const limit = pLimit(QUERIES_AT_ONCE);
 
-  async function answer(
+  async function explore<Answer>(
     reference: string,
     response: Response,
-    look: (dataset: StoredDataset, signal: AbortSignal) => Promise<unknown>,
-  ): Promise<void> {
+    look: (dataset: StoredDataset, signal: AbortSignal) => Promise<Answer>,
+  ): Promise<Answer> {
     const stop = new AbortController();
     whenAbandoned(response).addEventListener("abort", () => stop.abort());
     const dataset = await cache.open(await findReadyDataset(db, reference));
@@ -39,39 +41,62 @@ export function explorationRoutes({ db, cache }: Services): Router {
       limits.querySeconds * 1000,
     );
     try {
-      response.json(await limit(() => look(dataset, stop.signal)));
+      return await limit(() => look(dataset, stop.signal));
     } finally {
       clearTimeout(timer);
     }
   }
 
-  router.get("/datasets/:id/preview", (request, response) => {
-    const query = parse(datasetQuery, parse(previewQuery, request.query));
-    return answer(request.params.id, response, (dataset, signal) =>
-      runQuery(dataset, query, signal),
-    );
-  });
-
-  router.get("/datasets/:id/profile", (request, response) => {
-    const { column } = parse(columnsQuery, request.query);
-    return answer(request.params.id, response, (dataset, signal) =>
-      profileColumns(dataset, column, signal),
-    );
-  });
-
-  router.get("/datasets/:id/correlations", (request, response) => {
-    const { column } = parse(columnsQuery, request.query);
-    return answer(request.params.id, response, (dataset, signal) =>
-      correlate(dataset, column, signal),
-    );
-  });
-
-  router.post("/datasets/:id/query", collectBody, (request, response) => {
-    const query = parse(datasetQuery, bodyOf(request));
-    return answer(request.params.id, response, (dataset, signal) =>
-      runQuery(dataset, query, signal),
-    );
-  });
-
-  return router;
+  return [
+    route({
+      method: "get",
+      path: "/datasets/:id/preview",
+      name: "previewDataset",
+      summary: "Read the first rows",
+      query: previewQuery,
+      answer: queryResult,
+      handle: ({ id, query, response }) =>
+        explore(id, response, (dataset, signal) =>
+          runQuery(dataset, parse(datasetQuery, query), signal),
+        ),
+    }),
+    route({
+      method: "get",
+      path: "/datasets/:id/profile",
+      name: "profileDataset",
+      summary: "Profile columns: counts, ranges and distributions",
+      query: columnsQuery,
+      answer: profileView,
+      handle: ({ id, query, response }) =>
+        explore(id, response, (dataset, signal) =>
+          profileColumns(dataset, query.column, signal),
+        ),
+    }),
+    route({
+      method: "get",
+      path: "/datasets/:id/correlations",
+      name: "correlateDataset",
+      summary: "Correlate the numeric columns",
+      query: columnsQuery,
+      answer: correlationsView,
+      handle: ({ id, query, response }) =>
+        explore(id, response, (dataset, signal) =>
+          correlate(dataset, query.column, signal),
+        ),
+    }),
+    route({
+      method: "post",
+      path: "/datasets/:id/query",
+      name: "queryDataset",
+      summary: "Filter, group and aggregate rows",
+      body: datasetQuery,
+      answer: queryResult,
+      handle({ id, body, response }) {
+        const query = parse(datasetQuery, body);
+        return explore(id, response, (dataset, signal) =>
+          runQuery(dataset, query, signal),
+        );
+      },
+    }),
+  ];
 }

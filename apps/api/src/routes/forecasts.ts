@@ -8,14 +8,15 @@ import {
   forecastRequest,
   forecastRequests,
   forecastsQuery,
+  forecastsView,
   parse,
   strict,
   waitQuery,
   type ForecastRequest,
 } from "@gridfold/spec";
-import { Router } from "express";
+import { z } from "zod";
 import { whenAbandoned } from "../abandonment.js";
-import { bodyOf, collectBody } from "../body.js";
+import { route, type Route } from "./route.js";
 
 const POLL_MS = 50;
 
@@ -31,44 +32,40 @@ function readRequests(
     : [[parse(forecastRequest, given)], () => ""];
 }
 
-export function forecastRoutes(services: Services): Router {
+export function forecastRoutes(services: Services): Route[] {
   const { db } = services;
-  const router = Router();
-
-  router.get("/experiments/:id/forecasts", async (request, response) => {
-    const { forecast } = parse(forecastsQuery, request.query);
-    response.json(
-      await readForecasts(
-        db,
-        request.params.id,
-        forecast === undefined ? undefined : [forecast],
-      ),
-    );
-  });
-
-  router.post(
-    "/experiments/:id/forecasts",
-    collectBody,
-    async (request, response) => {
-      const { id } = request.params;
-      const deadline =
-        performance.now() + 1000 * parse(waitQuery, request.query).wait;
-      const ids = await requestForecasts(
-        services,
-        id,
-        ...readRequests(bodyOf(request)),
-      );
-      const signal = whenAbandoned(response);
-      let forecasts = await readForecasts(db, id, ids);
-      while (forecasts.pending > 0 && performance.now() < deadline) {
-        await sleep(POLL_MS, undefined, { signal });
-        forecasts = await readForecasts(db, id, ids);
-      }
-      response
-        .status(forecasts.pending > 0 ? 202 : 200)
-        .json({ ids, ...forecasts });
-    },
-  );
-
-  return router;
+  return [
+    route({
+      method: "get",
+      path: "/experiments/:id/forecasts",
+      name: "listForecasts",
+      summary: "Read the winners' forecasts",
+      query: forecastsQuery,
+      answer: forecastsView,
+      handle: ({ id, query: { forecast } }) =>
+        readForecasts(db, id, forecast === undefined ? undefined : [forecast]),
+    }),
+    route({
+      method: "post",
+      path: "/experiments/:id/forecasts",
+      name: "requestForecasts",
+      summary: "Forecast a day's hours at a place with each winner",
+      query: waitQuery,
+      body: z.union([forecastRequest, several]),
+      answer: forecastsView.extend({ ids: z.array(z.string()) }),
+      statuses: { 200: "All are done.", 202: "Some are still pending." },
+      async handle({ id, query, body, response }) {
+        const deadline = performance.now() + 1000 * query.wait;
+        const ids = await requestForecasts(services, id, ...readRequests(body));
+        const signal = whenAbandoned(response);
+        let forecasts = await readForecasts(db, id, ids);
+        while (forecasts.pending > 0 && performance.now() < deadline) {
+          await sleep(POLL_MS, undefined, { signal });
+          forecasts = await readForecasts(db, id, ids);
+        }
+        response.status(forecasts.pending > 0 ? 202 : 200);
+        return { ids, ...forecasts };
+      },
+    }),
+  ];
 }

@@ -1,27 +1,48 @@
 import { listModels, readModel, type Services } from "@gridfold/scheduler";
-import { modelsQuery, parse, predictBody } from "@gridfold/spec";
-import { Router } from "express";
+import {
+  modelsQuery,
+  modelView,
+  pageView,
+  parse,
+  predictBody,
+  predictions,
+} from "@gridfold/spec";
 import { whenAbandoned } from "../abandonment.js";
-import { bodyOf, collectBody } from "../body.js";
 import type { Predictor } from "../predictions/predictor.js";
+import { route, type Route } from "./route.js";
 
-export function modelRoutes({ db }: Services, predictor: Predictor): Router {
-  const router = Router();
-
-  router.get("/models", async (request, response) => {
-    response.json(await listModels(db, parse(modelsQuery, request.query)));
-  });
-
-  router.get("/models/:id", async (request, response) => {
-    response.json(await readModel(db, request.params.id));
-  });
-
-  router.post("/models/:id/predict", collectBody, async (request, response) => {
-    const { rows } = parse(predictBody, bodyOf(request));
-    response.json(
-      await predictor.predict(request.params.id, rows, whenAbandoned(response)),
-    );
-  });
-
-  return router;
+export function modelRoutes({ db }: Services, predictor: Predictor): Route[] {
+  return [
+    route({
+      method: "get",
+      path: "/models",
+      name: "listModels",
+      summary: "List the saved winners, newest first",
+      query: modelsQuery,
+      answer: pageView(modelView),
+      handle: ({ query }) => listModels(db, query),
+    }),
+    route({
+      method: "get",
+      path: "/models/:id",
+      name: "getModel",
+      summary: "Read a model's parameters, and its coefficients or importances",
+      answer: modelView,
+      handle: ({ id }) => readModel(db, id),
+    }),
+    route({
+      method: "post",
+      path: "/models/:id/predict",
+      name: "predict",
+      summary: "Predict for rows in the dataset's own column names",
+      body: predictBody,
+      answer: predictions,
+      handle: ({ id, body, response }) =>
+        predictor.predict(
+          id,
+          parse(predictBody, body).rows,
+          whenAbandoned(response),
+        ),
+    }),
+  ];
 }

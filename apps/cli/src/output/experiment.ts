@@ -1,9 +1,10 @@
 import {
+  asLoss,
   counted,
   listSome,
+  METRIC_TITLES,
   type ExperimentView,
   type LeaderboardItem,
-  type MetricName,
   type Params,
   type PlanView,
   type WorkCount,
@@ -14,13 +15,6 @@ import { noteLines, printable, printBlocks, styled } from "./terminal.js";
 
 const MOST_FEATURES = 30;
 const MOST_REASONS = 5;
-
-const METRIC_TITLES: Record<MetricName, string> = {
-  rmse: "RMSE",
-  mse: "MSE",
-  mae: "MAE",
-  r2: "R2",
-};
 
 export function workLine({
   candidates,
@@ -127,9 +121,9 @@ function leaderboardLines(
 
 function winnerLines(experiment: ExperimentView): string[] {
   const { metric } = experiment;
-  const sign = metric === "r2" ? -1 : 1;
-  const winners = experiment.winners.toSorted(
-    (a, b) => sign * (a.cv.mean - b.cv.mean),
+
+  const winners = experiment.winners.toSorted((a, b) =>
+    asLoss(metric, a.cv.mean - b.cv.mean),
   );
   if (!winners[0]) return [];
   const typical = winners[0].cv.mean;

@@ -1,4 +1,4 @@
-import type { MetricName, Metrics } from "@gridfold/spec";
+import type { Metrics } from "@gridfold/spec";
 
 function finite(value: number): number | null {
   return Number.isFinite(value) ? value : null;
@@ -31,11 +31,6 @@ export function measure(
     mae: finite(absoluteError / count),
     r2: finite(1 - squaredError / spread),
   };
-}
-
-/** A score turned so that lower is always better. */
-export function asLoss(metric: MetricName, score: number): number {
-  return metric === "r2" ? -score : score;
 }
 
 /** The mean, added in fold order, and the sample deviation, which one fold does not have. */

@@ -104,6 +104,7 @@ export async function readLeaderboard(
         mean === null
           ? null
           : place === 1 || isTied(complete(folds), bestScores, plan.folds),
+      difference: null,
       metrics: {
         rmse: byFold(row, "rmse"),
         mse: byFold(row, "mse"),

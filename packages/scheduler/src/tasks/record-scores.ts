@@ -1,5 +1,5 @@
-import { asLoss, summarize, type FoldScore } from "@gridfold/learn";
-import type { MetricName } from "@gridfold/spec";
+import { summarize, type FoldScore } from "@gridfold/learn";
+import { asLoss, type MetricName } from "@gridfold/spec";
 import type { Transaction } from "../database.js";
 import type { ClaimedTask } from "./claim-task.js";
 

@@ -1,0 +1,33 @@
+import type { Command } from "commander";
+import { lazy } from "./lazy.js";
+import { concurrency, port } from "./options.js";
+
+const serve = () => import("../commands/serve.js");
+
+export function addServerCommands(program: Command): void {
+  program
+    .command("up")
+    .description("start Postgres, the API and a worker on this machine")
+    .addOption(port)
+    .addOption(concurrency)
+    .option(
+      "--data-dir <dir>",
+      "where to keep data (default: GRIDFOLD_DATA_DIR, or ~/.gridfold)",
+    )
+    .option("--demo", "also run the demo experiment and print its leaderboard")
+    .action(lazy(serve, (module) => module.up));
+
+  program
+    .command("api")
+    .description("start the API alone, on the Postgres in DATABASE_URL")
+    .addOption(port)
+    .action(lazy(serve, (module) => module.api));
+
+  program
+    .command("worker")
+    .description(
+      "start a worker alone, on the Postgres in DATABASE_URL or the local stack's",
+    )
+    .addOption(concurrency)
+    .action(lazy(serve, (module) => module.worker));
+}

@@ -1,0 +1,117 @@
+import { z } from "zod";
+import { namedColumn } from "../dataset.js";
+import { metrics } from "../metrics.js";
+import { modelTypeName, params } from "../model-params.js";
+import { classes, label } from "../plan.js";
+
+const byFeature = z.record(z.string(), z.number());
+
+/** What a fitted model says about its features, keyed by their names. */
+const explanation = z.object({
+  intercept: z.number().optional(),
+  coefficients: byFeature.optional(),
+  scaling: z
+    .record(z.string(), z.object({ offset: z.number(), scale: z.number() }))
+    .optional()
+    .describe(
+      "For each numeric feature, (x - offset) / scale is what a linear model was fitted to.",
+    ),
+  featureImportances: byFeature.optional(),
+  readings: z.int().optional().describe("What a kernel keeps."),
+  sites: z.int().optional().describe("At how many positions."),
+});
+export type Explanation = z.output<typeof explanation>;
+
+const modelDescription = z.object({
+  type: modelTypeName,
+  params: params.describe("Every parameter, defaults included."),
+  target: z.string(),
+  classes: classes.optional(),
+  inputs: z
+    .array(namedColumn)
+    .describe("The columns that a row to predict must have."),
+  features: z.array(
+    namedColumn.extend({
+      median: z
+        .number()
+        .optional()
+        .describe("What stands in for a missing number."),
+      categories: z
+        .array(z.string().nullable())
+        .optional()
+        .describe("Those met in training. Null stands for a missing one."),
+    }),
+  ),
+  ...explanation.shape,
+});
+export type ModelDescription = z.output<typeof modelDescription>;
+
+export const modelView = z
+  .object({
+    id: z.string(),
+    experiment: z.string(),
+    model: z.string(),
+    ...modelDescription.shape,
+    train: metrics,
+    test: metrics.nullable(),
+    createdAt: z.iso.datetime(),
+  })
+  .meta({ id: "Model" });
+export type ModelView = z.output<typeof modelView>;
+
+export const predictions = z.object({
+  predictions: z.array(label).describe("Numbers, or a classifier's labels."),
+  probabilities: z
+    .array(z.number())
+    .optional()
+    .describe("A classifier's probabilities of the second of its `classes`."),
+  warnings: z
+    .array(z.string())
+    .optional()
+    .describe("Present when rows have categories that training never met."),
+});
+export type Predictions = z.output<typeof predictions>;
+
+const numbers = z.array(z.number());
+
+export const diagnostics = z
+  .object({
+    on: z
+      .enum(["test", "train"])
+      .describe("The test rows, or the training rows when there are none."),
+    rows: z.int(),
+    sample: z
+      .object({ actual: numbers, predicted: numbers })
+      .describe(
+        "A seeded sample of the rows. A classifier's are 0 or 1, and probabilities.",
+      ),
+    residuals: z
+      .array(z.object({ from: z.number(), to: z.number(), count: z.int() }))
+      .describe("A histogram of actual less predicted, over all the rows."),
+    sites: z
+      .array(
+        z.object({
+          latitude: z.number(),
+          longitude: z.number(),
+          rows: z.int(),
+          rmse: z.number(),
+          bias: z.number().describe("The mean of predicted less actual."),
+        }),
+      )
+      .nullable()
+      .describe(
+        "The error at each position, for those with the most rows. Null without positions.",
+      ),
+    curves: z
+      .object({
+        roc: z.object({
+          falsePositiveRate: numbers,
+          truePositiveRate: numbers,
+        }),
+        pr: z.object({ recall: numbers, precision: numbers }),
+      })
+      .nullable()
+      .describe("For a classification, thinned for drawing."),
+  })
+  .meta({ id: "Diagnostics" });
+export type Diagnostics = z.output<typeof diagnostics>;

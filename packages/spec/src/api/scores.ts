@@ -1,0 +1,22 @@
+import { z } from "zod";
+import { modelTypeName, params } from "../model-params.js";
+
+export const interval = z.object({ low: z.number(), high: z.number() });
+export type Interval = z.output<typeof interval>;
+
+export const difference = interval.extend({ mean: z.number() }).meta({
+  id: "Difference",
+  description:
+    "This score less the other, on average over the folds, with its 95% interval.",
+});
+export type Difference = z.output<typeof difference>;
+
+/** A candidate that has a score on every fold. */
+export const scoredCandidate = z.object({
+  model: z.string().describe("The name of its entry in `models`."),
+  type: modelTypeName,
+  params,
+  mean: z.number(),
+  std: z.number().nullable(),
+});
+export type ScoredCandidate = z.output<typeof scoredCandidate>;
