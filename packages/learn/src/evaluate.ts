@@ -77,6 +77,7 @@ export function fitModel(
     type,
     params,
     target: study.design.target,
+    ...(study.design.classes && { classes: study.design.classes }),
     inputs: sources.map((name) => ({
       name,
       type: columnOf(study.table, name).type,

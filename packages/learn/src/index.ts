@@ -24,5 +24,9 @@ export { sourcesOf, Study, TrainingSet, type StudySettings } from "./study.js";
 export { blockSizes, countRows } from "./validation/blocks.js";
 export { layOut, oneStratum } from "./validation/layout.js";
 export { measure, summarize } from "./validation/metrics.js";
-export { isTied } from "./validation/tie-test.js";
+export {
+  compareFolds,
+  tieFactor,
+  type Comparison,
+} from "./validation/tie-test.js";
 export { releaseArena } from "./wasm/arena.js";

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { medianOf } from "../src/features/median.js";
 import {
   expandGrids,
-  isTied,
+  compareFolds,
   layOut,
   measure,
   oneStratum,
@@ -172,10 +172,10 @@ describe("scores", () => {
   test("a tie allows for the overlap of training sets", () => {
     const folds = Array(3).fill({ trainRows: 200, validationRows: 100 });
     // The differences have deviation 1, so the corrected error is √(1/3 + 1/2) and the bound 3.93.
-    expect(isTied([2.9, 3.9, 4.9], [0, 0, 0], folds)).toBe(true);
-    expect(isTied([3, 4, 5], [0, 0, 0], folds)).toBe(false);
-    expect(isTied([1, 1, 1], [1, 1, 1], folds)).toBe(true);
-    expect(isTied([1], [2], folds.slice(2))).toBeNull();
+    expect(compareFolds([2.9, 3.9, 4.9], [0, 0, 0], folds).tied).toBe(true);
+    expect(compareFolds([3, 4, 5], [0, 0, 0], folds).tied).toBe(false);
+    expect(compareFolds([1, 1, 1], [1, 1, 1], folds).tied).toBe(true);
+    expect(compareFolds([1], [2], folds.slice(2)).tied).toBeNull();
   });
 
   test("the quick median equals the sorted one", () => {

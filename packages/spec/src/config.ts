@@ -4,14 +4,17 @@ import { Refusal } from "./errors.js";
 import { columnName, filters } from "./filter.js";
 import { forecastRequests } from "./forecast.js";
 import { limits } from "./limits.js";
-import { metricName } from "./metrics.js";
-import { gridSize, modelEntry } from "./model-entry.js";
-import { name, parse, strict } from "./parse.js";
+import { metricName, type MetricName } from "./metrics.js";
+import { countCandidates, modelEntry, type ModelEntry } from "./model-entry.js";
+import { name, parse, strict, text } from "./parse.js";
+import { isRange } from "./range.js";
+import { search } from "./search.js";
+import { resolveTask, taskName, type TaskName } from "./task.js";
 import { validation } from "./validation.js";
 import { counted, quote } from "./words.js";
 
 export const experimentConfig = strict({
-  name,
+  name: name.describe("What the experiment is called."),
   dataset: z
     .string({
       error: ({ input }) =>
@@ -19,24 +22,83 @@ export const experimentConfig = strict({
           ? "must be the id or name of an uploaded dataset. Only `gridfold run` reads files."
           : undefined,
     })
-    .pipe(name),
-  target: columnName,
-  features: z.array(columnName).max(limits.columns).optional(),
-  derived: derivedFeatures,
-  where: filters,
-  missing: z.enum(["impute", "drop"]).default("impute"),
-  scaling: z.enum(["none", "standard", "minmax"]).default("none"),
-  metric: metricName.default("rmse"),
-  seed: z.int().default(1),
-  cache: z.boolean().default(true),
-  priority: z.int().min(-limits.priority).max(limits.priority).default(0),
-  validation: validation.prefault({}),
-  search: strict({ method: z.enum(["grid"]).default("grid") }).prefault({}),
-  models: z.array(modelEntry).min(1).max(limits.entries),
-  forecasts: forecastRequests.default([]),
+    .pipe(name)
+    .describe("The id or name of an uploaded dataset."),
+  target: columnName.describe("The column to predict."),
+  task: taskName
+    .optional()
+    .describe(
+      "The default is regression, unless a logistic entry, the metric or positiveLabel calls for classification.",
+    ),
+  positiveLabel: z
+    .union(
+      [text, z.number(), z.boolean()],
+      "must be one of the target's two labels.",
+    )
+    .optional()
+    .describe(
+      "For a classification: the label whose probability is predicted. The default is 1, true, a word such as yes, or else the rarer.",
+    ),
+  features: z
+    .array(columnName)
+    .max(limits.columns)
+    .optional()
+    .describe(
+      "The columns to predict from. The default is every suitable one.",
+    ),
+  derived: derivedFeatures.describe("Columns that are computed from others."),
+  where: filters.describe("Filters that rows must pass."),
+  missing: z
+    .enum(["impute", "drop"])
+    .default("impute")
+    .describe(
+      "Whether a missing feature gets the training median, or its row is dropped.",
+    ),
+  scaling: z
+    .enum(["none", "standard", "minmax"])
+    .default("none")
+    .describe("How numbers are scaled for linear and logistic models."),
+  metric: metricName
+    .optional()
+    .describe(
+      "What ranks the candidates. The default is rmse, or areaUnderROC for a classification.",
+    ),
+  seed: z
+    .int()
+    .default(1)
+    .describe("Decides the folds, the samples and the searches."),
+  cache: z
+    .boolean()
+    .default(true)
+    .describe("Whether scores from earlier experiments are reused."),
+  priority: z
+    .int()
+    .min(-limits.priority)
+    .max(limits.priority)
+    .default(0)
+    .describe("Experiments with a higher one are served first."),
+  validation: validation.prefault({}).describe("How candidates are scored."),
+  search: search.prefault({}).describe("Which candidates are tried."),
+  models: z
+    .array(modelEntry)
+    .min(1)
+    .max(limits.entries)
+    .describe("The entries to compare. Each gets a winner."),
+  forecasts: forecastRequests
+    .default([])
+    .describe(
+      "Places and dates for the winners to forecast. Station data only.",
+    ),
 });
 
-export type ExperimentConfig = z.output<typeof experimentConfig>;
+type StatedConfig = z.output<typeof experimentConfig>;
+
+/** A config with its task resolved and its defaults filled in. It parses to itself. */
+export interface ExperimentConfig extends StatedConfig {
+  task: TaskName;
+  metric: MetricName;
+  models: ModelEntry[];
+}
 
 export type Scaling = ExperimentConfig["scaling"];
 
@@ -45,27 +107,66 @@ export const configView = z
   .custom<ExperimentConfig>()
   .meta({ $ref: "#/components/schemas/ExperimentConfig" });
 
-/** Checks all that can be checked without the dataset, and fills in the defaults. */
-export function parseConfig(input: unknown): ExperimentConfig {
-  const config = parse(experimentConfig, input);
-  config.models.forEach((entry, index) => {
-    if (config.models.findIndex((other) => other.name === entry.name) < index) {
+function checkEntries({ models, search }: StatedConfig): void {
+  models.forEach((entry, index) => {
+    if (models.findIndex((other) => other.name === entry.name) < index) {
       throw Refusal.at(
         `models[${index}].name`,
         `Two entries are called ${quote(entry.name)}. Give each its own name.`,
       );
     }
+    const [ranged] =
+      Object.entries(entry.grid).find(([, each]) => isRange(each)) ?? [];
+    if (ranged !== undefined && search.method === "grid") {
+      throw Refusal.at(
+        `models[${index}].grid.${ranged}`,
+        "is a range, and method grid needs a list. List the values, or set `search.method` to random, halving or tpe.",
+      );
+    }
   });
-  const candidates = config.models.reduce(
-    (sum, entry) => sum + gridSize(entry),
+  const candidates = models.reduce(
+    (sum, entry) => sum + countCandidates(entry, search),
     0,
   );
   if (candidates > limits.candidates) {
+    const cure =
+      search.method === "grid"
+        ? "List fewer values, or sample them with `search: {method: random}`."
+        : "Ask for fewer in `search.trials`.";
     throw Refusal.at(
       "models",
       `The grids hold ${counted(candidates, "candidate")}, and the limit is ` +
-        `${limits.candidates.toLocaleString("en-US")}. List fewer values.`,
+        `${limits.candidates.toLocaleString("en-US")}. ${cure}`,
     );
   }
-  return config;
+}
+
+/** Checks all that can be checked without the dataset, and fills in the defaults. */
+export function parseConfig(input: unknown): ExperimentConfig {
+  const config = parse(experimentConfig, input);
+  checkEntries(config);
+  const task = resolveTask(config);
+  return {
+    ...config,
+    task,
+    metric:
+      config.metric ?? (task === "classification" ? "areaUnderROC" : "rmse"),
+    models: config.models.map(({ name, type, params, grid }) => ({
+      name,
+      type,
+      params,
+      grid,
+    })),
+  };
+}
+
+/** Fills in what an earlier version did not store. It checks nothing, so it refuses nothing. */
+export function upgradeConfig(stored: unknown): ExperimentConfig {
+  const config = stored as Omit<ExperimentConfig, "task" | "priority"> &
+    Partial<ExperimentConfig>;
+  return {
+    ...config,
+    task: config.task ?? "regression",
+    priority: config.priority ?? 0,
+  };
 }

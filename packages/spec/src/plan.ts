@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { NamedColumn } from "./dataset.js";
 import type { ModelTypeName, Params } from "./model-params.js";
+import type { Resource } from "./search.js";
 import type { RowSelection } from "./table.js";
 
 /** The names of the columns that make a dataset station data. */
@@ -18,6 +19,25 @@ export interface Design {
   foldColumn: string | null;
   position: Position | null;
   selection: RowSelection;
+  /** Present for a classification, whose models see the second label as 1 and the first as 0. */
+  classes?: Classes;
+  /** Where rows have a place, even if they have no time. Only diagnostics read it. */
+  coordinates?: Omit<Position, "time">;
+}
+
+/** The size of one fold's work. */
+export interface Shape {
+  trainRows: number;
+  scoredRows: number;
+  /** What a winner trains on. */
+  refitRows: number;
+  features: number;
+  /** The number of features once each category has its own column. */
+  oneHotColumns: number;
+  folds: number;
+  /** What a candidate's `share` is of. Absent means rows. */
+  resource?: Resource;
+  classifies?: boolean;
 }
 
 const foldSize = z.object({
@@ -59,6 +79,7 @@ export type Label = z.output<typeof label>;
 export const classes = z
   .tuple([label, label])
   .describe("For a classification: the negative label, and the positive one.");
+export type Classes = z.output<typeof classes>;
 
 /** What `POST /experiments/validate` answers, and what an experiment says of itself. */
 export const planView = z.object({
@@ -82,13 +103,19 @@ export type PlanView = z.output<typeof planView>;
 export interface Plan extends Design, Omit<PlanView, "features"> {
   /** For station data, the time of the first reading that is used. */
   earliest: number | null;
+  /** What later rounds are scheduled by. Plans of earlier versions lack it. */
+  shape?: Shape;
+  /** The dataset's columns by which rows could be kept together in folds. */
+  structure?: { station?: string; time?: string };
 }
 
-/** One model type with one set of parameters. Its place in the expanded grid is its `index`. */
+/** One model type with one set of parameters. The config alone fixes its `index`. */
 export interface Candidate {
   index: number;
   /** The position in the config's `models`. */
   entry: number;
   type: ModelTypeName;
   params: Params;
+  /** The share of the rows or trees that `halving` gives it. Absent means all. */
+  share?: number;
 }

@@ -1,4 +1,5 @@
 import type {
+  Classes,
   Derivation,
   ModelDescription,
   ModelTypeName,
@@ -19,6 +20,8 @@ export interface FittedModel {
   type: ModelTypeName;
   params: Params;
   target: string;
+  /** A classifier's labels. Its type predicts the probability of the second. */
+  classes?: Classes;
   inputs: NamedColumn[];
   derived: Derivation[];
   encodings: Encoding[];
@@ -45,8 +48,16 @@ export function predictRows(
 }
 
 export function describeModel(model: FittedModel): ModelDescription {
-  const { type, params, target, inputs, encodings, state } = model;
+  const { type, params, target, classes, inputs, encodings, state } = model;
   const explanation = modelType(type).explain(state, encodings);
   const features = modelType(type).reads === "position" ? inputs : encodings;
-  return { type, params, target, inputs, features, ...explanation };
+  return {
+    type,
+    params,
+    target,
+    ...(classes && { classes }),
+    inputs,
+    features,
+    ...explanation,
+  };
 }

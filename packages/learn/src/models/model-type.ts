@@ -1,18 +1,8 @@
-import type { Explanation } from "@gridfold/spec";
+import type { Explanation, Shape } from "@gridfold/spec";
 import type { Encoding, Inputs } from "../features/encoding.js";
 import type { Reads, TrainingSet } from "../study.js";
 
-/** The size of one fold's work. */
-export interface Shape {
-  trainRows: number;
-  scoredRows: number;
-  /** What a winner trains on. */
-  refitRows: number;
-  features: number;
-  /** The number of features once each category has its own column. */
-  oneHotColumns: number;
-  folds: number;
-}
+export type { Shape };
 
 /**
  * All that the rest of Gridfold knows about a kind of model. A fitted `State` holds only JSON

@@ -1,3 +1,4 @@
+import assert from "node:assert";
 import type { ModelTypeName, ParamsOf } from "@gridfold/spec";
 import { forest } from "./forest.js";
 import { gbt } from "./gbt.js";
@@ -7,7 +8,7 @@ import type { ModelType } from "./model-type.js";
 import { tree } from "./tree.js";
 
 const modelTypes: {
-  [Name in ModelTypeName]: ModelType<ParamsOf<Name>, unknown>;
+  [Name in ModelTypeName]?: ModelType<ParamsOf<Name>, unknown>;
 } = {
   linear,
   tree,
@@ -19,5 +20,7 @@ const modelTypes: {
 export function modelType<Name extends ModelTypeName>(
   name: Name,
 ): ModelType<ParamsOf<Name>, unknown> {
-  return modelTypes[name];
+  const type = modelTypes[name];
+  assert(type, `No model type is called ${name}`);
+  return type;
 }

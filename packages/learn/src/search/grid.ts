@@ -4,7 +4,10 @@ function pointsOf({ params, grid }: ModelEntry): Params[] {
   return Object.entries(grid).reduce(
     (points, [key, choices]) =>
       points.flatMap((point) =>
-        choices.map((choice) => ({ ...point, [key]: choice })),
+        (choices as Params[string][]).map((choice) => ({
+          ...point,
+          [key]: choice,
+        })),
       ),
     [params],
   );

@@ -15,22 +15,36 @@ function countTestRows(rows: number, { testFraction }: Validation): number {
   return testFraction === 0 ? 0 : Math.max(1, Math.round(rows * testFraction));
 }
 
-function layOutKFold(validation: Validation, rows: number): Layout {
+/**
+ * Every block takes its part of every stratum. What is left over in one stratum is made up for in
+ * the next, so the blocks are as large as they would be without strata.
+ */
+function layOutKFold(validation: Validation, counts: number[]): Layout {
   const folds = validation.folds ?? DEFAULT_FOLDS;
+  const rows = counts.reduce((sum, count) => sum + count, 0);
   const test = countTestRows(rows, validation);
-  const train = rows - test;
-  if (train < folds) {
+  if (rows - test < folds) {
     throw Refusal.at(
       "validation.folds",
-      `There are more folds (${folds}) than training rows (${train}). ` +
+      `There are more folds (${folds}) than training rows (${rows - test}). ` +
         "Use fewer folds, a smaller testFraction or more rows.",
     );
   }
-  const shares = blocksUpTo(folds).map((block) => ({
-    block,
-    rows: Math.floor(train / folds) + (block <= train % folds ? 1 : 0),
-  }));
-  return leaveOneBlockOut([[{ block: TEST, rows: test }, ...shares]], folds);
+  const amongFirst = (dealt: number, block: number) => {
+    const tested = Math.round((dealt * test) / rows);
+    return block === TEST
+      ? tested
+      : Math.floor((dealt - tested + folds - block) / folds);
+  };
+  let end = 0;
+  const quotas = counts.map((count) => {
+    end += count;
+    return [TEST, ...blocksUpTo(folds)].map((block) => ({
+      block,
+      rows: amongFirst(end, block) - amongFirst(end - count, block),
+    }));
+  });
+  return leaveOneBlockOut(quotas, folds);
 }
 
 function layOutHoldout(validation: Validation, rows: number): Layout {
@@ -86,7 +100,8 @@ export function layOut(
 ): Layout {
   switch (validation.method) {
     case "kfold":
-      return layOutKFold(validation, strata.counts[0]);
+    case "stratified":
+      return layOutKFold(validation, strata.counts);
     case "holdout":
       return layOutHoldout(validation, strata.counts[0]);
     case "column":

@@ -1,4 +1,4 @@
-import type { FoldSize } from "@gridfold/spec";
+import type { Difference, FoldSize } from "@gridfold/spec";
 import { summarize } from "./metrics.js";
 
 const SIGNIFICANCE = 0.05;
@@ -18,25 +18,60 @@ export function twoSidedP(t: number, degrees: number): number {
   return 1 - (odd ? (2 / Math.PI) * (angle + series) : series);
 }
 
+const criticalValues = new Map<number, number>();
+
+/** The t beyond which a two-sided test rejects, found by bisection. */
+function criticalT(degrees: number): number {
+  const known = criticalValues.get(degrees);
+  if (known !== undefined) return known;
+  let low = 0;
+  let high = 16;
+  for (let step = 0; step < 60; step++) {
+    const middle = (low + high) / 2;
+    if (twoSidedP(middle, degrees) >= SIGNIFICANCE) low = middle;
+    else high = middle;
+  }
+  criticalValues.set(degrees, low);
+  return low;
+}
+
 /**
- * Whether a paired t-test fails to tell two candidates' fold scores apart. Training sets overlap,
- * so the variance has the Nadeau-Bengio correction. Null when there is only one fold.
+ * Two candidates are tied when the mean of their differences by fold is, in size, at most this
+ * many of those differences' sample deviations: a paired t-test. Training sets overlap, so the
+ * variance has the Nadeau-Bengio correction. Null when there is only one fold.
  */
-export function isTied(
-  scores: number[],
-  others: number[],
-  folds: FoldSize[],
-): boolean | null {
-  const { mean, std } = summarize(
-    scores.map((score, fold) => score - others[fold]),
-  );
-  if (std === null) return null;
-  if (mean === 0) return true;
+export function tieFactor(folds: FoldSize[]): number | null {
+  if (folds.length < 2) return null;
   const validationRows = folds.reduce(
     (sum, fold) => sum + fold.validationRows,
     0,
   );
   const trainRows = folds.reduce((sum, fold) => sum + fold.trainRows, 0);
-  const error = std * Math.sqrt(1 / scores.length + validationRows / trainRows);
-  return twoSidedP(mean / error, scores.length - 1) >= SIGNIFICANCE;
+  return (
+    criticalT(folds.length - 1) *
+    Math.sqrt(1 / folds.length + validationRows / trainRows)
+  );
+}
+
+export interface Comparison {
+  difference: Difference | null;
+  tied: boolean | null;
+}
+
+/** `scores` less `others`, with its 95% interval. Both answers are null for one fold. */
+export function compareFolds(
+  scores: number[],
+  others: number[],
+  folds: FoldSize[],
+): Comparison {
+  const { mean, std } = summarize(
+    scores.map((score, fold) => score - others[fold]),
+  );
+  const factor = tieFactor(folds);
+  if (std === null || factor === null) return { difference: null, tied: null };
+  const margin = factor * std;
+  return {
+    difference: { mean, low: mean - margin, high: mean + margin },
+    tied: Math.abs(mean) <= margin,
+  };
 }

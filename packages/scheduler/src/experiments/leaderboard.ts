@@ -1,4 +1,4 @@
-import { isTied } from "@gridfold/learn";
+import { compareFolds } from "@gridfold/learn";
 import {
   quote,
   Refusal,
@@ -103,7 +103,8 @@ export async function readLeaderboard(
       tiedWithBest:
         mean === null
           ? null
-          : place === 1 || isTied(complete(folds), bestScores, plan.folds),
+          : place === 1 ||
+            compareFolds(complete(folds), bestScores, plan.folds).tied,
       difference: null,
       metrics: {
         rmse: byFold(row, "rmse"),

@@ -8,6 +8,7 @@ import {
   quote,
   Refusal,
   resolveDerived,
+  shufflesRows,
   traceSources,
   type ColumnSummary,
   type Derivation,
@@ -107,7 +108,7 @@ function findFoldColumn(
   { method, column, gap }: Validation,
   columns: NamedColumn[],
 ): string | null {
-  if (method === "kfold" || method === "holdout") return null;
+  if (shufflesRows(method)) return null;
   const usual =
     method === "time"
       ? (lookUpTimeColumn(columns) ?? lookUpColumn(columns, "time"))
