@@ -1,7 +1,7 @@
 // The hot loops, in AssemblyScript. They allocate nothing and decide nothing: src/wasm/loops.ts
 // declares them, and each file here describes the memory that it works on.
-export { assignBins } from "./binning";
+export { assignBins, indexEdges } from "./binning";
 export { addToHistogram, scanCells, subtractCells } from "./histogram";
 export { drawSample, partition, settle, writeTargets } from "./records";
-export { addNodeValues, descend } from "./walk";
+export { descend, linkTree } from "./walk";
 export { addToCells, weighSums, weighTotals } from "./kernel";

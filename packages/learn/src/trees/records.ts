@@ -15,6 +15,10 @@ export interface Records {
 
 const WEIGHT_AND_TARGET_BYTES = 7;
 
+/** The cells that narrow the search for a bin, and the infinities that any search can run into. */
+const MOST_CELLS = 8192;
+const EDGE_PADDING = 256;
+
 export function strideOf(features: number): number {
   return Math.ceil((features + WEIGHT_AND_TARGET_BYTES) / 16) * 16;
 }
@@ -25,13 +29,39 @@ function makeBinner(
   binning: Binning,
   chunk: Address,
   stride: number,
+  cellCount: number,
 ) {
   if ("edges" in binning) {
-    const slots = 2 ** (32 - Math.clz32(binning.edges.length));
-    const edges = arena.allocate(slots * 8);
-    arena.doublesAt(edges, slots).fill(Infinity).set(binning.edges);
+    const { length } = binning.edges;
+    const edges = arena.allocate((length + EDGE_PADDING) * 8);
+    arena
+      .doublesAt(edges, length + EDGE_PADDING)
+      .fill(Infinity)
+      .set(binning.edges);
+    const cells = arena.allocate(cellCount);
+    const spread =
+      (cellCount - 1) / (binning.edges[length - 1] - binning.edges[0]);
+    const scale = Number.isFinite(spread) ? spread : 0;
+    const mostInCell = arena.loops.indexEdges(
+      edges,
+      length,
+      scale,
+      cells,
+      cellCount,
+    );
+    const slots = 2 ** (32 - Math.clz32(mostInCell));
     return (count: number, out: Address) =>
-      arena.loops.assignBins(chunk, count, edges, slots, out, stride);
+      arena.loops.assignBins(
+        chunk,
+        count,
+        edges,
+        scale,
+        cells,
+        cellCount,
+        slots,
+        out,
+        stride,
+      );
   }
   return (count: number, out: Address) => {
     const { bytes } = arena;
@@ -53,8 +83,9 @@ export function binRows(
   const address = arena.allocate(inputs.rowCount * stride);
   arena.scope(() => {
     const chunk = arena.allocate(CHUNK_ROWS * 8);
+    const cellCount = Math.min(MOST_CELLS, inputs.rowCount + 1);
     const binners = binnings.map((binning) =>
-      makeBinner(arena, binning, chunk, stride),
+      makeBinner(arena, binning, chunk, stride, cellCount),
     );
     for (let start = 0; start < inputs.rowCount; start += CHUNK_ROWS) {
       const values = arena.doublesAt(

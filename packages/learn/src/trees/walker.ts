@@ -23,31 +23,33 @@ export class Walker {
     const { arena, records } = this;
     arena.scope(() => {
       const nodes = arena.copyIn(tree.nodes);
+      // Coming after the tree, the cursors are also the spare bytes that `descend` reads.
       const cursors = arena.allocate(ROWS_PER_WALK * 4);
+      const hasSets = arena.loops.linkTree(nodes, nodes);
+      const places = new Uint32Array(
+        arena.bytes.buffer,
+        cursors,
+        ROWS_PER_WALK,
+      );
 
       for (let start = 0; start < records.count; start += ROWS_PER_WALK) {
         const count = Math.min(ROWS_PER_WALK, records.count - start);
         const first = records.address + start * records.stride;
-        arena.bytes.fill(0, cursors, cursors + count * 4);
+        places.fill(nodes, 0, count);
         let reached = 0;
-        this.depths.forEach((depth, stop) => {
-          const levels = Math.min(depth, tree.depth) - reached;
+        for (let stop = 0; stop < this.depths.length; stop++) {
+          const levels = Math.min(this.depths[stop], tree.depth) - reached;
           arena.loops.descend(
-            nodes,
             first,
             count,
             records.stride,
             cursors,
             levels,
-          );
-          arena.loops.addNodeValues(
-            nodes,
-            cursors,
-            count,
             this.sums[stop] + start * 8,
+            hasSets,
           );
           reached += levels;
-        });
+        }
       }
     });
   }
@@ -56,6 +58,7 @@ export class Walker {
   read(depth: number, divisor: number): Float64Array {
     const address = this.sums[this.depths.indexOf(depth)];
     const sums = this.arena.doublesAt(address, this.records.count).slice();
+    if (divisor === 1) return sums;
     for (let row = 0; row < sums.length; row++) sums[row] /= divisor;
     return sums;
   }

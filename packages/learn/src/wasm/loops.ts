@@ -4,11 +4,21 @@ export type Address = number;
 /** The exports of assembly/index.ts, where each is described. */
 export interface Loops {
   memory: WebAssembly.Memory;
+  indexEdges(
+    edges: Address,
+    edgeCount: number,
+    scale: number,
+    cells: Address,
+    cellCount: number,
+  ): number;
   assignBins(
     values: Address,
     count: number,
     edges: Address,
-    edgeSlots: number,
+    scale: number,
+    cells: Address,
+    cellCount: number,
+    searchSlots: number,
     out: Address,
     stride: number,
   ): void;
@@ -62,19 +72,15 @@ export interface Loops {
     toBeat: number,
     out: Address,
   ): number;
+  linkTree(nodes: Address, node: Address): number;
   descend(
-    nodes: Address,
     records: Address,
     count: number,
     stride: number,
     cursors: Address,
     levels: number,
-  ): void;
-  addNodeValues(
-    nodes: Address,
-    cursors: Address,
-    count: number,
     sums: Address,
+    hasSets: number,
   ): void;
   addToCells(
     readings: Address,
