@@ -67,7 +67,7 @@ onBothBackends(({ deployment, setUp }) => {
   }
 
   const claim = (task) => claimTask(services, task, "test");
-  const liveJobs = async () => [...(await services.queue.jobIds()).live].sort();
+  const liveJobs = async () => (await services.queue.jobIds()).sort();
   const experiment = () => services.db.experiment.findUnique({ where: { id } });
   const candidates = () =>
     services.db.candidate.findMany({

@@ -1,12 +1,15 @@
 import { parse } from "node:querystring";
-import { createBullBoard } from "@bull-board/api";
-import { BullMQAdapter } from "@bull-board/api/bullMQAdapter";
-import { ExpressAdapter } from "@bull-board/express";
 import type { Services } from "@gridfold/scheduler";
 import { API_PREFIX, quote, Refusal } from "@gridfold/spec";
-import express, { type Express, type Router } from "express";
-import { guardAccess } from "./access.js";
+import express, { type Express } from "express";
+import { guardAccess } from "./access/guard.js";
+import { securityHeaders } from "./access/headers.js";
+import type { ChangeFeed } from "./changes.js";
 import type { Importer } from "./imports/importer.js";
+import { createMetrics } from "./metrics.js";
+import { dashboardPages } from "./pages/dashboard.js";
+import { queueBoard, QUEUES_PATH } from "./pages/queue-board.js";
+import { referencePages } from "./pages/reference.js";
 import type { Predictor } from "./predictions/predictor.js";
 import { problemHandler } from "./problems.js";
 import { datasetRoutes } from "./routes/datasets.js";
@@ -15,32 +18,40 @@ import { explorationRoutes } from "./routes/exploration.js";
 import { forecastRoutes } from "./routes/forecasts.js";
 import { healthRoutes } from "./routes/health.js";
 import { modelRoutes } from "./routes/models.js";
+import { resultRoutes } from "./routes/results.js";
 import { routerOf } from "./routes/route.js";
+import { describeServer, serverRoutes } from "./routes/server.js";
 
-const QUEUES_PATH = "/admin/queues";
-
-function queueBoard({ queue }: Services): Router {
-  const serverAdapter = new ExpressAdapter().setBasePath(QUEUES_PATH);
-  createBullBoard({
-    queues: [new BullMQAdapter(queue.bull)],
-    serverAdapter,
-    options: { uiConfig: { boardTitle: "Gridfold" } },
-  });
-  return serverAdapter.getRouter() as Router;
+interface Parts {
+  importer: Importer;
+  predictor: Predictor;
+  changes: ChangeFeed;
+  /** Signs the cookies of a sign-in. */
+  secret: string;
 }
 
 export function createApp(
   services: Services,
-  importer: Importer,
-  predictor: Predictor,
+  { importer, predictor, changes, secret }: Parts,
 ): Express {
-  const app = express().disable("x-powered-by").set("json escape", true);
+  const routes = [
+    ...datasetRoutes(services, importer),
+    ...explorationRoutes(services),
+    ...experimentRoutes(services),
+    ...resultRoutes(services),
+    ...forecastRoutes(services),
+    ...modelRoutes(services, predictor),
+    ...serverRoutes(services, changes),
+  ];
+  const metrics = createMetrics(services);
+
+  const app = express().set("json escape", true);
   // An empty value, as in `?limit=&cursor=`, counts as absent.
   app.set("query parser", (text: string | null) =>
     parse((text ?? "").replace(/(^|&)[^&=]*=(?=&|$)/g, "")),
   );
-  app.use((request, response, next) => {
-    response.set("X-Content-Type-Options", "nosniff");
+  app.use(metrics.measure, securityHeaders);
+  app.use((request, _, next) => {
     // Postgres cannot even be asked about such an id.
     if (request.path.includes("%00")) {
       throw new Refusal("An address cannot hold a NUL.", "not-found");
@@ -48,35 +59,18 @@ export function createApp(
     next();
   });
   app.use(healthRoutes(services));
-  app.use(guardAccess(services.settings.token));
+  app.use(guardAccess(services, secret));
 
-  app.get(["/", API_PREFIX], (_, response) => {
-    const lists = ["datasets", "experiments", "models"].map((list) => [
-      list,
-      `${API_PREFIX}/${list}`,
-    ]);
-    response.json({
-      name: "Gridfold",
-      ...Object.fromEntries(lists),
-      queues: QUEUES_PATH,
-    });
-  });
+  app.use(API_PREFIX, routerOf(routes));
   app.use(QUEUES_PATH, queueBoard(services));
-  app.use(
-    API_PREFIX,
-    routerOf([
-      ...datasetRoutes(services, importer),
-      ...explorationRoutes(services),
-      ...experimentRoutes(services),
-      ...forecastRoutes(services),
-      ...modelRoutes(services, predictor),
-    ]),
-  );
+  app.get("/metrics", metrics.serve);
+  app.use(referencePages(routes), dashboardPages());
+  app.get("/", (_, response) => void response.json(describeServer(services)));
 
   app.use((request) => {
     const route = quote(`${request.method} ${request.path}`);
     throw new Refusal(
-      `There is no route ${route}. The API is under ${API_PREFIX}.`,
+      `There is no route ${route}. The API is under ${API_PREFIX}, and /docs describes it.`,
       "not-found",
     );
   });

@@ -1,10 +1,12 @@
 import { once } from "node:events";
 import {
   finishesWithin,
-  keepReconciling,
+  keepMaintaining,
+  leadDeployment,
   type Services,
 } from "@gridfold/scheduler";
 import { createApp } from "./app.js";
+import { ChangeFeed } from "./changes.js";
 import { Importer } from "./imports/importer.js";
 import { sweepScratch } from "./imports/scratch.js";
 import type { Listener } from "./listen.js";
@@ -24,15 +26,18 @@ export async function startApi(
   listener: Listener,
 ): Promise<RunningApi> {
   const { server } = listener;
+  const secret = await leadDeployment(services.db);
   await sweepScratch(services.settings.dataDir);
   const importer = new Importer(services);
   const predictor = new Predictor(services);
-  listener.serve(createApp(services, importer, predictor));
-  const stopReconciling = keepReconciling(services);
+  const changes = new ChangeFeed(services);
+  listener.serve(createApp(services, { importer, predictor, changes, secret }));
+  const stopMaintaining = keepMaintaining(services);
 
   return {
     async stop() {
-      stopReconciling();
+      stopMaintaining();
+      changes.close();
       await finishesWithin(
         CLOSE_MS,
         Promise.all([once(server.close(), "close"), importer.close()]),

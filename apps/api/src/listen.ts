@@ -3,7 +3,7 @@ import { createServer, type RequestListener, type Server } from "node:http";
 import { isIPv6, type AddressInfo } from "node:net";
 import type { Settings } from "@gridfold/scheduler";
 import { codeOf, messageOf, Refusal } from "@gridfold/spec";
-import { isLoopback } from "./access.js";
+import { isLoopback } from "./access/guard.js";
 
 const SILENCE_MS = 600_000;
 

@@ -1,27 +1,14 @@
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 import {
-  importOptions,
+  datasetFiles,
   parse,
   parseConfig,
   parseYaml,
   Refusal,
-  strict,
   type ExperimentConfig,
 } from "@gridfold/spec";
-import { z } from "zod";
 import { findFiles, isFile, type LocalDataset } from "./local-dataset.js";
-
-const pattern = z.string().min(1);
-
-const datasetFiles = strict({
-  files: z.preprocess(
-    (given) => (typeof given === "string" ? [given] : given),
-    z.array(pattern).min(1),
-  ),
-  stations: pattern.optional(),
-  ...importOptions.shape,
-});
 
 export interface ConfigFile {
   /** When the config lists files, `dataset` is a stand-in until they are uploaded. */

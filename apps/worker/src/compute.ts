@@ -17,6 +17,8 @@ const IDLE_MS = 15_000;
 export interface ComputeRequest {
   task: ClaimedTask;
   table: Table;
+  /** One shared number, from 0 to 1. */
+  progress: Float64Array;
 }
 
 export type ComputeReply = { result: TaskResult } | { error: SentError };

@@ -1,15 +1,25 @@
 import {
+  findOvertaker,
   finishesWithin,
-  keepReconciling,
+  keepMaintaining,
+  removeWorker,
   repeat,
   type Services,
 } from "@gridfold/scheduler";
 import { messageOf } from "@gridfold/spec";
-import { UnrecoverableError, WaitingError } from "bullmq";
+import {
+  newWorkerId,
+  REPORT_MS,
+  reportPresence,
+  touchHealthFile,
+} from "./presence.js";
+import { processJob } from "./process-job.js";
 import { TaskRunner } from "./task-runner.js";
 
 const WATCH_MS = 400;
 const CLOSE_MS = 3000;
+/** A fit that has run for this long may keep a small experiment waiting for much longer. */
+const LONG_FIT_MS = 3000;
 
 export interface RunningWorker {
   id: string;
@@ -22,41 +32,83 @@ export async function startWorker(
   services: Services,
   concurrency: number,
 ): Promise<RunningWorker> {
-  const { queue, log } = services;
-  const runner = new TaskRunner(services, concurrency);
-
-  const consumer = await queue.consume(concurrency, async (job, token) => {
-    const outcome = await runner.run(job.data.taskId);
-    if (outcome.status === "failed") {
-      throw outcome.retry
-        ? new Error(outcome.error)
-        : new UnrecoverableError(outcome.error);
-    }
-    if (outcome.status === "handed-back") {
-      await job.moveToWait(token);
-      throw new WaitingError();
-    }
-  });
-  const stopReconciling = keepReconciling(services);
-  const stopWatching = repeat(
-    WATCH_MS,
-    () => runner.stopUnneeded(),
-    (error) =>
-      log.debug(
-        { error: messageOf(error) },
-        "could not check for cancelled tasks",
-      ),
+  const { db, queue, settings } = services;
+  const id = newWorkerId();
+  const log = services.log.child({ worker: id });
+  const runner = new TaskRunner(services, id, concurrency);
+  const consumer = await queue.consume(
+    concurrency,
+    (job, token) => processJob(runner, job, token),
+    { paused: true },
   );
 
+  let state: "starting" | "working" | "refusing" | "stopping" = "starting";
+  let reported: Promise<unknown> | undefined;
+  async function report(): Promise<void> {
+    const refusal = await reportPresence(
+      services,
+      id,
+      concurrency,
+      runner.memory,
+    );
+    const before = state;
+    if (before === "stopping") return;
+    state = refusal === undefined ? "working" : "refusing";
+    if (state === "working") {
+      if (before !== state) await consumer.resume();
+      if (before === "refusing") log.warn("taking work again");
+      await touchHealthFile(settings.dataDir);
+    } else if (before !== state) {
+      log.error({ reason: refusal }, "refusing work");
+      await consumer.pause(true);
+    }
+  }
+
+  async function letSmallTasksOvertake(): Promise<void> {
+    while (
+      state === "working" &&
+      runner.countRunningFor(LONG_FIT_MS) >= concurrency
+    ) {
+      const taskId = await findOvertaker(db);
+      if (
+        taskId === undefined ||
+        (await runner.run(taskId)).status !== "completed"
+      ) {
+        return;
+      }
+    }
+  }
+
+  const shrug = (message: string) => (error: unknown) =>
+    log.debug({ error: messageOf(error) }, message);
+  const stops = [
+    repeat(REPORT_MS, () => (reported = report()), shrug("could not report")),
+    repeat(
+      WATCH_MS,
+      () => runner.watch(),
+      shrug("could not check for cancelled tasks"),
+    ),
+    repeat(
+      WATCH_MS,
+      letSmallTasksOvertake,
+      shrug("could not look for small tasks"),
+    ),
+    keepMaintaining(services),
+  ];
+  await reported?.catch(() => undefined);
+
   return {
-    id: runner.workerId,
+    id,
     async stop() {
-      stopReconciling();
-      stopWatching();
+      state = "stopping";
+      for (const stop of stops) stop();
+      const leave = Promise.allSettled([reported]).then(() =>
+        removeWorker(db, id),
+      );
       // The consumer stops taking jobs at once, and closes when those in hand are handed back.
       await finishesWithin(
         CLOSE_MS,
-        Promise.allSettled([consumer.close(), runner.close()]),
+        Promise.allSettled([consumer.close(), runner.close(), leave]),
       );
     },
   };

@@ -16,6 +16,13 @@ interface Loaded {
   idleTimer?: NodeJS.Timeout;
 }
 
+/** The columns that a task reads. Tasks with the same key read the same table. */
+export function tableOf({ experiment, kind }: ClaimedTask) {
+  const { datasetId, plan } = experiment;
+  const { sources } = sourcesOf(plan, { forecasting: kind === "forecast" });
+  return { key: JSON.stringify([datasetId, plan.selection, sources]), sources };
+}
+
 /** Holds each experiment's columns once, in memory that all compute threads share. */
 export class Tables {
   private readonly loaded = new Map<string, Loaded>();
@@ -23,13 +30,12 @@ export class Tables {
   constructor(private readonly services: Services) {}
 
   async use<Result>(
-    { experiment, kind }: ClaimedTask,
+    task: ClaimedTask,
     work: (table: Promise<Table>) => Promise<Result>,
   ): Promise<Result> {
-    const { datasetId, plan } = experiment;
-    const { sources } = sourcesOf(plan, { forecasting: kind === "forecast" });
-    const key = JSON.stringify([datasetId, plan.selection, sources]);
-    const entry = this.loaded.get(key) ?? this.load(key, experiment, sources);
+    const { key, sources } = tableOf(task);
+    const entry =
+      this.loaded.get(key) ?? this.load(key, task.experiment, sources);
     clearTimeout(entry.idleTimer);
     entry.users++;
     try {

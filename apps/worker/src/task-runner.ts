@@ -1,5 +1,4 @@
 import { once } from "node:events";
-import os from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   claimTask,
@@ -8,70 +7,87 @@ import {
   isUnreachable,
   releaseTask,
   stillOwed,
-  THREAD_FLAGS,
   type ClaimedTask,
   type Services,
   type TaskResult,
 } from "@gridfold/scheduler";
-import { messageOf, receiveError } from "@gridfold/spec";
-import { Piscina } from "piscina";
-import type { ComputeReply, ComputeRequest } from "./compute.js";
+import { messageOf } from "@gridfold/spec";
+import { Memory } from "./memory.js";
 import { Tables } from "./tables.js";
+import { Threads } from "./threads.js";
 
 const RECORD_TRIES = 60;
 const RECORD_PAUSE_MS = 1000;
 
 export type Outcome =
-  | { status: "completed" | "not-needed" | "handed-back" }
+  | { status: "completed" | "not-needed" | "handed-back" | "no-room" }
   | { status: "failed"; error: string; retry: boolean };
 
-interface Running {
+/** Hears what becomes of a task, for whoever looks at its job. */
+export interface Watcher {
+  note(line: string): void;
+  progress(fraction: number): void;
+}
+
+interface Attempt {
   stop: AbortController;
-  outcome: Promise<Outcome>;
+  startedAt: number;
+  progress: Float64Array;
+  watcher: Watcher | undefined;
 }
 
 /** Claims tasks, fits them on compute threads and records what comes of them. */
 export class TaskRunner {
-  readonly workerId = `${os.hostname()}-${process.pid}`;
-  private readonly running = new Map<string, Running>();
-  private readonly threads: Piscina<ComputeRequest, ComputeReply>;
+  readonly memory: Memory;
+  private readonly running = new Map<
+    string,
+    Attempt & { outcome: Promise<Outcome> }
+  >();
+  private readonly threads: Threads;
   private readonly tables: Tables;
   private closing = false;
 
   constructor(
     private readonly services: Services,
+    private readonly workerId: string,
     concurrency: number,
   ) {
+    this.memory = new Memory(services.settings.memoryBytes);
     this.tables = new Tables(services);
-    this.threads = new Piscina({
-      filename: new URL("./compute.js", import.meta.url).href,
-      execArgv: THREAD_FLAGS,
-      minThreads: concurrency,
-      maxThreads: concurrency,
-      // Otherwise an idle thread blocks, and its timers never free its memory.
-      atomics: "disabled",
-    });
-    this.threads.on("error", (error) => {
-      services.log.error({ error: messageOf(error) }, "a compute thread died");
-    });
+    this.threads = new Threads(services, concurrency);
   }
 
   /** A job that is delivered twice, as after a flush of Redis, joins the run under way. */
-  run(taskId: string): Promise<Outcome> {
+  run(taskId: string, watcher?: Watcher): Promise<Outcome> {
     const known = this.running.get(taskId);
     if (known) return known.outcome;
-    const stop = new AbortController();
-    const outcome = this.attempt(taskId, stop.signal).finally(() =>
-      this.running.delete(taskId),
-    );
-    this.running.set(taskId, { stop, outcome });
+    const attempt = {
+      stop: new AbortController(),
+      startedAt: performance.now(),
+      progress: new Float64Array(new SharedArrayBuffer(8)),
+      watcher,
+    };
+    const outcome = this.attempt(taskId, attempt).finally(() => {
+      this.running.delete(taskId);
+      this.memory.free(taskId);
+    });
+    this.running.set(taskId, { ...attempt, outcome });
     return outcome;
   }
 
-  /** Ends the fits whose tasks were cancelled, or finished by another worker. */
-  async stopUnneeded(): Promise<void> {
+  countRunningFor(ms: number): number {
+    return [...this.running.values()].filter(
+      ({ startedAt }) => performance.now() - startedAt >= ms,
+    ).length;
+  }
+
+  /** Passes on progress, and ends the fits whose tasks were cancelled or finished by another worker. */
+  async watch(): Promise<void> {
     const watched = [...this.running];
     if (watched.length === 0) return;
+    for (const [, { watcher, progress }] of watched) {
+      watcher?.progress(progress[0] ?? 0);
+    }
     const owed = await stillOwed(
       this.services.db,
       watched.map(([id]) => id),
@@ -85,52 +101,75 @@ export class TaskRunner {
     const running = [...this.running.values()];
     for (const { stop } of running) stop.abort();
     await Promise.allSettled(running.map(({ outcome }) => outcome));
-    await this.threads.destroy();
+    await this.threads.close();
   }
 
-  private async attempt(taskId: string, signal: AbortSignal): Promise<Outcome> {
+  private async attempt(
+    taskId: string,
+    { stop: { signal }, progress, watcher }: Attempt,
+  ): Promise<Outcome> {
     if (this.closing) return { status: "handed-back" };
-    const task = await claimTask(this.services, taskId, this.workerId);
+    const { services, workerId } = this;
+    const task = await claimTask(services, taskId, workerId);
     if (!task) return { status: "not-needed" };
-    const log = this.services.log.child({
+    const log = services.log.child({
       experiment: task.experiment.id,
       task: taskId,
+      worker: workerId,
     });
+    if (!this.memory.reserve(task)) {
+      await releaseTask(services.db, taskId, workerId);
+      log.debug("task put back for lack of memory");
+      return { status: "no-room" };
+    }
     log.info("task started");
+    watcher?.note(`Started on ${workerId}.`);
     try {
-      const { result, durationMs } = await this.compute(task, signal);
+      const { result, durationMs } = await this.compute(task, progress, signal);
       const recorded = await this.record(task, result, durationMs, signal);
       log.info(
         { durationMs: Math.round(durationMs), recorded },
         "task finished",
       );
+      watcher?.progress(1);
+      watcher?.note(
+        `Finished in ${Math.round(durationMs)} ms${recorded ? "" : ", but no longer needed"}.`,
+      );
       return { status: recorded ? "completed" : "not-needed" };
     } catch (error) {
       // None of these is the task's fault, so none counts against it.
       if (signal.aborted || isUnreachable(error)) {
-        await releaseTask(this.services.db, taskId, this.workerId);
-        log.info("task stopped");
-        return {
-          status:
-            signal.aborted && !this.closing ? "not-needed" : "handed-back",
-        };
+        await releaseTask(services.db, taskId, workerId);
+        const status =
+          signal.aborted && !this.closing ? "not-needed" : "handed-back";
+        log.info({ status }, "task stopped");
+        watcher?.note(
+          status === "not-needed"
+            ? "Stopped: it is no longer needed."
+            : "Handed back.",
+        );
+        return { status };
       }
-      const retry = await failTask(this.services, task, error);
+      const retry = await failTask(services, task, error);
       log.error({ error: messageOf(error), retry }, "task failed");
+      watcher?.note(`Failed: ${messageOf(error)}`);
       return { status: "failed", error: messageOf(error), retry };
     }
   }
 
-  private compute(task: ClaimedTask, signal: AbortSignal) {
+  private compute(
+    task: ClaimedTask,
+    progress: Float64Array,
+    signal: AbortSignal,
+  ) {
     return this.tables.use(task, async (loading) => {
       signal.throwIfAborted();
       await Promise.race([loading, once(signal, "abort")]);
       signal.throwIfAborted();
       const table = await loading;
       const started = performance.now();
-      const reply = await this.threads.run({ task, table }, { signal });
-      if ("error" in reply) throw receiveError(reply.error);
-      return { result: reply.result, durationMs: performance.now() - started };
+      const result = await this.threads.run(task, table, progress, signal);
+      return { result, durationMs: performance.now() - started };
     });
   }
 

@@ -13,14 +13,28 @@ export { reportImport } from "./datasets/report-import.js";
 
 export { cancelExperiment } from "./experiments/cancel-experiment.js";
 export { deleteExperiment } from "./experiments/delete-experiment.js";
-export { readLeaderboard } from "./experiments/leaderboard.js";
+export {
+  metricsOf,
+  readAllCandidates,
+  readLeaderboard,
+} from "./experiments/leaderboard.js";
 export {
   findExperiment,
   listExperiments,
   viewExperiment,
   type StoredExperiment,
 } from "./experiments/read-experiment.js";
+export {
+  experimentsOfFailed,
+  retryExperiment,
+} from "./experiments/retry-experiment.js";
+export { readScoreColumns } from "./experiments/score-columns.js";
 export { submitExperiment } from "./experiments/submit-experiment.js";
+export { leadDeployment, whyIncompatible } from "./fleet/deployment.js";
+export { keepMaintaining, tidy } from "./fleet/maintain.js";
+export { readChanges, type Snapshot } from "./fleet/read-changes.js";
+export { countByStatus, readFleet } from "./fleet/read-fleet.js";
+export { removeWorker, reportWorker } from "./fleet/report-worker.js";
 export { readForecasts } from "./forecasts/read-forecasts.js";
 export { requestForecasts } from "./forecasts/request-forecasts.js";
 export {
@@ -41,7 +55,9 @@ export {
 } from "./tasks/claim-task.js";
 export { completeTask, type TaskResult } from "./tasks/complete-task.js";
 export { failTask } from "./tasks/fail-task.js";
-export { keepReconciling, reconcile } from "./tasks/reconcile.js";
+export { findOvertaker } from "./tasks/find-overtaker.js";
+export { listTasks } from "./tasks/list-tasks.js";
+export { reconcile } from "./tasks/reconcile.js";
 export { releaseTask } from "./tasks/release-task.js";
 export { stillOwed } from "./tasks/status.js";
 export { THREAD_FLAGS } from "./thread-flags.js";

@@ -20,29 +20,50 @@ const CREATE_LEDGER = `
     applied_steps_count integer NOT NULL DEFAULT 0
   )`;
 
+let shipped: Promise<string[]> | undefined;
+
+function listShipped(): Promise<string[]> {
+  return (shipped ??= readdir(FOLDER, { withFileTypes: true }).then((entries) =>
+    entries
+      .filter((entry) => entry.isDirectory())
+      .map((entry) => entry.name)
+      .sort(),
+  ));
+}
+
+async function listApplied(client: pg.Pool | pg.PoolClient): Promise<string[]> {
+  const { rows } = await client.query<{ name: string }>(
+    "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL",
+  );
+  return rows.map((row) => row.name);
+}
+
+export async function findForeignMigration(
+  client: pg.Pool | pg.PoolClient,
+): Promise<Refusal | undefined> {
+  const names = await listShipped();
+  const foreign = (await listApplied(client)).find(
+    (name) => !names.includes(name),
+  );
+  if (foreign === undefined) return undefined;
+  return new Refusal(
+    `The database has a migration that this Gridfold does not know (${foreign}). It belongs ` +
+      "to a newer Gridfold or to another program. Upgrade, or use another DATABASE_URL.",
+  );
+}
+
 /** Applies all that is missing, or nothing. Processes that start together take turns. */
 export async function migrate(pool: pg.Pool): Promise<void> {
-  const entries = await readdir(FOLDER, { withFileTypes: true });
-  const names = entries
-    .filter((entry) => entry.isDirectory())
-    .map((entry) => entry.name);
+  const names = await listShipped();
   const client = await pool.connect();
   try {
     await client.query("BEGIN");
     await client.query("SELECT pg_advisory_xact_lock($1)", [Lock.migrate]);
     await client.query(CREATE_LEDGER);
-    const { rows } = await client.query<{ name: string }>(
-      "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL",
-    );
-    const applied = rows.map((row) => row.name);
-    const foreign = applied.find((name) => !names.includes(name));
-    if (foreign) {
-      throw new Refusal(
-        `The database has a migration that this Gridfold does not know (${foreign}). It belongs ` +
-          "to a newer Gridfold or to another program. Upgrade, or use another DATABASE_URL.",
-      );
-    }
-    for (const name of names.filter((each) => !applied.includes(each)).sort()) {
+    const foreign = await findForeignMigration(client);
+    if (foreign) throw foreign;
+    const applied = await listApplied(client);
+    for (const name of names.filter((each) => !applied.includes(each))) {
       const sql = await readFile(
         new URL(`${name}/migration.sql`, FOLDER),
         "utf8",

@@ -1,7 +1,7 @@
 import { Refusal, type Page, type PageQuery } from "@gridfold/spec";
 
 /** The parts of a cursor, which must match `pattern`. */
-export function readCursor(cursor: string, pattern: RegExp): string[] {
+function readCursor(cursor: string, pattern: RegExp): string[] {
   const match = pattern.exec(Buffer.from(cursor, "base64url").toString());
   if (!match) {
     throw Refusal.at(
@@ -13,7 +13,7 @@ export function readCursor(cursor: string, pattern: RegExp): string[] {
 }
 
 /** `rows` are up to one more than `limit`, which shows whether another page follows. */
-export function pageOf<Row>(
+function pageOf<Row>(
   rows: Row[],
   limit: number,
   cursorOf: (row: Row) => string,
@@ -26,6 +26,21 @@ export function pageOf<Row>(
         ? null
         : Buffer.from(cursorOf(last)).toString("base64url"),
   };
+}
+
+/** For a list that is paged by counting its items. */
+export function offsetOf(cursor: string | undefined): number {
+  return cursor === undefined
+    ? 0
+    : Number(readCursor(cursor, /^(\d{1,9})$/)[0]);
+}
+
+export function pageFrom<Row>(
+  offset: number,
+  rows: Row[],
+  limit: number,
+): Page<Row> {
+  return pageOf(rows, limit, () => String(offset + limit));
 }
 
 interface NewestFirst {

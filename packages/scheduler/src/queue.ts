@@ -5,6 +5,7 @@ import {
   Worker,
   type Job,
   type JobsOptions,
+  type JobType,
 } from "bullmq";
 import { Redis } from "ioredis";
 import type { Logger } from "pino";
@@ -12,7 +13,8 @@ import { SurvivingClient } from "./database.js";
 
 const QUEUE_NAME = "tasks";
 const JOBS_PER_BATCH = 500;
-const KEPT_JOBS = 1000;
+/** Of completed jobs, and as many again of failed ones. */
+const KEPT_JOBS = { count: 1000, age: 7 * 86_400 };
 
 /** A task that throws this many times has failed. */
 export const MOST_FAILURES = 3;
@@ -37,6 +39,8 @@ export interface QueueSettings {
 }
 
 export interface Consumer {
+  pause(doNotWaitForJobs: true): Promise<void>;
+  resume(): Promise<void>;
   close(force?: boolean): Promise<void>;
 }
 
@@ -92,24 +96,29 @@ export class TaskQueue {
     }
   }
 
-  /** The ids of the jobs that will be delivered or are being worked on, and of those that ended. */
-  async jobIds(): Promise<{ live: Set<string>; ended: Set<string> }> {
-    const live = await this.bull.getRanges(
-      ["prioritized", "waiting", "delayed", "active"],
-      0,
-      -1,
-    );
-    const ended = await this.bull.getRanges(["completed", "failed"], 0, -1);
-    return { live: new Set(live), ended: new Set(ended) };
+  /** For tasks that had a job before, which once it has ended would block its own id. */
+  async addAgain(tasks: QueuedTask[]): Promise<void> {
+    const ended = new Set(await this.jobIds(["completed", "failed"]));
+    for (const { id } of tasks) if (ended.has(id)) await this.bull.remove(id);
+    await this.add(tasks);
+  }
+
+  /** By default, of the jobs that will be delivered or are being worked on. */
+  jobIds(
+    states: JobType[] = ["prioritized", "waiting", "delayed", "active"],
+  ): Promise<string[]> {
+    return this.bull.getRanges(states, 0, -1);
   }
 
   async consume(
     concurrency: number,
     process: (job: Job<JobData>, token?: string) => Promise<void>,
+    { paused = false } = {},
   ): Promise<Consumer> {
     const { redisUrl, lockMs } = this.settings;
     const options = {
       concurrency,
+      autorun: !paused,
       lockDuration: lockMs,
       stalledInterval: Math.ceil(lockMs / 2),
       // Postgres counts a task's interruptions, and decides when to give up.

@@ -5,6 +5,7 @@ import { destination, pino, type Logger } from "pino";
 import { isUnreachable, openDatabase, type Database } from "./database.js";
 import { DatasetCache } from "./datasets/dataset-cache.js";
 import { finishesWithin } from "./deadline.js";
+import { foundDeployment } from "./fleet/deployment.js";
 import { migrate } from "./migrate.js";
 import { TaskQueue } from "./queue.js";
 import type { Settings } from "./settings.js";
@@ -34,6 +35,7 @@ export async function openServices(
   const { db, pool } = openDatabase(settings.databaseUrl, log);
   try {
     await migrate(pool);
+    await foundDeployment(db);
   } catch (error) {
     await pool.end();
     if (error instanceof Refusal) throw error;
@@ -50,7 +52,11 @@ export async function openServices(
     db,
     pool,
     queue,
-    cache: new DatasetCache(pool, path.join(settings.dataDir, "cache")),
+    cache: new DatasetCache(
+      pool,
+      path.join(settings.dataDir, "cache"),
+      settings.cacheBytes,
+    ),
     log,
     async close() {
       // A server that is away must not keep this process from ending.

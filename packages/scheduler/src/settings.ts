@@ -3,6 +3,17 @@ import path from "node:path";
 import { parse, queryInteger } from "@gridfold/spec";
 import { z } from "zod";
 
+const MIB = 2 ** 20;
+const MOST_MB = 2 ** 30;
+
+/** The rest is for the process itself, and for the estimates' errors. */
+const MEMORY_SHARE = 0.8;
+
+/** A container's limit, if it has one. */
+function availableMemory(): number {
+  return Math.min(os.totalmem(), process.constrainedMemory() || Infinity);
+}
+
 function url(schemes: string[], example: string) {
   const isValid = (text: string) =>
     URL.canParse(text) && schemes.includes(new URL(text).protocol);
@@ -25,6 +36,8 @@ const environment = z.object({
     .string()
     .default(() => path.join(os.homedir(), ".gridfold")),
   GRIDFOLD_LOCK_MS: queryInteger(200, 600_000).default(10_000),
+  GRIDFOLD_CACHE_MB: queryInteger(0, MOST_MB).default(20_480),
+  GRIDFOLD_MEMORY_MB: queryInteger(32, MOST_MB).optional(),
   GRIDFOLD_LOG_LEVEL: z
     .enum(["debug", "info", "warn", "error", "silent"])
     .optional(),
@@ -43,6 +56,10 @@ export function readSettings(variables: NodeJS.ProcessEnv = process.env) {
     host: values.GRIDFOLD_HOST,
     dataDir: path.resolve(values.GRIDFOLD_DATA_DIR),
     lockMs: values.GRIDFOLD_LOCK_MS,
+    cacheBytes: values.GRIDFOLD_CACHE_MB * MIB,
+    memoryBytes: values.GRIDFOLD_MEMORY_MB
+      ? values.GRIDFOLD_MEMORY_MB * MIB
+      : Math.round(MEMORY_SHARE * availableMemory()),
     logLevel: values.GRIDFOLD_LOG_LEVEL,
   };
 }

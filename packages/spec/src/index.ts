@@ -14,6 +14,7 @@ export * from "./errors.js";
 export * from "./filter.js";
 export * from "./forecast.js";
 export * from "./import-options.js";
+export * from "./json-schema.js";
 export * from "./limits.js";
 export * from "./metrics.js";
 export * from "./model-entry.js";

@@ -10,6 +10,8 @@ export const limits = {
   nameLength: 200,
   pageSize: 1_000,
   predictRows: 100_000,
+  failedAttempts: 20,
+  eventStreams: 1_000,
 
   // Datasets
   uploadBytes: 128 * GIB,

@@ -5,7 +5,7 @@ import {
   findReadyDataset,
   listExperiments,
   planExperiment,
-  readLeaderboard,
+  retryExperiment,
   submitExperiment,
   viewExperiment,
   viewPlan,
@@ -16,14 +16,14 @@ import {
   experimentConfig,
   experimentsQuery,
   experimentView,
-  leaderboardQuery,
-  leaderboardItem,
   name,
   pageView,
   parse,
   parseConfig,
   planView,
+  Refusal,
 } from "@gridfold/spec";
+import type { Request, Response } from "express";
 import { z } from "zod";
 import { route, type Route } from "./route.js";
 
@@ -34,10 +34,28 @@ const submitHeaders = z.object({
     .describe("A repeat with the same key answers the same experiment."),
 });
 
+const SUBMITTED = {
+  200: "The key was used before, for this config.",
+  201: "It is queued.",
+};
+
 export function experimentRoutes(services: Services): Route[] {
   const { db, cache } = services;
   const view = async (id: string) =>
     viewExperiment(db, await findExperiment(db, id));
+
+  async function submit(config: unknown, request: Request, response: Response) {
+    const headers = parse(submitHeaders, { [KEY]: request.get(KEY) });
+    const { id, isNew } = await submitExperiment(
+      services,
+      parseConfig(config),
+      headers[KEY],
+    );
+    response
+      .status(isNew ? 201 : 200)
+      .location(`${API_PREFIX}/experiments/${id}`);
+    return view(id);
+  }
 
   return [
     route({
@@ -48,22 +66,8 @@ export function experimentRoutes(services: Services): Route[] {
       headers: submitHeaders,
       body: experimentConfig,
       answer: experimentView,
-      statuses: {
-        200: "The key was used before, for this config.",
-        201: "It is queued.",
-      },
-      async handle({ body, request, response }) {
-        const headers = parse(submitHeaders, { [KEY]: request.get(KEY) });
-        const { id, isNew } = await submitExperiment(
-          services,
-          parseConfig(body),
-          headers[KEY],
-        );
-        response
-          .status(isNew ? 201 : 200)
-          .location(`${API_PREFIX}/experiments/${id}`);
-        return view(id);
-      },
+      statuses: SUBMITTED,
+      handle: ({ body, request, response }) => submit(body, request, response),
     }),
     route({
       method: "post",
@@ -98,15 +102,6 @@ export function experimentRoutes(services: Services): Route[] {
       handle: ({ id }) => view(id),
     }),
     route({
-      method: "get",
-      path: "/experiments/:id/leaderboard",
-      name: "getLeaderboard",
-      summary: "List the candidates, best first",
-      query: leaderboardQuery,
-      answer: pageView(leaderboardItem),
-      handle: ({ id, query }) => readLeaderboard(db, id, query),
-    }),
-    route({
       method: "post",
       path: "/experiments/:id/cancel",
       name: "cancelExperiment",
@@ -115,6 +110,38 @@ export function experimentRoutes(services: Services): Route[] {
       async handle({ id }) {
         await cancelExperiment(db, id);
         return view(id);
+      },
+    }),
+    route({
+      method: "post",
+      path: "/experiments/:id/retry",
+      name: "retryExperiment",
+      summary:
+        "Run the tasks that failed or were cancelled again, and no others",
+      answer: experimentView,
+      async handle({ id }) {
+        await retryExperiment(services, id);
+        return view(id);
+      },
+    }),
+    route({
+      method: "post",
+      path: "/experiments/:id/widen",
+      name: "widenExperiment",
+      summary: "Submit the verdict's widened config as a new experiment",
+      headers: submitHeaders,
+      answer: experimentView,
+      statuses: SUBMITTED,
+      async handle({ id, request, response }) {
+        const { verdict, dataset } = await view(id);
+        if (!verdict?.widenedConfig) {
+          throw new Refusal(
+            "There is nothing to widen: that takes an experiment that has ended with a winner on the edge of its grid.",
+            "conflict",
+          );
+        }
+        // The config's name for the dataset may mean a later upload by now.
+        return submit({ ...verdict.widenedConfig, dataset }, request, response);
       },
     }),
     route({

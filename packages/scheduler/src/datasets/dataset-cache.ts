@@ -7,6 +7,7 @@ import type { StoredDataset } from "@gridfold/datasets";
 import type pg from "pg";
 import { readChunks } from "../chunks.js";
 import type { ReadyDataset } from "./read-dataset.js";
+import { trimCache } from "./trim-cache.js";
 
 async function checksumOf(file: string): Promise<string> {
   const hash = createHash("sha256");
@@ -24,14 +25,17 @@ async function stampOf(file: string): Promise<string | undefined> {
 export class DatasetCache {
   private readonly verifiedStamps = new Map<string, string | undefined>();
   private readonly inProgress = new Map<string, Promise<void>>();
+  private readonly usedAt = new Map<string, number>();
 
   constructor(
     private readonly pool: pg.Pool,
     private readonly folder: string,
+    private readonly mostBytes: number,
   ) {}
 
   async open(dataset: ReadyDataset): Promise<StoredDataset> {
     const { checksum, rows, columns } = dataset;
+    this.usedAt.set(checksum, Date.now());
     const ready =
       this.inProgress.get(checksum) ??
       this.ensure(dataset).finally(() => this.inProgress.delete(checksum));
@@ -50,6 +54,16 @@ export class DatasetCache {
   async drop(checksum: string): Promise<void> {
     this.verifiedStamps.delete(checksum);
     await rm(this.pathOf(checksum), { force: true });
+  }
+
+  trim(now = Date.now()): Promise<void> {
+    const { pool, folder, mostBytes, usedAt } = this;
+    const stillStored = async (checksums: string[]) => {
+      const sql = "SELECT checksum FROM datasets WHERE checksum = ANY($1)";
+      const { rows } = await pool.query<{ checksum: string }>(sql, [checksums]);
+      return rows.map(({ checksum }) => checksum);
+    };
+    return trimCache({ folder, mostBytes, usedAt, stillStored }, now);
   }
 
   private pathOf(checksum: string): string {

@@ -2,7 +2,14 @@ import { counted } from "@gridfold/spec";
 import type { Transaction } from "../database.js";
 import type { Task } from "../generated/client.js";
 import type { ClaimedTask } from "../tasks/claim-task.js";
-import { decideEntries } from "./decide-entries.js";
+import type { StoredExperiment } from "./read-experiment.js";
+import { hasPending, releaseWinner } from "./release-winner.js";
+
+interface Totals {
+  total: number;
+  completed: number;
+  failed: number;
+}
 
 async function explainFailure(
   tx: Transaction,
@@ -16,46 +23,87 @@ async function explainFailure(
   return `${counted(failed, "task")} failed. ${failed > 1 ? "The first was" : "It was"} "${label}": ${error}`;
 }
 
+async function endIfDone(
+  tx: Transaction,
+  id: string,
+  totals: Totals | undefined,
+): Promise<void> {
+  if (!totals || totals.completed + totals.failed < totals.total) return;
+  const error =
+    totals.failed > 0 ? await explainFailure(tx, id, totals.failed) : null;
+  await tx.experiment.updateMany({
+    where: { id },
+    data: {
+      status: error ? "failed" : "completed",
+      error,
+      finishedAt: new Date(),
+    },
+  });
+}
+
+/** For the rare changes that touch many tasks at once. */
+async function recount(
+  tx: Transaction,
+  id: string,
+): Promise<Totals | undefined> {
+  const [totals] = await tx.$queryRaw<Totals[]>`
+    UPDATE experiments SET (tasks_total, tasks_completed, tasks_failed, cost_total, cost_done) = (
+      SELECT count(*), count(*) FILTER (WHERE status = 'completed'), count(*) FILTER (WHERE status = 'failed'),
+             sum(cost), coalesce(sum(cost) FILTER (WHERE status IN ('completed', 'failed')), 0)
+      FROM tasks WHERE experiment_id = ${id} AND counts
+    ) WHERE id = ${id}
+    RETURNING tasks_total AS total, tasks_completed AS completed, tasks_failed AS failed`;
+  return totals;
+}
+
+async function findDue(
+  tx: Transaction,
+  id: string,
+  entries: Iterable<number>,
+): Promise<number[]> {
+  const due: number[] = [];
+  for (const entry of new Set(entries)) {
+    if (!(await hasPending(tx, id, entry))) due.push(entry);
+  }
+  return due;
+}
+
 /**
- * Takes the experiment to its next stage after a task has ended, under the experiment's lock.
- * `entries` are those whose candidates changed. Returns the tasks that can now be enqueued.
+ * Takes each of these entries that has no candidate pending to its next stage, and ends the
+ * experiment if nothing is left. Call it under the experiment's lock. Returns the tasks to enqueue.
  */
+export async function advanceEntries(
+  tx: Transaction,
+  experiment: StoredExperiment,
+  entries: Iterable<number>,
+): Promise<Task[]> {
+  const released: Task[] = [];
+  for (const entry of await findDue(tx, experiment.id, entries)) {
+    released.push(...(await releaseWinner(tx, experiment.id, entry)));
+  }
+  await endIfDone(tx, experiment.id, await recount(tx, experiment.id));
+  return released;
+}
+
+/** Follows the end of one task. `entries` are those whose candidates it changed. */
 export async function advanceExperiment(
   tx: Transaction,
-  task: ClaimedTask,
+  { experiment, counts, cost }: ClaimedTask,
   outcome: { durationMs: number } | "failed",
   entries: number[],
 ): Promise<Task[]> {
-  if (!task.counts) return [];
-  const { id } = task.experiment;
-  const { released, failed } = await decideEntries(tx, id, entries);
-  const lost = failed.filter(({ counts }) => counts);
-  const { tasksTotal, tasksCompleted, tasksFailed } =
-    await tx.experiment.update({
-      where: { id },
-      select: { tasksTotal: true, tasksCompleted: true, tasksFailed: true },
-      data: {
-        tasksCompleted: { increment: outcome === "failed" ? 0 : 1 },
-        tasksFailed: {
-          increment: lost.length + (outcome === "failed" ? 1 : 0),
-        },
-        costDone: {
-          increment: lost.reduce((sum, { cost }) => sum + cost, task.cost),
-        },
-        busyMs: { increment: outcome === "failed" ? 0 : outcome.durationMs },
-      },
-    });
-  if (tasksCompleted + tasksFailed === tasksTotal) {
-    const error =
-      tasksFailed > 0 ? await explainFailure(tx, id, tasksFailed) : null;
-    await tx.experiment.updateMany({
-      where: { id },
-      data: {
-        status: error ? "failed" : "completed",
-        error,
-        finishedAt: new Date(),
-      },
-    });
-  }
-  return released;
+  if (!counts) return [];
+  const { id } = experiment;
+  const [failed, durationMs] =
+    outcome === "failed" ? [1, 0] : [0, outcome.durationMs];
+  const [totals] = await tx.$queryRaw<Totals[]>`
+    UPDATE experiments
+    SET tasks_completed = tasks_completed + ${1 - failed}, tasks_failed = tasks_failed + ${failed},
+        cost_done = cost_done + ${cost}, busy_ms = busy_ms + ${durationMs}
+    WHERE id = ${id}
+    RETURNING tasks_total AS total, tasks_completed AS completed, tasks_failed AS failed`;
+  const due = await findDue(tx, id, entries);
+  if (due.length > 0) return advanceEntries(tx, experiment, due);
+  await endIfDone(tx, id, totals);
+  return [];
 }

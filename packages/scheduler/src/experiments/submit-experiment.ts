@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import {
   codeOf,
   counted,
+  ENGINE,
   Refusal,
   type ExperimentConfig,
 } from "@gridfold/spec";
@@ -92,15 +93,16 @@ export async function submitExperiment(
     config,
     config.forecasts,
   );
-  const tasks = prioritize([
+  const unplaced = [
     ...listTasks(id, config, planned),
     ...forecastTasks.map((task) => ({
       ...task,
       cost: planned.schedule.forecastCosts[task.entry] ?? 0,
     })),
-  ]);
+  ];
+  let tasks;
   try {
-    await db.$transaction(async (tx) => {
+    tasks = await db.$transaction(async (tx) => {
       await tx.experiment.create({
         select: { id: true },
         data: {
@@ -110,8 +112,9 @@ export async function submitExperiment(
           config: toJson(config),
           plan: toJson(planned.plan),
           idempotencyKey,
-          tasksTotal: tasks.length,
-          costTotal: tasks.reduce((sum, task) => sum + task.cost, 0),
+          engine: ENGINE,
+          tasksTotal: unplaced.length,
+          costTotal: unplaced.reduce((sum, task) => sum + task.cost, 0),
         },
       });
       await tx.$executeRaw`
@@ -119,7 +122,9 @@ export async function submitExperiment(
         SELECT ${id}, * FROM json_to_recordset(${JSON.stringify(planned.candidates)}::json)
           AS given (index int, entry int, type text, params json)`;
       await tx.forecast.createMany({ data: forecasts });
-      await tx.task.createMany({ data: tasks });
+      const placed = await prioritize(tx, config, unplaced);
+      await tx.task.createMany({ data: placed });
+      return placed;
     });
   } catch (error) {
     // Another request may have used the key, or deleted the dataset, since they were looked up.

@@ -5,7 +5,7 @@ import {
 } from "@gridfold/spec";
 
 /** Costs are rough nanoseconds. They stand until the first task shows this fleet's own pace. */
-const ASSUMED_MS_PER_COST = 1e-6;
+export const ASSUMED_MS_PER_COST = 1e-6;
 
 /** A task that has run past its estimate is taken to be this far along. */
 const NEARLY_DONE = 0.95;

@@ -1,11 +1,12 @@
 import { Refusal, type ForecastRequest } from "@gridfold/spec";
 import { findReadyDataset } from "../datasets/read-dataset.js";
-import { decideEntries } from "../experiments/decide-entries.js";
 import {
   lockExperiment,
   noSuchExperiment,
 } from "../experiments/lock-experiment.js";
 import { findExperiment } from "../experiments/read-experiment.js";
+import { hasPending, releaseWinner } from "../experiments/release-winner.js";
+import type { Task } from "../generated/client.js";
 import { checkForecasts } from "../planning/forecasts.js";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
@@ -52,15 +53,21 @@ export async function requestForecasts(
       },
     });
     await tx.task.createMany({
-      data: prioritize(
+      data: await prioritize(
+        tx,
+        config,
         tasks.map((task) => ({ ...task, cost: 0, counts: false })),
       ),
       skipDuplicates: true,
     });
-    // A decided entry has nothing else that is still blocked, so nothing that counts fails here.
-    return (await decideEntries(tx, experimentId, [...config.models.keys()]))
-      .released;
+    // A decided entry has nothing else that is still blocked, so nothing that counts changes here.
+    const ready: Task[] = [];
+    for (const entry of config.models.keys()) {
+      if (await hasPending(tx, experimentId, entry)) continue;
+      ready.push(...(await releaseWinner(tx, experimentId, entry)));
+    }
+    return ready;
   });
-  await enqueue(services, released);
+  await enqueue(services, released, { again: true });
   return ids;
 }

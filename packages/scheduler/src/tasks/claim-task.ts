@@ -1,4 +1,5 @@
 import {
+  ENGINE,
   Refusal,
   type Candidate,
   type ForecastRequest,
@@ -51,7 +52,7 @@ export async function claimTask(
   const { db } = services;
   const [row] = await db.$queryRaw<Row[]>`
     UPDATE tasks SET status = 'running', starts = starts + 1, worker = ${worker}, started_at = now()
-    WHERE id = ${id} AND status IN ('pending', 'running')
+    WHERE id = ${id} AND status IN ('pending', 'running') AND ${ENGINE} = (SELECT engine FROM deployment)
     RETURNING experiment_id AS "experimentId", kind::text, cost, counts, candidates, folds, hours,
       starts, (SELECT request FROM forecasts WHERE forecasts.id = forecast_id) AS forecast`;
   if (!row) return undefined;

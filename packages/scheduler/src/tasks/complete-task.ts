@@ -8,7 +8,7 @@ import type { Services } from "../services.js";
 import type { ClaimedTask } from "./claim-task.js";
 import { enqueue } from "./enqueue.js";
 import { recordScores } from "./record-scores.js";
-import { OWED } from "./status.js";
+import { isStillOwed } from "./status.js";
 
 export type TaskResult =
   | { kind: "score"; scores: FoldScore[] }
@@ -29,7 +29,7 @@ export async function completeTask(
   const released = await services.db.$transaction(async (tx) => {
     await lockExperiment(tx, experimentId);
     const { count } = await tx.task.updateMany({
-      where: { id: task.id, status: OWED },
+      where: isStillOwed(task),
       data: {
         status: "completed",
         error: null,

@@ -9,9 +9,11 @@ const PATIENCE_MS = 1000;
 export async function enqueue(
   { queue, log }: Services,
   tasks: QueuedTask[],
+  { again = false } = {},
 ): Promise<void> {
   if (tasks.length === 0) return;
-  const added = queue.add(tasks).catch((error: unknown) => {
+  const adding = again ? queue.addAgain(tasks) : queue.add(tasks);
+  const added = adding.catch((error: unknown) => {
     log.warn(
       { error: messageOf(error), tasks: tasks.length },
       "left to the reconciler to enqueue",

@@ -5,7 +5,7 @@ import { MOST_FAILURES } from "../queue.js";
 import type { Services } from "../services.js";
 import type { ClaimedTask } from "./claim-task.js";
 import { enqueue } from "./enqueue.js";
-import { OWED } from "./status.js";
+import { isStillOwed } from "./status.js";
 
 /** Records that a task threw. Returns whether it will be tried again, which a refusal never is. */
 export async function failTask(
@@ -19,7 +19,7 @@ export async function failTask(
   const { retry, released } = await services.db.$transaction(async (tx) => {
     await lockExperiment(tx, experimentId);
     const [counted] = await tx.task.updateManyAndReturn({
-      where: { id, status: OWED },
+      where: isStillOwed(task),
       data: { status: "pending", failures: { increment: 1 }, error },
     });
     if (!counted) return { retry: false, released: [] };

@@ -1,7 +1,5 @@
-import { messageOf } from "@gridfold/spec";
 import { Lock } from "../database.js";
 import { failAbandonedImports } from "../datasets/fail-import.js";
-import { repeat } from "../deadline.js";
 import type { Services } from "../services.js";
 import { OWED } from "./status.js";
 
@@ -23,33 +21,14 @@ export async function reconcile({ db, queue }: Services): Promise<number> {
 
     // Tasks are read after jobs, so that one which ends in between is not taken for lost. One that
     // begins in between is added twice, which BullMQ ignores.
-    const { live, ended } = await queue.jobIds();
+    const live = new Set(await queue.jobIds());
     const owed = await tx.task.findMany({
       where: { status: OWED },
       select: { id: true, experimentId: true, label: true, priority: true },
       orderBy: { priority: "asc" },
     });
     const lacking = owed.filter((task) => !live.has(task.id));
-    // A job that has ended would block its own id.
-    for (const { id } of lacking) {
-      if (ended.has(id)) await queue.bull.remove(id);
-    }
-    await queue.add(lacking);
+    if (lacking.length > 0) await queue.addAgain(lacking);
     return lacking.length;
   });
-}
-
-/** Every API and worker process does this. Returns the function that stops it. */
-export function keepReconciling(services: Services): () => void {
-  const { log, settings } = services;
-  return repeat(
-    settings.lockMs / 2,
-    async () => {
-      const tasks = await reconcile(services);
-      if (tasks > 0) {
-        log.info({ tasks }, "enqueued tasks that the queue lacked");
-      }
-    },
-    (error) => log.warn({ error: messageOf(error) }, "could not reconcile"),
-  );
 }

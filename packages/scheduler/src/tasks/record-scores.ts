@@ -6,7 +6,13 @@ import type { ClaimedTask } from "./claim-task.js";
 function judge(metric: MetricName, folds: (number | null)[]) {
   const { mean, std } = summarize(folds.map((score) => score ?? NaN));
   if (Number.isFinite(mean)) {
-    return { status: "completed", mean, std, loss: asLoss(metric, mean) };
+    return {
+      status: "completed",
+      mean,
+      std,
+      folds,
+      loss: asLoss(metric, mean),
+    };
   }
   const where = folds.includes(null)
     ? `on fold ${folds.indexOf(null) + 1}`
@@ -17,6 +23,7 @@ function judge(metric: MetricName, folds: (number | null)[]) {
       : "The errors are too large for 64-bit numbers.";
   return {
     status: "failed",
+    folds: [],
     error: `Its ${metric} ${where} is not a finite number. ${cause}`,
   };
 }
@@ -51,9 +58,10 @@ export async function recordScores(
   }));
   const changed = await tx.$queryRaw<{ entry: number }[]>`
     UPDATE candidates c
-    SET status = v.status, error = v.error, mean = v.mean, std = v.std, loss = v.loss
+    SET status = v.status, error = v.error, mean = v.mean, std = v.std, loss = v.loss,
+        folds = v.folds, finished_at = now()
     FROM json_to_recordset(${JSON.stringify(verdicts)}::json)
-      AS v (index int, status candidate_status, error text, mean float8, std float8, loss float8)
+      AS v (index int, status candidate_status, error text, mean float8, std float8, loss float8, folds float8[])
     WHERE c.experiment_id = ${id} AND c.index = v.index AND c.index = ANY(${indices}::int[])
     RETURNING c.entry`;
   return changed.map(({ entry }) => entry);

@@ -1,0 +1,65 @@
+import { createBullBoard } from "@bull-board/api";
+import { BullMQAdapter } from "@bull-board/api/bullMQAdapter";
+import { ExpressAdapter } from "@bull-board/express";
+import {
+  experimentsOfFailed,
+  retryExperiment,
+  type Services,
+} from "@gridfold/scheduler";
+import { Router, type RequestHandler } from "express";
+
+export const QUEUES_PATH = "/admin/queues";
+
+/** bull-board's page asks a font service for its fonts, and Gridfold loads nothing from outside. */
+const dropOutsideLinks: RequestHandler = (_, response, next) => {
+  const send = response.send.bind(response);
+  response.send = (body: unknown) =>
+    send(
+      typeof body === "string" && body.startsWith("<!DOCTYPE")
+        ? body.replace(/<link href="https:[^>]*>/g, "")
+        : body,
+    );
+  next();
+};
+
+/** Postgres says what is owed, so a job that was only put back in the queue would do nothing. */
+function retryButtons(services: Services): Router {
+  const router = Router();
+  async function retry(jobIds: string[]): Promise<boolean> {
+    const experiments = await experimentsOfFailed(services, jobIds);
+    for (const id of experiments) await retryExperiment(services, id);
+    return experiments.length > 0;
+  }
+
+  router.put(
+    "/api/queues/:queue/:job/retry",
+    async (request, response, next) => {
+      if (await retry([request.params.job])) response.status(204).end();
+      else next();
+    },
+  );
+  router.put("/api/queues/:queue/retry/failed", async (_, __, next) => {
+    await retry(await services.queue.jobIds(["failed"]));
+    next();
+  });
+  return router;
+}
+
+export function queueBoard(services: Services): Router {
+  const serverAdapter = new ExpressAdapter().setBasePath(QUEUES_PATH);
+  createBullBoard({
+    queues: [new BullMQAdapter(services.queue.bull)],
+    serverAdapter,
+    options: {
+      uiConfig: {
+        boardTitle: "Gridfold",
+        miscLinks: [{ text: "Dashboard", url: "/" }],
+      },
+    },
+  });
+  return Router().use(
+    dropOutsideLinks,
+    retryButtons(services),
+    serverAdapter.getRouter() as Router,
+  );
+}

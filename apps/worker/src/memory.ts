@@ -1,0 +1,71 @@
+import { EventEmitter, once } from "node:events";
+import { finishesWithin, type ClaimedTask } from "@gridfold/scheduler";
+import { tableOf } from "./tables.js";
+
+interface Need {
+  /** Tasks with the same key share their table. */
+  tableKey: string;
+  tableBytes: number;
+  ownBytes: number;
+}
+
+function needOf(task: ClaimedTask): Need {
+  const { key, sources } = tableOf(task);
+  const { rows, features, selection } = task.experiment.plan;
+  // A thread derives its own columns, and keeps row numbers, targets and three copies of the bins.
+  const ownPerRow = 8 * selection.derived.length + 40 + 3 * features.length;
+  return {
+    tableKey: key,
+    tableBytes: 8 * rows.used * sources.length,
+    ownBytes: rows.used * ownPerRow,
+  };
+}
+
+function totalOf(needs: Need[]): number {
+  const tables = new Map(needs.map((need) => [need.tableKey, need.tableBytes]));
+  return [...tables.values(), ...needs.map((need) => need.ownBytes)].reduce(
+    (sum, bytes) => sum + bytes,
+    0,
+  );
+}
+
+/** Keeps the estimated memory of a worker's tasks within its budget. */
+export class Memory {
+  private readonly held = new Map<string, Need>();
+  private readonly events = new EventEmitter().setMaxListeners(0);
+
+  constructor(readonly budgetBytes: number) {}
+
+  get reservedBytes(): number {
+    return totalOf([...this.held.values()]);
+  }
+
+  /** A task that is alone is always let in: the estimate may be too high, and it must run somewhere. */
+  reserve(task: ClaimedTask): boolean {
+    const need = needOf(task);
+    if (
+      this.held.size > 0 &&
+      totalOf([...this.held.values(), need]) > this.budgetBytes
+    ) {
+      return false;
+    }
+    this.held.set(task.id, need);
+    return true;
+  }
+
+  free(taskId: string): void {
+    if (this.held.delete(taskId)) this.events.emit("freed");
+  }
+
+  /** Whether any is freed within `ms`. */
+  async isFreedWithin(ms: number): Promise<boolean> {
+    const stop = new AbortController();
+    const freed = once(this.events, "freed", { signal: stop.signal }).catch(
+      () => undefined,
+    );
+    return (
+      this.held.size === 0 ||
+      finishesWithin(ms, freed).finally(() => stop.abort())
+    );
+  }
+}

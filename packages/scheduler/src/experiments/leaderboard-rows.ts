@@ -1,0 +1,128 @@
+import {
+  higherIsBetter,
+  quote,
+  Refusal,
+  suggest,
+  type CandidateStatus,
+  type LeaderboardQuery,
+  type Metrics,
+  type ModelTypeName,
+  type Params,
+} from "@gridfold/spec";
+import { tieFactor } from "./tie-shim.js";
+import type { Database } from "../database.js";
+import { Prisma } from "../generated/client.js";
+import type { StoredExperiment } from "./read-experiment.js";
+
+const { sql, empty, join } = Prisma;
+
+export interface LeaderboardRow {
+  /** Null for one that is not ranked. */
+  rank: number | null;
+  /** Of all the rows that pass the filters. */
+  total: number;
+  entry: number;
+  type: ModelTypeName;
+  params: Params;
+  status: CandidateStatus;
+  error: string | null;
+  mean: number | null;
+  std: number | null;
+  share: number | null;
+  fitMs: number | null;
+  reused: boolean;
+  /** By fold number. */
+  scores: Record<
+    number,
+    { metrics: Metrics; rowsWithoutHistory: number | null } | undefined
+  > | null;
+}
+
+export type RowQuery = Partial<Omit<LeaderboardQuery, "cursor">> & {
+  limit: number;
+  offset: number;
+};
+
+function isEntry({ config }: StoredExperiment, model: string): Prisma.Sql {
+  const names = config.models.map(({ name }) => name);
+  if (names.includes(model)) return sql`entry = ${names.indexOf(model)}`;
+  throw Refusal.at(
+    "model",
+    `There is no entry ${quote(model)}. ${suggest(model, names)}`,
+  );
+}
+
+function hasParam(setting: string): Prisma.Sql {
+  const at = setting.indexOf("=");
+  const text = setting.slice(at + 1);
+  // 0.10 and 1e-1 are the stored 0.1.
+  const value =
+    text.trim() && Number.isFinite(Number(text)) ? String(Number(text)) : text;
+  return sql`params ->> ${setting.slice(0, at)}::text = ${value}`;
+}
+
+/** The twin of `compareFolds`, which gives each row that is shown its interval. */
+function isTied({ id, plan }: StoredExperiment): Prisma.Sql {
+  if (plan.folds.length < 2) {
+    return sql`(CASE WHEN place = 1 AND loss IS NOT NULL THEN true END)`;
+  }
+  return sql`(
+    SELECT abs(avg(own - best)) <= ${tieFactor(plan.folds)}::float8 * stddev_samp(own - best)
+    FROM unnest(folds, (SELECT folds FROM candidates WHERE experiment_id = ${id} ORDER BY loss, index LIMIT 1))
+      AS pair (own, best)
+    WHERE loss IS NOT NULL)`;
+}
+
+function sortKey(sort: string): Prisma.Sql {
+  if (sort === "model") return sql`entry`;
+  if (sort === "std") return sql`std`;
+  if (sort === "fitMs") return sql`fit_ms`;
+  if (sort === "rank") return sql`CASE WHEN loss IS NOT NULL THEN place END`;
+  return sql`(params -> ${sort.slice("params.".length)}::text)::jsonb`;
+}
+
+/** Ties go to the earlier candidate. Those without a rank come last, the furthest promoted first. */
+export function readLeaderboardRows(
+  db: Database,
+  experiment: StoredExperiment,
+  {
+    limit,
+    offset,
+    model,
+    status,
+    tied,
+    param = [],
+    sort = "rank",
+    order,
+  }: RowQuery,
+): Promise<LeaderboardRow[]> {
+  const { id, config } = experiment;
+  const conditions = [sql`true`, ...param.map(hasParam)];
+  if (model !== undefined) conditions.push(isEntry(experiment, model));
+  if (status !== undefined) {
+    conditions.push(sql`status = ${status}::candidate_status`);
+  }
+  if (tied !== undefined) conditions.push(sql`${isTied(experiment)} = ${tied}`);
+  const direction = order === "desc" ? sql`DESC` : empty;
+  const better = higherIsBetter(config.metric) ? sql`DESC NULLS LAST` : empty;
+
+  return db.$queryRaw`
+    SELECT CASE WHEN loss IS NOT NULL THEN place END AS rank, total, entry, type, params, status::text,
+           error, mean, std, share, fit_ms AS "fitMs", reused, (
+      SELECT json_object_agg(
+        fold, json_build_object('metrics', metrics, 'rowsWithoutHistory', rows_without_history)
+      ) FROM fold_scores
+      WHERE experiment_id = ${id} AND candidate_index = page.index
+    ) AS scores
+    FROM (
+      SELECT index, place, ${sortKey(sort)} AS key, (count(*) OVER ())::int AS total
+      FROM (
+        SELECT *, row_number() OVER (ORDER BY loss, share DESC NULLS LAST, mean ${better}, index)::int AS place
+        FROM candidates WHERE experiment_id = ${id}
+      ) ranked
+      WHERE ${join(conditions, " AND ")}
+      ORDER BY key ${direction} NULLS LAST, place OFFSET ${offset} LIMIT ${limit}
+    ) page
+    JOIN candidates c ON c.experiment_id = ${id} AND c.index = page.index
+    ORDER BY key ${direction} NULLS LAST, place`;
+}

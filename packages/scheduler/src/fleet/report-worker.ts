@@ -1,0 +1,44 @@
+import type { Database } from "../database.js";
+
+export interface WorkerReport {
+  id: string;
+  host: string;
+  version: string;
+  concurrency: number;
+  budgetBytes: number;
+  reservedBytes: number;
+  refusal: string | null;
+  upMs: number;
+  /** How long it counts as alive without another report. */
+  validMs: number;
+}
+
+/** All times are by Postgres' clock, because the workers' own may disagree. */
+export async function reportWorker(
+  db: Database,
+  report: WorkerReport,
+): Promise<void> {
+  const {
+    id,
+    host,
+    version,
+    concurrency,
+    budgetBytes,
+    reservedBytes,
+    refusal,
+    upMs,
+    validMs,
+  } = report;
+  await db.$executeRaw`
+    INSERT INTO workers (id, host, version, concurrency, budget_bytes, reserved_bytes, refusal,
+                         started_at, seen_at, expires_at)
+    VALUES (${id}, ${host}, ${version}, ${concurrency}, ${budgetBytes}, ${reservedBytes}, ${refusal},
+            now() - ${upMs}::float8 * interval '1 ms', now(), now() + ${validMs}::float8 * interval '1 ms')
+    ON CONFLICT (id) DO UPDATE
+    SET reserved_bytes = excluded.reserved_bytes, refusal = excluded.refusal,
+        seen_at = excluded.seen_at, expires_at = excluded.expires_at`;
+}
+
+export async function removeWorker(db: Database, id: string): Promise<void> {
+  await db.worker.deleteMany({ where: { id } });
+}
