@@ -9,7 +9,7 @@ import {
   type ModelTypeName,
   type Params,
 } from "@gridfold/spec";
-import { tieFactor } from "./tie-shim.js";
+import { tieFactor } from "@gridfold/learn";
 import type { Database } from "../database.js";
 import { Prisma } from "../generated/client.js";
 import type { StoredExperiment } from "./read-experiment.js";

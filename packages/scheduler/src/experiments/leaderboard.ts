@@ -1,4 +1,4 @@
-import { compareFolds } from "./tie-shim.js";
+import { compareFolds } from "@gridfold/learn";
 import {
   CLASSIFICATION_METRICS,
   REGRESSION_METRICS,
