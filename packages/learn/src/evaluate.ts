@@ -1,15 +1,21 @@
 import {
   traceSources,
-  withDefaults,
   type Candidate,
+  type Diagnostics,
   type Metrics,
 } from "@gridfold/spec";
 import { columnOf } from "./features/derive.js";
 import { groupBy } from "./group-by.js";
 import type { FittedModel } from "./models/fitted-model.js";
 import { modelType } from "./models/registry.js";
+import { diagnose } from "./report/diagnostics.js";
+import { gatherFindings, type Findings } from "./report/findings.js";
+import type { Predicted } from "./report/predicted.js";
+import { allowanceOf } from "./search/share.js";
 import { TrainingSet, type Study } from "./study.js";
-import { measure } from "./validation/metrics.js";
+import { rankScores } from "./validation/curves.js";
+import { rowsOfFold } from "./validation/folds.js";
+import { measure, measureClasses } from "./validation/metrics.js";
 
 export interface FoldScore {
   candidate: number;
@@ -22,6 +28,8 @@ export interface Refit {
   model: FittedModel;
   train: Metrics;
   test: Metrics | null;
+  diagnostics: Diagnostics;
+  findings: Findings;
 }
 
 /** Trains the candidates on one fold, sharing all that they can, and scores each. */
@@ -30,25 +38,37 @@ export function scoreFold(
   candidates: Candidate[],
   fold: number,
 ): FoldScore[] {
-  const { train, scored } = study.partition.layout.folds[fold];
-  const rows = study.partition.scoredRowsOf(scored);
+  const terms = {
+    resource: study.settings.search?.resource,
+    classifies: study.design.classes !== undefined,
+  };
+  const trials = candidates.map((candidate) => ({
+    ...candidate,
+    ...allowanceOf(candidate, terms),
+  }));
   const scores: FoldScore[] = [];
-  for (const group of groupBy(candidates, (candidate) => candidate.type)) {
+  for (const group of groupBy(
+    trials,
+    ({ type, rowShare }) => `${type} ${rowShare}`,
+  )) {
     const type = modelType(group[0].type);
-    const training = new TrainingSet(study, train, {
+    const { source, blocks, scored } = rowsOfFold(
+      study,
+      fold,
+      group[0].rowShare,
+    );
+    const training = new TrainingSet(study, blocks, {
       kept: false,
       reads: type.reads,
+      source,
     });
-    const { inputs, targets } = training.read(rows);
-    const params = group.map((candidate) =>
-      withDefaults(candidate.type, candidate.params),
-    );
+    const { inputs, targets } = training.read(scored);
     type.predictEach(
       training,
-      params,
+      group.map(({ params }) => params),
       inputs,
       (member, predictions, rowsWithoutHistory) => {
-        const metrics = measure(targets, predictions);
+        const metrics = study.measure(targets, predictions);
         scores.push({
           candidate: group[member].index,
           fold,
@@ -67,7 +87,10 @@ export function fitModel(
   { type, params: given }: Candidate,
 ): FittedModel {
   const { study, encodings } = training;
-  const params = withDefaults(type, given);
+  const { params } = allowanceOf(
+    { type, params: given },
+    { classifies: study.design.classes !== undefined },
+  );
   const names = encodings.map((encoding) => encoding.name);
   const { sources, derived } = traceSources(
     names,
@@ -97,14 +120,24 @@ export function refit(study: Study, winner: Candidate): Refit {
     reads: type.reads,
   });
   const model = fitModel(training, winner);
-  const score = (rows: Uint32Array) => {
-    const { inputs, targets } = training.read(rows);
-    return measure(targets, type.predict(model.state, inputs));
+  const score = (blocks: number[]): Predicted => {
+    const rows = study.partition.scoredRowsOf(blocks);
+    const { inputs, targets: actual } = training.read(rows);
+    const predicted = type.predict(model.state, inputs);
+    const ranking = study.design.classes && rankScores(actual, predicted);
+    const metrics = ranking
+      ? measureClasses(actual, predicted, ranking)
+      : measure(actual, predicted);
+    return { rows, actual, predicted, metrics, ranking };
   };
-  const testRows = study.partition.scoredRowsOf(scored);
+  const test =
+    study.partition.countRows(scored) > 0 ? score(scored) : undefined;
+  const own = score(train);
   return {
     model,
-    train: score(study.partition.scoredRowsOf(train)),
-    test: testRows.length > 0 ? score(testRows) : null,
+    train: own.metrics,
+    test: test?.metrics ?? null,
+    diagnostics: diagnose(study, test ?? own, test ? "test" : "train"),
+    findings: gatherFindings(study, test),
   };
 }

@@ -15,7 +15,14 @@ export { loadModel, saveModel } from "./models/model-file.js";
 export type { Shape } from "./models/model-type.js";
 export { modelType } from "./models/registry.js";
 export { expandGrids } from "./search/grid.js";
+export type { Findings } from "./report/findings.js";
+export { nextRound, planRounds, type Evaluation } from "./search/rounds.js";
 export {
+  scheduleSearch,
+  type SearchSchedule,
+} from "./search/schedule-search.js";
+export {
+  costAlone,
   scheduleTasks,
   type Schedule,
   type ScoreTask,
@@ -23,10 +30,17 @@ export {
 export { sourcesOf, Study, TrainingSet, type StudySettings } from "./study.js";
 export { blockSizes, countRows } from "./validation/blocks.js";
 export { layOut, oneStratum } from "./validation/layout.js";
-export { measure, summarize } from "./validation/metrics.js";
+export { measure, measureClasses, summarize } from "./validation/metrics.js";
+export { quantileStrata } from "./validation/strata.js";
 export {
   compareFolds,
   tieFactor,
   type Comparison,
 } from "./validation/tie-test.js";
+export type {
+  Evidence,
+  RankedCandidate,
+  RefittedWinner,
+} from "./verdict/evidence.js";
+export { judge } from "./verdict/judge.js";
 export { releaseArena } from "./wasm/arena.js";

@@ -8,6 +8,14 @@ export const Purpose = {
   rowWeights: 3,
   featureSubsets: 4,
   scoredSample: 5,
+  search: 6,
+  rowShare: 7,
+  repeats: 8,
+  setAside: 9,
+  buckets: 10,
+  bootstrap: 11,
+  reportSample: 12,
+  leakSample: 13,
 } as const;
 
 function mix(input: number): number {
@@ -28,4 +36,29 @@ export function seedKey(seed: number, purpose: number): number {
 /** A whole number from 0 to `bound - 1`. */
 export function drawBelow(bound: number, key: number, index: number): number {
   return Math.floor((hash(key, index) / 2 ** 32) * bound);
+}
+
+/** Above 0 and below 1. */
+export function drawUniform(key: number, index: number): number {
+  return (hash(key, index) + 0.5) / 2 ** 32;
+}
+
+export function drawNormal(key: number): number {
+  const radius = Math.sqrt(-2 * Math.log(drawUniform(key, 0)));
+  return radius * Math.cos(2 * Math.PI * drawUniform(key, 1));
+}
+
+/** `size` of the numbers below `count`, or all if there are no more; ascending. */
+export function sampleIndices(
+  count: number,
+  size: number,
+  key: number,
+): Uint32Array {
+  const sample = new Uint32Array(Math.min(count, size));
+  for (let index = 0, found = 0; found < sample.length; index++) {
+    if (drawBelow(count - index, key, index) < sample.length - found) {
+      sample[found++] = index;
+    }
+  }
+  return sample;
 }

@@ -4,6 +4,7 @@ import {
   type Column,
   type Design,
   type ExperimentConfig,
+  type Metrics,
   type Table,
 } from "@gridfold/spec";
 import { columnOf, derive, numbersOf } from "./features/derive.js";
@@ -13,12 +14,21 @@ import {
   type Encoding,
   type Inputs,
 } from "./features/encoding.js";
+import { markPositives } from "./features/labels.js";
+import type { Split } from "./validation/blocks.js";
+import { measure, measureClasses } from "./validation/metrics.js";
 import { Partition, type RowSource } from "./validation/partition.js";
+import {
+  indexQuantiles,
+  indexValues,
+  type IndexedStrata,
+} from "./validation/strata.js";
 
 export type StudySettings = Pick<
   ExperimentConfig,
   "seed" | "scaling" | "validation"
->;
+> &
+  Partial<Pick<ExperimentConfig, "search">>;
 
 /** What a model type predicts from: the features, or latitude, longitude and time. */
 export type Reads = "features" | "position";
@@ -30,12 +40,13 @@ function positionNames({ position }: Design): string[] {
 
 /** The dataset's own columns that a study reads, and the derivations that it needs. */
 export function sourcesOf(design: Design, { forecasting = false } = {}) {
-  const { target, features, selection } = design;
+  const { target, features, selection, coordinates } = design;
   // The fold column is always required, and so is the position when a kernel reads it.
   const names = [
     target,
     ...features.map((feature) => feature.name),
     ...selection.required,
+    ...(coordinates ? [coordinates.latitude, coordinates.longitude] : []),
   ];
   return traceSources(
     forecasting ? [...names, ...positionNames(design)] : names,
@@ -46,8 +57,10 @@ export function sourcesOf(design: Design, { forecasting = false } = {}) {
 /** An experiment's rows in memory, dealt into blocks. A thread keeps one between tasks. */
 export class Study {
   readonly table: Table;
+  /** For a classification, 1 for the positive class and 0 for the other. */
   readonly target: Float64Array;
-  private dealt: Partition | undefined;
+  private readonly partitions: Partition[] = [];
+  private indexed: IndexedStrata | undefined;
   private readonly gaps = new Map<Column, boolean>();
 
   /** `table` holds the selected rows of the columns that `sourcesOf` names. */
@@ -57,22 +70,67 @@ export class Study {
     readonly settings: StudySettings,
   ) {
     this.table = derive(table, sourcesOf(design).derived);
-    this.target = numbersOf(this.table, design.target);
+    this.target = design.classes
+      ? markPositives(columnOf(this.table, design.target), design.classes)
+      : numbersOf(this.table, design.target);
+  }
+
+  /** The rows by their value in the fold column, or by their target, if the method reads either. */
+  get strata(): IndexedStrata | undefined {
+    const { table, design, target } = this;
+    const { validation } = this.settings;
+    if (design.foldColumn !== null) {
+      return (this.indexed ??= indexValues(columnOf(table, design.foldColumn)));
+    }
+    if (validation.method !== "stratified") return undefined;
+    return (this.indexed ??= design.classes
+      ? indexValues({ name: design.target, type: "number", values: target })
+      : indexQuantiles(target, validation));
   }
 
   /** Made when first needed, which for a forecast is never. */
   get partition(): Partition {
-    const { table, design, settings } = this;
-    const foldColumn =
-      design.foldColumn === null
-        ? undefined
-        : columnOf(table, design.foldColumn);
-    return (this.dealt ??= new Partition(
-      settings.validation,
-      settings.seed,
-      table.rowCount,
-      foldColumn,
+    return this.partitionOf(0);
+  }
+
+  /** Over all repeats. */
+  get foldCount(): number {
+    return (
+      this.partition.layout.folds.length *
+      (this.settings.validation.repeats ?? 1)
+    );
+  }
+
+  /** Folds are numbered through the repeats, each of which has its own partition. */
+  foldAt(fold: number): { partition: Partition; split: Split } {
+    const { length } = this.partition.layout.folds;
+    const partition = this.partitionOf(Math.floor(fold / length));
+    return { partition, split: partition.layout.folds[fold % length] };
+  }
+
+  private partitionOf(repeat: number): Partition {
+    const { validation, seed } = this.settings;
+    return (this.partitions[repeat] ??= new Partition(
+      validation,
+      seed,
+      this.table.rowCount,
+      this.strata,
+      repeat > 0 ? { number: repeat, first: this.partition } : undefined,
     ));
+  }
+
+  targetsOf(rows: Uint32Array): Float64Array {
+    const { target } = this;
+    const targets = new Float64Array(rows.length);
+    for (let index = 0; index < rows.length; index++) {
+      targets[index] = target[rows[index]];
+    }
+    return targets;
+  }
+
+  /** The metrics of this study's task. */
+  measure(actual: Float64Array, predicted: Float64Array): Metrics {
+    return (this.design.classes ? measureClasses : measure)(actual, predicted);
   }
 
   columns(reads: Reads): Column[] {
@@ -133,11 +191,9 @@ export class TrainingSet implements Examples {
 
   /** Any of the study's rows, read as this training set's models need them. */
   read(rows: Uint32Array): Examples {
-    const { target } = this.study;
-    const targets = new Float64Array(rows.length);
-    for (let index = 0; index < rows.length; index++) {
-      targets[index] = target[rows[index]];
-    }
-    return { inputs: encodeRows(this.columns, this.encodings, rows), targets };
+    return {
+      inputs: encodeRows(this.columns, this.encodings, rows),
+      targets: this.study.targetsOf(rows),
+    };
   }
 }

@@ -9,6 +9,8 @@ import { asNumber, scopeOf, termOf } from "../sql/scope.js";
 import { selectRows, withStored, type StoredDataset } from "../stored.js";
 import { select, type Selected } from "./selection.js";
 
+const MOST_LABELS = 6;
+
 /** What a selection leaves, found without loading it. */
 export interface Survey {
   rows: number;
@@ -17,6 +19,8 @@ export interface Survey {
   distinct: number[];
   /** Cut off one value past `limits.foldValues`. */
   valueCounts: ValueCounts | undefined;
+  /** The first few values of the column asked for: enough to tell whether there are two. */
+  labels: ValueCounts | undefined;
   /** The least value of the column asked for. */
   least: number | null;
 }
@@ -58,13 +62,14 @@ async function countValues(
   connection: DuckDBConnection,
   selected: Selected,
   name: string,
+  most: number,
 ) {
   const term = termOf(selected, name);
   const value = term.type === "text" ? term.sql : asNumber(term);
   const rows = await selectRows(
     connection,
     `SELECT ${value} AS value, count(*)::DOUBLE ${selected.kept} 
-     GROUP BY value ORDER BY value LIMIT ${limits.foldValues + 1}`,
+     GROUP BY value ORDER BY value LIMIT ${most}`,
   );
   return {
     values: rows.map(([each]) => each as number | string),
@@ -87,7 +92,12 @@ async function findLeast(
 export function surveyRows(
   dataset: StoredDataset,
   selection: RowSelection,
-  wanted: { distinct: string[]; valueCounts: string | null; least?: string },
+  wanted: {
+    distinct: string[];
+    valueCounts: string | null;
+    labels?: string;
+    least?: string;
+  },
 ): Promise<Survey> {
   const selected = select(dataset, selection);
   return withStored(dataset, undefined, async (connection) => {
@@ -100,7 +110,16 @@ export function surveyRows(
       valueCounts:
         wanted.valueCounts === null
           ? undefined
-          : await countValues(connection, selected, wanted.valueCounts),
+          : await countValues(
+              connection,
+              selected,
+              wanted.valueCounts,
+              limits.foldValues + 1,
+            ),
+      labels:
+        wanted.labels === undefined
+          ? undefined
+          : await countValues(connection, selected, wanted.labels, MOST_LABELS),
       least:
         wanted.least === undefined
           ? null

@@ -11,6 +11,12 @@ export type { Shape };
 export interface ModelType<Params, State> {
   reads: Reads;
 
+  /** The parameter that counts its trees, which `halving` may cut down. */
+  treeCount?: string;
+
+  /** Replaces the defaults that depend on the task, or on other parameters. */
+  resolve?: (params: Params, classifies: boolean) => Params;
+
   /** Candidates with the same key are all read off one fit. */
   fitKey(params: Params): string;
 
@@ -39,6 +45,7 @@ export interface ModelType<Params, State> {
   ): void;
 
   fit(training: TrainingSet, params: Params): State;
+  /** For a classification, the probability of the second class. A `linear` score can be beyond 0 and 1. */
   predict(state: State, inputs: Inputs): Float64Array;
   explain(state: State, encodings: Encoding[]): Explanation;
 }

@@ -1,19 +1,25 @@
-import type { Candidate, ModelEntry, Params } from "@gridfold/spec";
+import assert from "node:assert";
+import {
+  isRange,
+  type Candidate,
+  type ModelEntry,
+  type Params,
+} from "@gridfold/spec";
 
-function pointsOf({ params, grid }: ModelEntry): Params[] {
+/** Every point of a grid of lists, the last parameter fastest. */
+export function pointsOf({ params, grid }: ModelEntry): Params[] {
   return Object.entries(grid).reduce(
-    (points, [key, choices]) =>
-      points.flatMap((point) =>
-        (choices as Params[string][]).map((choice) => ({
-          ...point,
-          [key]: choice,
-        })),
-      ),
+    (points, [key, choices]) => {
+      assert(!isRange(choices), "Only lists are expanded");
+      return points.flatMap((point) =>
+        choices.map((choice) => ({ ...point, [key]: choice })),
+      );
+    },
     [params],
   );
 }
 
-/** Every point of every entry's grid once: entries in order, the last parameter fastest. */
+/** Every point of every entry's grid once, with the entries in order. */
 export function expandGrids(models: ModelEntry[]): Candidate[] {
   return models
     .flatMap((model, entry) =>

@@ -1,7 +1,8 @@
-import { withDefaults, type Candidate, type WorkCount } from "@gridfold/spec";
+import { type Candidate, type WorkCount } from "@gridfold/spec";
 import { chunksOf, groupBy } from "../group-by.js";
 import type { Shape } from "../models/model-type.js";
 import { modelType } from "../models/registry.js";
+import { allowanceOf, shrink } from "./share.js";
 
 /** Every one of these candidates on every one of these folds. Costs are rough nanoseconds. */
 export interface ScoreTask {
@@ -28,11 +29,19 @@ const WORTHWHILE_COST = 5 * TASK_OVERHEAD;
 /** Bounds the transaction that records a task. */
 const MOST_SCORES_PER_TASK = 3000;
 
-function costOf(group: Candidate[], shape: Shape): number {
-  const params = group.map((candidate) =>
-    withDefaults(candidate.type, candidate.params),
+type Fit = Pick<Candidate, "type" | "params" | "share">;
+
+function costOf(group: Fit[], shape: Shape): number {
+  const allowances = group.map((candidate) => allowanceOf(candidate, shape));
+  return modelType(group[0].type).cost(
+    allowances.map(({ params }) => params),
+    shrink(shape, allowances[0].rowShare),
   );
-  return modelType(group[0].type).cost(params, shape);
+}
+
+/** What one fold of a candidate costs when it shares nothing and gets all rows and trees. */
+export function costAlone({ type, params }: Fit, shape: Shape): number {
+  return costOf([{ type, params }], shape);
 }
 
 function scheduleType(candidates: Candidate[], shape: Shape) {
@@ -43,9 +52,10 @@ function scheduleType(candidates: Candidate[], shape: Shape) {
     : allFolds.map((fold) => [fold]);
   const foldsPerTask = foldSets[0].length;
   const mostCandidates = Math.floor(MOST_SCORES_PER_TASK / foldsPerTask);
-  const groups = groupBy(candidates, (candidate) =>
-    type.fitKey(withDefaults(candidate.type, candidate.params)),
-  ).flatMap((group) => chunksOf(group, mostCandidates));
+  const groups = groupBy(candidates, (candidate) => {
+    const { params, rowShare } = allowanceOf(candidate, shape);
+    return `${rowShare} ${type.fitKey(params)}`;
+  }).flatMap((group) => chunksOf(group, mostCandidates));
 
   const batches: Omit<ScoreTask, "folds">[] = [];
   for (const group of groups) {
@@ -79,13 +89,12 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
     .sort((a, b) => b.cost - a.cost);
 
   // The winner is not known yet. Grids usually list their largest values last.
-
   const entries = groupBy(candidates, (candidate) => candidate.entry);
   const winnerCosts = (scoredRows: number) =>
     entries.map(
       (entry) =>
         TASK_OVERHEAD +
-        costOf(entry.slice(-1), {
+        costAlone(entry[entry.length - 1], {
           ...shape,
           trainRows: shape.refitRows,
           scoredRows,

@@ -12,6 +12,7 @@ export function layOutByGroup(
   validation: Validation,
   seed: number,
   counts: number[],
+  repeat: number,
 ): Layout {
   const { folds = DEFAULT_FOLDS, testFraction } = validation;
   const needed = folds + (testFraction > 0 ? 1 : 0);
@@ -45,7 +46,12 @@ export function layOutByGroup(
   }
 
   const sizes = Array<number>(folds).fill(0);
-  for (const group of shuffled.filter((each) => !inTest.has(each))) {
+  const others = shuffled.filter((each) => !inTest.has(each));
+  if (repeat > 0) {
+    const again = hash(seedKey(seed, Purpose.repeats), repeat);
+    others.sort((a, b) => hash(again, a) - hash(again, b));
+  }
+  for (const group of others) {
     const fold = sizes.indexOf(Math.min(...sizes));
     sizes[fold] += counts[group];
     blocks[group] = fold + 1;

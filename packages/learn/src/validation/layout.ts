@@ -93,10 +93,12 @@ function layOutByColumn(
   return leaveOneBlockOut(quotas, counts.length);
 }
 
+/** Every repeat has the same test rows. */
 export function layOut(
   validation: Validation,
   seed: number,
   strata: ValueCounts,
+  repeat = 0,
 ): Layout {
   switch (validation.method) {
     case "kfold":
@@ -107,7 +109,7 @@ export function layOut(
     case "column":
       return layOutByColumn(validation, strata.counts);
     case "group":
-      return layOutByGroup(validation, seed, strata.counts);
+      return layOutByGroup(validation, seed, strata.counts, repeat);
     case "time":
       return layOutByTime(validation, strata.values.map(Number), strata.counts);
   }

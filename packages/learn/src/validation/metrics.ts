@@ -1,4 +1,8 @@
 import type { Metrics } from "@gridfold/spec";
+import { areasOf, rankScores, stepsOf } from "./curves.js";
+
+/** A probability is kept this far from 0 and 1, or one confident mistake would cost Infinity. */
+const LEAST_CHANCE = 1e-15;
 
 function finite(value: number): number | null {
   return Number.isFinite(value) ? value : null;
@@ -30,6 +34,48 @@ export function measure(
     mse: finite(squaredError / count),
     mae: finite(absoluteError / count),
     r2: finite(1 - squaredError / spread),
+  };
+}
+
+export function logLossOf(actual: number, probability: number): number {
+  const chance = actual === 1 ? probability : 1 - probability;
+  return -Math.log(Math.min(1 - LEAST_CHANCE, Math.max(LEAST_CHANCE, chance)));
+}
+
+/** As in Spark, a row is called positive when its probability is above a half. */
+export function isRight(actual: number, probability: number): boolean {
+  return probability > 0.5 === (actual === 1);
+}
+
+/** All eight metrics. `actual` is 0 or 1, so `mse` is the Brier score. */
+export function measureClasses(
+  actual: Float64Array,
+  predicted: Float64Array,
+  ranking = rankScores(actual, predicted),
+): Metrics {
+  const errors = measure(actual, predicted);
+  if (errors.mae === null) {
+    return {
+      ...errors,
+      areaUnderROC: null,
+      areaUnderPR: null,
+      logLoss: null,
+      accuracy: null,
+    };
+  }
+  let loss = 0;
+  let right = 0;
+  for (let row = 0; row < actual.length; row++) {
+    loss += logLossOf(actual[row], predicted[row]);
+    if (isRight(actual[row], predicted[row])) right++;
+  }
+  const { areaUnderROC, areaUnderPR } = areasOf(stepsOf(ranking));
+  return {
+    ...errors,
+    areaUnderROC: finite(areaUnderROC),
+    areaUnderPR: finite(areaUnderPR),
+    logLoss: loss / actual.length,
+    accuracy: right / actual.length,
   };
 }
 

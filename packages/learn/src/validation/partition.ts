@@ -1,29 +1,8 @@
-import type { Column, Validation, ValueCounts } from "@gridfold/spec";
-import { drawBelow, hash, Purpose, seedKey } from "../random.js";
-import { blockSizes, countRows, type Layout } from "./blocks.js";
+import type { Validation } from "@gridfold/spec";
+import { drawBelow, hash, Purpose, sampleIndices, seedKey } from "../random.js";
+import { blockSizes, countRows, TEST, type Layout } from "./blocks.js";
 import { layOut, oneStratum } from "./layout.js";
-
-/** The distinct values of a column that has no missing ones, and each row's index among them. */
-export function indexValues(
-  column: Column,
-): ValueCounts & { indexOfRow: Int32Array } {
-  let values: ValueCounts["values"];
-  let indexOfRow: Int32Array;
-  if (column.type === "text") {
-    values = column.labels;
-    indexOfRow = column.codes;
-  } else {
-    values = [...new Set(column.values)].sort((a, b) => a - b);
-    const indexOf = new Map(values.map((value, index) => [value, index]));
-    indexOfRow = new Int32Array(column.values.length);
-    column.values.forEach(
-      (value, row) => (indexOfRow[row] = indexOf.get(value) ?? 0),
-    );
-  }
-  const counts = values.map(() => 0);
-  for (let row = 0; row < indexOfRow.length; row++) counts[indexOfRow[row]]++;
-  return { values, counts, indexOfRow };
-}
+import type { IndexedStrata } from "./strata.js";
 
 /** Rows divided into blocks. */
 export interface RowSource {
@@ -41,28 +20,43 @@ export function rowsBefore(times: Float64Array, cutoff: number): RowSource {
   return { rowsOf: () => rows.subarray(0, count) };
 }
 
-/** A layout with every row dealt to its block, by the seed and the fold column alone. */
+/** A layout with every row dealt to its block, by the seed and the strata alone. */
 export class Partition implements RowSource {
   readonly layout: Layout;
   private readonly sizes: number[];
   private readonly blockOfRow: Uint8Array;
+  private readonly subsets = new Map<number, RowSource>();
 
+  /** A repeat keeps the test rows of the `first` dealing, and deals the others anew. */
   constructor(
     private readonly validation: Validation,
     private readonly seed: number,
     rowCount: number,
-    foldColumn?: Column,
+    indexed?: IndexedStrata,
+    repeat?: { number: number; first: Partition },
   ) {
-    const indexed = foldColumn && indexValues(foldColumn);
     const strata = indexed ?? oneStratum(rowCount);
-    this.layout = layOut(validation, seed, strata);
+    this.layout = layOut(validation, seed, strata, repeat?.number);
     this.sizes = blockSizes(this.layout, strata.counts);
     this.blockOfRow = new Uint8Array(rowCount);
 
-    const key = seedKey(seed, Purpose.folds);
-    const open = structuredClone(this.layout.strata);
-    const openPlaces = [...strata.counts];
+    const key = repeat
+      ? hash(seedKey(seed, Purpose.repeats), repeat.number)
+      : seedKey(seed, Purpose.folds);
+    const open = this.layout.strata.map((share) =>
+      typeof share === "number"
+        ? share
+        : share
+            .filter(({ block }) => !repeat || block !== TEST)
+            .map((quota) => ({ ...quota })),
+    );
+    const openPlaces = open.map((share) =>
+      typeof share === "number"
+        ? 0
+        : share.reduce((sum, { rows }) => sum + rows, 0),
+    );
     for (let row = 0; row < rowCount; row++) {
+      if (repeat?.first.blockOfRow[row] === TEST) continue;
       const stratum = indexed ? indexed.indexOfRow[row] : 0;
       const share = open[stratum];
       if (typeof share === "number") {
@@ -84,13 +78,42 @@ export class Partition implements RowSource {
     const { sampleRows = Infinity } = this.validation;
     if (rows.length <= sampleRows) return rows;
     const key = hash(seedKey(this.seed, Purpose.scoredSample), blocks[0]);
-    const sample = new Uint32Array(sampleRows);
-    for (let index = 0, count = 0; count < sampleRows; index++) {
-      if (drawBelow(rows.length - index, key, index) < sampleRows - count) {
-        sample[count++] = rows[index];
-      }
+    return sampleIndices(rows.length, sampleRows, key).map((at) => rows[at]);
+  }
+
+  /** About this share of the rows. A row that is in one share is in every larger one. */
+  thin(rows: Uint32Array, share: number): Uint32Array {
+    const key = seedKey(this.seed, Purpose.rowShare);
+    const limit = share * 2 ** 32;
+    const kept = new Uint32Array(rows.length);
+    let count = 0;
+    for (let at = 0; at < rows.length; at++) {
+      if (hash(key, rows[at]) < limit) kept[count++] = rows[at];
     }
-    return sample;
+    return kept.slice(0, count);
+  }
+
+  /** The same blocks, thinned. It is one object for each share, so folds still share Gram matrices. */
+  subset(share: number): RowSource {
+    const subset = this.subsets.get(share) ?? {
+      rowsOf: (blocks) => this.thin(this.rowsOf(blocks), share),
+    };
+    this.subsets.set(share, subset);
+    return subset;
+  }
+
+  countRows(blocks: number[]): number {
+    return countRows(this.sizes, blocks);
+  }
+
+  /** Σ (value − origin) over each block's rows. */
+  sumByBlock(values: Float64Array, origin: number): Float64Array {
+    const sums = new Float64Array(this.sizes.length);
+    const { blockOfRow } = this;
+    for (let row = 0; row < values.length; row++) {
+      sums[blockOfRow[row]] += values[row] - origin;
+    }
+    return sums;
   }
 
   rowsOf(blocks: number[]): Uint32Array {

@@ -18,6 +18,7 @@ import {
   type Validation,
 } from "@gridfold/spec";
 import {
+  findCoordinates,
   findStationColumns,
   notStationData,
   offGlobeWarnings,
@@ -139,20 +140,37 @@ function findFoldColumn(
   return found.name;
 }
 
+function findTarget(
+  { target, task }: ExperimentConfig,
+  columns: NamedColumn[],
+): NamedColumn {
+  if (task === "classification") {
+    return findColumn(columns, target, "target", ["number", "boolean", "text"]);
+  }
+  const { name, type } = findColumn(columns, target, "target");
+  if (type === "text") {
+    throw Refusal.at(
+      "target",
+      `${quote(name)} holds text. Choose a column that holds numbers, or true or false. ` +
+        "To predict which of two labels it has, add `task: classification`.",
+    );
+  }
+  return findColumn(columns, target, "target", ["number", "boolean"]);
+}
+
 /** Matches a config's column names with a dataset's columns. */
 export async function designExperiment(
   config: ExperimentConfig,
   dataset: StoredDataset,
-): Promise<{ design: Design; warnings: string[] }> {
+): Promise<{ design: Design; target: NamedColumn; warnings: string[] }> {
   const derived = resolveDerived(config.derived, dataset.columns);
   const columns = [
     ...dataset.columns,
     ...derived.map(({ name }) => ({ name, type: "number" as const })),
   ];
-  const target = findColumn(columns, config.target, "target", [
-    "number",
-    "boolean",
-  ]).name;
+  const targetColumn = findTarget(config, columns);
+  const target = targetColumn.name;
+  const coordinates = findCoordinates(dataset.columns);
   const position = findStationColumns(dataset.columns);
   const foldColumn = findFoldColumn(config.validation, columns);
   const kernelAt = config.models.findIndex(({ type }) => type === "kernel");
@@ -188,7 +206,15 @@ export async function designExperiment(
   }
   const selection = { derived, where: config.where, required: [...required] };
   return {
-    design: { target, features, foldColumn, position, selection },
+    design: {
+      target,
+      features,
+      foldColumn,
+      position,
+      selection,
+      ...(coordinates && { coordinates }),
+    },
+    target: targetColumn,
     warnings,
   };
 }

@@ -3,6 +3,7 @@ import {
   cutoffOf,
   findColumn,
   limits,
+  notForecastable,
   readNumeric,
   Refusal,
   traceSources,
@@ -63,6 +64,7 @@ export function checkForecasts(
 ): void {
   let tasks = 0;
   requests.forEach((request, index) => {
+    if (config.task === "classification") throw notForecastable(fieldOf(index));
     if (!plan.position) throw notStationData(fieldOf(index), columns);
     const prefix = fieldOf(index) && `${fieldOf(index)}.`;
     const { earliest } = plan;

@@ -4,38 +4,38 @@ import {
   type Survey,
 } from "@gridfold/datasets";
 import {
-  blockSizes,
-  countRows,
-  expandGrids,
-  layOut,
   modelType,
-  oneStratum,
-  scheduleTasks,
-  type Schedule,
-  type Shape,
+  scheduleSearch,
+  type SearchSchedule,
 } from "@gridfold/learn";
 import {
+  countCandidates,
   counted,
   limits,
   Refusal,
   type Candidate,
   type Design,
   type ExperimentConfig,
-  type FoldSize,
   type Plan,
   type PlanView,
+  type Shape,
 } from "@gridfold/spec";
+import { findClasses } from "./classes.js";
 import { designExperiment } from "./design.js";
+import { sizeFolds } from "./folds.js";
 import { checkForecasts, splitForecast } from "./forecasts.js";
+import { findStructure } from "./position.js";
 import { planWarnings } from "./warnings.js";
 
 export interface Planned {
   plan: Plan;
+  /** The first round of every entry. Their indices ascend, with gaps where later rounds add more. */
   candidates: Candidate[];
-  schedule: Schedule;
+  schedule: SearchSchedule;
 }
 
 async function surveyDesign(
+  { task }: ExperimentConfig,
   design: Design,
   dataset: StoredDataset,
 ): Promise<Survey> {
@@ -44,6 +44,7 @@ async function surveyDesign(
       .filter(({ type }) => type === "text")
       .map(({ name }) => name),
     valueCounts: design.foldColumn,
+    labels: task === "classification" ? design.target : undefined,
     least: design.position?.time,
   });
   if (survey.rows === 0) {
@@ -65,31 +66,11 @@ async function surveyDesign(
   return survey;
 }
 
-function sizeFolds({ validation, seed }: ExperimentConfig, survey: Survey) {
-  const strata = survey.valueCounts ?? oneStratum(survey.rows);
-  const layout = layOut(validation, seed, strata);
-  const sizes = blockSizes(layout, strata.counts);
-  const folds = layout.folds.map(({ train, scored }, fold): FoldSize => {
-    const validationRows = countRows(sizes, scored);
-    return {
-      trainRows: countRows(sizes, train),
-      validationRows,
-      scoredRows: Math.min(validationRows, validation.sampleRows ?? Infinity),
-      ...(validation.method === "column" && { value: strata.values[fold] }),
-    };
-  });
-  return {
-    folds,
-    train: countRows(sizes, layout.final.train),
-    test: countRows(sizes, layout.final.scored),
-  };
-}
-
-function checkLimits(
-  config: ExperimentConfig,
-  candidates: number,
-  shape: Shape,
-): void {
+function checkLimits(config: ExperimentConfig, shape: Shape): void {
+  const candidates = config.models.reduce(
+    (sum, entry) => sum + countCandidates(entry, config.search),
+    0,
+  );
   if (candidates * shape.folds > limits.foldScores) {
     throw Refusal.at(
       "models",
@@ -113,21 +94,24 @@ export async function planExperiment(
   config: ExperimentConfig,
   dataset: StoredDataset,
 ): Promise<Planned> {
-  const { design, warnings } = await designExperiment(config, dataset);
-  const survey = await surveyDesign(design, dataset);
-  const { folds, train, test } = sizeFolds(config, survey);
+  const { design, target, warnings } = await designExperiment(config, dataset);
+  const survey = await surveyDesign(config, design, dataset);
+  const classified =
+    survey.labels && findClasses(config, target, survey.labels);
+  const { folds, train, test } = sizeFolds(config, survey, classified);
   const numbers = design.features.length - survey.distinct.length;
-  const shape = {
+  const shape: Shape = {
     trainRows: Math.max(...folds.map((fold) => fold.trainRows)),
     scoredRows: Math.max(...folds.map((fold) => fold.scoredRows)),
     refitRows: train,
     features: design.features.length,
     oneHotColumns: survey.distinct.reduce((sum, count) => sum + count, numbers),
     folds: folds.length,
+    ...(config.search.resource && { resource: config.search.resource }),
+    ...(classified && { classifies: true }),
   };
-  const candidates = expandGrids(config.models);
-  checkLimits(config, candidates.length, shape);
-  const schedule = scheduleTasks(candidates, shape);
+  checkLimits(config, shape);
+  const { candidates, schedule } = scheduleSearch(config, shape);
 
   const earliest = survey.least;
   checkForecasts(
@@ -142,6 +126,9 @@ export async function planExperiment(
   ).length;
   const plan = {
     ...design,
+    ...(classified && { classes: classified.classes }),
+    shape,
+    structure: await findStructure(dataset),
     rows: {
       total: dataset.rows,
       used: survey.rows,
@@ -154,7 +141,8 @@ export async function planExperiment(
     work: { ...schedule.work, tasks: schedule.work.tasks + forecastTasks },
     warnings: [
       ...warnings,
-      ...planWarnings(config, candidates, folds, schedule),
+      ...(classified?.warnings ?? []),
+      ...planWarnings(config, candidates, folds, schedule, shape),
     ],
   };
   return { plan, candidates, schedule };
@@ -162,6 +150,7 @@ export async function planExperiment(
 
 export function viewPlan({
   target,
+  classes,
   features,
   rows,
   folds,
@@ -170,6 +159,7 @@ export function viewPlan({
 }: Plan): PlanView {
   return {
     target,
+    ...(classes && { classes }),
     features: features.map(({ name }) => name),
     rows,
     folds,

@@ -1,3 +1,4 @@
+import { countDistinct, type StoredDataset } from "@gridfold/datasets";
 import {
   lookUpColumn,
   lookUpTimeColumn,
@@ -5,6 +6,8 @@ import {
   quoteAll,
   Refusal,
   type ColumnSummary,
+  type Design,
+  type Plan,
   type Position,
 } from "@gridfold/spec";
 
@@ -23,14 +26,41 @@ function findLooseClock(columns: ColumnSummary[]): ColumnSummary | undefined {
   return lookUpColumn(columns, "time") ?? lookUpColumn(columns, "hour");
 }
 
-/** The dataset's `latitude`, `longitude` and `time` (or only time column), if it has all three. */
-export function findStationColumns(columns: ColumnSummary[]): Position | null {
+export function findCoordinates(
+  columns: ColumnSummary[],
+): Design["coordinates"] {
   const numbers = columns.filter(({ type }) => type === "number");
   const latitude = lookUpColumn(numbers, "latitude")?.name;
   const longitude = lookUpColumn(numbers, "longitude")?.name;
+  return latitude && longitude ? { latitude, longitude } : undefined;
+}
+
+/** The station and time columns, where they have more than one value to keep apart. */
+export async function findStructure(
+  dataset: StoredDataset,
+): Promise<Plan["structure"]> {
+  const { columns } = dataset;
+  const station = lookUpColumn(columns, "station")?.name;
+  const [stations = 0] = await countDistinct(
+    dataset,
+    station === undefined ? [] : [station],
+  );
+  const times = columns.filter(
+    ({ type, min, max }) => type === "time" && min !== max,
+  );
+  const time = (lookUpTimeColumn(times) ?? times[0])?.name;
+  return {
+    ...(stations > 1 && stations < dataset.rows && { station }),
+    ...(time !== undefined && { time }),
+  };
+}
+
+/** The dataset's `latitude`, `longitude` and `time` (or only time column), if it has all three. */
+export function findStationColumns(columns: ColumnSummary[]): Position | null {
+  const coordinates = findCoordinates(columns);
   const time = lookUpTimeColumn(columns)?.name;
-  return latitude && longitude && time && !findLooseClock(columns)
-    ? { latitude, longitude, time }
+  return coordinates && time && !findLooseClock(columns)
+    ? { ...coordinates, time }
     : null;
 }
 

@@ -1,10 +1,13 @@
-import type { Schedule } from "@gridfold/learn";
+import { planRounds, type Schedule } from "@gridfold/learn";
 import {
   counted,
+  DEFAULT_FACTOR,
+  quoteAll,
   withDefaults,
   type Candidate,
   type ExperimentConfig,
   type FoldSize,
+  type Shape,
 } from "@gridfold/spec";
 
 /** Ten minutes, in the rough nanoseconds of a cost. */
@@ -12,15 +15,30 @@ const LONG_TASK = 600e9;
 
 /** What a reader of the results should know about how they came about. */
 export function planWarnings(
-  { validation }: ExperimentConfig,
+  { validation, search, models }: ExperimentConfig,
   candidates: Candidate[],
   folds: FoldSize[],
   { scoreTasks }: Schedule,
+  shape: Shape,
 ): string[] {
   const warnings: string[] = [];
-  if (validation.folds !== undefined && validation.folds !== folds.length) {
+  const made = folds.length / (validation.repeats ?? 1);
+  if (validation.folds !== undefined && validation.folds !== made) {
     warnings.push(
-      `validation.folds is ${validation.folds}, but method ${validation.method} makes ${counted(folds.length, "fold")}.`,
+      `validation.folds is ${validation.folds}, but method ${validation.method} makes ${counted(made, "fold")}.`,
+    );
+  }
+
+  const unhalved = models.filter((_, entry) => {
+    const [first, ...later] = planRounds({ search, models }, shape, entry);
+    return (
+      later.length === 0 &&
+      (first?.count ?? 0) > (search.factor ?? DEFAULT_FACTOR)
+    );
+  });
+  if (search.method === "halving" && unhalved.length > 0) {
+    warnings.push(
+      `There are too few ${search.resource ?? "rows"} to halve, so every candidate of ${quoteAll(unhalved.map(({ name }) => name))} gets a full fit.`,
     );
   }
 
@@ -40,6 +58,11 @@ export function planWarnings(
     );
   }
 
+  const kernels = new Set(
+    candidates
+      .filter(({ type }) => type === "kernel")
+      .map(({ index }) => index),
+  );
   const isSampled = folds.some((fold) => fold.scoredRows < fold.validationRows);
   if (isSampled) {
     const rows = counted(validation.sampleRows ?? 0, "row");
@@ -48,9 +71,7 @@ export function planWarnings(
     );
   } else if (
     scoreTasks.some(
-      (task) =>
-        task.cost > LONG_TASK &&
-        candidates[task.candidates[0] ?? 0]?.type === "kernel",
+      (task) => task.cost > LONG_TASK && kernels.has(task.candidates[0] ?? 0),
     )
   ) {
     warnings.push(

@@ -1,0 +1,31 @@
+import type { Study } from "../study.js";
+import { scoreBaseline, type BaselineScores } from "./baseline.js";
+import { bootstrap, BOOTSTRAP_BUCKETS, type Intervals } from "./bootstrap.js";
+import { dealBuckets } from "./buckets.js";
+import { findLeak, type Leak } from "./leak.js";
+import type { Predicted } from "./predicted.js";
+
+/** What a verdict needs to know of the rows. It is plain JSON, and the same for every metric. */
+export interface Findings {
+  /** 95% bootstrap intervals of the test scores. Empty without test rows. */
+  intervals: Intervals;
+  baseline: BaselineScores;
+  leak: Leak | null;
+}
+
+export function gatherFindings(
+  study: Study,
+  test: Predicted | undefined,
+): Findings {
+  return {
+    intervals: test
+      ? bootstrap(
+          test,
+          dealBuckets(study, test.rows, BOOTSTRAP_BUCKETS),
+          study.settings.seed,
+        )
+      : {},
+    baseline: scoreBaseline(study),
+    ...findLeak(study),
+  };
+}

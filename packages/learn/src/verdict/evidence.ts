@@ -1,0 +1,61 @@
+import {
+  higherIsBetter,
+  type Candidate,
+  type ExperimentConfig,
+  type MetricName,
+  type Metrics,
+  type ModelDescription,
+  type Plan,
+} from "@gridfold/spec";
+import type { Findings } from "../report/findings.js";
+
+/** A candidate that has a finite score on every fold, from a full fit. */
+export interface RankedCandidate extends Omit<Candidate, "share"> {
+  folds: number[];
+  mean: number;
+  std: number | null;
+}
+
+export interface RefittedWinner {
+  entry: number;
+  candidateIndex: number;
+  description: Pick<ModelDescription, "coefficients">;
+  train: Metrics;
+  test: Metrics | null;
+  /** Null for a winner that an earlier version refitted. */
+  findings: Findings | null;
+}
+
+/** All that a verdict is drawn from. */
+export interface Evidence {
+  config: ExperimentConfig;
+  plan: Plan;
+  /** Best first. */
+  candidates: RankedCandidate[];
+  winners: RefittedWinner[];
+}
+
+/** How far a score is from perfect. Squared errors are rooted, so one threshold suits all metrics. */
+export function errorOf(metric: MetricName, score: number): number {
+  const shortfall = Math.max(0, higherIsBetter(metric) ? 1 - score : score);
+  return metric === "mse" || metric === "r2" ? Math.sqrt(shortfall) : shortfall;
+}
+
+/** The share of `other`'s error that `score` is free of. */
+export function gainOver(
+  metric: MetricName,
+  score: number,
+  other: number,
+): number {
+  const error = errorOf(metric, other);
+  return error > 0 ? 1 - errorOf(metric, score) / error : 0;
+}
+
+export function figure(value: number, digits = 4): string {
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  if (size !== 0 && (size < 1e-4 || size >= 1e12)) {
+    return rounded.toExponential();
+  }
+  return rounded.toLocaleString("en-US", { maximumSignificantDigits: digits });
+}

@@ -1,0 +1,114 @@
+import type {
+  Baseline,
+  Plan,
+  ScoredCandidate,
+  Shape,
+  Verdict,
+} from "@gridfold/spec";
+import { groupBy } from "../group-by.js";
+import { costAlone } from "../search/tasks.js";
+import { summarize } from "../validation/metrics.js";
+import { compareFolds } from "../validation/tie-test.js";
+import { findEdges, warnOfEdges, widenConfig } from "./edges.js";
+import type { Evidence, RankedCandidate } from "./evidence.js";
+import { weighParams } from "./importances.js";
+import { summarizeVerdict } from "./summary.js";
+import { warnOfDesign, warnOfEntry } from "./warnings.js";
+
+function shapeOf({ shape, folds, rows, features }: Plan): Shape {
+  return (
+    shape ?? {
+      trainRows: folds[0].trainRows,
+      scoredRows: folds[0].scoredRows,
+      refitRows: rows.train,
+      features: features.length,
+      oneHotColumns: features.length,
+      folds: folds.length,
+    }
+  );
+}
+
+function view(
+  { config }: Evidence,
+  { entry, type, params, mean, std }: RankedCandidate,
+): ScoredCandidate {
+  return { model: config.models[entry].name, type, params, mean, std };
+}
+
+function baselineOf({ config, winners }: Evidence): Baseline | null {
+  const scores = winners.find(({ findings }) => findings)?.findings?.baseline;
+  if (!scores) return null;
+  const folds = scores.folds.map((metrics) => metrics[config.metric] ?? null);
+  const overall = folds.every((score) => score !== null)
+    ? summarize(folds)
+    : { mean: null, std: null };
+  return { folds, ...overall, test: scores.test };
+}
+
+/** Of equally cheap candidates, the better. */
+function findCheapest(
+  evidence: Evidence,
+  tied: RankedCandidate[],
+): Verdict["cheapestTied"] {
+  const shape = shapeOf(evidence.plan);
+  const bestCost = costAlone(evidence.candidates[0], shape);
+  let cheapest: Verdict["cheapestTied"] = null;
+  for (const candidate of tied) {
+    const relativeCost = costAlone(candidate, shape) / bestCost;
+    if (relativeCost < (cheapest?.relativeCost ?? 1)) {
+      cheapest = { ...view(evidence, candidate), relativeCost };
+    }
+  }
+  return cheapest;
+}
+
+/** Says which model wins, whether the gap is real, and what to distrust. Null if none is ranked. */
+export function judge(evidence: Evidence): Verdict | null {
+  const { config, plan, candidates, winners } = evidence;
+  if (candidates.length === 0) return null;
+  const [best] = candidates;
+  const compare = ({ folds }: RankedCandidate) =>
+    compareFolds(folds, best.folds, plan.folds);
+  const tied = candidates
+    .slice(1)
+    .filter((candidate) => compare(candidate).tied);
+  const entries = groupBy(candidates, ({ entry }) => entry);
+  const second = entries.at(1)?.[0];
+  const baseline = baselineOf(evidence);
+  const facts = {
+    best: view(evidence, best),
+    runnerUp: second
+      ? {
+          ...view(evidence, second),
+          difference: compare(second).difference,
+          tiedWithBest: compare(second).tied,
+        }
+      : null,
+    tied: plan.folds.length > 1 ? tied.length : null,
+    baseline,
+  };
+
+  const edges = entries.map((ranked) => findEdges(config, ranked));
+  const entryWarnings = entries.flatMap(([first], at) => {
+    const winner = winners.find(
+      ({ candidateIndex }) => candidateIndex === first.index,
+    );
+    return [
+      ...warnOfEntry(evidence, first, winner, baseline),
+      ...(edges[at].length > 0 ? [warnOfEdges(config, edges[at])] : []),
+    ];
+  });
+  return {
+    summary: summarizeVerdict(evidence, facts),
+    ...facts,
+    cheapestTied: findCheapest(evidence, tied),
+    importances: entries
+      .map((ranked) => {
+        const entry = config.models[ranked[0].entry];
+        return { model: entry.name, params: weighParams(entry, ranked) };
+      })
+      .filter(({ params }) => params.length > 0),
+    warnings: [...warnOfDesign(evidence), ...entryWarnings],
+    widenedConfig: widenConfig(config, edges.flat(), plan.folds.length),
+  };
+}

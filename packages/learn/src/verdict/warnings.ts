@@ -1,0 +1,142 @@
+import {
+  METRIC_TITLES,
+  quote,
+  shufflesRows,
+  type Baseline,
+  type VerdictWarning,
+} from "@gridfold/spec";
+import { compareFolds } from "../validation/tie-test.js";
+import {
+  errorOf,
+  figure,
+  gainOver,
+  type Evidence,
+  type RankedCandidate,
+  type RefittedWinner,
+} from "./evidence.js";
+
+/** Gains over the baseline: one too small to matter, and one too large for a few folds to deny. */
+const TRIFLING_GAIN = 0.005;
+const PLAIN_GAIN = 0.15;
+
+/** Overfitting is a training error this much lower, unless the gap is tiny beside the baseline's. */
+const OVERFIT_GAIN = 0.5;
+const TINY_GAP = 0.05;
+
+const LEAKING = 0.95;
+
+export function baselineTitle({ config }: Evidence): string {
+  if (config.task === "regression") return "predicting the mean";
+  return config.metric === "accuracy"
+    ? "predicting the commoner class"
+    : "giving every row the same probability";
+}
+
+export function beatsBaseline(
+  { config, plan }: Evidence,
+  { mean, folds }: RankedCandidate,
+  baseline: Baseline | null,
+): boolean {
+  if (baseline === null || baseline.mean === null) return true;
+  const gain = gainOver(config.metric, mean, baseline.mean);
+  if (gain < TRIFLING_GAIN) return false;
+  return (
+    gain >= PLAIN_GAIN ||
+    compareFolds(folds, baseline.folds.map(Number), plan.folds).tied !== true
+  );
+}
+
+/** What is amiss with one entry's best candidate. `winner` is its refit, if it has one. */
+export function warnOfEntry(
+  evidence: Evidence,
+  best: RankedCandidate,
+  winner: RefittedWinner | undefined,
+  baseline: Baseline | null,
+): VerdictWarning[] {
+  const { metric, models } = evidence.config;
+  const model = models[best.entry].name;
+  const title = METRIC_TITLES[metric];
+  const warnings: VerdictWarning[] = [];
+  const warn = (code: VerdictWarning["code"], message: string) =>
+    warnings.push({ code, model, message });
+
+  if (!beatsBaseline(evidence, best, baseline)) {
+    warn(
+      "no-better-than-baseline",
+      `${quote(model)} is not clearly better than ${baselineTitle(evidence)}: ${title} ${figure(best.mean)} ` +
+        `against ${figure(baseline?.mean ?? NaN)}. Its features may say little about the target, or its settings may be too strict.`,
+    );
+  }
+  if (!winner) return warnings;
+
+  const coefficients = Object.values(winner.description.coefficients ?? {});
+  const hasLasso =
+    Number(best.params.regParam) * Number(best.params.elasticNetParam) > 0;
+  if (
+    hasLasso &&
+    coefficients.length > 0 &&
+    coefficients.every((value) => value === 0)
+  ) {
+    warn(
+      "all-coefficients-zero",
+      `The penalty of ${quote(model)} set every coefficient to 0, so it predicts the same for every row. ` +
+        `Try a regParam below ${best.params.regParam}, or a smaller elasticNetParam.`,
+    );
+  }
+
+  // A kernel's fit is its training rows, so its score on them says nothing.
+  const train = best.type === "kernel" ? null : (winner.train[metric] ?? null);
+  if (train !== null && gainOver(metric, train, best.mean) > OVERFIT_GAIN) {
+    const gap = errorOf(metric, best.mean) - errorOf(metric, train);
+    if (gap > TINY_GAP * errorOf(metric, baseline?.mean ?? best.mean)) {
+      const cure = winner.description.coefficients
+        ? "a larger regParam"
+        : "a smaller maxDepth or a larger minInstancesPerNode";
+      warn(
+        "overfit",
+        `${quote(model)} does far better on its training rows than on new ones: ${title} ${figure(train)} ` +
+          `against ${figure(best.mean)}. Expect the second figure. More rows may help, or ${cure}.`,
+      );
+    }
+  }
+  return warnings;
+}
+
+function warnOfLeak({ plan, winners }: Evidence): VerdictWarning[] {
+  const leak = winners.find(({ findings }) => findings)?.findings?.leak;
+  if (!leak || leak.explained < LEAKING) return [];
+  const message =
+    `${quote(leak.feature)} alone explains ${figure(100 * leak.explained, 3)}% of the variance of ${quote(plan.target)}. ` +
+    "If it is made from the target, or is not known when you predict, take it out of `features`.";
+  return [{ code: "leaking-feature", model: null, message }];
+}
+
+function warnOfShuffling({ config, plan }: Evidence): VerdictWarning[] {
+  const { station, time = plan.position?.time } = plan.structure ?? {};
+  const tests = [
+    ...(station === undefined
+      ? []
+      : [
+          `\`validation: {method: group, column: ${quote(station)}}\` tests new stations`,
+        ]),
+    ...(time === undefined
+      ? []
+      : [
+          `\`validation: {method: time, column: ${quote(time)}}\` tests the future`,
+        ]),
+  ];
+  if (!shufflesRows(config.validation.method) || tests.length === 0) return [];
+  const alike = [
+    ...(station === undefined ? [] : ["the same station"]),
+    ...(time === undefined ? [] : ["nearly the same time"]),
+  ];
+  const message =
+    `The folds are shuffled, so rows from ${alike.join(" or ")} are on both sides, ` +
+    `and the scores may be too good. ${tests.join(", and ")}.`;
+  return [{ code: "shuffled-folds", model: null, message }];
+}
+
+/** What is amiss with the experiment as a whole. */
+export function warnOfDesign(evidence: Evidence): VerdictWarning[] {
+  return [...warnOfLeak(evidence), ...warnOfShuffling(evidence)];
+}

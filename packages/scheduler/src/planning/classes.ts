@@ -1,0 +1,113 @@
+import {
+  counted,
+  describeValue,
+  quote,
+  Refusal,
+  type Classes,
+  type ExperimentConfig,
+  type Label,
+  type NamedColumn,
+  type ValueCounts,
+} from "@gridfold/spec";
+
+const YES = /^(1|y|yes|t|true|on|pos|positive|present|ja|oui|si|sí)$/i;
+const NO =
+  /^(0|n|no|f|false|off|neg|negative|none|absent|nej|nein|non)$|^(no|not|non)[ _-]/i;
+
+export interface Classified {
+  classes: Classes;
+  /** How many rows have each of the classes. */
+  counts: [number, number];
+  warnings: string[];
+}
+
+function refuseLabels(target: NamedColumn, labels: Label[]): Refusal {
+  const shown = labels.slice(0, 5).map(describeValue).join(", ");
+  const found =
+    labels.length === 1
+      ? `Every row of ${quote(target.name)} that is used has the label ${shown}`
+      : `${quote(target.name)} has the values ${shown}${labels.length > 5 ? " and more" : ""}`;
+  const cure =
+    labels.length === 1
+      ? "Check `where` and `missing`, or choose another target."
+      : `Keep two of them with \`where\`, or choose another target${target.type === "text" ? "" : " or a regression"}.`;
+  return Refusal.at(
+    "target",
+    `${found}, and a classification needs exactly two labels. ${cure}`,
+  );
+}
+
+function findNamed(labels: Label[], named: Label): number {
+  const wanted = String(named);
+  const matchers = [
+    (label: Label) => String(label) === wanted,
+    (label: Label) => String(label).toLowerCase() === wanted.toLowerCase(),
+    (label: Label) =>
+      typeof label === "boolean" && (label ? YES : NO).test(wanted),
+  ];
+  const found = matchers
+    .map((matches) => labels.findIndex(matches))
+    .find((at) => at >= 0);
+  if (found !== undefined) return found;
+  throw Refusal.at(
+    "positiveLabel",
+    `cannot be ${describeValue(named)}. The target's labels are ${labels.map(describeValue).join(" and ")}.`,
+  );
+}
+
+/** A word that says yes, or the one beside a word that says no; failing that, the rarer. */
+function guessPositive(
+  labels: Label[],
+  [first = 0, second = 0]: number[],
+): number {
+  const [one = 0, other = 0] = labels.map(
+    (label) => Number(YES.test(String(label))) - Number(NO.test(String(label))),
+  );
+  if (one !== other) return one > other ? 0 : 1;
+  return first < second ? 0 : 1;
+}
+
+/** Decides which of the target's two labels is the positive one, or refuses the target. */
+export function findClasses(
+  { positiveLabel }: ExperimentConfig,
+  target: NamedColumn,
+  { values, counts }: ValueCounts,
+): Classified {
+  const labels: Label[] =
+    target.type === "boolean" ? values.map(Boolean) : values;
+  if (labels.length !== 2) throw refuseLabels(target, labels);
+  if (
+    target.type === "number" &&
+    positiveLabel === undefined &&
+    values.join() !== "0,1"
+  ) {
+    throw Refusal.at(
+      "target",
+      `${quote(target.name)} has the labels ${values.join(" and ")}. Labels may be 0 and 1, true and false, ` +
+        `or two words. For others, name the positive one, as in \`positiveLabel: ${values[1]}\`.`,
+    );
+  }
+  const at =
+    positiveLabel === undefined
+      ? guessPositive(labels, counts)
+      : findNamed(labels, positiveLabel);
+  const [negative = 0, positive = 0] = [labels[1 - at], labels[at]];
+  const [negatives = 0, positives = 0] = [counts[1 - at], counts[at]];
+  const note =
+    `The positive class is ${describeValue(positive)} (${counted(positives, "row")}), against ` +
+    `${describeValue(negative)} (${counted(negatives, "row")}). \`positiveLabel\` chooses the other.`;
+  return {
+    classes: [negative, positive],
+    counts: [negatives, positives],
+    warnings:
+      target.type === "text" && positiveLabel === undefined ? [note] : [],
+  };
+}
+
+export function tooRare(label: Label, rows: number): Refusal {
+  return Refusal.at(
+    "validation.folds",
+    `Only ${counted(rows, "row")} ${rows === 1 ? "has" : "have"} the label ${describeValue(label)}, so a fold would ` +
+      "have only one class. Use fewer folds, a smaller testFraction or more rows.",
+  );
+}
