@@ -5,3 +5,4 @@ export { addToHistogram, scanCells, subtractCells } from "./histogram";
 export { drawSample, partition, settle, writeTargets } from "./records";
 export { descend, linkTree } from "./walk";
 export { addToCells, weighSums, weighTotals } from "./kernel";
+export { gatherTargets, scanPenalised } from "./boosting";

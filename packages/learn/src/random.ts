@@ -62,3 +62,19 @@ export function sampleIndices(
   }
   return sample;
 }
+
+/** About this share of the rows. Under one key, a row that is in one share is in every larger one. */
+export function keepShare(
+  rows: Uint32Array,
+  share: number,
+  key: number,
+): Uint32Array {
+  const limit = share * 2 ** 32;
+  const kept = new Uint32Array(rows.length);
+  let count = 0;
+  for (let at = 0; at < rows.length; at++) {
+    kept[count] = rows[at];
+    count += Number(hash(key, rows[at]) < limit);
+  }
+  return kept.subarray(0, count);
+}

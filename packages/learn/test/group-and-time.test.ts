@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Partition } from "../src/validation/partition.js";
+import { indexValues } from "../src/validation/strata.js";
 import { numbers, SEEDED } from "./support/tables.js";
 
 /** The fold column's values on each side of each split, the final one last. */
@@ -9,7 +10,7 @@ function splitsOf(validation, keys, seed = 1) {
     validation,
     seed,
     keys.length,
-    numbers("key", keys),
+    indexValues(numbers("key", keys)),
   );
   const valuesIn = (blocks) =>
     Array.from(partition.rowsOf(blocks), (row) => keys[row]);

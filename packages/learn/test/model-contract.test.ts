@@ -43,6 +43,7 @@ const GRIDS = {
     subsamplingRate: [1, 0.6],
   },
   gbt: { maxDepth: [1, 4], maxIter: [6, 1, 3], stepSize: [0.1, 0.5] },
+  logistic: { regParam: [0, 0.05], elasticNetParam: [0, 0.5] },
   kernel: {
     combine: ["sum", "product"],
     history: ["past", "all"],
@@ -158,7 +159,7 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
 });
 
 const REGRESSORS = Object.keys(GRIDS).filter(
-  (type) => modelType(type).reads === "features",
+  (type) => modelType(type).reads === "features" && type !== "logistic",
 );
 
 describe.each(REGRESSORS)("%s, as a regressor", (type) => {

@@ -11,6 +11,7 @@ import {
   summarize,
 } from "../src/index.js";
 import { Partition } from "../src/validation/partition.js";
+import { indexValues } from "../src/validation/strata.js";
 import { twoSidedP } from "../src/validation/tie-test.js";
 import { numbers, SEEDED, texts } from "./support/tables.js";
 
@@ -109,7 +110,7 @@ describe("folds", () => {
       { method: "column", testFraction: 0 },
       1,
       4,
-      column,
+      indexValues(column),
     );
     expect(
       partition.layout.folds.map((fold) => [...partition.rowsOf(fold.scored)]),

@@ -15,7 +15,7 @@ export interface Coefficients {
   scalers: Scaler[];
 }
 
-function learnScaler(
+export function learnScaler(
   scaling: Scaling,
   variable: Variable,
   deviation: number,

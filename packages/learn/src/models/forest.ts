@@ -8,16 +8,25 @@ import {
   rowWeightKey,
   subsetSize,
 } from "../trees/sampling.js";
+import { withVarianceGain } from "../trees/splitting.js";
 
 /** A random forest. The deepest and largest of a grid contains all the others. */
 export const forest = ensembleType<ParamsOf<"forest">>({
   mustMatch: (params) => [params.subsamplingRate, resolveStrategy(params)],
+  treeCount: "numTrees",
+  resolve: (params, classifies) =>
+    classifies && params.featureSubsetStrategy === "auto" && params.numTrees > 1
+      ? { ...params, featureSubsetStrategy: "sqrt" }
+      : params,
   size: ({ numTrees }) => numTrees,
   averages: true,
 
   *grow(training, params, seed) {
     const { arena, records, binnings } = training;
-    const grower = new Grower(training, params);
+    const grower = new Grower(
+      training,
+      withVarianceGain(params, training.classifies),
+    );
     const size = subsetSize(resolveStrategy(params), binnings.length);
     const steps = arena.copyIn(poissonSteps(params.subsamplingRate));
 

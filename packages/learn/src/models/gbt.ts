@@ -1,31 +1,63 @@
 import type { ParamsOf } from "@gridfold/spec";
+import { boost } from "../trees/boosting.js";
 import { ensembleType } from "../trees/ensemble.js";
-import { Grower } from "../trees/grower.js";
+import { Grower, type BinnedTraining } from "../trees/grower.js";
+import { boostedFeatures } from "../trees/sampling.js";
 
-/** Gradient-boosted trees. A shorter run is a prefix of a longer one of the same depth. */
-export const gbt = ensembleType<ParamsOf<"gbt">>({
-  mustMatch: ({ maxDepth, stepSize }) => [maxDepth, stepSize],
-  size: ({ maxIter }) => maxIter,
-  averages: false,
+type Params = ParamsOf<"gbt">;
 
-  *grow(training, params) {
-    const grower = new Grower(training, params);
-    grower.beginWithAllRows();
-    // As in Spark, the first tree fits y at full weight, and the later ones fit 2(y - F).
+/** Whether every tree fits the plain residuals of all rows, which the records can then carry. */
+function isPlain({
+  lossType,
+  regLambda,
+  subsamplingRate,
+  validationFraction,
+}: Params): boolean {
+  return (
+    lossType === "squared" &&
+    regLambda === 0 &&
+    subsamplingRate === 1 &&
+    validationFraction === 0
+  );
+}
+
+function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
+  const grower = new Grower(training, params);
+  grower.beginWithAllRows();
+  // As in Spark, the first tree fits y at full weight, and the later ones fit 2(y - F).
+  const first = { base: training.centre, rate: 1, targetFactor: 1 };
+  const later = { base: 0, rate: 2 * params.stepSize, targetFactor: 2 };
+  for (let tree = 0; ; tree++) {
     yield grower.grow({
-      base: training.centre,
-      rate: 1,
-      targetFactor: 1,
+      ...(tree === 0 ? first : later),
+      featuresAt: boostedFeatures(params, seed, tree, training.binnings.length),
       leavesResiduals: true,
     });
-    for (;;) {
-      const rate = 2 * params.stepSize;
-      yield grower.grow({
-        base: 0,
-        rate,
-        targetFactor: 2,
-        leavesResiduals: true,
-      });
-    }
-  },
+  }
+}
+
+/** Gradient-boosted trees. A shorter run is a prefix of a longer one of the same depth. */
+export const gbt = ensembleType<Params>({
+  mustMatch: (params) => [
+    params.maxDepth,
+    params.stepSize,
+    params.lossType,
+    params.regLambda,
+    params.subsamplingRate,
+    params.featureSubsetStrategy,
+    params.validationFraction > 0 && [
+      params.validationFraction,
+      params.validationTol,
+      params.patience,
+    ],
+  ],
+  treeCount: "maxIter",
+  size: ({ maxIter }) => maxIter,
+  resolve: (params, classifies) =>
+    classifies ? { ...params, lossType: "logistic" } : params,
+  averages: false,
+  sumsLogOdds: ({ lossType }) => lossType === "logistic",
+  effort: (params) => (isPlain(params) ? 1 : 2.5),
+  grow: (training, params, seed) =>
+    (isPlain(params) ? boostPlainly : boost)(training, params, seed),
 });

@@ -1,15 +1,19 @@
 import type { ParamsOf } from "@gridfold/spec";
 import { ensembleType } from "../trees/ensemble.js";
 import { Grower } from "../trees/grower.js";
+import { withVarianceGain } from "../trees/splitting.js";
 
-/** One regression tree. The deepest of a grid contains all the shallower ones. */
+/** One tree. The deepest of a grid contains all the shallower ones. */
 export const tree = ensembleType<ParamsOf<"tree">>({
   mustMatch: () => [],
   size: () => 1,
   averages: false,
 
   grow(training, params) {
-    const grower = new Grower(training, params);
+    const grower = new Grower(
+      training,
+      withVarianceGain(params, training.classifies),
+    );
     grower.beginWithAllRows();
     return [grower.grow({ base: training.centre, rate: 1, targetFactor: 1 })];
   },

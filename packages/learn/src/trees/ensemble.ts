@@ -2,6 +2,7 @@ import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
 import type { Inputs } from "../features/encoding.js";
 import { groupBy } from "../group-by.js";
 import type { ModelType, Shape } from "../models/model-type.js";
+import { toProbabilities } from "../sigmoid.js";
 import type { TrainingSet } from "../study.js";
 import { withArena, type Arena } from "../wasm/arena.js";
 import { learnBinnings, type Binning } from "./binning.js";
@@ -12,13 +13,19 @@ import { NODE_BYTES, type Tree } from "./tree.js";
 import { Walker } from "./walker.js";
 
 /** What sets a single tree, a forest and boosted trees apart. */
-export interface Ensemble<Params> {
+export interface Ensemble<Params> extends Pick<
+  ModelType<Params, unknown>,
+  "treeCount" | "resolve"
+> {
   /** What besides `maxBins`, `minInstancesPerNode` and `minInfoGain` a shared fit must match. */
   mustMatch(params: Params): unknown[];
   size(params: Params): number;
   /** Whether the prediction is the trees' mean rather than their sum. */
   averages: boolean;
-  /** Grows trees for as long as it is asked, each independent of how many follow. */
+  sumsLogOdds?(params: Params): boolean;
+  /** What one tree costs beside a plain one. */
+  effort?(params: Params): number;
+  /** Grows trees until it is no longer asked or stops early, each independent of how many follow. */
   grow(
     training: BinnedTraining,
     params: Params,
@@ -30,6 +37,8 @@ export interface EnsembleState {
   binnings: Binning[];
   trees: Tree[];
   averages: boolean;
+  /** Whether the sum is turned into a probability. */
+  sumsLogOdds?: true;
   importances: number[];
 }
 
@@ -51,6 +60,8 @@ function binTraining(
     arena,
     binnings,
     records,
+    targets: training.targets,
+    classifies: training.study.design.classes !== undefined,
     ...writeTargets(arena, records, training.targets),
   };
 }
@@ -84,7 +95,7 @@ function checkShape({ refitRows, features }: Shape): void {
 }
 
 function predict(
-  { binnings, trees, averages }: EnsembleState,
+  { binnings, trees, averages, sumsLogOdds }: EnsembleState,
   inputs: Inputs,
 ): Float64Array {
   return withArena((arena) => {
@@ -92,7 +103,8 @@ function predict(
       limits.depth,
     ]);
     for (const tree of trees) walker.add(tree);
-    return walker.read(limits.depth, averages ? trees.length : 1);
+    const sums = walker.read(limits.depth, averages ? trees.length : 1);
+    return sumsLogOdds ? toProbabilities(sums) : sums;
   });
 }
 
@@ -127,22 +139,31 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
     );
     const deepest = { ...group[0], maxDepth: depths[depths.length - 1] };
     let size = 0;
+    const read = (depth: number) => {
+      const sums = walker.read(depth, ensemble.averages ? size : 1);
+      return ensemble.sumsLogOdds?.(deepest) ? toProbabilities(sums) : sums;
+    };
+    // The predictions before the trees that are still unproven. Such a group has one depth.
+    let proven: Float64Array | undefined;
     for (const tree of ensemble.grow(training, deepest, seed)) {
+      proven = tree.isUnproven ? (proven ?? read(deepest.maxDepth)) : undefined;
       walker.add(tree);
       size++;
       while (ensemble.size(group[due[due.length - 1]]) === size) {
         const [member] = due.splice(-1);
-        yield [
-          member,
-          walker.read(group[member].maxDepth, ensemble.averages ? size : 1),
-        ] as const;
+        yield [member, proven ?? read(group[member].maxDepth)] as const;
         if (due.length === 0) return;
       }
+    }
+    for (const member of due) {
+      yield [member, proven ?? read(group[member].maxDepth)] as const;
     }
   }
 
   return {
     fitKey,
+    treeCount: ensemble.treeCount,
+    resolve: ensemble.resolve,
     reads: "features",
     sharesAcrossFolds: false,
     checkShape,
@@ -150,7 +171,7 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
 
     cost: (group, shape) =>
       estimateCost(
-        largestOf(group),
+        largestOf(group) * (ensemble.effort?.(group[0]) ?? 1),
         Math.max(...depthsOf(group)),
         group[0].maxBins,
         shape,
@@ -193,10 +214,9 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
       withArena((arena) => {
         const { averages } = ensemble;
         const binned = binTraining(arena, training, params.maxBins);
-        const totalGains = new Float64Array(binned.binnings.length);
-        const trees: Tree[] = [];
+        const grown: GrownTree[] = [];
         let nodes = 0;
-        for (const { gains, ...tree } of ensemble.grow(
+        for (const tree of ensemble.grow(
           binned,
           params,
           training.study.settings.seed,
@@ -209,15 +229,23 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
               "too-large",
             );
           }
+          if (grown.push(tree) === ensemble.size(params)) break;
+        }
+        const kept = grown.slice(
+          0,
+          grown.findLastIndex(({ isUnproven }) => !isUnproven) + 1,
+        );
+        const totalGains = new Float64Array(binned.binnings.length);
+        for (const { gains } of kept) {
           (averages ? normalised(gains) : gains).forEach(
             (gain, at) => (totalGains[at] += gain),
           );
-          if (trees.push(tree) === ensemble.size(params)) break;
         }
         return {
           binnings: binned.binnings,
-          trees,
+          trees: kept.map((tree) => ({ nodes: tree.nodes, depth: tree.depth })),
           averages,
+          ...(ensemble.sumsLogOdds?.(params) && { sumsLogOdds: true }),
           importances: [...normalised(totalGains)],
         };
       }),

@@ -13,6 +13,8 @@ export interface BinnedTraining extends FixedPoint {
   arena: Arena;
   binnings: Binning[];
   records: Records;
+  targets: Float64Array;
+  classifies: boolean;
 }
 
 /** How one tree differs from the others of its ensemble. */
@@ -22,6 +24,8 @@ export interface TreeRecipe {
   rate: number;
   /** The tree's own target is this multiple of the records', which scales its gains. */
   targetFactor: number;
+  /** What 1 stands for in the records' targets, if not the training set's own unit. */
+  unit?: number;
   /** Ascending. The root's path is 1, and a node's children have 2 × path and 2 × path + 1. */
   featuresAt?: (path: number) => number[];
   /** Takes the tree's values off the records' targets, ready for the next boosting step. */
@@ -31,6 +35,8 @@ export interface TreeRecipe {
 export interface GrownTree extends Tree {
   /** Σ gain × rows by feature, in fixed-point units squared. */
   gains: Float64Array;
+  /** Under early stopping: it counts only if a later tree lowers the loss. */
+  isUnproven?: boolean;
 }
 
 /** A node's rows are `count` records from `start`, in the buffer of its depth's parity. */
@@ -45,6 +51,7 @@ interface Node {
 }
 
 interface Growth extends TreeRecipe {
+  unit: number;
   writer: TreeWriter;
   gains: Float64Array;
 }
@@ -70,12 +77,19 @@ export class Grower {
   constructor(
     private readonly training: BinnedTraining,
     private readonly params: ParamsOf<"tree">,
+    /** Added to a node's weight wherever its mean is taken. */
+    private readonly penalty = 0,
   ) {
     const { arena, binnings, records } = training;
     this.rows = arena.allocate(records.count * records.stride);
     this.buffers = [this.rows, arena.allocate(records.count * records.stride)];
     this.histograms = new Histograms(arena, binnings, records.stride);
-    this.splitter = new Splitter(arena, binnings, params.minInstancesPerNode);
+    this.splitter = new Splitter(
+      arena,
+      binnings,
+      params.minInstancesPerNode,
+      penalty,
+    );
     this.allFeatures = binnings.map((_, feature) => feature);
     this.goesLeft = arena.allocate(256);
     this.scratch = arena.allocate(32);
@@ -103,7 +117,12 @@ export class Grower {
   /** After a tree that leaves residuals, the next can be grown without a new `begin`. */
   grow(recipe: TreeRecipe): GrownTree {
     const gains = new Float64Array(this.allFeatures.length);
-    const growth = { ...recipe, writer: new TreeWriter(), gains };
+    const growth = {
+      unit: this.training.unit,
+      ...recipe,
+      writer: new TreeWriter(),
+      gains,
+    };
     const { root: histogram, count } = this;
     const totals = this.histograms.totals(histogram);
     this.histograms.clear(this.nextRoot);
@@ -214,7 +233,7 @@ export class Grower {
     if (!this.maySplit(node.depth, node.totals)) return undefined;
     const features = growth.featuresAt?.(node.path) ?? this.allFeatures;
     const split = this.splitter.find(node.histogram, node.totals, features);
-    const unit = this.training.unit * growth.targetFactor;
+    const unit = growth.unit * growth.targetFactor;
     return split && split.gain * unit * unit >= this.params.minInfoGain
       ? split
       : undefined;
@@ -260,8 +279,11 @@ export class Grower {
     this.histograms.add(this.nextRoot, home, node.count);
   }
 
-  private valueOf({ base, rate }: TreeRecipe, { sum, weight }: Totals): number {
-    return base + rate * (sum / weight) * this.training.unit;
+  private valueOf(
+    { base, rate, unit }: Growth,
+    { sum, weight }: Totals,
+  ): number {
+    return base + rate * (sum / (weight + this.penalty)) * unit;
   }
 
   private addressOf(depth: number, start: number): Address {

@@ -1,5 +1,12 @@
 import type { ParamsOf } from "@gridfold/spec";
-import { drawBelow, hash, Purpose, seedKey } from "../random.js";
+import {
+  drawBelow,
+  hash,
+  keepShare,
+  Purpose,
+  sampleIndices,
+  seedKey,
+} from "../random.js";
 
 type Strategy = ParamsOf<"forest">["featureSubsetStrategy"];
 
@@ -70,4 +77,44 @@ export function featureSubsets(
     }
     return chosen;
   };
+}
+
+/** Undefined when every node may split on every feature. */
+export function boostedFeatures(
+  { featureSubsetStrategy: strategy }: ParamsOf<"gbt">,
+  seed: number,
+  tree: number,
+  features: number,
+) {
+  const size = strategy === "auto" ? features : subsetSize(strategy, features);
+  return size === features
+    ? undefined
+    : featureSubsets(seed, tree, size, features);
+}
+
+/** Divides the training rows for early stopping. Unless there is only one, each side gets some. */
+export function setAside(count: number, fraction: number, seed: number) {
+  const size =
+    fraction === 0
+      ? 0
+      : Math.min(count - 1, Math.max(1, Math.round(count * fraction)));
+  const held = sampleIndices(count, size, seedKey(seed, Purpose.setAside));
+  const fitted = new Uint32Array(count - size);
+  for (let row = 0, skipped = 0; row < count; row++) {
+    if (skipped < size && held[skipped] === row) skipped++;
+    else fitted[row - skipped] = row;
+  }
+  return { fitted, held };
+}
+
+/** One boosted tree's rows: each with this chance, or all if that would leave none. */
+export function drawRows(
+  rows: Uint32Array,
+  rate: number,
+  seed: number,
+  tree: number,
+): Uint32Array {
+  const drawn =
+    rate < 1 ? keepShare(rows, rate, rowWeightKey(seed, tree)) : rows;
+  return drawn.length > 0 ? drawn : rows;
 }

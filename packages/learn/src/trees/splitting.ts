@@ -25,6 +25,7 @@ export class Splitter {
     private readonly arena: Arena,
     private readonly binnings: Binning[],
     private readonly leastWeight: number,
+    private readonly penalty: number,
   ) {
     this.found = arena.allocate(3 * 8);
     this.orderedCells = arena.allocate(FEATURE_BYTES);
@@ -36,6 +37,9 @@ export class Splitter {
     node: Totals,
     features: number[],
   ): NodeSplit | undefined {
+    const { leastWeight, penalty, found } = this;
+    const { loops } = this.arena;
+    const { sum, weight } = node;
     let bestScore = 0;
     let bestFeature = -1;
     let bestOrder: number[] | undefined;
@@ -46,15 +50,29 @@ export class Splitter {
         "edges" in binning
           ? undefined
           : this.orderByMean(cells, countBins(binning));
-      const score = this.arena.loops.scanCells(
-        order ? this.orderedCells : cells,
-        order ? order.length : countBins(binning),
-        node.sum,
-        node.weight,
-        this.leastWeight,
-        bestScore,
-        this.found,
-      );
+      const run = order ? this.orderedCells : cells;
+      const count = order ? order.length : countBins(binning);
+      const score =
+        penalty === 0
+          ? loops.scanCells(
+              run,
+              count,
+              sum,
+              weight,
+              leastWeight,
+              bestScore,
+              found,
+            )
+          : loops.scanPenalised(
+              run,
+              count,
+              sum,
+              weight,
+              leastWeight,
+              bestScore,
+              found,
+              penalty,
+            );
       if (score > bestScore) {
         bestScore = score;
         bestFeature = feature;
@@ -109,4 +127,14 @@ export class Splitter {
     });
     return bins;
   }
+}
+
+/** For targets of 0 and 1, Gini impurity is twice the variance, and so picks the same splits. */
+export function withVarianceGain<Params extends { minInfoGain: number }>(
+  params: Params,
+  classifies: boolean,
+): Params {
+  return classifies
+    ? { ...params, minInfoGain: params.minInfoGain / 2 }
+    : params;
 }

@@ -18,6 +18,22 @@ export interface Tree {
 
 export const NODE_BYTES = 16;
 
+/** A copy whose leaves have new values, given by their indices. */
+export function mapLeaves(
+  { nodes, depth }: Tree,
+  valueOf: (leaf: number) => number,
+): Tree {
+  const copy = nodes.slice();
+  const view = new DataView(copy.buffer);
+  const visit = (node: number) => {
+    const left = view.getUint32(node * NODE_BYTES + 8, true);
+    if (left === node) view.setFloat64(node * NODE_BYTES, valueOf(node), true);
+    else [left, left + 1].forEach(visit);
+  };
+  visit(0);
+  return { nodes: copy, depth };
+}
+
 /** Writes a tree as it grows. Every node starts as a leaf. */
 export class TreeWriter {
   private view = new DataView(new ArrayBuffer(64 * NODE_BYTES));

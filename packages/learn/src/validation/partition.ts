@@ -1,5 +1,12 @@
 import type { Validation } from "@gridfold/spec";
-import { drawBelow, hash, Purpose, sampleIndices, seedKey } from "../random.js";
+import {
+  drawBelow,
+  hash,
+  keepShare,
+  Purpose,
+  sampleIndices,
+  seedKey,
+} from "../random.js";
 import { blockSizes, countRows, TEST, type Layout } from "./blocks.js";
 import { layOut, oneStratum } from "./layout.js";
 import type { IndexedStrata } from "./strata.js";
@@ -81,16 +88,9 @@ export class Partition implements RowSource {
     return sampleIndices(rows.length, sampleRows, key).map((at) => rows[at]);
   }
 
-  /** About this share of the rows. A row that is in one share is in every larger one. */
+  /** About this share of the rows, and part of every larger share. */
   thin(rows: Uint32Array, share: number): Uint32Array {
-    const key = seedKey(this.seed, Purpose.rowShare);
-    const limit = share * 2 ** 32;
-    const kept = new Uint32Array(rows.length);
-    let count = 0;
-    for (let at = 0; at < rows.length; at++) {
-      if (hash(key, rows[at]) < limit) kept[count++] = rows[at];
-    }
-    return kept.slice(0, count);
+    return keepShare(rows, share, seedKey(this.seed, Purpose.rowShare));
   }
 
   /** The same blocks, thinned. It is one object for each share, so folds still share Gram matrices. */

@@ -73,6 +73,24 @@ export interface Loops {
     out: Address,
   ): number;
   linkTree(nodes: Address, node: Address): number;
+  scanPenalised(
+    cells: Address,
+    count: number,
+    sum: number,
+    weight: number,
+    leastWeight: number,
+    toBeat: number,
+    out: Address,
+    penalty: number,
+  ): number;
+  gatherTargets(
+    from: Address,
+    count: number,
+    stride: number,
+    targets: Address,
+    unit: number,
+    to: Address,
+  ): number;
   descend(
     records: Address,
     count: number,

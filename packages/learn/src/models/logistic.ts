@@ -1,0 +1,43 @@
+import type { ParamsOf } from "@gridfold/spec";
+import type { Inputs } from "../features/encoding.js";
+import type { Coefficients } from "../linear/coefficients.js";
+import { solveLogistic } from "../linear/logistic.js";
+import { momentsOf } from "../linear/moments.js";
+import { toProbabilities } from "../sigmoid.js";
+import { linear } from "./linear.js";
+import type { ModelType } from "./model-type.js";
+
+const TYPICAL_STEPS = 7;
+
+function predict(coefficients: Coefficients, inputs: Inputs): Float64Array {
+  return toProbabilities(linear.predict(coefficients, inputs));
+}
+
+/** Logistic regression with an elastic net. Its coefficients are in log-odds. */
+export const logistic: ModelType<ParamsOf<"logistic">, Coefficients> = {
+  reads: "features",
+  fitKey: (params) => JSON.stringify(params),
+  sharesAcrossFolds: false,
+  checkShape: (shape) => linear.checkShape(shape),
+  explain: (state, encodings) => linear.explain(state, encodings),
+  predict,
+
+  cost(group, { trainRows, scoredRows, features, oneHotColumns }) {
+    const pass = trainRows * (60 + features * (8 + features / 2));
+    const solve = 20_000 + oneHotColumns ** 3 / 6 + 50 * oneHotColumns ** 2;
+    return (
+      group.length *
+      (TYPICAL_STEPS * (pass + solve) + scoredRows * (100 + 3 * features))
+    );
+  },
+
+  predictEach(training, candidates, inputs, emit) {
+    const moments = momentsOf(training);
+    candidates.forEach((params, index) => {
+      emit(index, predict(solveLogistic(training, moments, params), inputs));
+    });
+  },
+
+  fit: (training, params) =>
+    solveLogistic(training, momentsOf(training), params),
+};

@@ -1,0 +1,135 @@
+import type { ParamsOf } from "@gridfold/spec";
+import { medianOf } from "../features/median.js";
+import { Grower, type BinnedTraining, type GrownTree } from "./grower.js";
+import { LOSSES } from "./losses.js";
+import { boostedFeatures, drawRows, setAside } from "./sampling.js";
+import { mapLeaves, NODE_BYTES, type Tree } from "./tree.js";
+import { Walker } from "./walker.js";
+
+type Params = ParamsOf<"gbt">;
+
+/** Spark measures a fall in the loss against at least this. */
+const LEAST_LOSS = 0.01;
+
+/** The power of two in whose multiples each target fits 48 bits, and every sum is exact. */
+export function chooseUnit(targets: Float64Array, rows: Uint32Array): number {
+  let widest = 0;
+  for (let at = 0; at < rows.length; at++) {
+    const size = Math.abs(targets[rows[at]]);
+    if (size > widest) widest = size;
+  }
+  const largest = Math.min(2 ** 46, 2 ** 52 / rows.length);
+  return 2 ** Math.max(-1074, Math.ceil(Math.log2(widest / largest)));
+}
+
+/** Signs say where to split, but not how far to move. Each leaf gets the median of its residuals. */
+function withMedianLeaves(
+  { arena, records, targets }: BinnedTraining,
+  tree: Tree,
+  { sums, rows }: { sums: Float64Array; rows: Uint32Array },
+  valueOf: (median: number, rows: number) => number,
+): Tree {
+  const leafOf = arena.scope(() => {
+    const walker = new Walker(arena, records, [tree.depth]);
+    walker.add(mapLeaves(tree, (leaf) => leaf));
+    return walker.read(tree.depth, 1);
+  });
+  const starts = new Uint32Array(tree.nodes.length / NODE_BYTES + 1);
+  for (let at = 0; at < rows.length; at++) starts[leafOf[rows[at]] + 1]++;
+  for (let leaf = 1; leaf < starts.length; leaf++) {
+    starts[leaf] += starts[leaf - 1];
+  }
+  const next = starts.slice();
+  const byLeaf = new Uint32Array(rows.length);
+  const residuals = new Float64Array(targets.length);
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    byLeaf[next[leafOf[row]]++] = row;
+    residuals[row] = targets[row] - sums[row];
+  }
+  return mapLeaves(tree, (leaf) => {
+    const own = byLeaf.subarray(starts[leaf], starts[leaf + 1]);
+    return valueOf(medianOf(residuals, own), own.length);
+  });
+}
+
+/**
+ * Boosting with any loss, on any of the rows. It keeps every row's sum and makes new targets for
+ * each tree, which squared loss on all rows has no need of. It ends only by stopping early.
+ */
+export function* boost(
+  training: BinnedTraining,
+  params: Params,
+  seed: number,
+): Iterable<GrownTree> {
+  const { arena, records, targets, binnings } = training;
+  const { maxDepth, regLambda } = params;
+  const loss = LOSSES[params.lossType];
+  const { fitted, held } = setAside(
+    records.count,
+    params.validationFraction,
+    seed,
+  );
+  const grower = new Grower(training, params, regLambda);
+  const walker = new Walker(arena, records, [maxDepth]);
+  const pullsAt = arena.allocate(records.count * 8);
+  const start = loss.start(targets, fitted);
+  let sums: Float64Array = new Float64Array(records.count).fill(start);
+  let bestLoss = Infinity;
+
+  for (let index = 0, misses = 0; misses < params.patience; index++) {
+    const [base, weight] = index === 0 ? [start, 1] : [0, params.stepSize];
+    const rows = drawRows(fitted, params.subsamplingRate, seed, index);
+    const pulls = arena.doublesAt(pullsAt, records.count).fill(NaN);
+    loss.pull(targets, sums, rows, index === 0, pulls);
+    const unit = chooseUnit(pulls, rows);
+    grower.begin(
+      arena.loops.gatherTargets(
+        records.address,
+        records.count,
+        records.stride,
+        pullsAt,
+        unit,
+        grower.rows,
+      ),
+    );
+    const { gains, ...grown } = grower.grow({
+      base,
+      rate: weight * loss.scale,
+      targetFactor: 1,
+      unit,
+      featuresAt: boostedFeatures(params, seed, index, binnings.length),
+    });
+    const tree =
+      params.lossType === "absolute"
+        ? withMedianLeaves(
+            training,
+            grown,
+            { sums, rows },
+            (median, count) =>
+              base + weight * median * (count / (count + regLambda)),
+          )
+        : grown;
+    walker.add(tree);
+    sums = walker.read(maxDepth, 1);
+
+    if (held.length > 0) {
+      const now =
+        held.reduce((sum, row) => sum + loss.of(targets[row], sums[row]), 0) /
+        held.length;
+      const isBetter =
+        index === 0 ||
+        (now < bestLoss &&
+          bestLoss - now >= params.validationTol * Math.max(now, LEAST_LOSS));
+      if (isBetter) bestLoss = now;
+      misses = isBetter ? 0 : misses + 1;
+    }
+    // Each tree has its own unit, and importances add gains across trees.
+    const toCommon = (unit / training.unit) ** 2;
+    yield {
+      ...tree,
+      gains: gains.map((gain) => gain * toCommon),
+      isUnproven: misses > 0,
+    };
+  }
+}
