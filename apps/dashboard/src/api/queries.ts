@@ -1,0 +1,94 @@
+import type {
+  DatasetView,
+  ExperimentView,
+  Leaderboard,
+  Page,
+  QueryResult,
+} from "@gridfold/spec";
+import { queryOptions } from "@tanstack/react-query";
+import { addressOf, type Settings } from "../address.js";
+import { get, post } from "./request.js";
+
+export function pathOf(
+  list: "experiments" | "datasets" | "models",
+  id: string,
+  part?: string,
+): string {
+  return `/${list}/${encodeURIComponent(id)}${part ? `/${part}` : ""}`;
+}
+
+/** A GET that is read again when `subject` changes. query-client.ts lists the subjects. */
+export function read<Answer>(
+  subject: string[],
+  path: string,
+  settings: Settings = {},
+) {
+  const address = addressOf(path, settings);
+  return queryOptions({
+    queryKey: [...subject, address],
+    queryFn: ({ signal }) => get<Answer>(address, signal),
+  });
+}
+
+export function experimentPart<Answer>(
+  id: string,
+  part?: string,
+  settings?: Settings,
+) {
+  return read<Answer>(
+    ["experiment", id],
+    pathOf("experiments", id, part),
+    settings,
+  );
+}
+
+export const experimentById = (id: string) =>
+  experimentPart<ExperimentView>(id);
+
+export const experimentList = (settings: Settings) =>
+  read<Page<ExperimentView>>(["experiments"], "/experiments", settings);
+
+/** What the lists to choose an experiment from offer. Any other can be reached from its own page. */
+export const recentExperiments = experimentList({ limit: 100 });
+
+export const leaderboardOf = (id: string, settings: Settings) =>
+  experimentPart<Leaderboard>(id, "leaderboard", settings);
+
+export const datasetById = (id: string) =>
+  read<DatasetView>(["dataset", id], pathOf("datasets", id));
+
+export const datasetList = (settings: Settings) =>
+  read<Page<DatasetView>>(["datasets"], "/datasets", settings);
+
+/** A dataset's rows never change, and so neither does the answer to a query. */
+export function rowsOf(dataset: string, query: object) {
+  return queryOptions({
+    queryKey: ["fixed", dataset, query],
+    queryFn: ({ signal }) =>
+      post<QueryResult>(pathOf("datasets", dataset, "query"), query, {
+        signal,
+      }),
+    structuralSharing: false,
+  });
+}
+
+/** The best candidate of each entry that has a ranked one, best first. */
+export function leadersOf({ id, config }: ExperimentView) {
+  return queryOptions({
+    queryKey: ["experiment", id, "leaders"],
+    async queryFn({ signal }) {
+      const path = pathOf("experiments", id, "leaderboard");
+      const pages = await Promise.all(
+        config.models.map(({ name }) =>
+          get<Leaderboard>(addressOf(path, { model: name, limit: 1 }), signal),
+        ),
+      );
+      return pages
+        .flatMap(({ items }) => items)
+        .flatMap(({ rank, mean, ...item }) =>
+          rank === null || mean === null ? [] : [{ ...item, rank, mean }],
+        )
+        .sort((a, b) => a.rank - b.rank);
+    },
+  });
+}

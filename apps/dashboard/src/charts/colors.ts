@@ -1,0 +1,47 @@
+import type { ModelEntry } from "@gridfold/spec";
+
+/** Okabe and Ito's colours, which colour-blind readers can tell apart. tokens.css has their values. */
+const PALETTE = [
+  "sky",
+  "pink",
+  "green",
+  "blue",
+  "orange",
+  "vermilion",
+  "indigo",
+  "sand",
+];
+
+const BY_TYPE: Record<string, string> = {
+  linear: "blue",
+  logistic: "sky",
+  tree: "pink",
+  forest: "green",
+  gbt: "orange",
+  kernel: "vermilion",
+};
+
+export const INK = "var(--text)";
+export const MUTED = "var(--muted)";
+export const NEUTRAL = "var(--neutral-mark)";
+export const SURFACE = "var(--surface)";
+
+/** A type's first entry has the type's colour in every experiment. Further entries take those left over. */
+export function modelColors(
+  entries: readonly Pick<ModelEntry, "name" | "type">[],
+): (name: string) => string {
+  const colors = new Map<string, string>();
+  const taken = new Set<string>();
+  for (const { name, type } of entries) {
+    const color = BY_TYPE[type];
+    if (color === undefined || taken.has(color) || colors.has(name)) continue;
+    colors.set(name, color);
+    taken.add(color);
+  }
+  const spare = [...PALETTE.filter((color) => !taken.has(color)), ...taken];
+  let next = 0;
+  for (const { name } of entries) {
+    if (!colors.has(name)) colors.set(name, spare[next++ % spare.length] ?? "");
+  }
+  return (name) => (colors.has(name) ? `var(--${colors.get(name)})` : NEUTRAL);
+}

@@ -1,0 +1,186 @@
+import * as Plot from "@observablehq/plot";
+import { useQuery } from "@tanstack/react-query";
+import {
+  geoAzimuthalEqualArea,
+  geoCentroid,
+  geoCircle,
+  geoDistance,
+  geoEqualEarth,
+  geoGraticule,
+  type GeoProjection,
+} from "d3-geo";
+import { feature } from "topojson-client";
+import type { GeometryCollection, Topology } from "topojson-specification";
+import coarseAtlas from "world-atlas/countries-110m.json?url";
+import fineAtlas from "world-atlas/countries-50m.json?url";
+import { Chart, type Drawing } from "./chart.js";
+
+export interface Place {
+  latitude: number;
+  longitude: number;
+}
+
+type Point = [longitude: number, latitude: number];
+
+const DEGREES = 180 / Math.PI;
+const WIDEST_REGION_DEGREES = 50;
+const LEAST_RADIUS_DEGREES = 1.5;
+const PADDING = 20;
+const SNAP_PIXELS = 8;
+
+const pointOf = ({ longitude, latitude }: Place): Point => [
+  longitude,
+  latitude,
+];
+
+function regionOf(places: readonly Place[]) {
+  const coordinates = places.map(pointOf);
+  const center = geoCentroid({ type: "MultiPoint", coordinates });
+  const radius =
+    DEGREES *
+    coordinates.reduce(
+      (most, point) => Math.max(most, geoDistance(center, point)),
+      0,
+    );
+  return {
+    coordinates,
+    center,
+    radius,
+    isWorld: !(radius < WIDEST_REGION_DEGREES),
+  };
+}
+
+function project(
+  { coordinates, center, isWorld }: ReturnType<typeof regionOf>,
+  width: number,
+  height: number,
+): GeoProjection {
+  if (isWorld) {
+    return geoEqualEarth().fitSize([width, height], { type: "Sphere" });
+  }
+  // A lone station still gets some surroundings.
+  const around = geoCircle()
+    .center(center)
+    .radius(LEAST_RADIUS_DEGREES)()
+    .coordinates.flat();
+  return geoAzimuthalEqualArea()
+    .rotate([-center[0], -center[1]])
+    .clipAngle(90)
+    .fitExtent(
+      [
+        [PADDING, PADDING],
+        [width - PADDING, height - PADDING],
+      ],
+      { type: "MultiPoint", coordinates: [...coordinates, ...around] },
+    )
+    .clipExtent([
+      [-1, -1],
+      [width + 1, height + 1],
+    ]);
+}
+
+async function loadCountries(url: string) {
+  const atlas = (await (await fetch(url)).json()) as Topology<{
+    countries: GeometryCollection;
+  }>;
+  return feature(atlas, atlas.objects.countries);
+}
+
+interface Props {
+  label: string;
+  /** The map is framed to hold these. */
+  places: readonly Place[];
+  marks: Plot.Markish[];
+  height: number;
+  color?: Plot.ScaleOptions;
+  ramp?: string;
+  /** Gets one of `places` for a click close to it, and otherwise the place under the pointer. */
+  onPick?: (place: Place) => void;
+}
+
+export function PlaceMap({
+  label,
+  places,
+  marks,
+  height,
+  color,
+  ramp,
+  onPick,
+}: Props) {
+  const region = regionOf(places);
+  const atlas = region.isWorld ? coarseAtlas : fineAtlas;
+  const countries = useQuery({
+    queryKey: ["fixed", atlas],
+    queryFn: () => loadCountries(atlas),
+    structuralSharing: false,
+  });
+  const heightAt = (width: number) =>
+    Math.round(Math.min(height, width * (region.isWorld ? 0.52 : 1.2)));
+  let projection: GeoProjection;
+
+  function listen(drawing: Drawing): void {
+    if (!onPick) return;
+    drawing.classList.add("pickable");
+    drawing.addEventListener("click", (event) => {
+      const { left, top } = drawing.getBoundingClientRect();
+      const [x, y] = [
+        (event as MouseEvent).clientX - left,
+        (event as MouseEvent).clientY - top,
+      ];
+      let nearest: Place | undefined;
+      let least = SNAP_PIXELS;
+      for (const place of places) {
+        const [placeX, placeY] = projection(pointOf(place)) ?? [NaN, NaN];
+        const pixels = Math.hypot(placeX - x, placeY - y);
+        if (pixels < least) [nearest, least] = [place, pixels];
+      }
+      const [longitude = NaN, latitude = NaN] = (
+        projection.invert?.([x, y]) ?? []
+      ).map((degrees) => Number(degrees.toFixed(3)));
+      if (nearest) onPick(nearest);
+      else if (Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) {
+        onPick({ latitude, longitude });
+      }
+    });
+  }
+
+  return (
+    <Chart
+      label={label}
+      ramp={ramp}
+      onDrawn={listen}
+      options={(width) => {
+        projection = project(region, width, heightAt(width));
+        const step = region.isWorld ? 30 : region.radius > 5 ? 5 : 1;
+        return {
+          height: heightAt(width),
+          marginTop: 0,
+          marginRight: 0,
+          marginBottom: 0,
+          marginLeft: 0,
+          style: {
+            background: "var(--sea)",
+            borderRadius: "6px",
+            overflow: "hidden",
+          },
+          projection: { type: () => projection, clip: false },
+          color,
+          marks: [
+            countries.data &&
+              Plot.geo(countries.data, {
+                fill: "var(--land)",
+                stroke: "var(--coast)",
+                strokeWidth: 0.6,
+              }),
+            Plot.geo(geoGraticule().step([step, step])(), {
+              stroke: "var(--coast)",
+              strokeOpacity: 0.3,
+              strokeWidth: 0.5,
+            }),
+            ...marks,
+          ],
+        };
+      }}
+    />
+  );
+}

@@ -1,0 +1,204 @@
+import { counted, type ExperimentView } from "@gridfold/spec";
+import { X } from "lucide-react";
+import type { ReactNode } from "react";
+import { Link } from "wouter";
+import { useAddress } from "../address.js";
+import { pathOf } from "../api/queries.js";
+import { studyOf, type Study } from "../experiment/study.js";
+import { durationOf, GapBadge } from "../experiments/outcome.js";
+import { ABSENT, formatCount } from "../format/quantities.js";
+import { Check, toggled } from "../ui/controls.js";
+import { ModelName, ParamList } from "../ui/model.js";
+import { Card } from "../ui/page.js";
+import { Empty } from "../ui/states.js";
+import { Status } from "../ui/status.js";
+import { Table } from "../ui/table.js";
+import { compareSettings } from "./differences.js";
+
+interface Props {
+  experiments: ExperimentView[];
+}
+
+/** Experiments may share a name, so each also has a letter. */
+export const letterOf = (index: number) =>
+  String.fromCodePoint(65 + (index % 26)).repeat(1 + Math.floor(index / 26));
+
+function testScore({
+  experiment: { winners, best, metric },
+  score,
+  range,
+}: Study): ReactNode {
+  const winner = winners.find(({ model }) => model === best?.model);
+  return (
+    winner?.test && (
+      <>
+        <b>{score(winner.test[metric])}</b>{" "}
+        <span className="note">
+          {winner.testInterval && `95%: ${range(winner.testInterval)}`}
+        </span>
+      </>
+    )
+  );
+}
+
+const RESULTS: [string, (study: Study) => ReactNode][] = [
+  [
+    "Status",
+    ({ experiment }) => (
+      <div className="row tight">
+        <Status status={experiment.status} />
+        <GapBadge experiment={experiment} />
+      </div>
+    ),
+  ],
+  [
+    "Best model",
+    ({ experiment: { best }, colorOf }) =>
+      best && <ModelName name={best.model} color={colorOf(best.model)} />,
+  ],
+  [
+    "Parameters",
+    (study) =>
+      study.experiment.best && (
+        <ParamList
+          params={study.searched(
+            study.experiment.best.model,
+            study.experiment.best.params,
+          )}
+        />
+      ),
+  ],
+  [
+    "Validation",
+    ({ experiment: { best }, score, title }) =>
+      best && (
+        <>
+          <b>{score(best.mean)}</b>{" "}
+          <span className="note">
+            {best.std !== null && `± ${score(best.std)}`} {title}
+          </span>
+        </>
+      ),
+  ],
+  ["Test", testScore],
+  [
+    "Baseline",
+    ({ experiment, score }) => score(experiment.verdict?.baseline?.mean),
+  ],
+  [
+    "Rows",
+    ({ experiment: { rows } }) =>
+      `${formatCount(rows.train)} train, ${formatCount(rows.test)} test`,
+  ],
+  [
+    "Work",
+    ({ experiment: { work } }) =>
+      `${counted(work.candidates, "candidate")}, ${counted(work.folds, "fold")}`,
+  ],
+  ["Took", ({ experiment }) => durationOf(experiment)],
+];
+
+export function Results({ experiments }: Props) {
+  const [address, change] = useAddress();
+  const studies = experiments.map((each) => studyOf(each));
+  const heads = experiments.map(({ id, name }, index) => (
+    <th key={id}>
+      <span className="badge">{letterOf(index)}</span>{" "}
+      <Link className="title-link" href={pathOf("experiments", id)}>
+        {name}
+      </Link>{" "}
+      <button
+        className="button quiet small remove"
+        aria-label={`Remove ${name}`}
+        onClick={() => change({ id: toggled(address.getAll("id"), id, false) })}
+      >
+        <X />
+      </button>
+    </th>
+  ));
+  return (
+    <div className="card comparison">
+      <Table
+        label="Results"
+        head={
+          <>
+            <th>
+              <span className="unseen">Result</span>
+            </th>
+            {heads}
+          </>
+        }
+      >
+        {RESULTS.map(([title, show]) => (
+          <tr key={title}>
+            <th scope="row">{title}</th>
+            {studies.map((study) => (
+              <td key={study.experiment.id}>{show(study) ?? ABSENT}</td>
+            ))}
+          </tr>
+        ))}
+      </Table>
+    </div>
+  );
+}
+
+export function Settings({ experiments }: Props) {
+  const [address, change] = useAddress();
+  const showsAll = address.has("all");
+  const settings = compareSettings(experiments).filter(
+    ({ differs }) => showsAll || differs,
+  );
+  const heads = experiments.map(({ id, name }, index) => (
+    <th key={id}>
+      <span className="badge">{letterOf(index)}</span> {name}
+    </th>
+  ));
+  return (
+    <div className="comparison">
+      <Card
+        title="Config differences"
+        tools={
+          <Check
+            checked={showsAll}
+            onChange={(isOn) => change({ all: isOn || null })}
+          >
+            Show what is equal too
+          </Check>
+        }
+        flush
+      >
+        {settings.length === 0 ? (
+          <Empty title="The configs are the same" />
+        ) : (
+          <Table
+            label="Config differences"
+            head={
+              <>
+                <th>
+                  <span className="unseen">Setting</span>
+                </th>
+                {heads}
+              </>
+            }
+          >
+            {settings.map(({ key, values, differs }) => (
+              <tr key={key}>
+                <th scope="row">{key}</th>
+                {values.map((value, index) => (
+                  <td
+                    key={index}
+                    className={
+                      differs && value !== undefined ? undefined : "muted"
+                    }
+                  >
+                    {value ?? ABSENT}
+                  </td>
+                ))}
+              </tr>
+            ))}
+          </Table>
+        )}
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,205 @@
+import { counted, Refusal } from "@gridfold/spec";
+import { useMutation } from "@tanstack/react-query";
+import { Upload, X } from "lucide-react";
+import { useRef, useState, type DragEvent } from "react";
+import { useLocation } from "wouter";
+import { noteChange } from "../api/live.js";
+import { pathOf } from "../api/queries.js";
+import { upload } from "../api/upload.js";
+import { readYaml } from "../editor/config-text.js";
+import { formatBytes, formatPercent } from "../format/quantities.js";
+import { isRecord } from "../is-record.js";
+import { Input, Select } from "../ui/controls.js";
+import { Card } from "../ui/page.js";
+import { Notice } from "../ui/states.js";
+import { Meter } from "../ui/status.js";
+
+const MOST_LISTED = 12;
+
+function DropZone({ onFiles }: { onFiles: (files: File[]) => void }) {
+  const [isOver, setIsOver] = useState(false);
+  const hover = (event: DragEvent, over: boolean) => {
+    event.preventDefault();
+    setIsOver(over);
+  };
+  return (
+    <div
+      className={`drop-zone ${isOver ? "over" : ""}`}
+      onDragOver={(event) => hover(event, true)}
+      onDragLeave={(event) => hover(event, false)}
+      onDrop={(event) => {
+        hover(event, false);
+        onFiles([...event.dataTransfer.files]);
+      }}
+    >
+      <span className="empty-icon">
+        <Upload />
+      </span>
+      <div>
+        <p className="empty-title">Drop files here to make a dataset</p>
+        <p className="note">
+          CSV, xlsx, JSON, Parquet, LIBSVM, archives, or NOAA and SMHI
+          downloads. Several files make one table.
+        </p>
+      </div>
+      <label className="button">
+        Choose files
+        <input
+          type="file"
+          multiple
+          className="unseen"
+          onChange={({ target }) => {
+            onFiles([...(target.files ?? [])]);
+            target.value = "";
+          }}
+        />
+      </label>
+    </div>
+  );
+}
+
+function formOf(
+  files: File[],
+  stations: File | undefined,
+  name: string,
+  options: string,
+): FormData {
+  const given = readYaml(options, "The text of the reading options") ?? {};
+  if (!isRecord(given)) {
+    throw new Refusal(
+      "Write the reading options as keys and values, such as dateOrder: day-first.",
+    );
+  }
+  const form = new FormData();
+  form.append(
+    "options",
+    JSON.stringify(name.trim() ? { ...given, name: name.trim() } : given),
+  );
+  for (const file of files) {
+    form.append(file === stations ? "stations" : "file", file);
+  }
+  return form;
+}
+
+export function Uploader() {
+  const [, navigate] = useLocation();
+  const [files, setFiles] = useState<File[]>([]);
+  const [stations, setStations] = useState<File>();
+  const [name, setName] = useState("");
+  const [options, setOptions] = useState("");
+  const [sent, setSent] = useState(0);
+  const stop = useRef<AbortController>(undefined);
+  const sending = useMutation({
+    async mutationFn() {
+      stop.current = new AbortController();
+      setSent(0);
+      return upload(
+        formOf(files, files.length > 1 ? stations : undefined, name, options),
+        setSent,
+        stop.current.signal,
+      );
+    },
+    onSuccess: ({ id }) => noteChange({ kind: "dataset", id }),
+  });
+  const choose = (chosen: File[]) => {
+    if (sending.isPending) return;
+    sending.reset();
+    setFiles(chosen);
+  };
+  const bytes = files.reduce((sum, { size }) => sum + size, 0);
+  return (
+    <>
+      <DropZone onFiles={(more) => choose([...files, ...more])} />
+      {files.length > 0 && (
+        <form
+          onSubmit={(event) => {
+            event.preventDefault();
+            sending.mutate(undefined, {
+              onSuccess: ({ id }) => navigate(pathOf("datasets", id)),
+            });
+          }}
+        >
+          <Card
+            title="New dataset"
+            note={`${counted(files.length, "file")}, ${formatBytes(bytes)}`}
+          >
+            <div className="row tight">
+              {files.slice(0, MOST_LISTED).map((file, index) => (
+                <button
+                  key={index}
+                  type="button"
+                  className="toggle"
+                  aria-label={`Remove ${file.name}`}
+                  onClick={() => choose(files.toSpliced(index, 1))}
+                >
+                  {file.name} <X />
+                </button>
+              ))}
+              {files.length > MOST_LISTED && (
+                <span className="note">
+                  and {files.length - MOST_LISTED} more
+                </span>
+              )}
+            </div>
+            <div className="columns narrow">
+              <Input
+                label="Name"
+                placeholder="From the file’s name"
+                value={name}
+                onChange={setName}
+              />
+              {files.length > 1 && (
+                <Select
+                  label="List of stations"
+                  blank="None of these"
+                  hint="The file that gives each station’s position, if the readings do not."
+                  value={
+                    stations && files.includes(stations)
+                      ? String(files.indexOf(stations))
+                      : ""
+                  }
+                  options={files.map((file, index) => ({
+                    value: String(index),
+                    title: file.name,
+                  }))}
+                  onChange={(index) =>
+                    setStations(index ? files[Number(index)] : undefined)
+                  }
+                />
+              )}
+              <Input
+                label="Reading options"
+                placeholder="{dateOrder: day-first, missingValues: [-999]}"
+                hint="In YAML. Needed only when the import asks for one."
+                value={options}
+                onChange={setOptions}
+              />
+            </div>
+            {sending.error && (
+              <Notice tone="error">{sending.error.message}</Notice>
+            )}
+            {sending.isPending && <Meter label="Upload" fraction={sent} />}
+            <div className="row">
+              <button className="button primary" disabled={sending.isPending}>
+                Upload
+              </button>
+              <button
+                type="button"
+                className="button"
+                onClick={() =>
+                  sending.isPending ? stop.current?.abort() : choose([])
+                }
+              >
+                {sending.isPending ? "Stop" : "Discard"}
+              </button>
+              <span className="note" role="status">
+                {sending.isPending &&
+                  (sent < 1 ? `${formatPercent(sent)} sent` : "Importing…")}
+              </span>
+            </div>
+          </Card>
+        </form>
+      )}
+    </>
+  );
+}

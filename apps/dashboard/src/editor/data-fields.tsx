@@ -1,0 +1,187 @@
+import {
+  CLASSIFICATION_METRICS,
+  counted,
+  experimentConfig,
+  limits,
+  METRIC_TITLES,
+  REGRESSION_METRICS,
+  type DatasetView,
+} from "@gridfold/spec";
+import { useQuery } from "@tanstack/react-query";
+import { datasetList } from "../api/queries.js";
+import { Select, Toggle, toggled } from "../ui/controls.js";
+import { Card } from "../ui/page.js";
+import { valueAt } from "./config-text.js";
+import type { Draft } from "./draft.js";
+import { ConfigField, keysOf, spell } from "./fields.js";
+
+export const CONFIG_KEYS = keysOf(experimentConfig);
+
+export function listAt(draft: Draft, key: string): unknown[] {
+  const value = draft.at([key]);
+  return Array.isArray(value) ? value : [];
+}
+
+export function useReadyDatasets() {
+  return useQuery({
+    ...datasetList({ limit: limits.pageSize }),
+    select: ({ items }) => items.filter(({ status }) => status === "ready"),
+  });
+}
+
+function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
+  const isAutomatic = draft.at(["features"]) === undefined;
+  const picked = isAutomatic
+    ? (draft.plan?.features.filter((name) => columns.includes(name)) ?? [])
+    : listAt(draft, "features").map(spell);
+  const error = draft.errorAt(["features"]);
+  return (
+    <fieldset className="stack close">
+      <legend>Features</legend>
+      <div className="row tight feature-choices">
+        {[...new Set([...columns, ...picked])].map((name) => (
+          <Toggle
+            key={name}
+            checked={picked.includes(name)}
+            onChange={(isOn) =>
+              draft.edit([["features"], toggled(picked, name, isOn)])
+            }
+          >
+            {name}
+          </Toggle>
+        ))}
+      </div>
+      {error && <p className="field-error">{error}</p>}
+      <p className="note">
+        {isAutomatic
+          ? "Every suitable column is used, until you change one."
+          : `${counted(picked.length, "column")} chosen. `}
+        {!isAutomatic && (
+          <button
+            type="button"
+            className="text-button"
+            onClick={() => draft.edit([["features"], undefined])}
+          >
+            Use every suitable one
+          </button>
+        )}
+      </p>
+    </fieldset>
+  );
+}
+
+export function DataFields({
+  draft,
+  datasets,
+  dataset,
+}: {
+  draft: Draft;
+  datasets: DatasetView[];
+  dataset: DatasetView | undefined;
+}) {
+  const derived = listAt(draft, "derived").map((each) =>
+    spell(valueAt(each, ["name"])),
+  );
+  const columns = [
+    ...new Set([
+      ...(dataset?.columns.map(({ name }) => name) ?? []),
+      ...derived,
+    ]),
+  ].filter(Boolean);
+  const target = draft.at(["target"]);
+  const task =
+    draft.at(["task"]) ??
+    (draft.plan?.classes ? "classification" : "regression");
+  const metrics =
+    task === "classification" ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
+  const named = new Map(
+    datasets
+      .toReversed()
+      .map(({ id, name, rows }) => [
+        id,
+        `${name} · ${counted(rows ?? 0, "row")}`,
+      ]),
+  );
+  return (
+    <Card title="Data">
+      <div className="fields halves">
+        <ConfigField draft={draft} path={["name"]} label="Name" />
+        <Select
+          label="Dataset"
+          blank="Choose one…"
+          value={dataset?.id ?? spell(draft.at(["dataset"]))}
+          options={[...named]
+            .reverse()
+            .map(([value, title]) => ({ value, title }))}
+          error={draft.errorAt(["dataset"])}
+          onChange={(id) => draft.edit([["dataset"], id || undefined])}
+        />
+      </div>
+      <div className="fields">
+        <ConfigField
+          draft={draft}
+          path={["target"]}
+          label="Target"
+          options={columns}
+          blank="Choose one…"
+          along={(name) =>
+            listAt(draft, "features").includes(name)
+              ? [
+                  [
+                    ["features"],
+                    toggled(listAt(draft, "features"), name, false),
+                  ],
+                ]
+              : []
+          }
+        />
+        <ConfigField
+          draft={draft}
+          path={["task"]}
+          label="Task"
+          schema={{ ...CONFIG_KEYS.task, default: task }}
+          along={() => [
+            [["metric"], undefined],
+            [["positiveLabel"], undefined],
+          ]}
+        />
+        {task === "classification" && (
+          <ConfigField
+            draft={draft}
+            path={["positiveLabel"]}
+            label="Positive label"
+            blank={spell(draft.plan?.classes?.[1])}
+          />
+        )}
+        <ConfigField
+          draft={draft}
+          path={["metric"]}
+          label="Rank by"
+          schema={{ default: metrics[0] }}
+          options={metrics.map((value) => ({
+            value,
+            title: METRIC_TITLES[value],
+          }))}
+        />
+        <ConfigField
+          draft={draft}
+          path={["missing"]}
+          label="Missing values"
+          schema={CONFIG_KEYS.missing}
+        />
+        <ConfigField
+          draft={draft}
+          path={["scaling"]}
+          label="Scaling"
+          schema={CONFIG_KEYS.scaling}
+        />
+      </div>
+      {columns.length > 0 && (
+        <Features
+          draft={draft}
+          columns={columns.filter((name) => name !== target)}
+        />
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,163 @@
+import { modelParams, modelTypeName, type ModelTypeName } from "@gridfold/spec";
+import { Plus, Trash2 } from "lucide-react";
+import { useState } from "react";
+import { chosen } from "../address.js";
+import { modelColors } from "../charts/colors.js";
+import { Card } from "../ui/page.js";
+import { valueAt } from "./config-text.js";
+import { listAt } from "./data-fields.js";
+import type { Draft } from "./draft.js";
+import { ConfigField, keysOf, spell } from "./fields.js";
+import { ParamField } from "./param-field.js";
+import { STARTING_GRIDS, startingEntry } from "./starters.js";
+
+const PARAMS = new Map(
+  modelTypeName.options.map((type) => [
+    type,
+    Object.entries(keysOf(modelParams[type])),
+  ]),
+);
+
+interface EntryProps {
+  draft: Draft;
+  index: number;
+  name: string;
+  type: ModelTypeName | undefined;
+  color: string;
+}
+
+function Entry({ draft, index, name, type, color }: EntryProps) {
+  const entry = ["models", index];
+  const [showsAll, setShowsAll] = useState(false);
+  // A field that has been shown stays, so that it does not vanish as its text is cleared.
+  const [seen, setSeen] = useState<string[]>([]);
+  const params = (type && PARAMS.get(type)) ?? [];
+  const stated = params
+    .map(([key]) => key)
+    .filter((key) =>
+      ["params", "grid"].some(
+        (part) => draft.at([...entry, part, key]) !== undefined,
+      ),
+    );
+  if (stated.some((key) => !seen.includes(key))) {
+    setSeen([...new Set([...seen, ...stated])]);
+  }
+  const shown = params.filter(
+    ([key]) =>
+      showsAll || seen.includes(key) || (type && key in STARTING_GRIDS[type]),
+  );
+  return (
+    <div className="entry" role="group" aria-label={`Model ${index + 1}`}>
+      <div className="entry-head">
+        <span className="swatch" style={{ background: color }} />
+        <ConfigField
+          draft={draft}
+          path={[...entry, "name"]}
+          label="Model name"
+          blank={type}
+        />
+        <ConfigField
+          draft={draft}
+          path={[...entry, "type"]}
+          label="Type"
+          options={modelTypeName.options}
+          along={(next) => [
+            [[...entry, "params"], undefined],
+            [[...entry, "grid"], STARTING_GRIDS[next as ModelTypeName]],
+            [[...entry, "name"], name === type ? next : name],
+          ]}
+        />
+        <button
+          type="button"
+          className="button quiet icon"
+          aria-label={`Remove ${name}`}
+          title="Remove"
+          onClick={() => draft.edit([entry, undefined])}
+        >
+          <Trash2 />
+        </button>
+      </div>
+      <div className="param-fields">
+        {shown.map(
+          ([key, schema]) =>
+            type &&
+            schema && (
+              <ParamField
+                key={key}
+                draft={draft}
+                entry={entry}
+                type={type}
+                name={key}
+                schema={schema}
+              />
+            ),
+        )}
+      </div>
+      {(showsAll || shown.length < params.length) && (
+        <button
+          type="button"
+          className="text-button note"
+          aria-expanded={showsAll}
+          onClick={() => setShowsAll(!showsAll)}
+        >
+          {showsAll ? "Fewer parameters" : `All ${params.length} parameters`}
+        </button>
+      )}
+    </div>
+  );
+}
+
+export function ModelFields({ draft }: { draft: Draft }) {
+  const entries = listAt(draft, "models").map((entry) => {
+    const type = spell(valueAt(entry, ["type"]));
+    return {
+      name: spell(valueAt(entry, ["name"])) || type,
+      type: chosen(type, modelTypeName.options),
+    };
+  });
+  const colorOf = modelColors(
+    entries.map(({ name, type = "linear" }) => ({ name, type })),
+  );
+  const error = draft.issues.find(({ field }) => field === "models")?.message;
+  return (
+    <Card
+      title="Models"
+      note="One value fixes a parameter. Several, as in 3, 5, 7, are searched."
+      flush
+    >
+      {entries.map((entry, index) => (
+        <Entry
+          key={`${index} of ${entries.length}`}
+          draft={draft}
+          index={index}
+          color={colorOf(entry.name)}
+          {...entry}
+        />
+      ))}
+      <div className="entry">
+        {error && <p className="field-error">{error}</p>}
+        <div className="row tight">
+          {modelTypeName.options.map((type) => (
+            <button
+              key={type}
+              type="button"
+              className="button small"
+              aria-label={`Add ${type}`}
+              onClick={() =>
+                draft.edit([
+                  ["models", entries.length],
+                  startingEntry(
+                    type,
+                    entries.map(({ name }) => name),
+                  ),
+                ])
+              }
+            >
+              <Plus /> {type}
+            </button>
+          ))}
+        </div>
+      </div>
+    </Card>
+  );
+}

@@ -1,0 +1,150 @@
+import {
+  numericBounds,
+  type JsonSchema,
+  type ModelTypeName,
+} from "@gridfold/spec";
+import { isRecord } from "../is-record.js";
+import { Check, Input, Toggle, toggled } from "../ui/controls.js";
+import type { Path } from "./config-text.js";
+import type { Draft } from "./draft.js";
+import { readNumber, spell } from "./fields.js";
+
+interface Props {
+  draft: Draft;
+  entry: Path;
+  type: ModelTypeName;
+  name: string;
+  schema: JsonSchema;
+}
+
+function RangeFields({
+  draft,
+  path,
+  name,
+  error,
+}: {
+  draft: Draft;
+  path: Path;
+  name: string;
+  error: string | undefined;
+}) {
+  const range = draft.at(path) as Record<string, unknown>;
+  const set = (key: string, value: unknown) =>
+    draft.edit([
+      path,
+      {
+        ...range,
+        [key]: value ?? (key === "min" || key === "max" ? null : undefined),
+      },
+    ]);
+  return (
+    <fieldset>
+      <legend>{name}</legend>
+      <div className="range">
+        {["min", "max", "step"].map((key) => (
+          <Input
+            key={key}
+            label={`${name} ${key}`}
+            layout="hidden"
+            placeholder={key}
+            title={key}
+            value={spell(range[key])}
+            onChange={(text) => set(key, readNumber(text))}
+          />
+        ))}
+        <Toggle
+          checked={range.log === true}
+          onChange={(isOn) => set("log", isOn || undefined)}
+        >
+          log
+        </Toggle>
+      </div>
+      {error && <p className="field-error">{error}</p>}
+    </fieldset>
+  );
+}
+
+/** No value leaves a parameter its default, one fixes it, and several or a range search it. */
+export function ParamField({ draft, entry, type, name, schema }: Props) {
+  const [fixedPath, gridPath] = [
+    [...entry, "params", name],
+    [...entry, "grid", name],
+  ];
+  const given = draft.at(gridPath) ?? draft.at(fixedPath);
+  const error = draft.errorAt(fixedPath, gridPath);
+  const values: unknown[] = given === undefined ? [] : [given].flat();
+  const setValues = (list: unknown[]) =>
+    draft.edit(
+      [fixedPath, list.length === 1 ? list[0] : undefined],
+      [gridPath, list.length > 1 ? list : undefined],
+    );
+
+  const choices =
+    schema.enum ?? (schema.type === "boolean" ? [true, false] : undefined);
+  if (choices) {
+    const picked = values.length > 0 ? values : [schema.default];
+    return (
+      <fieldset title={schema.description}>
+        <legend>{name}</legend>
+        <div className="row tight choices">
+          {choices.map((choice) => (
+            <Toggle
+              key={String(choice)}
+              checked={picked.includes(choice)}
+              onChange={(isOn) => setValues(toggled(picked, choice, isOn))}
+            >
+              {String(choice)}
+            </Toggle>
+          ))}
+        </div>
+        {error && <p className="field-error">{error}</p>}
+      </fieldset>
+    );
+  }
+
+  const isRange = isRecord(draft.at(gridPath));
+  const mayBeRange =
+    isRange ||
+    (numericBounds(type, name) !== undefined &&
+      (draft.at(["search", "method"]) ?? "grid") !== "grid");
+  function switchKind(toRange: boolean): void {
+    if (isRecord(given) && !toRange) {
+      return setValues(
+        [given.min, given.max].filter((end) => typeof end === "number"),
+      );
+    }
+    const numbers = (values.length > 0 ? values : [schema.default]).filter(
+      (value) => typeof value === "number",
+    );
+    const [min, max] = [
+      numbers.length > 0 ? Math.min(...numbers) : null,
+      numbers.length > 1 ? Math.max(...numbers) : null,
+    ];
+    draft.edit([fixedPath, undefined], [gridPath, { min, max }]);
+  }
+  return (
+    <div className="param">
+      {isRange ? (
+        <RangeFields draft={draft} path={gridPath} name={name} error={error} />
+      ) : (
+        <Input
+          label={name}
+          title={schema.description}
+          placeholder={spell(schema.default)}
+          error={error}
+          value={values.map(spell).join(", ")}
+          onChange={(text) =>
+            setValues(
+              text.split(/[\s,;]+/).flatMap((each) => readNumber(each) ?? []),
+            )
+          }
+        />
+      )}
+      {mayBeRange && (
+        <Check checked={isRange} onChange={switchKind}>
+          <span className="unseen">{name} as a </span>range
+        </Check>
+      )}
+    </div>
+  );
+}

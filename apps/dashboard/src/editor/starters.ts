@@ -1,0 +1,17 @@
+import type { ModelEntry, ModelTypeName } from "@gridfold/spec";
+
+/** A new entry starts with a small grid over the parameters that matter most. */
+export const STARTING_GRIDS: Record<ModelTypeName, ModelEntry["grid"]> = {
+  linear: { regParam: [0, 0.01, 0.1, 1] },
+  logistic: { regParam: [0.001, 0.01, 0.1] },
+  tree: { maxDepth: [3, 5, 7, 9] },
+  forest: { maxDepth: [6, 9, 12], numTrees: [20, 50] },
+  gbt: { maxDepth: [3, 5, 7], maxIter: [20, 50, 100] },
+  kernel: { hDistanceKm: [50, 100, 200], hDays: [7, 14, 28], hHours: [1.5, 3] },
+};
+
+export function startingEntry(type: ModelTypeName, taken: string[] = []) {
+  let name: string = type;
+  for (let count = 2; taken.includes(name); count++) name = `${type}-${count}`;
+  return { name, type, grid: STARTING_GRIDS[type] };
+}

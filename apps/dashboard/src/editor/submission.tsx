@@ -1,0 +1,95 @@
+import { counted, type ExperimentView, type PlanView } from "@gridfold/spec";
+import { useMutation } from "@tanstack/react-query";
+import { Play } from "lucide-react";
+import { useMemo } from "react";
+import { useLocation } from "wouter";
+import { noteChange } from "../api/live.js";
+import { pathOf } from "../api/queries.js";
+import { post } from "../api/request.js";
+import { formatCount } from "../format/quantities.js";
+import { Card, Stat } from "../ui/page.js";
+import { Notice, Notices } from "../ui/states.js";
+import { remember, type Draft } from "./draft.js";
+
+function Work({ plan: { work, rows, warnings } }: { plan: PlanView }) {
+  const dropped = rows.total - rows.used;
+  return (
+    <>
+      <dl className="stats">
+        <Stat label="Candidates" value={formatCount(work.candidates)}>
+          on {counted(work.folds, "fold")}
+        </Stat>
+        <Stat label="Fits" value={formatCount(work.fits)}>
+          {work.sharedFits < work.fits
+            ? `shared down to ${formatCount(work.sharedFits)}`
+            : "none shared"}
+        </Stat>
+        <Stat label="Training rows" value={formatCount(rows.train)}>
+          {formatCount(rows.test)} to test
+          {dropped > 0 && `, ${formatCount(dropped)} dropped`}
+        </Stat>
+      </dl>
+      <div className="notices">
+        <Notices tone="info" messages={warnings} />
+      </div>
+    </>
+  );
+}
+
+export function Submission({ draft }: { draft: Draft }) {
+  const { text, value, issues, plan, isChecking } = draft;
+  const [, navigate] = useLocation();
+  // Sending the same text again after a lost answer must not run it twice. randomUUID needs HTTPS.
+  const key = useMemo(
+    () => crypto.getRandomValues(new Uint32Array(4)).join("-"),
+    [text],
+  );
+  const submission = useMutation({
+    mutationFn: (sent: { value: unknown; key: string }) =>
+      post<ExperimentView>("/experiments", sent.value, {
+        headers: { "Idempotency-Key": sent.key },
+      }),
+    onSuccess({ id }) {
+      remember([]);
+      noteChange({ kind: "experiment", id });
+      navigate(pathOf("experiments", id));
+    },
+  });
+  const run = (
+    <button
+      className="button primary"
+      disabled={issues.length > 0 || submission.isPending}
+      onClick={() => submission.mutate({ value, key })}
+    >
+      <Play /> Run experiment
+    </button>
+  );
+  const state =
+    issues.length > 0
+      ? `${counted(issues.length, "thing")} to settle first.`
+      : isChecking
+        ? "Checking…"
+        : "Ready to run.";
+  return (
+    <Card title="Work" note={<span role="status">{state}</span>} tools={run}>
+      {issues.length > 0 ? (
+        <ul className="issues">
+          {issues.map(({ field, message }, index) => (
+            <li key={index} className={draft.isYaml ? undefined : "verbatim"}>
+              {field && <code>{field}</code>} {message}
+            </li>
+          ))}
+        </ul>
+      ) : (
+        plan && (
+          <div className={`stack close ${isChecking ? "stale" : ""}`}>
+            <Work plan={plan} />
+          </div>
+        )
+      )}
+      {submission.error && submission.variables.key === key && (
+        <Notice tone="error">{submission.error.message}</Notice>
+      )}
+    </Card>
+  );
+}

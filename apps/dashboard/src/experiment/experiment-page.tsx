@@ -1,0 +1,92 @@
+import { counted, type ExperimentView } from "@gridfold/spec";
+import { useQuery } from "@tanstack/react-query";
+import { lazy, Suspense, useMemo, type ComponentType } from "react";
+import { Link } from "wouter";
+import { datasetById, experimentById, pathOf } from "../api/queries.js";
+import { isMissing } from "../api/request.js";
+import { durationOf } from "../experiments/outcome.js";
+import { Missing, NotFound } from "../shell/not-found.js";
+import { Ago } from "../ui/clock.js";
+import { PageHead, Tabs, type Tab } from "../ui/page.js";
+import { Loaded, Notice, Skeleton } from "../ui/states.js";
+import { Status } from "../ui/status.js";
+import { Actions, useAction } from "./actions.js";
+import { Failures } from "./failures.js";
+import { Overview } from "./overview/overview.js";
+import { studyOf, type Study } from "./study.js";
+
+const TABS: (Tab & { View: ComponentType<{ study: Study }> })[] = [
+  { title: "Overview", View: Overview },
+  {
+    path: "parameters",
+    title: "Parameters",
+    View: lazy(() => import("./parameters/parameters.js")),
+  },
+  {
+    path: "winners",
+    title: "Winners",
+    View: lazy(() => import("./winners/winners.js")),
+  },
+  { path: "setup", title: "Setup", View: lazy(() => import("./setup.js")) },
+  { path: "failures", title: "Failures", View: Failures },
+];
+
+function Experiment({
+  experiment,
+  tab,
+}: {
+  experiment: ExperimentView;
+  tab?: string;
+}) {
+  const { id, work, config, tasks } = experiment;
+  const dataset = useQuery(datasetById(experiment.dataset)).data;
+  const study = useMemo(
+    () => studyOf(experiment, dataset),
+    [experiment, dataset],
+  );
+  const action = useAction(id);
+  const View = TABS.find(({ path }) => path === tab)?.View;
+  if (!View) return <NotFound />;
+  const tabs = TABS.map((each) =>
+    each.View === Failures && tasks.failed > 0
+      ? { ...each, count: tasks.failed }
+      : each,
+  );
+  const took = durationOf(experiment);
+  return (
+    <>
+      <PageHead
+        title={experiment.name}
+        badge={<Status status={experiment.status} />}
+        actions={
+          <Actions experiment={experiment} dataset={dataset} action={action} />
+        }
+      >
+        Predicts <b>{experiment.target}</b> in{" "}
+        <Link href={pathOf("datasets", experiment.dataset)}>
+          {experiment.datasetName}
+        </Link>
+        {` · ${config.search.method} search of ${counted(work.candidates, "candidate")} · ${counted(work.folds, "fold")} · `}
+        <Ago time={experiment.createdAt} />
+        {took && `, in ${took}`}
+      </PageHead>
+      {action.error && <Notice tone="error">{action.error.message}</Notice>}
+      <Tabs base={pathOf("experiments", id)} tabs={tabs} current={tab} />
+      <Suspense fallback={<Skeleton height={360} />}>
+        <View study={study} />
+      </Suspense>
+    </>
+  );
+}
+
+export function ExperimentPage({ id, tab }: { id: string; tab?: string }) {
+  const query = useQuery(experimentById(id));
+  if (isMissing(query.error)) {
+    return <Missing what="experiment" list="experiments" />;
+  }
+  return (
+    <Loaded query={query} height={420}>
+      {(experiment) => <Experiment experiment={experiment} tab={tab} />}
+    </Loaded>
+  );
+}

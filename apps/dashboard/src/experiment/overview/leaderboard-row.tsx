@@ -1,0 +1,105 @@
+import type { LeaderboardItem } from "@gridfold/spec";
+import {
+  ABSENT,
+  formatDuration,
+  formatPercent,
+  formatValue,
+} from "../../format/quantities.js";
+import { ModelName, ParamList } from "../../ui/model.js";
+import { Status } from "../../ui/status.js";
+import type { Study } from "../study.js";
+
+interface Props {
+  study: Study;
+  item: LeaderboardItem;
+}
+
+function Standing({ study, item }: Props) {
+  const { rank, status, mean, share, error, difference, tiedWithBest } = item;
+  if (rank === 1) return <span className="badge good">Best</span>;
+  if (rank === null || mean === null) {
+    return (
+      <>
+        <Status status={status} />{" "}
+        <span className="note prose">
+          {error ??
+            (share !== undefined && `at ${formatPercent(share)} of a full fit`)}
+        </span>
+      </>
+    );
+  }
+  return (
+    <span className="gap">
+      <span>
+        {study.signed(
+          difference?.mean ?? mean - (study.experiment.best?.mean ?? mean),
+        )}
+      </span>
+      {difference && (
+        <span className="note roomy" title="95% interval">
+          {study.range(difference, study.signed)}
+        </span>
+      )}
+      {tiedWithBest && <span className="badge active">Tied</span>}
+    </span>
+  );
+}
+
+export function LeaderboardRow({
+  study,
+  item,
+  paramColumns,
+  foldColumns,
+}: Props & { paramColumns: string[]; foldColumns: number }) {
+  const { rank, model, params, mean, std, folds, fitMs, reused } = item;
+  const foldCount = study.experiment.work.folds;
+  const searched = <ParamList params={study.searched(model, params)} />;
+  return (
+    <tr>
+      <td className="snug muted">{rank ?? ABSENT}</td>
+      <th scope="row">
+        <ModelName name={model} color={study.colorOf(model)} />
+        <div className="cramped">{searched}</div>
+      </th>
+      {paramColumns.map((name) => (
+        <td key={name} className="number roomy">
+          {formatValue(params[name])}
+        </td>
+      ))}
+      {paramColumns.length === 0 && <td className="roomy">{searched}</td>}
+      <td className="number">
+        {rank === null ? (
+          <span className="muted">{study.score(mean)}</span>
+        ) : (
+          <b>{study.score(mean)}</b>
+        )}
+      </td>
+      {foldCount > 1 && (
+        <td className="number roomy muted">{study.score(std)}</td>
+      )}
+      <td>
+        <Standing study={study} item={item} />
+      </td>
+      {Array.from({ length: foldColumns }, (_, fold) => (
+        <td key={fold} className="number roomy muted">
+          {study.score(folds[fold])}
+        </td>
+      ))}
+      {foldCount > 1 && foldColumns === 0 && (
+        <td className="roomy">
+          <details className="folds">
+            <summary>{foldCount} scores</summary>
+            {folds.map((score) => study.score(score)).join(", ")}
+          </details>
+        </td>
+      )}
+      <td className="number roomy muted">
+        {reused
+          ? "reused"
+          : typeof fitMs === "number"
+            ? formatDuration(fitMs)
+            : ABSENT}
+      </td>
+    </tr>
+  );
+}

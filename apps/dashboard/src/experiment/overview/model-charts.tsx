@@ -1,0 +1,321 @@
+import type { LeaderboardItem } from "@gridfold/spec";
+import * as Plot from "@observablehq/plot";
+import { memo } from "react";
+import { Chart, Key, Legend, nameAxis } from "../../charts/chart.js";
+import { INK, MUTED, NEUTRAL, SURFACE } from "../../charts/colors.js";
+import { Card } from "../../ui/page.js";
+import { Empty } from "../../ui/states.js";
+import { capitalized } from "../../ui/status.js";
+import type { Study } from "../study.js";
+
+interface Props {
+  study: Study;
+  /** Each entry's best candidate, best first. */
+  leaders: (LeaderboardItem & { mean: number })[];
+}
+
+interface Row {
+  name: string;
+  color: string;
+  figure: string;
+  tip: string;
+}
+
+const ROW_HEIGHT = 30;
+
+/** The three charts have the same rows at the same heights, so that the eye can run across them. */
+function RowChart({
+  label,
+  rows,
+  slots,
+  axis,
+  marks,
+}: {
+  label: string;
+  rows: Row[];
+  slots: number;
+  axis: string;
+  marks: Plot.Markish[];
+}) {
+  const names = rows.map(({ name }) => name);
+  const figureWidth =
+    16 + 7 * Math.max(...rows.map(({ figure }) => figure.length));
+  return (
+    <Chart
+      label={`${label}. ${rows.map(({ tip }) => tip.replaceAll("\n", ", ")).join(". ")}`}
+      options={(width) => {
+        const { margin, format } = nameAxis(names, width, 0.3);
+        const rowHeight = ROW_HEIGHT * Math.max(1, 3 / slots);
+        return {
+          height: 46 + slots * rowHeight,
+          marginTop: 4,
+          marginLeft: margin,
+          marginRight: figureWidth,
+          x: {
+            label: axis,
+            grid: true,
+            ticks: Math.max(
+              2,
+              (width - margin - figureWidth) / (figureWidth + 16),
+            ),
+            inset: 6,
+          },
+          y: {
+            type: "band",
+            domain: names,
+            range: [4, 4 + rows.length * rowHeight],
+            label: null,
+            padding: 0,
+            tickFormat: format,
+          },
+          marks: [
+            ...marks,
+            Plot.text(rows, {
+              y: "name",
+              text: "figure",
+              frameAnchor: "right",
+              dx: figureWidth,
+              fill: INK,
+              fontVariant: "tabular-nums",
+            }),
+            Plot.tip(rows, Plot.pointerY({ y: "name", title: "tip" })),
+          ],
+        };
+      }}
+    />
+  );
+}
+
+const slotsOf = ({ study, leaders }: Props) =>
+  leaders.length + (study.experiment.verdict?.baseline ? 1 : 0);
+
+function Scores(props: Props) {
+  const { study, leaders } = props;
+  const baseline = study.experiment.verdict?.baseline;
+  const scored = leaders.map(({ model, mean, folds }) => ({
+    name: model,
+    color: study.colorOf(model),
+    mean,
+    folds,
+  }));
+  if (typeof baseline?.mean === "number") {
+    // The space keeps its row apart from an entry of the same name.
+    scored.push({
+      name: " baseline",
+      color: NEUTRAL,
+      mean: baseline.mean,
+      folds: baseline.folds,
+    });
+  }
+  const rows = scored.map((row) => ({
+    ...row,
+    figure: study.score(row.mean),
+    tip: `${row.name.trim()}: ${study.score(row.mean)}\nFolds: ${row.folds.map((fold) => study.score(fold)).join(", ")}`,
+  }));
+  const folds = rows.flatMap(({ name, folds: scores }) =>
+    scores.map((score) => ({ name, score })),
+  );
+  const inset = (ROW_HEIGHT * Math.max(1, 3 / slotsOf(props)) - 16) / 2;
+  return (
+    <Card
+      title={`${capitalized(study.title)} by model`}
+      note={`Each model’s best candidate. ${study.direction}`}
+    >
+      <RowChart
+        label={`Validation ${study.title} by model`}
+        rows={rows}
+        slots={slotsOf(props)}
+        axis={study.axis}
+        marks={[
+          Plot.barX(rows, {
+            x: "mean",
+            y: "name",
+            fill: "color",
+            insetTop: inset,
+            insetBottom: inset,
+            rx: 2,
+          }),
+          Plot.ruleX([baseline?.mean ?? null], {
+            stroke: MUTED,
+            strokeDasharray: "3 3",
+          }),
+          Plot.dot(folds, {
+            x: "score",
+            y: "name",
+            r: 2.4,
+            fill: INK,
+            stroke: SURFACE,
+            strokeWidth: 0.7,
+          }),
+        ]}
+      />
+      <Legend>
+        <Key shape="bar">Mean</Key>
+        <Key shape="dot">Fold</Key>
+        {baseline && <Key shape="dash">{capitalized(study.baselineName)}</Key>}
+      </Legend>
+    </Card>
+  );
+}
+
+function Gaps(props: Props) {
+  const { study, leaders } = props;
+  const rows = leaders.map(({ model, rank, difference, tiedWithBest }) => {
+    const gap = rank === 1 ? null : difference;
+    const figure = rank === 1 ? "best" : tiedWithBest ? "tied" : "worse";
+    return {
+      name: model,
+      color: study.colorOf(model),
+      mean: 0,
+      low: 0,
+      high: 0,
+      ...gap,
+      figure,
+      tip: `${model}: ${figure}${gap ? `\n${study.signed(gap.mean)} (${study.range(gap, study.signed)})` : ""}`,
+    };
+  });
+  return (
+    <Card
+      title="Is the gap real?"
+      note="A line that crosses zero is a tie with the best."
+    >
+      {study.experiment.work.folds < 2 ? (
+        <Empty title="One fold cannot tell">
+          A gap is judged by how it varies between folds. Validate on several to
+          find out.
+        </Empty>
+      ) : (
+        <>
+          <RowChart
+            label="Each model's difference from the best"
+            rows={rows}
+            slots={slotsOf(props)}
+            axis={`Difference in ${study.title} from the best`}
+            marks={[
+              Plot.ruleX([0], { stroke: MUTED }),
+              Plot.ruleY(rows, {
+                y: "name",
+                x1: "low",
+                x2: "high",
+                stroke: "color",
+                strokeWidth: 2.5,
+                strokeLinecap: "round",
+              }),
+              Plot.dot(rows, {
+                x: "mean",
+                y: "name",
+                r: 4.5,
+                fill: "color",
+                stroke: SURFACE,
+              }),
+            ]}
+          />
+          <Legend>
+            <Key shape="dot">Mean over the folds</Key>
+            <Key shape="line">95% interval</Key>
+          </Legend>
+        </>
+      )}
+    </Card>
+  );
+}
+
+function TrainAndTest(props: Props) {
+  const { study, leaders } = props;
+  const { winners, metric, rows: counts, status } = study.experiment;
+  const hasTest = counts.test > 0;
+  const rows = leaders.map(({ model, mean }) => {
+    const winner = winners.find((each) => each.model === model);
+    const [train, test] = [
+      winner?.train[metric],
+      hasTest ? winner?.test?.[metric] : winner && mean,
+    ];
+    const interval = winner?.testInterval;
+    return {
+      name: model,
+      color: study.colorOf(model),
+      train,
+      test,
+      low: interval?.low,
+      high: interval?.high,
+      figure: study.score(test),
+      tip: `${model}\nTrain: ${study.score(train)}\n${hasTest ? "Test" : "Validation"}: ${study.score(test)}${interval ? ` (${study.range(interval)})` : ""}`,
+    };
+  });
+  const title = `Train against ${hasTest ? "test" : "validation"}`;
+  return (
+    <Card
+      title={title}
+      note={
+        hasTest
+          ? "The winners, refitted. A wide gap is overfitting."
+          : "This experiment keeps no test rows."
+      }
+    >
+      {winners.length === 0 ? (
+        <Empty title="No winner is refitted">
+          {status === "running" &&
+            "Each appears here when all its model’s candidates are scored."}
+        </Empty>
+      ) : (
+        <>
+          <RowChart
+            label={title}
+            rows={rows}
+            slots={slotsOf(props)}
+            axis={study.axis}
+            marks={[
+              Plot.ruleY(rows, {
+                y: "name",
+                x1: "train",
+                x2: "test",
+                stroke: "color",
+                strokeDasharray: "1 3",
+                strokeWidth: 1.5,
+                strokeLinecap: "round",
+              }),
+              Plot.ruleY(rows, {
+                y: "name",
+                x1: "low",
+                x2: "high",
+                stroke: "color",
+                strokeWidth: 2.5,
+                strokeLinecap: "round",
+              }),
+              Plot.dot(rows, {
+                x: "train",
+                y: "name",
+                r: 4,
+                stroke: "color",
+                fill: SURFACE,
+                strokeWidth: 1.6,
+              }),
+              Plot.dot(rows, {
+                x: "test",
+                y: "name",
+                r: 4.5,
+                fill: "color",
+                stroke: SURFACE,
+              }),
+            ]}
+          />
+          <Legend>
+            <Key shape="ring">Train</Key>
+            <Key shape="dot">{hasTest ? "Test" : "Validation"}</Key>
+            {hasTest && <Key shape="line">95% interval</Key>}
+          </Legend>
+        </>
+      )}
+    </Card>
+  );
+}
+
+export default memo(function ModelCharts(props: Props) {
+  return (
+    <div className="columns narrow">
+      <Scores {...props} />
+      {props.leaders.length > 1 && <Gaps {...props} />}
+      <TrainAndTest {...props} />
+    </div>
+  );
+});

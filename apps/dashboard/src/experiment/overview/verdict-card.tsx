@@ -1,0 +1,203 @@
+import {
+  counted,
+  hasEnded,
+  higherIsBetter,
+  type FleetView,
+  type ScoredCandidate,
+  type Verdict,
+} from "@gridfold/spec";
+import { useQuery } from "@tanstack/react-query";
+import { Link } from "wouter";
+import { pathOf, read } from "../../api/queries.js";
+import { GapBadge } from "../../experiments/outcome.js";
+import { formatCount, formatPercent } from "../../format/quantities.js";
+import { ModelName, ParamList } from "../../ui/model.js";
+import { Stat } from "../../ui/page.js";
+import { Notice } from "../../ui/states.js";
+import { Meter, progressText } from "../../ui/status.js";
+import type { Study } from "../study.js";
+
+function Score({
+  study,
+  value,
+}: {
+  study: Study;
+  value: number | null | undefined;
+}) {
+  return (
+    <>
+      {study.score(value)} {study.unit && <small>{study.unit}</small>}
+    </>
+  );
+}
+
+function BestStats({ study, best }: { study: Study; best: ScoredCandidate }) {
+  const { status, metric, winners, work, rows } = study.experiment;
+  const winner = winners.find(({ model }) => model === best.model);
+  return (
+    <>
+      <Stat
+        label={status === "completed" ? "Best model" : "Best so far"}
+        value={
+          <ModelName name={best.model} color={study.colorOf(best.model)} />
+        }
+      >
+        <ParamList params={study.searched(best.model, best.params)} />
+      </Stat>
+      <Stat
+        label={`Validation ${study.title}`}
+        value={<Score study={study} value={best.mean} />}
+      >
+        {best.std === null
+          ? "On one fold"
+          : `± ${study.score(best.std)} over ${counted(work.folds, "fold")}`}
+      </Stat>
+      {winner?.test && (
+        <Stat
+          label={`Test ${study.title}`}
+          value={<Score study={study} value={winner.test[metric]} />}
+        >
+          {winner.testInterval
+            ? `95%: ${study.range(winner.testInterval)}`
+            : `On ${counted(rows.test, "row")}`}
+        </Stat>
+      )}
+    </>
+  );
+}
+
+function VerdictStats({ study, verdict }: { study: Study; verdict: Verdict }) {
+  const { best, runnerUp, baseline, cheapestTied, tied } = verdict;
+  const isError = !higherIsBetter(study.experiment.metric);
+  // A difference is the runner-up's score less the best one's. A lead is positive whichever way is better.
+  const ends =
+    runnerUp?.difference &&
+    [runnerUp.difference.low, runnerUp.difference.high].map((end) =>
+      isError ? end : -end,
+    );
+  const gain =
+    isError && baseline?.mean ? 1 - best.mean / baseline.mean : undefined;
+  return (
+    <>
+      {runnerUp && (
+        <Stat
+          label={`Lead over ${runnerUp.model}`}
+          value={
+            <Score study={study} value={Math.abs(runnerUp.mean - best.mean)} />
+          }
+        >
+          {ends
+            ? `95%: ${study.range({ low: Math.min(...ends), high: Math.max(...ends) })}`
+            : "One fold gives no interval"}
+        </Stat>
+      )}
+      {typeof baseline?.mean === "number" && (
+        <Stat
+          label={`Baseline ${study.title}`}
+          value={<Score study={study} value={baseline.mean} />}
+        >
+          {gain === undefined
+            ? `By ${study.baselineName}`
+            : `The best is ${formatPercent(Math.abs(gain))} ${gain < 0 ? "higher" : "lower"}`}
+        </Stat>
+      )}
+      {cheapestTied && (
+        <Stat
+          label={`Cheapest of ${formatCount((tied ?? 0) + 1)} tied`}
+          value={
+            <ModelName
+              name={cheapestTied.model}
+              color={study.colorOf(cheapestTied.model)}
+            />
+          }
+        >
+          <ParamList
+            params={study.searched(cheapestTied.model, cheapestTied.params)}
+          />
+          <div>
+            {study.score(cheapestTied.mean)} at{" "}
+            {cheapestTied.relativeCost < 0.001
+              ? "under 0.1%"
+              : formatPercent(cheapestTied.relativeCost)}{" "}
+            of the cost
+          </div>
+        </Stat>
+      )}
+    </>
+  );
+}
+
+function Progress({ study: { experiment } }: { study: Study }) {
+  const { status, progress, tasks } = experiment;
+  const workers = useQuery(read<FleetView>(["workers"], "/workers")).data
+    ?.items;
+  const isUnserved = workers?.every((worker) => worker.status === "refusing");
+  return (
+    <>
+      <div className="row spread">
+        <p className="verdict-sentence">
+          {status === "queued"
+            ? "Waiting for a worker"
+            : progressText(progress)}
+        </p>
+        <span className="note">
+          {formatCount(tasks.completed)} of {counted(tasks.total, "task")} done
+        </span>
+      </div>
+      <Meter label="Progress" fraction={progress.fraction} />
+      {isUnserved && (
+        <p className="note">
+          No <Link href="/workers">worker</Link> is taking tasks. Start one with{" "}
+          <code>gridfold worker</code>.
+        </p>
+      )}
+    </>
+  );
+}
+
+/** Which model, and whether the gap is real. Until that is known, the progress and the best so far. */
+export function VerdictCard({ study }: { study: Study }) {
+  const { experiment } = study;
+  const { id, status, error, verdict, best } = experiment;
+  const unscored =
+    status === "cancelled"
+      ? "It was cancelled before any candidate had a score."
+      : "No candidate has a score, so there is no winner.";
+  return (
+    <>
+      {error && status === "failed" && (
+        <Notice
+          tone="error"
+          action={
+            <Link
+              className="button small"
+              href={pathOf("experiments", id, "failures")}
+            >
+              See the failures
+            </Link>
+          }
+        >
+          {error}
+        </Notice>
+      )}
+      <section className="card verdict" aria-label="Verdict">
+        <div className="verdict-head">
+          {hasEnded(status) ? (
+            <>
+              <GapBadge experiment={experiment} />
+              <p className="verdict-sentence">{verdict?.summary ?? unscored}</p>
+            </>
+          ) : (
+            <Progress study={study} />
+          )}
+        </div>
+        {best && (
+          <dl className="stats">
+            <BestStats study={study} best={best} />
+            {verdict && <VerdictStats study={study} verdict={verdict} />}
+          </dl>
+        )}
+      </section>
+    </>
+  );
+}

@@ -1,0 +1,62 @@
+import {
+  counted,
+  type ExperimentView,
+  type VerdictWarning,
+} from "@gridfold/spec";
+import { useAction } from "../actions.js";
+import { Notice, Notices } from "../../ui/states.js";
+
+const TITLES: Record<VerdictWarning["code"], string> = {
+  "leaking-feature": "Possible leak",
+  "no-better-than-baseline": "No better than the baseline",
+  "shuffled-folds": "Scores may flatter",
+  "all-coefficients-zero": "All coefficients are zero",
+  overfit: "Overfitting",
+  "edge-of-grid": "Edge of the grid",
+};
+
+/** One notice for each kind of warning, gravest first. */
+export function Warnings({ experiment }: { experiment: ExperimentView }) {
+  const { id, verdict, reused, work } = experiment;
+  const action = useAction(id);
+  const widen = verdict?.widenedConfig && (
+    <button
+      className="button small"
+      disabled={action.isPending}
+      onClick={() => action.mutate("widen")}
+    >
+      Run with a wider grid
+    </button>
+  );
+  return (
+    <div className="notices">
+      {Object.entries(TITLES).map(([code, title]) => {
+        const messages =
+          verdict?.warnings
+            .filter((each) => each.code === code)
+            .map(({ message }) => message) ?? [];
+        return (
+          messages.length > 0 && (
+            <Notice
+              key={code}
+              tone="warning"
+              title={title}
+              action={code === "edge-of-grid" && widen}
+            >
+              {messages.join("\n")}
+            </Notice>
+          )
+        );
+      })}
+      {action.error && <Notice tone="error">{action.error.message}</Notice>}
+      {reused.candidates > 0 && (
+        <Notice tone="info" title="Reused">
+          {reused.candidates.toLocaleString("en-US")} of{" "}
+          {counted(work.candidates, "candidate")} and{" "}
+          {counted(reused.winners, "winner")} came from earlier experiments.
+        </Notice>
+      )}
+      <Notices tone="info" messages={experiment.warnings} />
+    </div>
+  );
+}

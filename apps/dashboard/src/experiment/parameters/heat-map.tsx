@@ -1,0 +1,117 @@
+import * as Plot from "@observablehq/plot";
+import { memo } from "react";
+import { Chart, nameAxis } from "../../charts/chart.js";
+import { INK } from "../../charts/colors.js";
+import { spaced, type Axis } from "./axis.js";
+import { candidateTip, type Searched } from "./searched.js";
+import { bestByCell } from "./summaries.js";
+
+const HEIGHT = 290;
+const LETTER_WIDTH = 7;
+
+const blues = Plot.scale({
+  color: {
+    type: "linear",
+    scheme: "YlGnBu",
+    domain: [0, 1],
+    range: [0.08, 0.92],
+  },
+});
+
+const indicesOf = ({ cells }: Axis) => cells.map((_, index) => index);
+
+export const HeatMap = memo(function HeatMap({
+  x,
+  y,
+  ...searched
+}: Searched & { x: Axis; y: Axis }) {
+  const { study, scores } = searched;
+  const cells = bestByCell(x, y);
+  const scoreAt = (index: number) => scores[index] ?? NaN;
+  const [best, worst] = [scoreAt(0), scoreAt(cells.at(-1) ?? 0)];
+  const position = {
+    x: (index: number) => x.cellOf(x.values[index] ?? 0),
+    y: (index: number) => y.cellOf(y.values[index] ?? 0),
+  };
+  // The square root spends most of the colours near the best score, where the choice is made.
+  const shade = (share: number) => Math.sqrt(share);
+  const isDark = (index: number) =>
+    shade((scoreAt(index) - best) / (worst - best || 1)) < 0.42;
+  const isRising = worst >= best;
+  return (
+    <Chart
+      label={`${study.title} by ${x.name} and ${y.name}. The best: ${candidateTip(searched, [x, y], 0)}`}
+      ramp={study.axis}
+      options={(width) => {
+        const marginLeft = nameAxis(y.cells, width).margin + 22;
+        const cellWidth = (width - marginLeft) / x.cells.length;
+        const hasRoom =
+          cellWidth > 6 + LETTER_WIDTH * study.score(worst).length &&
+          y.cells.length <= 12;
+        const tickWidth =
+          10 + LETTER_WIDTH * Math.max(...x.cells.map((cell) => cell.length));
+        return {
+          height: HEIGHT,
+          marginTop: 2,
+          marginRight: 2,
+          marginLeft,
+          padding: 0,
+          x: {
+            type: "band",
+            label: x.name,
+            domain: indicesOf(x),
+            ticks: spaced(indicesOf(x), (width - marginLeft) / tickWidth),
+            tickFormat: (cell: number) => x.cells[cell],
+          },
+          y: {
+            type: "band",
+            label: y.name,
+            domain: indicesOf(y).reverse(),
+            ticks: spaced(indicesOf(y), 16),
+            tickFormat: (cell: number) => y.cells[cell],
+          },
+          color: {
+            type: "linear",
+            domain:
+              best === worst
+                ? [best, best + 1]
+                : [Math.min(best, worst), Math.max(best, worst)],
+            interpolate: (share: number) =>
+              blues.apply(1 - shade(isRising ? share : 1 - share)) as string,
+          },
+          marks: [
+            Plot.cell(cells, {
+              ...position,
+              fill: scoreAt,
+              inset: 0.75,
+              rx: 2,
+            }),
+            hasRoom
+              ? Plot.text(cells, {
+                  ...position,
+                  text: (index: number) => study.score(scoreAt(index)),
+                  fill: (index: number) =>
+                    isDark(index) ? "white" : "#12161d",
+                })
+              : null,
+            Plot.cell([0], {
+              ...position,
+              stroke: INK,
+              strokeWidth: 2,
+              rx: 3,
+              inset: -0.5,
+            }),
+            Plot.tip(
+              cells,
+              Plot.pointer({
+                ...position,
+                maxRadius: 200,
+                title: (index: number) => candidateTip(searched, [x, y], index),
+              }),
+            ),
+          ],
+        };
+      }}
+    />
+  );
+});

@@ -1,0 +1,86 @@
+import type { ScoreColumns } from "@gridfold/spec";
+import * as Plot from "@observablehq/plot";
+import { Chart, Legend } from "../../charts/chart.js";
+import { formatDuration } from "../../format/quantities.js";
+import { ModelName } from "../../ui/model.js";
+import { Card } from "../../ui/page.js";
+import type { Study } from "../study.js";
+import { spaced } from "./axis.js";
+import { recordBreakers } from "./summaries.js";
+
+const MOST_STEPS = 200;
+
+export function History({
+  study,
+  models,
+}: {
+  study: Study;
+  models: ScoreColumns["models"];
+}) {
+  const end = models.reduce(
+    (latest, { seconds }) => seconds.reduce((a, b) => Math.max(a, b), latest),
+    0,
+  );
+  const [unit, seconds] =
+    end > 7200 ? ["Hours", 3600] : end > 180 ? ["Minutes", 60] : ["Seconds", 1];
+  const series = models.map(({ model, mean, seconds: times }) =>
+    // Thinned from the best backwards, so that the last step is always there.
+    spaced(recordBreakers(times).reverse(), MOST_STEPS)
+      .reverse()
+      .map((index) => ({
+        model,
+        color: study.colorOf(model),
+        time: (times[index] ?? 0) / seconds,
+        score: mean[index],
+        tip: `${model}: ${study.score(mean[index])}\nafter ${formatDuration(1000 * (times[index] ?? 0))}`,
+      })),
+  );
+  const records = series.flat();
+  const lines = series.flatMap((steps) => [
+    ...steps,
+    { ...steps.at(-1), time: end / seconds },
+  ]);
+  return (
+    <Card
+      title="Best score over time"
+      note="Each model’s best so far. A dot marks a new record."
+    >
+      <Chart
+        label={`Best ${study.title} over time: ${models.map(({ model, mean }) => `${model} reached ${study.score(mean[0])}`).join(", ")}`}
+        options={(width) => ({
+          height: 240,
+          marginLeft: 34 + 6.5 * study.score(records[0]?.score).length,
+          x: {
+            label: `${unit} from the start`,
+            domain: [0, end / seconds || 1],
+            ticks: width / 90,
+          },
+          y: { label: study.axis, grid: true, ticks: 5, inset: 8 },
+          marks: [
+            Plot.line(lines, {
+              x: "time",
+              y: "score",
+              z: "model",
+              stroke: "color",
+              curve: "step-after",
+              strokeWidth: 2,
+            }),
+            Plot.dot(records, {
+              x: "time",
+              y: "score",
+              fill: "color",
+              r: 3,
+              title: "tip",
+              tip: true,
+            }),
+          ],
+        })}
+      />
+      <Legend>
+        {models.map(({ model }) => (
+          <ModelName key={model} name={model} color={study.colorOf(model)} />
+        ))}
+      </Legend>
+    </Card>
+  );
+}

@@ -1,0 +1,142 @@
+import * as Plot from "@observablehq/plot";
+import { memo } from "react";
+import { Chart, Key, Legend } from "../../charts/chart.js";
+import { INK, MUTED, NEUTRAL, SURFACE } from "../../charts/colors.js";
+import { capitalized } from "../../ui/status.js";
+import { spaced, type Axis } from "./axis.js";
+import { candidateTip, type Searched } from "./searched.js";
+import { placeAt, sampleByRank } from "./summaries.js";
+
+export const MOST_LINES = 300;
+
+interface Point {
+  index: number;
+  column: number;
+  place: number;
+}
+
+export const Parallel = memo(function Parallel({
+  axes,
+  ...searched
+}: Searched & { axes: Axis[] }) {
+  const { study, model, scores } = searched;
+  const [best = 0, worst = 0] = [scores[0], scores.at(-1)];
+  const [least, span] = [Math.min(best, worst), Math.abs(worst - best)];
+  const scoreTicks = (span > 0 ? [0, 0.25, 0.5, 0.75, 1] : [0]).map(
+    (place) => ({ place, label: study.score(least + place * span) }),
+  );
+  const names = [...axes.map(({ name }) => name), capitalized(study.title)];
+  const ticks = [
+    ...axes.map((axis) => spaced(axis.ticks, 12)),
+    scoreTicks,
+  ].flatMap((each, column) => each.map((tick) => ({ ...tick, column })));
+  const pointsOf = (indices: number[]): Point[] =>
+    indices.flatMap((index) =>
+      [
+        ...axes.map((axis) => placeAt(axis, index)),
+        ((scores[index] ?? 0) - least) / (span || 1),
+      ].map((place, column) => ({ index, column, place })),
+    );
+  const shown = sampleByRank(scores.length, MOST_LINES);
+  const leading = Math.min(MOST_LINES / 10, Math.ceil(scores.length / 5));
+  const line = {
+    x: "column",
+    y: "place",
+    z: "index",
+    curve: "monotone-x",
+  } as const;
+  const color = study.colorOf(model);
+  const ends = pointsOf(shown).filter(({ column }) => column === axes.length);
+  return (
+    <>
+      <Chart
+        label={`Parallel coordinates. The best: ${candidateTip(searched, axes, 0)}`}
+        options={(width) => {
+          const isTight =
+            width / names.length <
+            7 * Math.max(...names.map((name) => name.length));
+          return {
+            height: isTight ? 360 : 320,
+            marginLeft: isTight ? 44 : 64,
+            marginRight: 16 + 7 * study.score(worst).length,
+            marginBottom: isTight ? 84 : 30,
+            x: {
+              label: null,
+              ticks: names.map((_, column) => column),
+              tickFormat: (column: number) => names[column],
+              tickRotate: isTight ? -50 : 0,
+              tickPadding: 14,
+            },
+            y: { axis: null, domain: [0, 1] },
+            marks: [
+              Plot.ruleX(
+                names.map((_, column) => column),
+                { stroke: "var(--border-strong)" },
+              ),
+              Plot.line(pointsOf(shown.slice(leading)), {
+                ...line,
+                stroke: NEUTRAL,
+                strokeWidth: 1,
+                strokeOpacity: shown.length > 60 ? 0.2 : 0.55,
+              }),
+              Plot.line(pointsOf(shown.slice(1, leading)), {
+                ...line,
+                stroke: color,
+                strokeWidth: 1.4,
+                strokeOpacity: 0.7,
+              }),
+              Plot.line(pointsOf([0]), {
+                ...line,
+                stroke: INK,
+                strokeWidth: 2.2,
+              }),
+              Plot.text(
+                ticks.filter(({ column }) => column < axes.length),
+                {
+                  x: "column",
+                  y: "place",
+                  text: "label",
+                  dx: -6,
+                  textAnchor: "end",
+                  fill: MUTED,
+                  stroke: SURFACE,
+                  strokeWidth: 4,
+                },
+              ),
+              Plot.text(scoreTicks, {
+                x: axes.length,
+                y: "place",
+                text: "label",
+                dx: 8,
+                textAnchor: "start",
+                fill: MUTED,
+              }),
+              Plot.tip(
+                ends,
+                Plot.pointer({
+                  x: "column",
+                  y: "place",
+                  title: ({ index }: Point) =>
+                    candidateTip(searched, axes, index),
+                }),
+              ),
+            ],
+          };
+        }}
+      />
+      <Legend>
+        <Key shape="line" color={INK}>
+          Best
+        </Key>
+        {leading > 1 && (
+          <Key shape="line" color={color}>
+            Top {leading}
+          </Key>
+        )}
+        <Key shape="line" color={NEUTRAL}>
+          Others
+        </Key>
+      </Legend>
+    </>
+  );
+});

@@ -1,0 +1,209 @@
+import { counted, hasEnded, type ScoreColumns } from "@gridfold/spec";
+import { useQuery } from "@tanstack/react-query";
+import { ChartScatter } from "lucide-react";
+import { useMemo, type ReactNode } from "react";
+import { useAddress } from "../../address.js";
+import { experimentPart } from "../../api/queries.js";
+import { Bars } from "../../charts/bars.js";
+import { formatPercent } from "../../format/quantities.js";
+import { Select } from "../../ui/controls.js";
+import { ModelChoice } from "../../ui/model.js";
+import { Card } from "../../ui/page.js";
+import { Empty, Loaded } from "../../ui/states.js";
+import { capitalized } from "../../ui/status.js";
+import type { Study } from "../study.js";
+import { axisOf } from "./axis.js";
+import { HeatMap } from "./heat-map.js";
+import { History } from "./history.js";
+import { MOST_LINES, Parallel } from "./parallel.js";
+import { Slice } from "./slice.js";
+
+type Scores = ScoreColumns["models"][number];
+
+function Importances({ study, model }: { study: Study; model: string }) {
+  const { verdict, status } = study.experiment;
+  const shares =
+    verdict?.importances.find((each) => each.model === model)?.params ?? [];
+  return (
+    <Card
+      title="Which parameters matter"
+      note="The share of the variation in this model’s scores that each explains."
+    >
+      {shares.length === 0 ? (
+        <Empty
+          title={
+            hasEnded(status)
+              ? "Too few candidates to tell"
+              : "Known when the experiment ends"
+          }
+        />
+      ) : (
+        <Bars
+          label="Parameter importances"
+          axis="Share of the variation"
+          bars={shares
+            .map(({ name, share }) => ({ name, value: share }))
+            .sort((a, b) => b.value - a.value)}
+          color={study.colorOf(model)}
+          format={formatPercent}
+          tickFormat="%"
+        />
+      )}
+    </Card>
+  );
+}
+
+function Landscape({
+  study,
+  scores,
+  history,
+}: {
+  study: Study;
+  scores: Scores;
+  history: ReactNode;
+}) {
+  const [address, change] = useAddress();
+  const shares = study.experiment.verdict?.importances.find(
+    ({ model }) => model === scores.model,
+  )?.params;
+  const axes = useMemo(() => {
+    const shareOf = (name: string) =>
+      shares?.find((each) => each.name === name)?.share ?? 0;
+    return Object.entries(scores.params)
+      .sort(([a], [b]) => shareOf(b) - shareOf(a))
+      .map(([name, values]) => axisOf(name, values));
+  }, [scores, shares]);
+  const pick = (key: string, among = axes) =>
+    among.find(({ name }) => name === address.get(key)) ?? among[0];
+  const [x, along] = [pick("x"), pick("along")];
+  const y = pick(
+    "y",
+    axes.filter((axis) => axis !== x),
+  );
+  const chooser = (
+    key: string,
+    label: string,
+    value: string,
+    without?: string,
+  ) => (
+    <Select
+      label={label}
+      layout="inline"
+      value={value}
+      options={axes.map(({ name }) => name).filter((name) => name !== without)}
+      onChange={(name) => change({ [key]: name })}
+    />
+  );
+  const shared = { study, model: scores.model, scores: scores.mean };
+  const sampled =
+    scores.mean.length > MOST_LINES
+      ? ` It shows ${MOST_LINES} of ${counted(scores.mean.length, "candidate")}: the best, and a spread of the rest.`
+      : "";
+  if (!x || !along) {
+    return (
+      <>
+        <div className="card">
+          <Empty
+            icon={ChartScatter}
+            title={`${scores.model} searches no parameters`}
+          >
+            Give it a grid to see how its score depends on them.
+          </Empty>
+        </div>
+        {history}
+      </>
+    );
+  }
+  return (
+    <>
+      <div className="columns">
+        {y && (
+          <Card
+            title="Two parameters"
+            note="The best score in each cell."
+            tools={
+              <>
+                {chooser("x", "Across", x.name)}
+                {chooser("y", "Up", y.name, x.name)}
+              </>
+            }
+          >
+            <HeatMap {...shared} x={x} y={y} />
+          </Card>
+        )}
+        <Card
+          title={`${capitalized(study.title)} against one parameter`}
+          note={study.direction}
+          tools={chooser("along", "Parameter", along.name)}
+        >
+          <Slice {...shared} axis={along} />
+        </Card>
+      </div>
+      {y && (
+        <Card
+          title="Parallel coordinates"
+          note={`A line for each candidate.${sampled}`}
+        >
+          <Parallel {...shared} axes={axes} />
+        </Card>
+      )}
+      <div className="columns">
+        <Importances study={study} model={scores.model} />
+        {history}
+      </div>
+    </>
+  );
+}
+
+export default function Parameters({ study }: { study: Study }) {
+  const { id, best, status } = study.experiment;
+  const [address, change] = useAddress();
+  // Comparing 100,000 scores with the last answer's would cost more than drawing them.
+  const query = useQuery({
+    ...experimentPart<ScoreColumns>(id, "scores"),
+    structuralSharing: false,
+  });
+  return (
+    <Loaded query={query} height={420}>
+      {({ models }) => {
+        const scored = models.filter(({ mean }) => mean.length > 0);
+        const searching = scored.filter(
+          ({ params }) => Object.keys(params).length > 0,
+        );
+        const names = scored.map(({ model }) => model);
+        const current =
+          scored.find(({ model }) => model === address.get("model")) ??
+          searching.find(({ model }) => model === best?.model) ??
+          searching[0] ??
+          scored[0];
+        if (!current) {
+          return (
+            <div className="card">
+              <Empty icon={ChartScatter} title="No scores to chart">
+                {!hasEnded(status) &&
+                  "The charts fill in as candidates finish."}
+              </Empty>
+            </div>
+          );
+        }
+        return (
+          <>
+            <ModelChoice
+              names={names}
+              current={current.model}
+              colorOf={study.colorOf}
+              onChange={(model) =>
+                change({ model, x: null, y: null, along: null })
+              }
+            />
+            <Landscape
+              study={study}
+              scores={current}
+              history={<History study={study} models={scored} />}
+            />
+          </>
+        );
+      }}
+    </Loaded>
+  );
+}

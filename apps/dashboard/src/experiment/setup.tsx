@@ -1,0 +1,98 @@
+import { counted, type PlanView } from "@gridfold/spec";
+import { configText } from "../editor/config-text.js";
+import { formatCount } from "../format/quantities.js";
+import { Card, Facts } from "../ui/page.js";
+import { Notices } from "../ui/states.js";
+import { Table } from "../ui/table.js";
+import type { Study } from "./study.js";
+
+function Folds({ folds }: Pick<PlanView, "folds">) {
+  const counts = ["Training rows", "Validation rows", "Scored"].map((title) => (
+    <th key={title} className="number">
+      {title}
+    </th>
+  ));
+  return (
+    <Table
+      label="Folds"
+      head={
+        <>
+          <th>Fold</th>
+          {counts}
+        </>
+      }
+    >
+      {folds.map(({ value, trainRows, validationRows, scoredRows }, index) => (
+        <tr key={index}>
+          <th scope="row">
+            {index + 1}{" "}
+            {value !== undefined && <span className="muted">({value})</span>}
+          </th>
+          {[trainRows, validationRows, scoredRows].map((count, column) => (
+            <td key={column} className="number">
+              {formatCount(count)}
+            </td>
+          ))}
+        </tr>
+      ))}
+    </Table>
+  );
+}
+
+export default function Setup({ study: { experiment } }: { study: Study }) {
+  const { rows, work, tasks, reused, classes, config } = experiment;
+  const facts: [string, string | undefined][] = [
+    ["Target", experiment.target],
+    [
+      "Classes",
+      classes && `${classes[1]} is positive, ${classes[0]} is negative`,
+    ],
+    ["Features", experiment.features.join(", ") || "Position and time only"],
+    [
+      "Rows",
+      `${formatCount(rows.train)} to train and ${formatCount(rows.test)} to test, of ${formatCount(rows.total)}`,
+    ],
+    [
+      "Dropped",
+      rows.dropped
+        .map(({ count, reason }) => `${counted(count, "row")}: ${reason}`)
+        .join("; "),
+    ],
+    [
+      "Fits",
+      `${formatCount(work.fits)}, shared down to ${formatCount(work.sharedFits)}, and ${counted(work.refits, "refit")}`,
+    ],
+    [
+      "Tasks",
+      `${formatCount(tasks.completed)} of ${formatCount(tasks.total)} completed`,
+    ],
+    [
+      "Reused",
+      `${counted(reused.candidates, "candidate")} and ${counted(reused.winners, "winner")} from earlier experiments`,
+    ],
+    ["Id", experiment.id],
+  ];
+  return (
+    <div className="columns">
+      <div className="stack">
+        <Card title="Data and work">
+          <Facts facts={facts.filter(([, value]) => value)} />
+          <Notices tone="info" messages={experiment.warnings} />
+        </Card>
+        <Card title="Folds" note={`Method: ${config.validation.method}`} flush>
+          <Folds folds={experiment.folds} />
+        </Card>
+      </div>
+      <Card title="Config" note="As it ran, with the defaults filled in.">
+        <pre
+          className="code"
+          tabIndex={0}
+          role="group"
+          aria-label="Config as YAML"
+        >
+          {configText(config)}
+        </pre>
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,55 @@
+import {
+  higherIsBetter,
+  METRIC_TITLES,
+  type DatasetView,
+  type ExperimentView,
+  type Interval,
+  type Params,
+} from "@gridfold/spec";
+import { modelColors } from "../charts/colors.js";
+import { scoreFormat } from "../format/quantities.js";
+import { unitOf, withUnit } from "../format/units.js";
+import { capitalized } from "../ui/status.js";
+
+export type Study = ReturnType<typeof studyOf>;
+
+/** An experiment, with the colours, words and formats that every view of it shares. */
+export function studyOf(experiment: ExperimentView, dataset?: DatasetView) {
+  const { metric, target, config, best } = experiment;
+  const targetUnit = unitOf(dataset, target);
+  const inTargetUnits = metric === "rmse" || metric === "mae";
+  const unit = inTargetUnits ? targetUnit : undefined;
+  const title = METRIC_TITLES[metric];
+  const score = scoreFormat(best?.mean ?? 1);
+  const signed = (gap: number) => `${gap > 0 ? "+" : ""}${score(gap)}`;
+  return {
+    experiment,
+    colorOf: modelColors(config.models),
+    title,
+    unit,
+    targetUnit,
+    axis: withUnit(
+      capitalized(title),
+      unit ?? (inTargetUnits ? `units of ${target}` : undefined),
+    ),
+    direction: `${higherIsBetter(metric) ? "Higher" : "Lower"} is better.`,
+    baselineName: experiment.classes
+      ? "predicting the base rate"
+      : "predicting the mean",
+    score,
+    signed,
+    range: ({ low, high }: Interval, format: (end: number) => string = score) =>
+      `${format(low)} to ${format(high)}`,
+    /** The parameters that set a candidate apart from the others of its entry. */
+    searched(model: string, params: Params): Params {
+      const names = Object.keys(
+        config.models.find(({ name }) => name === model)?.grid ?? {},
+      );
+      return names.length === 0
+        ? params
+        : Object.fromEntries(
+            Object.entries(params).filter(([name]) => names.includes(name)),
+          );
+    },
+  };
+}

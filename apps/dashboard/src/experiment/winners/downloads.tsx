@@ -1,0 +1,57 @@
+import type { Winner } from "@gridfold/spec";
+import { useMutation } from "@tanstack/react-query";
+import { Download } from "lucide-react";
+import type { ReactNode } from "react";
+import { pathOf } from "../../api/queries.js";
+import { API, send } from "../../api/request.js";
+import { Notice } from "../../ui/states.js";
+
+const SAVING_MS = 60_000;
+
+/** A plain link would save a refusal as the file, and never show its reason. */
+async function saveOnnx(modelId: string): Promise<void> {
+  const response = await send(pathOf("models", modelId, "onnx"));
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await response.blob());
+  link.download = `${modelId}.onnx`;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), SAVING_MS);
+}
+
+/** The winner's files, on one line with `children`. */
+export function Downloads({
+  winner: { modelId },
+  children,
+}: {
+  winner: Winner;
+  children: ReactNode;
+}) {
+  const onnx = useMutation({ mutationFn: saveOnnx });
+  return (
+    <>
+      <div className="row spread">
+        {children}
+        <div className="row">
+          <code className="muted roomy">{modelId}</code>
+          <a
+            className="button"
+            download
+            href={API + pathOf("models", modelId, "file")}
+          >
+            <Download /> Model file
+          </a>
+          <button
+            className="button"
+            disabled={onnx.isPending}
+            onClick={() => onnx.mutate(modelId)}
+          >
+            <Download /> ONNX
+          </button>
+        </div>
+      </div>
+      {onnx.error && onnx.variables === modelId && (
+        <Notice tone="error">{onnx.error.message}</Notice>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,171 @@
+import {
+  asLoss,
+  CLASSIFICATION_METRICS,
+  hasEnded,
+  METRIC_TITLES,
+  REGRESSION_METRICS,
+  type Diagnostics,
+  type ModelView,
+  type Winner,
+} from "@gridfold/spec";
+import { useQuery } from "@tanstack/react-query";
+import { Trophy } from "lucide-react";
+import { useAddress } from "../../address.js";
+import { pathOf, read } from "../../api/queries.js";
+import { isMissing } from "../../api/request.js";
+import { scoreFormat } from "../../format/quantities.js";
+import { ModelChoice, ParamList } from "../../ui/model.js";
+import { Card } from "../../ui/page.js";
+import { Empty, Loaded, Notice } from "../../ui/states.js";
+import { capitalized } from "../../ui/status.js";
+import { Table } from "../../ui/table.js";
+import type { Study } from "../study.js";
+import { Curves } from "./curves.js";
+import { Downloads } from "./downloads.js";
+import { ErrorMap } from "./error-map.js";
+import { Features } from "./features.js";
+import { PredictedAndActual, Residuals } from "./fit.js";
+
+function Metrics({ study, winner }: { study: Study; winner: Winner }) {
+  const { classes, metric, verdict } = study.experiment;
+  const names = classes ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
+  const rows = [
+    ["Train", winner.train],
+    ["Validation", { [metric]: winner.cv.mean }],
+    ["Test", winner.test],
+    ["Baseline on test", verdict?.baseline?.test],
+  ] as const;
+  return (
+    <Table
+      label="Scores"
+      head={
+        <>
+          <th>Scored on</th>
+          {names.map((name) => (
+            <th key={name} className="number">
+              {capitalized(METRIC_TITLES[name])}
+            </th>
+          ))}
+        </>
+      }
+    >
+      {rows.map(
+        ([title, scores]) =>
+          scores && (
+            <tr key={title}>
+              <th scope="row">{title}</th>
+              {names.map((name) => (
+                <td key={name} className="number">
+                  {title === "Test" &&
+                    name === metric &&
+                    winner.testInterval && (
+                      <span className="note roomy">
+                        95%: {study.range(winner.testInterval)}&ensp;
+                      </span>
+                    )}
+                  {scoreFormat((winner.test ?? winner.train)[name] ?? 1)(
+                    scores[name],
+                  )}
+                </td>
+              ))}
+            </tr>
+          ),
+      )}
+    </Table>
+  );
+}
+
+function Details({ study, winner }: { study: Study; winner: Winner }) {
+  const { modelId } = winner;
+  const model = useQuery(read<ModelView>(["fixed"], pathOf("models", modelId)));
+  const diagnostics = useQuery(
+    read<Diagnostics>(["fixed"], pathOf("models", modelId, "diagnostics")),
+  );
+  const color = study.colorOf(winner.model);
+  const { data } = diagnostics;
+  return (
+    <>
+      <Card
+        title={`The ${winner.model} winner`}
+        note={<ParamList params={model.data?.params ?? winner.params} />}
+        flush
+      >
+        <Metrics study={study} winner={winner} />
+      </Card>
+      {isMissing(diagnostics.error) ? (
+        <Notice tone="info">
+          This model was saved without its errors row by row. Clone the
+          experiment and run it again to see them.
+        </Notice>
+      ) : (
+        <Loaded query={diagnostics} height={380}>
+          {(found) => (
+            <div className="columns">
+              {found.curves ? (
+                <Curves
+                  color={color}
+                  diagnostics={found}
+                  curves={found.curves}
+                  metrics={winner.test ?? winner.train}
+                />
+              ) : (
+                <>
+                  <PredictedAndActual
+                    study={study}
+                    color={color}
+                    diagnostics={found}
+                  />
+                  <Residuals study={study} color={color} diagnostics={found} />
+                </>
+              )}
+            </div>
+          )}
+        </Loaded>
+      )}
+      <div className="columns">
+        <Loaded query={model}>
+          {(found) => <Features model={found} color={color} />}
+        </Loaded>
+        {data?.sites && data.sites.length > 0 && (
+          <ErrorMap study={study} sites={data.sites} />
+        )}
+      </div>
+    </>
+  );
+}
+
+export default function Winners({ study }: { study: Study }) {
+  const { metric, status } = study.experiment;
+  const [address, change] = useAddress();
+  const winners = study.experiment.winners.toSorted(
+    (a, b) => asLoss(metric, a.cv.mean) - asLoss(metric, b.cv.mean),
+  );
+  const winner =
+    winners.find(({ model }) => model === address.get("model")) ?? winners[0];
+  if (!winner) {
+    return (
+      <div className="card">
+        <Empty
+          icon={Trophy}
+          title={hasEnded(status) ? "There are no winners" : "No winners yet"}
+        >
+          A model’s best candidate is refitted and saved once all its candidates
+          are scored.
+        </Empty>
+      </div>
+    );
+  }
+  return (
+    <>
+      <Downloads winner={winner}>
+        <ModelChoice
+          names={winners.map(({ model }) => model)}
+          current={winner.model}
+          colorOf={study.colorOf}
+          onChange={(model) => change({ model })}
+        />
+      </Downloads>
+      <Details study={study} winner={winner} />
+    </>
+  );
+}

@@ -1,0 +1,226 @@
+import {
+  experimentStatus,
+  hasEnded,
+  METRIC_TITLES,
+  type ExperimentView,
+} from "@gridfold/spec";
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { FlaskConical, Plus, SearchX } from "lucide-react";
+import { useState } from "react";
+import { Link } from "wouter";
+import { addressOf, chosen, useAddress } from "../address.js";
+import { experimentList, pathOf } from "../api/queries.js";
+import { modelColors } from "../charts/colors.js";
+import { ABSENT, formatCount, scoreFormat } from "../format/quantities.js";
+import { Ago } from "../ui/clock.js";
+import { Input, Select, toggled } from "../ui/controls.js";
+import { ModelName } from "../ui/model.js";
+import { PageHead } from "../ui/page.js";
+import { Empty, Loaded } from "../ui/states.js";
+import { capitalized, Meter, progressText, Status } from "../ui/status.js";
+import { Pager, Table, useCursor } from "../ui/table.js";
+import { useSettled } from "../ui/use-settled.js";
+import { durationOf, GapBadge } from "./outcome.js";
+
+const PAGE_SIZE = 30;
+
+interface RowProps {
+  experiment: ExperimentView;
+  isPicked: boolean;
+  onPick: (isPicked: boolean) => void;
+}
+
+function Row({ experiment, isPicked, onPick }: RowProps) {
+  const { id, name, status, progress, best, metric } = experiment;
+  return (
+    <tr>
+      <td className="snug">
+        <input
+          type="checkbox"
+          aria-label={`Compare ${name}`}
+          checked={isPicked}
+          onChange={({ target }) => onPick(target.checked)}
+        />
+      </td>
+      <th scope="row" className="prose">
+        <Link className="title-link" href={pathOf("experiments", id)}>
+          {name}
+        </Link>
+        <div className="note">
+          {experiment.target} in {experiment.datasetName}
+        </div>
+      </th>
+      <td>
+        {status === "running" ? (
+          <div className="run-progress">
+            <Meter label={`Progress of ${name}`} fraction={progress.fraction} />
+            <span className="note">{progressText(progress)}</span>
+          </div>
+        ) : (
+          <Status status={status} />
+        )}
+      </td>
+      <td className="roomy">
+        {best ? (
+          <ModelName
+            name={best.model}
+            color={modelColors(experiment.config.models)(best.model)}
+          />
+        ) : (
+          ABSENT
+        )}
+      </td>
+      <td className="number">
+        {best ? <b>{scoreFormat(best.mean)(best.mean)}</b> : ABSENT}
+        <div className="note">
+          {best && METRIC_TITLES[metric]}
+          {best && !hasEnded(status) && " so far"}
+        </div>
+      </td>
+      <td className="roomy">
+        <GapBadge experiment={experiment} />
+      </td>
+      <td className="number roomy">
+        {formatCount(experiment.work.candidates)}
+      </td>
+      <td className="number roomy">{durationOf(experiment) ?? ABSENT}</td>
+      <td className="number roomy muted">
+        <Ago time={experiment.createdAt} />
+      </td>
+    </tr>
+  );
+}
+
+const HEAD = (
+  <>
+    <th>
+      <span className="unseen">Compare</span>
+    </th>
+    <th>Experiment</th>
+    <th>Status</th>
+    <th className="roomy">Best model</th>
+    <th className="number">Best score</th>
+    <th className="roomy">Verdict</th>
+    <th className="number roomy">Candidates</th>
+    <th className="number roomy">Took</th>
+    <th className="number roomy">Submitted</th>
+  </>
+);
+
+function NoneYet() {
+  return (
+    <Empty
+      icon={FlaskConical}
+      title="No experiments yet"
+      action={
+        <Link className="button" href="/datasets">
+          Upload a dataset
+        </Link>
+      }
+    >
+      An experiment compares models on one dataset. Describe one here, or run{" "}
+      <code>gridfold run config.yaml</code> and watch it appear.
+    </Empty>
+  );
+}
+
+export function ExperimentsPage() {
+  const [address, change] = useAddress();
+  const [picked, setPicked] = useState<string[]>([]);
+  const search = address.get("search") ?? "";
+  const status = chosen(address.get("status"), experimentStatus.options);
+  const filters = {
+    search: useSettled(search.trim()),
+    status,
+    cursor: useCursor(),
+  };
+  const list = useQuery({
+    ...experimentList({ ...filters, limit: PAGE_SIZE }),
+    placeholderData: keepPreviousData,
+  });
+  const isFiltered =
+    list.isPlaceholderData || Object.values(filters).some(Boolean);
+  const noMatch = (
+    <Empty
+      icon={SearchX}
+      title="No experiment matches"
+      action={
+        <button
+          className="button"
+          onClick={() => change({ search: null, status: null, after: null })}
+        >
+          Clear the filters
+        </button>
+      }
+    />
+  );
+  return (
+    <>
+      <PageHead
+        title="Experiments"
+        actions={
+          <Link className="button primary" href="/experiments/new">
+            <Plus /> New experiment
+          </Link>
+        }
+      />
+      <div className="card">
+        <div className="row toolbar">
+          <div className="search-box">
+            <Input
+              label="Search experiments"
+              layout="hidden"
+              type="search"
+              placeholder="Search names, targets, datasets"
+              value={search}
+              onChange={(text) => change({ search: text, after: null })}
+            />
+          </div>
+          <Select
+            label="Status"
+            layout="hidden"
+            blank="Any status"
+            value={status ?? ""}
+            options={experimentStatus.options.map((value) => ({
+              value,
+              title: capitalized(value),
+            }))}
+            onChange={(value) => change({ status: value, after: null })}
+          />
+          {picked.length > 0 && (
+            <Link
+              className="button"
+              href={addressOf("/compare", { id: picked })}
+            >
+              Compare {picked.length} selected
+            </Link>
+          )}
+        </div>
+        <Loaded query={list} height={280}>
+          {(page) => {
+            if (page.items.length === 0) {
+              return isFiltered ? noMatch : <NoneYet />;
+            }
+            return (
+              <>
+                <Table label="Experiments" head={HEAD}>
+                  {page.items.map((experiment) => (
+                    <Row
+                      key={experiment.id}
+                      experiment={experiment}
+                      isPicked={picked.includes(experiment.id)}
+                      onPick={(isPicked) =>
+                        setPicked(toggled(picked, experiment.id, isPicked))
+                      }
+                    />
+                  ))}
+                </Table>
+                <Pager page={page} size={PAGE_SIZE} />
+              </>
+            );
+          }}
+        </Loaded>
+      </div>
+    </>
+  );
+}

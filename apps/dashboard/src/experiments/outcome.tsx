@@ -1,0 +1,50 @@
+import type { ExperimentView } from "@gridfold/spec";
+import { formatDuration } from "../format/quantities.js";
+
+export function durationOf({
+  startedAt,
+  finishedAt,
+}: ExperimentView): string | undefined {
+  if (startedAt === null || finishedAt === null) return undefined;
+  return formatDuration(Date.parse(finishedAt) - Date.parse(startedAt));
+}
+
+function judge({
+  verdict,
+  status,
+}: ExperimentView): [words: string, tone: string] | undefined {
+  if (!verdict) return undefined;
+  const { best, runnerUp, tied, warnings } = verdict;
+  if (status !== "completed") return ["Partial results", ""];
+  if (
+    warnings.some(
+      ({ code, model }) =>
+        code === "no-better-than-baseline" &&
+        (model ?? best.model) === best.model,
+    )
+  ) {
+    return ["No better than the baseline", "caution"];
+  }
+  if (tied === null) return ["Too few folds to tell", ""];
+  if (!runnerUp) return ["One model only", ""];
+  return runnerUp.tiedWithBest
+    ? ["Too close to call", "active"]
+    : ["Clear winner", "good"];
+}
+
+/** Whether the gap is real, in a few words. */
+export function GapBadge({ experiment }: { experiment: ExperimentView }) {
+  const [words, tone] = judge(experiment) ?? [];
+  return words && <span className={`badge ${tone}`}>{words}</span>;
+}
+
+/** Experiments may share a name, so a list of them also says when each was submitted. */
+export function experimentOption({ id, name, createdAt }: ExperimentView) {
+  const when = new Date(createdAt).toLocaleString("en-GB", {
+    day: "numeric",
+    month: "short",
+    hour: "2-digit",
+    minute: "2-digit",
+  });
+  return { value: id, title: `${name} · ${when}` };
+}

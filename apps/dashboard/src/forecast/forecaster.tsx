@@ -1,0 +1,272 @@
+import { counted, forecastRequest, type DatasetView } from "@gridfold/spec";
+import * as Plot from "@observablehq/plot";
+import { useQuery } from "@tanstack/react-query";
+import { useAddress, type Settings } from "../address.js";
+import { INK, MUTED, SURFACE } from "../charts/colors.js";
+import { PlaceMap, type Place } from "../charts/map.js";
+import type { StationColumns } from "../datasets/stations.js";
+import type { Study } from "../experiment/study.js";
+import { formatCount, formatPlace } from "../format/quantities.js";
+import { Input, Select, Toggle } from "../ui/controls.js";
+import { Card } from "../ui/page.js";
+import { Loaded, Skeleton } from "../ui/states.js";
+import { HourlyForecast } from "./hourly-forecast.js";
+import { KernelWeights } from "./kernel-weights.js";
+import {
+  MOST_STATIONS,
+  observedDaysAt,
+  stationsOf,
+  type Station,
+} from "./places.js";
+
+interface Props {
+  study: Study;
+  dataset: DatasetView;
+  columns: StationColumns;
+}
+
+const CUTOFFS = [
+  { value: "day", title: "The day" },
+  { value: "hour", title: "Each hour" },
+];
+
+const HOURS = Array.from({ length: 25 }, (_, hour) => hour);
+
+function StationMap({
+  stations,
+  place,
+  onPick,
+}: {
+  stations: Station[];
+  place: Place | undefined;
+  onPick: (place: Place) => void;
+}) {
+  const position = { x: "longitude", y: "latitude" };
+  const tip = (station: Station) =>
+    `${station.name}\n${counted(station.readings, "reading")}`;
+  const picked = place ? [place] : [];
+  return (
+    <PlaceMap
+      label={`Map of ${counted(stations.length, "station")}`}
+      places={stations}
+      height={440}
+      onPick={onPick}
+      marks={[
+        Plot.dot(stations, {
+          ...position,
+          r: stations.length > 150 ? 1.8 : 3.5,
+          fill: MUTED,
+          fillOpacity: 0.8,
+        }),
+        Plot.dot(picked, {
+          ...position,
+          r: 11,
+          fill: "var(--accent)",
+          fillOpacity: 0.2,
+        }),
+        Plot.dot(picked, {
+          ...position,
+          r: 5,
+          fill: "var(--accent)",
+          stroke: SURFACE,
+          strokeWidth: 2,
+        }),
+        Plot.text(
+          stations,
+          Plot.pointer({
+            ...position,
+            text: tip,
+            maxRadius: 8,
+            dy: -22,
+            fill: INK,
+            stroke: SURFACE,
+            strokeWidth: 4,
+            pointerEvents: "none",
+          }),
+        ),
+      ]}
+    />
+  );
+}
+
+/** What the address asks for. The rest comes from the config's forecast, or else from the busiest station. */
+function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
+  const { id, config } = study.experiment;
+  const [address, changeAddress] = useAddress();
+  const [asked] = config.forecasts;
+  const start = asked ?? stations[0];
+  const typed = {
+    latitude: address.get("latitude") ?? String(start?.latitude ?? ""),
+    longitude: address.get("longitude") ?? String(start?.longitude ?? ""),
+  };
+  const position = {
+    latitude: parseFloat(typed.latitude),
+    longitude: parseFloat(typed.longitude),
+  };
+  const place = forecastRequest
+    .pick({ latitude: true, longitude: true })
+    .safeParse(position).data;
+  const days = useQuery(observedDaysAt(dataset.id, columns, place));
+  const lastDay = String(
+    dataset.columns.find(({ name }) => name === columns.time)?.max,
+  ).slice(0, 10);
+  const date =
+    address.get("date") ??
+    asked?.date ??
+    (days.isLoading ? undefined : (days.data?.[0] ?? lastDay));
+  const cutoff =
+    address.get("cutoff") === "hour" ? ("hour" as const) : ("day" as const);
+  return {
+    typed,
+    place,
+    date,
+    cutoff,
+    days: days.data ?? [],
+    request: date && {
+      ...position,
+      date,
+      hours: HOURS,
+      cutoff,
+      inputs: asked?.inputs,
+    },
+    // The address spells out the whole request, since the defaults change with the data.
+    change: (settings: Settings) =>
+      changeAddress({ experiment: id, ...typed, date, ...settings }),
+  };
+}
+
+function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
+  const { study, columns } = props;
+  const { typed, place, date, cutoff, days, request, change } = useRequest(
+    props,
+    stations,
+  );
+  const pick = ({ latitude, longitude }: Place) =>
+    change({ latitude, longitude });
+  const station = stations.findIndex(
+    ({ latitude, longitude }) =>
+      latitude === place?.latitude && longitude === place.longitude,
+  );
+  const stationOptions = stations
+    .map(({ name }, index) => ({ value: String(index), title: name }))
+    .sort((a, b) => a.title.localeCompare(b.title, "en", { numeric: true }));
+  const kernels = study.experiment.winners
+    .filter(({ type }) => type === "kernel")
+    .map(({ model, params }) => ({
+      name: model,
+      color: study.colorOf(model),
+      params,
+    }));
+  const where =
+    place &&
+    (station >= 0 && columns.station
+      ? `Station ${stations[station]?.name}`
+      : formatPlace(place));
+  const cut =
+    stations.length === MOST_STATIONS
+      ? ` These are the ${formatCount(MOST_STATIONS)} with the most readings.`
+      : "";
+  return (
+    <div className="side-by-side forecast">
+      <Card
+        title="Place and date"
+        note={`Click a station, or anywhere else.${cut}`}
+      >
+        <div className="fields place">
+          <Select
+            label="Station"
+            blank="Elsewhere"
+            value={station < 0 ? "" : String(station)}
+            options={stationOptions}
+            onChange={(index) =>
+              index && pick(stations[Number(index)] as Station)
+            }
+          />
+          <Input
+            label="Latitude"
+            type="number"
+            step="any"
+            min={-90}
+            max={90}
+            value={typed.latitude}
+            onChange={(latitude) => change({ latitude })}
+          />
+          <Input
+            label="Longitude"
+            type="number"
+            step="any"
+            min={-180}
+            max={180}
+            value={typed.longitude}
+            onChange={(longitude) => change({ longitude })}
+          />
+          <Input
+            label="Date"
+            type="date"
+            value={date ?? ""}
+            onChange={(text) => change({ date: text })}
+          />
+          <Select
+            label="Readings before"
+            value={cutoff}
+            options={CUTOFFS}
+            onChange={(value) => change({ cutoff: value })}
+          />
+        </div>
+        {stations.length > 0 && (
+          <StationMap stations={stations} place={place} onPick={pick} />
+        )}
+        {days.length > 0 && (
+          <div
+            className="row tight"
+            role="group"
+            aria-label="Days with readings here"
+          >
+            <span className="note">Observed here on</span>
+            {days.map((day) => (
+              <Toggle
+                key={day}
+                checked={day === date}
+                onChange={() => change({ date: day })}
+              >
+                {day}
+              </Toggle>
+            ))}
+          </div>
+        )}
+      </Card>
+      <div className="stack">
+        {request ? (
+          <HourlyForecast
+            study={study}
+            title={where ? `${where}, ${request.date}` : request.date}
+            request={request}
+          />
+        ) : (
+          <Skeleton height={440} />
+        )}
+        {kernels.length > 0 && (
+          <Card
+            title="Kernel weights"
+            note="How much a reading counts, by its distance from the place, the day and the hour."
+          >
+            <KernelWeights kernels={kernels} />
+          </Card>
+        )}
+      </div>
+    </div>
+  );
+}
+
+export function Forecaster(props: Props) {
+  const { study, dataset, columns } = props;
+  const target = dataset.columns.find(
+    ({ name }) => name === study.experiment.target,
+  )?.name;
+  const stations = useQuery(stationsOf(dataset.id, columns, target));
+  return (
+    <Loaded query={stations} height={480}>
+      {(found) => <Chooser {...props} stations={found} />}
+    </Loaded>
+  );
+}

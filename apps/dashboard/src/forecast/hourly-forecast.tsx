@@ -1,0 +1,213 @@
+import {
+  counted,
+  type ForecastItem,
+  type ForecastRequest,
+  type Forecasts,
+} from "@gridfold/spec";
+import * as Plot from "@observablehq/plot";
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { pathOf } from "../api/queries.js";
+import { post } from "../api/request.js";
+import { Chart, Key, Legend } from "../charts/chart.js";
+import { INK, SURFACE } from "../charts/colors.js";
+import type { Study } from "../experiment/study.js";
+import { formatNumber, scoreFormat } from "../format/quantities.js";
+import { withUnit } from "../format/units.js";
+import { ModelName } from "../ui/model.js";
+import { Card } from "../ui/page.js";
+import { Loaded, Notices, Skeleton } from "../ui/states.js";
+import { Table } from "../ui/table.js";
+import { useSettled } from "../ui/use-settled.js";
+
+interface Props {
+  study: Study;
+  items: ForecastItem[];
+}
+
+const HEIGHT = 290;
+const POLL_MS = 700;
+
+const clock = (hour: number) => `${String(hour).padStart(2, "0")}:00`;
+
+function Curves({ study, items }: Props) {
+  const target = withUnit(study.experiment.target, study.targetUnit);
+  const hours = items[0]?.hours ?? [];
+  const points = items.flatMap(({ model, values }) =>
+    values.map((value, index) => ({
+      model,
+      color: study.colorOf(model),
+      hour: hours[index],
+      value,
+    })),
+  );
+  const observed =
+    items[0]?.observed.flatMap((value, index) =>
+      value === null ? [] : [{ model: "Observed", hour: hours[index], value }],
+    ) ?? [];
+  const tip = (hour: number) =>
+    [
+      `${clock(hour)} UTC`,
+      ...[...points, ...observed]
+        .filter((point) => point.hour === hour)
+        .map(({ model, value }) => `${model}: ${formatNumber(value)}`),
+    ].join("\n");
+  return (
+    <>
+      <Chart
+        label={`Forecast ${target} by hour. The table below has the values.`}
+        options={(width) => ({
+          height: HEIGHT,
+          marginRight: 20,
+          x: {
+            label: "Hour (UTC)",
+            domain: [0, 24],
+            ticks: hours.filter((hour) => hour % (width > 480 ? 3 : 6) === 0),
+            tickFormat: clock,
+          },
+          y: { label: target, grid: true, ticks: 6, inset: 10 },
+          marks: [
+            Plot.ruleX(
+              hours,
+              Plot.pointerX({ x: hours, stroke: "var(--border-strong)" }),
+            ),
+            Plot.line(points, {
+              x: "hour",
+              y: "value",
+              z: "model",
+              stroke: "color",
+              strokeWidth: 2,
+            }),
+            Plot.dot(observed, {
+              x: "hour",
+              y: "value",
+              symbol: "square",
+              rotate: 45,
+              r: 4.5,
+              fill: INK,
+              stroke: SURFACE,
+            }),
+            Plot.tip(hours, Plot.pointerX({ x: hours, title: tip })),
+          ],
+        })}
+      />
+      <Legend>
+        {items.map(({ model }) => (
+          <ModelName key={model} name={model} color={study.colorOf(model)} />
+        ))}
+        {observed.length > 0 ? (
+          <Key shape="diamond">Observed</Key>
+        ) : (
+          <span>Nothing was observed here that day.</span>
+        )}
+      </Legend>
+    </>
+  );
+}
+
+function Values({ items }: Pick<Props, "items">) {
+  const [first] = items;
+  const format = scoreFormat(
+    items.reduce(
+      (most, { values }) => Math.max(most, ...values.map(Math.abs)),
+      0,
+    ),
+  );
+  return (
+    <details>
+      <summary>Values</summary>
+      <Table
+        label="Forecast values"
+        head={
+          <>
+            <th>Hour</th>
+            {items.map(({ model }) => (
+              <th key={model} className="number">
+                {model}
+              </th>
+            ))}
+            <th className="number">Observed</th>
+          </>
+        }
+      >
+        {first?.hours.map((hour, index) => (
+          <tr key={hour}>
+            <th scope="row">{clock(hour)}</th>
+            {items.map(({ model, values }) => (
+              <td key={model} className="number">
+                {format(values[index])}
+              </td>
+            ))}
+            <td className="number">{format(first.observed[index])}</td>
+          </tr>
+        ))}
+      </Table>
+    </details>
+  );
+}
+
+export function HourlyForecast({
+  study,
+  title,
+  request,
+}: {
+  study: Study;
+  title: string;
+  request: ForecastRequest;
+}) {
+  const { id, winners } = study.experiment;
+  const wanted = JSON.stringify(request);
+  const settled = useSettled(wanted, 300);
+  // Asking twice computes once, so asking again is how to wait.
+  const forecast = useQuery({
+    queryKey: ["fixed", id, "forecast", settled, winners.length],
+    queryFn: ({ signal }) =>
+      post<Forecasts>(
+        `${pathOf("experiments", id, "forecasts")}?wait=2`,
+        JSON.parse(settled),
+        { signal },
+      ),
+    refetchInterval: ({ state }) => (state.data?.pending ? POLL_MS : false),
+    placeholderData: keepPreviousData,
+  });
+  const isStale = forecast.isPlaceholderData || settled !== wanted;
+  const { pending = 0, items: [first] = [] } = forecast.data ?? {};
+  const learned =
+    first &&
+    `Learned from ${counted(first.trainRows[0] ?? 0, "earlier reading")}.`;
+  const status =
+    isStale || forecast.isPending
+      ? "Computing…"
+      : pending > 0
+        ? `Waiting for ${counted(pending, "model")}…`
+        : learned;
+  return (
+    <Card title={title} note={<span role="status">{status}</span>}>
+      <Loaded query={forecast} height={HEIGHT + 56}>
+        {({ items, failures }) => (
+          <div
+            className={`stack close ${isStale ? "stale" : ""}`}
+            aria-busy={isStale}
+          >
+            {items.length > 0 && <Curves study={study} items={items} />}
+            {items.length === 0 && pending > 0 && (
+              <Skeleton height={HEIGHT + 56} />
+            )}
+            <div className="notices">
+              <Notices
+                tone="error"
+                messages={failures.map(
+                  ({ model, error }) => `${model}: ${error}`,
+                )}
+              />
+              <Notices
+                tone="warning"
+                messages={items.flatMap(({ warnings }) => warnings)}
+              />
+            </div>
+            {items.length > 0 && <Values items={items} />}
+          </div>
+        )}
+      </Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,124 @@
+import type { Cell } from "@gridfold/spec";
+
+export const ABSENT = "–";
+
+const formats = new Map<string, Intl.NumberFormat>();
+
+/** Making a format costs far more than using one. */
+function formatWith(value: number, options: Intl.NumberFormatOptions): string {
+  const key = JSON.stringify(options);
+  const format =
+    formats.get(key) ??
+    new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options });
+  formats.set(key, format);
+  return format.format(value).replace("-", "−");
+}
+
+export function formatCount(count: number): string {
+  return formatWith(count, {});
+}
+
+export function formatPercent(fraction: number): string {
+  const isNearEnd = [Math.abs(fraction), Math.abs(1 - fraction)].some(
+    (gap) => gap > 0 && gap < 0.01,
+  );
+  return formatWith(fraction, {
+    style: "percent",
+    maximumFractionDigits: isNearEnd ? 1 : 0,
+  });
+}
+
+/** About four digits, without rounding a whole part or writing a run of zeros. */
+export function formatNumber(value: number, digits = 4): string {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-5 || size >= 1e12)) {
+    return formatWith(value, {
+      notation: "scientific",
+      maximumSignificantDigits: 3,
+    }).toLowerCase();
+  }
+  return size >= 10 ** (digits - 1)
+    ? formatWith(value, {
+        maximumFractionDigits: 0,
+        useGrouping: size >= 10_000,
+      })
+    : formatWith(value, { maximumSignificantDigits: digits });
+}
+
+/** Writes scores with the decimals that give `typical` four digits, so that a column of them lines up. */
+export function scoreFormat(
+  typical: number,
+): (score?: number | null) => string {
+  const decimals = 3 - Math.floor(Math.log10(Math.abs(typical) || 1));
+  return (score) => {
+    if (score === null || score === undefined) return ABSENT;
+    if (decimals > 7 || Math.abs(score) >= 1e12) return formatNumber(score);
+    const digits = Math.max(0, decimals);
+    // A gap that is not zero must not be written as zero.
+    if (score !== 0 && Math.abs(score) < 0.5 * 10 ** -digits) {
+      return formatNumber(Number(score.toPrecision(1)));
+    }
+    return formatWith(score, {
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+    });
+  };
+}
+
+export function formatValue(value: Cell | undefined, digits?: number): string {
+  if (value === null || value === undefined) return ABSENT;
+  return typeof value === "number"
+    ? formatNumber(value, digits)
+    : String(value);
+}
+
+/** An ISO 8601 time without the parts that are zero. */
+export function formatTime(time: string): string {
+  return time
+    .replace(/(T00:00:00\.000|:00\.000|\.000)?Z$/, "")
+    .replace("T", " ");
+}
+
+export function formatDuration(ms: number): string {
+  if (ms < 1) return "<1 ms";
+  if (ms < 999.5) return `${Math.round(ms)} ms`;
+  const seconds = Math.round(ms / 1000);
+  if (seconds < 10) return `${Number((ms / 1000).toFixed(1))} s`;
+  if (seconds < 60) return `${seconds} s`;
+  if (seconds < 600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  const minutes = Math.round(seconds / 60);
+  if (minutes < 60) return `${minutes} min`;
+  if (minutes < 48 * 60) {
+    return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  }
+  return `${Math.round(minutes / 1440)} days`;
+}
+
+export function formatAge(time: number, now: number): string {
+  const minutes = Math.floor((now - time) / 60_000);
+  if (minutes < 1) return "just now";
+  if (minutes < 60) return `${minutes} min ago`;
+  if (minutes < 24 * 60) return `${Math.floor(minutes / 60)} h ago`;
+  return new Date(time).toLocaleDateString("en-GB", { dateStyle: "medium" });
+}
+
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  return `${formatNumber(bytes / 1024 ** power, 3)} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
+}
+
+export function formatPlace({
+  latitude,
+  longitude,
+}: {
+  latitude: number;
+  longitude: number;
+}): string {
+  const degrees = (value: number, sides: string) =>
+    `${Math.abs(value).toFixed(2)}° ${sides[value < 0 ? 1 : 0]}`;
+  return `${degrees(latitude, "NS")}, ${degrees(longitude, "EW")}`;
+}
+
+export function shortened(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+}
