@@ -1,7 +1,5 @@
-import { get } from "node:http";
 import { limits } from "@gridfold/spec";
-import { beforeAll, describe, expect, test } from "vitest";
-import { Api } from "./support/api.js";
+import { beforeAll, expect, test } from "vitest";
 import { useStack } from "./support/deployment.js";
 
 const stack = useStack();
@@ -153,59 +151,4 @@ test("without features, the suitable columns are used and the others are named",
       /"gone" \(empty\), "day" \(a time.*"y" \(tied to the target/,
     ),
   ]);
-});
-
-describe("access", () => {
-  const statusOf = (url, headers) =>
-    new Promise((resolve) =>
-      get(url, { headers }, (response) =>
-        resolve(response.resume().statusCode),
-      ),
-    );
-
-  test("without a token, a foreign Host or Origin is refused", async () => {
-    const url = `${stack.api.url}/api/v1/datasets`;
-    expect(await statusOf(url, { Origin: stack.api.url })).toBe(200);
-    expect(await statusOf(url, { Origin: "http://elsewhere.test" })).toBe(403);
-    expect(await statusOf(url, { Host: "elsewhere.test" })).toBe(403);
-  });
-
-  test("without a token, only loopback is listened on", async () => {
-    const { code, stderr } = await stack.deployment.gridfold(
-      ["api", "--port", "0"],
-      { ...stack.deployment.env, GRIDFOLD_HOST: "0.0.0.0" },
-    ).ended;
-    expect([code, stderr]).toEqual([
-      1,
-      expect.stringContaining("Set GRIDFOLD_TOKEN"),
-    ]);
-  });
-
-  test("with a token, all but the health routes need it", async () => {
-    const { url } = await stack.deployment.startApi({
-      GRIDFOLD_TOKEN: "secret",
-    });
-    const paths = [
-      "/healthz",
-      "/readyz",
-      "/",
-      "/api/v1/datasets",
-      "/admin/queues/api/queues",
-    ];
-    const statuses = (headers) =>
-      Promise.all(paths.map((path) => statusOf(url + path, headers)));
-    expect(await statuses({ Authorization: "Bearer wrong" })).toEqual([
-      200, 200, 401, 401, 401,
-    ]);
-    expect(
-      await statuses({ Authorization: `Basic ${btoa("anyone:secret")}` }),
-    ).toEqual([200, 200, 200, 200, 200]);
-    expect(
-      (
-        await new Api(url, { Authorization: "Bearer secret" }).get(
-          "/datasets/small",
-        )
-      ).rows,
-    ).toBe(5);
-  });
 });

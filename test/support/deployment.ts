@@ -1,13 +1,18 @@
 import { randomUUID } from "node:crypto";
-import { openServices, readSettings } from "@gridfold/scheduler";
+import { chmodSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { isAlive, openServices, readSettings } from "@gridfold/scheduler";
+import { Redis } from "ioredis";
 import pg from "pg";
 import { afterAll, beforeAll, beforeEach, describe, inject } from "vitest";
+import { startPostgres } from "../../apps/cli/dist/stack/postgres.js";
 import { Api } from "./api.js";
 import { hasRedis, need } from "./needs.js";
-import { freePort, Sandbox } from "./processes.js";
+import { freePort, Sandbox, until } from "./processes.js";
 
 async function query(connectionString, sql, values?) {
   const client = new pg.Client({ connectionString });
+  client.on("error", () => undefined);
   await client.connect();
   return client
     .query(sql, values)
@@ -20,10 +25,18 @@ export class Deployment extends Sandbox {
   env = { GRIDFOLD_LOCK_MS: "2000" };
   opened = [];
 
-  async prepare(backend) {
+  /** With `ownPostgres`, a test may restart the server. */
+  async prepare(backend, { ownPostgres = false } = {}) {
+    if (ownPostgres) {
+      chmodSync(this.root, 0o755);
+      const folder = this.folder();
+      chmodSync(folder, 0o755);
+      this.postgres = await startPostgres(folder);
+    }
+    const server = this.postgres?.url ?? inject("postgresUrl");
     const name = `test_${randomUUID().replaceAll("-", "")}`;
-    await query(inject("postgresUrl"), `CREATE DATABASE ${name}`);
-    this.env.DATABASE_URL = new URL(name, inject("postgresUrl")).href;
+    await query(server, `CREATE DATABASE ${name}`);
+    this.env.DATABASE_URL = new URL(name, server).href;
     if (backend === "redis") {
       this.redisPort = await freePort();
       this.env.REDIS_URL = `redis://127.0.0.1:${this.redisPort}`;
@@ -32,7 +45,17 @@ export class Deployment extends Sandbox {
     return this;
   }
 
-  async startRedis() {
+  /** Shuts the server down, after which its watcher starts it again. */
+  interruptPostgres(signal = "SIGINT") {
+    const lockFile = path.join(this.postgres.folder, "data/postmaster.pid");
+    const pid = parseInt(readFileSync(lockFile, "utf8"));
+    process.kill(pid, signal);
+    return until(
+      () => !isAlive(pid) && this.sql("SELECT 1").catch(() => false),
+    );
+  }
+
+  async startRedis(...flags) {
     this.redis = this.spawn("redis-server", [
       "--port",
       String(this.redisPort),
@@ -40,6 +63,7 @@ export class Deployment extends Sandbox {
       "127.0.0.1",
       "--save",
       "",
+      ...flags,
     ]);
     await this.redis.printed(/Ready to accept/);
   }
@@ -54,10 +78,12 @@ export class Deployment extends Sandbox {
   }
 
   async startWorker(concurrency = 1, env = {}) {
+    const dataDir = this.folder();
     const worker = this.gridfold(
       ["worker", "--concurrency", String(concurrency)],
-      { ...this.env, ...env },
+      { ...this.env, GRIDFOLD_DATA_DIR: dataDir, ...env },
     );
+    worker.dataDir = dataDir;
     [, worker.id] = await worker.printed(/Worker (\S+) is running/);
     return worker;
   }
@@ -79,20 +105,29 @@ export class Deployment extends Sandbox {
     return query(this.env.DATABASE_URL, text, values);
   }
 
+  /** Every job is lost, as when Redis is flushed. */
+  async flushQueue() {
+    if (!this.redis) return this.sql("DELETE FROM bullmq.job");
+    const redis = new Redis(this.env.REDIS_URL);
+    return redis.flushall().finally(() => redis.disconnect());
+  }
+
   async close() {
     for (const services of this.opened) await services.close();
+    await this.stopChildren();
+    await this.postgres?.stop();
     await super.close();
   }
 }
 
 /** Runs one suite on both queue backends. `setUp` runs once for each, before its tests. */
-export function onBothBackends(suite) {
+export function onBothBackends(suite, options?) {
   describe.each(["postgres", "redis"])("on the %s queue", (backend) => {
     const deployment = new Deployment();
     const isAvailable = backend === "postgres" || hasRedis;
     const setUp = (work) =>
       beforeAll(() => (isAvailable ? work().then(() => undefined) : undefined));
-    setUp(() => deployment.prepare(backend));
+    setUp(() => deployment.prepare(backend, options));
     beforeEach((context) =>
       need(context, isAvailable, "needs redis-server on PATH"),
     );

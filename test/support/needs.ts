@@ -22,4 +22,8 @@ export function outsideData(context, ...parts) {
   return path.resolve(root, ...parts);
 }
 
-export const hasRedis = spawnSync("redis-server", ["--version"]).status === 0;
+export function hasProgram(name) {
+  return spawnSync(name, ["--version"]).status === 0;
+}
+
+export const hasRedis = hasProgram("redis-server");

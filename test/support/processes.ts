@@ -38,7 +38,7 @@ export class Sandbox {
     return mkdtempSync(path.join(this.root, prefix));
   }
 
-  spawn(command, args, env = {}) {
+  spawn(command, args, env = {}, options = {}) {
     // The developer's own settings must not reach the processes under test.
     const inherited = Object.entries(process.env).filter(
       ([key]) => !/^(GRIDFOLD_|DATABASE_URL|REDIS_URL)/.test(key),
@@ -46,6 +46,7 @@ export class Sandbox {
     const child = spawn(command, args, {
       env: { ...Object.fromEntries(inherited), ...env },
       cwd: this.root,
+      ...options,
     });
     const handle = {
       pid: child.pid,
@@ -59,8 +60,8 @@ export class Sandbox {
       signal: (name) => child.kill(name),
       type: (text) => child.stdin.write(text),
       stop(name = "SIGTERM") {
-        child.kill("SIGCONT");
         child.kill(name);
+        child.kill("SIGCONT");
         return handle.ended;
       },
       printed: (pattern) =>
@@ -91,8 +92,12 @@ export class Sandbox {
     });
   }
 
-  async close() {
+  async stopChildren() {
     for (const child of this.children.toReversed()) await child.stop();
+  }
+
+  async close() {
+    await this.stopChildren();
     // Under root, a closed data folder only links to its Postgres.
     const clusters = readdirSync(this.root).map((name) =>
       path.join(this.root, name, "postgres"),

@@ -1,6 +1,7 @@
 import { codeOf, Refusal, VERSION } from "@gridfold/spec";
 import { Command } from "commander";
 import { printable } from "./output/terminal.js";
+import { addConfigCommands } from "./program/configs.js";
 import { addDatasetCommands } from "./program/datasets.js";
 import { addExperimentCommands } from "./program/experiments.js";
 import { addServerCommands } from "./program/servers.js";
@@ -12,9 +13,10 @@ const program = new Command("gridfold")
   .version(VERSION)
   .showHelpAfterError("Add --help to see the options.");
 
-addServerCommands(program);
-addExperimentCommands(program);
-addDatasetCommands(program);
+addServerCommands(program.commandsGroup("Servers:"));
+addConfigCommands(program.commandsGroup("Configs:"));
+addExperimentCommands(program.commandsGroup("Experiments:"));
+addDatasetCommands(program.commandsGroup("Data and models:"));
 
 // A reader such as `head` may stop listening. What we started must still be stopped in order.
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,9 +1,10 @@
+import { randomUUID } from "node:crypto";
 import type { ExperimentView } from "@gridfold/spec";
 import { withClient } from "../client/connect.js";
 import { findExperiment } from "../client/find-experiment.js";
 import { printExperiments } from "../output/experiment.js";
 import { printable, printJson } from "../output/terminal.js";
-import { report } from "./run.js";
+import { report, seeThrough } from "./run.js";
 
 interface Flags {
   url?: string;
@@ -39,6 +40,45 @@ export function cancel(reference: string, { url, json }: Flags): Promise<void> {
         `${printable(experiment.name)} (${id}) is ${experiment.status}.`,
       );
     }
+  });
+}
+
+export function retry(
+  reference: string,
+  flags: Flags & { top: number },
+): Promise<void> {
+  return withClient(flags.url, async (client) => {
+    const { id } = await findExperiment(client, reference);
+    await seeThrough(
+      client,
+      await client.post(`/experiments/${id}/retry`),
+      flags,
+    );
+  });
+}
+
+export function widen(
+  reference: string,
+  flags: Flags & { top: number },
+): Promise<void> {
+  return withClient(flags.url, async (client) => {
+    const { id } = await findExperiment(client, reference);
+    const headers = { "Idempotency-Key": randomUUID() };
+    await seeThrough(
+      client,
+      await client.post(`/experiments/${id}/widen`, {}, headers),
+      flags,
+    );
+  });
+}
+
+export function exportResults(
+  reference: string,
+  flags: Flags & { format?: string; output?: string },
+): Promise<void> {
+  return withClient(flags.url, async (client) => {
+    const { id } = await findExperiment(client, reference);
+    printJson(await client.get(`/experiments/${id}/export?format=json`));
   });
 }
 

@@ -102,31 +102,40 @@ export async function report(
   }
 }
 
+/** Follows an experiment to its end and prints it. Ctrl-C cancels it. */
+export async function seeThrough(
+  client: Client,
+  started: ExperimentView,
+  options: { json?: boolean; top: number },
+): Promise<void> {
+  const experiment = await follow(client, started).catch(
+    async (error: unknown) => {
+      await client.undo(
+        `/experiments/${started.id}/cancel`,
+        "POST",
+        `Cancelled ${started.id}.`,
+      );
+      throw error;
+    },
+  );
+  await report(client, experiment, options);
+  if (experiment.status !== "completed") {
+    throw new Refusal(
+      experiment.error ?? `The experiment was ${experiment.status}.`,
+    );
+  }
+}
+
 export async function run(
   file: string,
   options: { url?: string; data?: string; json?: boolean; top: number },
 ): Promise<void> {
   const configFile = await readConfigFile(file, options.data);
-  await withClient(options.url, async (client) => {
-    const submitted = await submit(
+  await withClient(options.url, async (client) =>
+    seeThrough(
       client,
-      await uploadFiles(client, configFile),
-    );
-    const experiment = await follow(client, submitted).catch(
-      async (error: unknown) => {
-        await client.undo(
-          `/experiments/${submitted.id}/cancel`,
-          "POST",
-          `Cancelled ${submitted.id}.`,
-        );
-        throw error;
-      },
-    );
-    await report(client, experiment, options);
-    if (experiment.status !== "completed") {
-      throw new Refusal(
-        experiment.error ?? `The experiment was ${experiment.status}.`,
-      );
-    }
-  });
+      await submit(client, await uploadFiles(client, configFile)),
+      options,
+    ),
+  );
 }

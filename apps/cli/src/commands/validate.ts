@@ -1,7 +1,3 @@
-import { mkdtemp, rm } from "node:fs/promises";
-import os from "node:os";
-import path from "node:path";
-import { importFiles } from "@gridfold/datasets";
 import { expandGrids, scheduleTasks } from "@gridfold/learn";
 import { planExperiment, viewPlan } from "@gridfold/scheduler/planning";
 import { readSettings } from "@gridfold/scheduler/process";
@@ -17,41 +13,19 @@ import { readConfigFile } from "../config-file.js";
 import type { LocalDataset } from "../local-dataset.js";
 import { planLines, workLine } from "../output/experiment.js";
 import { noteLines, printBlocks, printJson } from "../output/terminal.js";
+import { readLocally } from "../read-locally.js";
 import { findStack } from "../stack/stack-file.js";
 
 type Verdict = PlanView | Pick<PlanView, "work" | "warnings">;
 
-/** Reads the files here, with the server's own code, and keeps nothing. */
-async function planFromFiles(
+function planFromFiles(
   config: ExperimentConfig,
   local: LocalDataset,
 ): Promise<PlanView> {
-  const scratchDir = await mkdtemp(
-    path.join(os.tmpdir(), "gridfold-validate-"),
-  );
-  try {
-    const source = (file: string) => ({
-      path: file,
-      name: path.basename(file),
-    });
-    const outputPath = path.join(scratchDir, "validated.parquet");
-    const { rows, columns, warnings } = await importFiles({
-      files: local.files.map(source),
-      stations:
-        local.stations === undefined ? undefined : source(local.stations),
-      options: local.options,
-      outputPath,
-      scratchDir,
-    });
-    const { plan } = await planExperiment(config, {
-      path: outputPath,
-      rows,
-      columns,
-    });
+  return readLocally(local, async (dataset, warnings) => {
+    const { plan } = await planExperiment(config, dataset);
     return { ...viewPlan(plan), warnings: [...warnings, ...plan.warnings] };
-  } finally {
-    await rm(scratchDir, { recursive: true, force: true });
-  }
+  });
 }
 
 function planWithoutData({

@@ -1,45 +1,66 @@
 import { Option, type Command } from "commander";
 import { lazy } from "./lazy.js";
-import { data, decimal, json, top, url } from "./options.js";
+import { decimal, json, top, url } from "./options.js";
 
 const experiments = () => import("../commands/experiments.js");
 
-export function addExperimentCommands(program: Command): void {
-  program
-    .command("run <config>")
-    .description(
-      "upload a config's files, run its experiment and print the leaderboard",
-    )
-    .addOption(url)
-    .addOption(data)
-    .addOption(json)
+/** <experiment> is an id, or a name for the latest of that name. */
+function addManagingCommands(parent: Command): void {
+  const command = (usage: string, description: string) =>
+    parent
+      .command(usage)
+      .description(description)
+      .addOption(url)
+      .addOption(json);
+  command("list", "list the experiments, newest first").action(
+    lazy(experiments, (module) => module.list),
+  );
+  command(
+    "show <experiment>",
+    "print the verdict, leaderboard, winners and forecasts; <experiment> is an id or a name",
+  )
     .addOption(top)
-    .action(
-      lazy(
-        () => import("../commands/run.js"),
-        (module) => module.run,
-      ),
-    );
-
-  program
-    .command("validate <config>")
-    .description(
-      "check a config, and print how many candidates, tasks and fits it means",
-    )
+    .action(lazy(experiments, (module) => module.show));
+  command("cancel <experiment>", "stop it, and keep its results so far").action(
+    lazy(experiments, (module) => module.cancel),
+  );
+  command(
+    "retry <experiment>",
+    "run its failed or cancelled tasks again, and print the result",
+  )
+    .addOption(top)
+    .action(lazy(experiments, (module) => module.retry));
+  command(
+    "widen <experiment>",
+    "run it again with wider grids, where a winner lies on an edge",
+  )
+    .addOption(top)
+    .action(lazy(experiments, (module) => module.widen));
+  command(
+    "export <experiment>",
+    "write the leaderboard as CSV, or everything as JSON",
+  )
     .addOption(
       new Option(
-        "--url <url>",
-        "the server that has the dataset, if the config names one",
-      ),
+        "--format <format>",
+        "(default: by the output's name, or csv)",
+      ).choices(["csv", "json"]),
     )
-    .addOption(data)
-    .addOption(json)
-    .action(
-      lazy(
-        () => import("../commands/validate.js"),
-        (module) => module.validate,
-      ),
-    );
+    .option(
+      "-o, --output <file>",
+      "where to write it (default: standard output)",
+    )
+    .action(lazy(experiments, (module) => module.exportResults));
+  command("delete <experiment>", "delete it, with its models").action(
+    lazy(experiments, (module) => module.remove),
+  );
+}
+
+export function addExperimentCommands(program: Command): void {
+  addManagingCommands(program);
+  addManagingCommands(
+    program.command("experiments", { hidden: true }).alias("experiment"),
+  );
 
   program
     .command("forecast <experiment>")
@@ -68,33 +89,4 @@ export function addExperimentCommands(program: Command): void {
         (module) => module.forecast,
       ),
     );
-
-  const group = program
-    .command("experiments")
-    .alias("experiment")
-    .description(
-      "list and manage experiments; a name means the latest of that name",
-    );
-  const experimentCommand = (usage: string, description: string) =>
-    group
-      .command(usage)
-      .description(description)
-      .addOption(url)
-      .addOption(json);
-  experimentCommand("list", "list the experiments, newest first").action(
-    lazy(experiments, (module) => module.list),
-  );
-  experimentCommand(
-    "show <experiment>",
-    "print the leaderboard, winners and forecasts",
-  )
-    .addOption(top)
-    .action(lazy(experiments, (module) => module.show));
-  experimentCommand(
-    "cancel <experiment>",
-    "stop it, and keep its results so far",
-  ).action(lazy(experiments, (module) => module.cancel));
-  experimentCommand("delete <experiment>", "delete it, with its models").action(
-    lazy(experiments, (module) => module.remove),
-  );
 }

@@ -1,13 +1,11 @@
 import path from "node:path";
-import { listen, startApi } from "@gridfold/api";
-import { openServices, readSettings, type Settings } from "@gridfold/scheduler";
+import { readSettings, type Settings } from "@gridfold/scheduler";
 import { API_PREFIX, messageOf, Refusal } from "@gridfold/spec";
-import { startWorker } from "@gridfold/worker";
 import { Client } from "../client/client.js";
 import { styled } from "../output/terminal.js";
 import { untilAborted, watchStopSignals } from "../signals.js";
 import { startStack, type Stack } from "../stack/stack.js";
-import { claimFolder, findStack } from "../stack/stack-file.js";
+import { claimFolder } from "../stack/stack-file.js";
 import { runDemos } from "./demo.js";
 
 function printAddresses(
@@ -18,12 +16,15 @@ function printAddresses(
   if (!postgresFolder) places.push("the Postgres in DATABASE_URL");
   else if (!postgresFolder.startsWith(dataDir)) places.push(postgresFolder);
   console.log(`Gridfold is running at ${styled("bold", url)}`);
-  console.log(`  Experiments  ${url}${API_PREFIX}/experiments`);
+  console.log(`  Dashboard    ${url}/`);
+  console.log(`  API          ${url}${API_PREFIX}, described at ${url}/docs`);
   console.log(
     `  Queue        ${url}/admin/queues (on ${redisUrl ? "Redis" : "Postgres"})`,
   );
   console.log(`  Data         ${places.join(" and ")}`);
-  console.log("Run your own with `npx gridfold run CONFIG`. Stop with Ctrl-C.");
+  console.log(
+    "Begin your own with `npx gridfold init FILE --target COLUMN`. Stop with Ctrl-C.",
+  );
 }
 
 export async function up(options: {
@@ -60,45 +61,4 @@ export async function up(options: {
   if (!signal.aborted) printAddresses(stack, settings);
   await untilAborted(signal);
   await stack.stop();
-}
-
-/** With no DATABASE_URL, a process joins the local stack. */
-async function findDatabase(
-  settings: Settings,
-): Promise<Settings & { databaseUrl: string }> {
-  const { databaseUrl, redisUrl } = settings.databaseUrl
-    ? settings
-    : ((await findStack(settings.dataDir)) ?? {});
-  if (databaseUrl) return { ...settings, databaseUrl, redisUrl };
-  throw new Refusal(
-    "Set DATABASE_URL to a Postgres database, or use `gridfold up`, which brings its own.",
-  );
-}
-
-export async function api({ port }: { port: number }): Promise<void> {
-  const signal = watchStopSignals();
-  const settings = await findDatabase(readSettings());
-  const listener = await listen(settings, port);
-  const services = await openServices(settings);
-  const running = await startApi(services, listener);
-  console.log(`Gridfold's API is running at ${listener.url}`);
-  await untilAborted(signal);
-  await running.stop();
-  await services.close();
-}
-
-export async function worker({
-  concurrency,
-}: {
-  concurrency: number;
-}): Promise<void> {
-  const signal = watchStopSignals();
-  const services = await openServices(await findDatabase(readSettings()));
-  const running = await startWorker(services, concurrency);
-  console.log(
-    `Worker ${running.id} is running with concurrency ${concurrency}, on ${services.queue.backend}`,
-  );
-  await untilAborted(signal);
-  await running.stop();
-  await services.close();
 }

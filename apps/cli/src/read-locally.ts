@@ -1,0 +1,31 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import os from "node:os";
+import path from "node:path";
+import { importFiles, type StoredDataset } from "@gridfold/datasets";
+import type { LocalDataset } from "./local-dataset.js";
+
+/** Reads the files here, with the server's own code, and keeps nothing. */
+export async function readLocally<Result>(
+  local: LocalDataset,
+  work: (dataset: StoredDataset, warnings: string[]) => Promise<Result>,
+): Promise<Result> {
+  const scratchDir = await mkdtemp(path.join(os.tmpdir(), "gridfold-read-"));
+  try {
+    const source = (file: string) => ({
+      path: file,
+      name: path.basename(file),
+    });
+    const outputPath = path.join(scratchDir, "dataset.parquet");
+    const { rows, columns, warnings } = await importFiles({
+      files: local.files.map(source),
+      stations:
+        local.stations === undefined ? undefined : source(local.stations),
+      options: local.options,
+      outputPath,
+      scratchDir,
+    });
+    return await work({ path: outputPath, rows, columns }, warnings);
+  } finally {
+    await rm(scratchDir, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,102 @@
+// Workers are killed, frozen and stopped. "The same" is bit for bit what an undisturbed run gives.
+import { readdirSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { expect, test } from "vitest";
+import { onBothBackends } from "./support/deployment.js";
+import { HUGE, SMALL, useFleet } from "./support/fleet.js";
+
+onBothBackends((setting) => {
+  const { deployment } = setting;
+  const fleet = useFleet(setting, { withUndisturbed: true });
+  const {
+    startWorker,
+    submit,
+    resultsOf,
+    taskOf,
+    tasksOf,
+    longTaskOf,
+    freezeInTask,
+  } = fleet;
+
+  test("a worker that is told to stop hands its task back, with no attempt used", async () => {
+    const worker = await startWorker();
+    await submit(HUGE);
+    const task = await longTaskOf(worker);
+    expect((await worker.stop("SIGTERM")).code).toBe(0);
+    expect(await taskOf(task)).toMatchObject({
+      status: "pending",
+      starts: 0,
+      failures: 0,
+    });
+  });
+
+  test("four workers that join and leave in mid-run give the same as one", async () => {
+    const [leaving, ...joining] = await Promise.all(
+      [1, 2, 3, 4].map(() => startWorker()),
+    );
+    for (const worker of joining) worker.signal("SIGSTOP");
+    const id = await submit();
+    await freezeInTask(leaving);
+    for (const worker of joining) worker.signal("SIGCONT");
+    await leaving.stop("SIGTERM");
+    expect(fleet.undisturbed.status).toBe("completed");
+    expect(await resultsOf(id)).toEqual(fleet.undisturbed);
+    expect(
+      new Set((await tasksOf(id)).map(({ worker }) => worker)).size,
+    ).toBeGreaterThan(1);
+  });
+
+  test("killing a worker in mid-fit, three times running, changes nothing", async () => {
+    const id = await submit();
+    for (let kill = 0; kill < 3; kill++) {
+      const worker = await startWorker();
+      const task = await freezeInTask(worker);
+      await worker.stop("SIGKILL");
+      expect(await taskOf(task)).toMatchObject({
+        status: "running",
+        worker: worker.id,
+      });
+    }
+    await startWorker(2);
+    expect(await resultsOf(id)).toEqual(fleet.undisturbed);
+    expect(new Set((await tasksOf(id)).map(({ status }) => status))).toEqual(
+      new Set(["completed"]),
+    );
+  });
+
+  test("a worker that wakes after another finished its task counts nothing twice", async () => {
+    const [sleeper, other] = await Promise.all([startWorker(), startWorker(2)]);
+    other.signal("SIGSTOP");
+    const id = await submit();
+    await freezeInTask(sleeper);
+    other.signal("SIGCONT");
+    await fleet.api.finish(id);
+    await other.stop();
+    sleeper.signal("SIGCONT");
+    await sleeper.printed(/task stopped|"recorded":false/);
+    expect(await resultsOf(id)).toEqual(fleet.undisturbed);
+    expect((await fleet.api.run(SMALL)).status).toBe("completed");
+  });
+
+  test("a flush of the queue in mid-run changes nothing", async () => {
+    const worker = await startWorker();
+    const id = await submit();
+    await longTaskOf(worker);
+    await deployment.flushQueue();
+    expect(await resultsOf(id)).toEqual(fleet.undisturbed);
+    expect(worker.stderr + fleet.api.server.stderr).toContain(
+      "enqueued tasks that the queue lacked",
+    );
+  });
+
+  test("a worker's damaged copy of a dataset is fetched again", async () => {
+    const { dataDir } = await startWorker();
+    await fleet.api.run({ ...SMALL, features: ["a"] });
+    const [name] = readdirSync(path.join(dataDir, "cache"));
+    const copy = path.join(dataDir, "cache", name);
+    const { size } = statSync(copy);
+    writeFileSync(copy, Buffer.alloc(1000), { flag: "r+" });
+    expect(await resultsOf(await submit())).toEqual(fleet.undisturbed);
+    expect(statSync(copy).size).toBe(size);
+  });
+});
