@@ -11,7 +11,15 @@ export {
   predictRows,
   type FittedModel,
 } from "./models/fitted-model.js";
-export { loadModel, saveModel } from "./models/model-file.js";
+export {
+  checkSignature,
+  loadModel,
+  saveModel,
+  type Provenance,
+  type SavedModel,
+} from "./models/model-file.js";
+export { predictColumns } from "./models/predict-columns.js";
+export type { GivenColumns } from "./features/read-rows.js";
 export type { Shape } from "./models/model-type.js";
 export { modelType } from "./models/registry.js";
 export { expandGrids } from "./search/grid.js";

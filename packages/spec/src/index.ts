@@ -11,6 +11,7 @@ export * from "./dataset.js";
 export * from "./derived.js";
 export * from "./document.js";
 export * from "./errors.js";
+export * from "./file-names.js";
 export * from "./filter.js";
 export * from "./forecast.js";
 export * from "./import-options.js";

@@ -1,40 +1,45 @@
-// The entry point of the thread that predicts, so that a large request holds up no other.
-import { loadModel, predictRows, type FittedModel } from "@gridfold/learn";
-import { sendError, type SentError } from "@gridfold/spec";
+// The entry point of the thread that holds models, so that a large request holds up no other.
+import type { Provenance } from "@gridfold/learn";
+import { Model, type Row } from "@gridfold/library";
+import { sendError, type Predictions, type SentError } from "@gridfold/spec";
 import { LRUCache } from "lru-cache";
 
 const KEPT_BYTES = 2 * 2 ** 30;
 
-export interface PredictRequest {
+export type ExportFormat = "gridfold" | "onnx";
+
+export type ModelWork =
+  { rows: unknown[] } | { format: ExportFormat; provenance: Provenance };
+
+export interface ModelRequest {
   modelId: string;
-  rows: unknown[];
+  work: ModelWork;
   /** Sent only after the thread has said that it lacks the model. */
   file?: Uint8Array;
 }
 
-export type PredictReply =
-  | { predictions: Float64Array; warnings: string[] }
-  | { error: SentError }
-  | undefined;
+export type ModelReply =
+  { answer: Predictions | Uint8Array } | { error: SentError } | undefined;
 
-const models = new LRUCache<string, FittedModel>({ maxSize: KEPT_BYTES });
+const models = new LRUCache<string, Model>({ maxSize: KEPT_BYTES });
 
-export default function predict({
+function answer(model: Model, work: ModelWork): Predictions | Uint8Array {
+  if ("rows" in work) return model.predict(work.rows as Row[]);
+  return work.format === "onnx"
+    ? model.toOnnx(work.provenance)
+    : model.toBytes(work.provenance);
+}
+
+export default function serve({
   modelId,
-  rows,
+  work,
   file,
-}: PredictRequest): PredictReply {
+}: ModelRequest): ModelReply {
   try {
-    const model = file ? loadModel(file) : models.get(modelId);
+    const model = file ? new Model(file) : models.get(modelId);
     if (!model) return undefined;
     if (file) models.set(modelId, model, { size: file.length });
-    const warnings: string[] = [];
-    return {
-      predictions: predictRows(model, rows, (warning) =>
-        warnings.push(warning),
-      ),
-      warnings,
-    };
+    return { answer: answer(model, work) };
   } catch (error) {
     return { error: sendError(error) };
   }

@@ -1,3 +1,4 @@
+import type { Provenance } from "@gridfold/learn";
 import {
   modelExists,
   noSuchModel,
@@ -5,14 +6,19 @@ import {
   THREAD_FLAGS,
   type Services,
 } from "@gridfold/scheduler";
-import { receiveError, Refusal, type Predictions } from "@gridfold/spec";
+import { receiveError, type Predictions } from "@gridfold/spec";
 import { Piscina } from "piscina";
-import type { PredictReply, PredictRequest } from "./predict-thread.js";
+import type {
+  ExportFormat,
+  ModelReply,
+  ModelRequest,
+  ModelWork,
+} from "./predict-thread.js";
 
 const IDLE_MS = 300_000;
 
 export class Predictor {
-  private readonly threads = new Piscina<PredictRequest, PredictReply>({
+  private readonly threads = new Piscina<ModelRequest, ModelReply>({
     filename: new URL("./predict-thread.js", import.meta.url).href,
     execArgv: THREAD_FLAGS,
     minThreads: 0,
@@ -22,40 +28,46 @@ export class Predictor {
 
   constructor(private readonly services: Services) {}
 
-  async predict(
+  predict(
     modelId: string,
     rows: unknown[],
     signal: AbortSignal,
   ): Promise<Predictions> {
-    const { db, pool } = this.services;
-    // A thread may still hold a model that has been deleted.
-    if (!(await modelExists(db, modelId))) throw noSuchModel(modelId);
-    const reply =
-      (await this.threads.run({ modelId, rows }, { signal })) ??
-      (await this.threads.run(
-        { modelId, rows, file: await readModelFile(pool, modelId) },
-        { signal },
-      ));
-    if (!reply) throw noSuchModel(modelId);
-    if ("error" in reply) throw receiveError(reply.error);
+    return this.run(modelId, { rows }, signal) as Promise<Predictions>;
+  }
 
-    const overflow = reply.predictions.findIndex(
-      (value) => !Number.isFinite(value),
-    );
-    if (overflow >= 0) {
-      throw Refusal.at(
-        `rows[${overflow}]`,
-        "Its values are too large to predict from.",
-      );
-    }
-    const { predictions, warnings } = reply;
-    return {
-      predictions: [...predictions],
-      ...(warnings.length > 0 && { warnings }),
-    };
+  export(
+    provenance: Provenance,
+    format: ExportFormat,
+    signal: AbortSignal,
+  ): Promise<Uint8Array> {
+    return this.run(
+      provenance.id,
+      { format, provenance },
+      signal,
+    ) as Promise<Uint8Array>;
   }
 
   close(): Promise<void> {
     return this.threads.destroy();
+  }
+
+  private async run(
+    modelId: string,
+    work: ModelWork,
+    signal: AbortSignal,
+  ): Promise<Predictions | Uint8Array> {
+    const { db, pool } = this.services;
+    // A thread may still hold a model that has been deleted.
+    if (!(await modelExists(db, modelId))) throw noSuchModel(modelId);
+    const reply =
+      (await this.threads.run({ modelId, work }, { signal })) ??
+      (await this.threads.run(
+        { modelId, work, file: await readModelFile(pool, modelId) },
+        { signal },
+      ));
+    if (!reply) throw noSuchModel(modelId);
+    if ("error" in reply) throw receiveError(reply.error);
+    return reply.answer;
   }
 }

@@ -1,16 +1,13 @@
 import os from "node:os";
+import { baseUrl } from "@gridfold/library/client";
 import { readSettings } from "@gridfold/scheduler/process";
-import { Refusal } from "@gridfold/spec";
 import { watchStopSignals } from "../signals.js";
 import type { Stack } from "../stack/stack.js";
 import { claimFolder } from "../stack/stack-file.js";
 import { Client } from "./client.js";
 
 export function checkUrl(url: string): string {
-  if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
-    throw new Refusal("--url must be an address such as http://127.0.0.1:4100");
-  }
-  return url.replace(/(\/api\/v1)?\/*$/, "");
+  return baseUrl(url, "--url");
 }
 
 /**

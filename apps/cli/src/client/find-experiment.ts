@@ -1,4 +1,4 @@
-import { quote, Refusal, type ExperimentView, type Page } from "@gridfold/spec";
+import { quote, Refusal, type ExperimentView } from "@gridfold/spec";
 import type { Client } from "./client.js";
 
 /** By id, or else the latest of that name. */
@@ -7,10 +7,10 @@ export async function findExperiment(
   reference: string,
 ): Promise<ExperimentView> {
   if (/^exp_[\da-f]+$/.test(reference)) {
-    return client.get(`/experiments/${reference}`);
+    return client.getExperiment(reference);
   }
-  const path = `/experiments?limit=1&name=${encodeURIComponent(reference)}`;
-  const [latest] = (await client.get<Page<ExperimentView>>(path)).items;
+  const [latest] = (await client.listExperiments({ limit: 1, name: reference }))
+    .items;
   if (latest) return latest;
   throw new Refusal(
     `No experiment is called ${quote(reference)}. See \`gridfold experiments list\`.`,

@@ -1,6 +1,8 @@
 import {
+  counted,
   describeValue,
   fieldName,
+  findColumn,
   nearest,
   quote,
   quoteAll,
@@ -9,6 +11,7 @@ import {
   Refusal,
   type Column,
   type NamedColumn,
+  type NumericColumn,
   type Table,
 } from "@gridfold/spec";
 import type { Encoding } from "./encoding.js";
@@ -36,27 +39,41 @@ function cellOf(row: unknown, index: number, name: string): unknown {
   );
 }
 
+/** Values that a program can give, and JSON cannot. */
+function simplify(cell: unknown): unknown {
+  if (cell instanceof Date) {
+    return Number.isNaN(cell.getTime()) ? String(cell) : cell.toISOString();
+  }
+  return typeof cell === "bigint" ? String(cell) : (cell ?? "");
+}
+
 function readColumn(
-  rows: readonly unknown[],
+  rowCount: number,
+  cellAt: (index: number) => unknown,
   { name, type }: NamedColumn,
 ): Column {
   const suffix = fieldName(["rows", 0, name]).slice("rows[0]".length);
-  const readCells = <Value>(
+  const readCell = <Value>(
+    index: number,
     missing: Value,
     read: (cell: unknown, field: string) => Value,
-  ) =>
-    rows.map((row, index) => {
-      const cell = cellOf(row, index, name) ?? "";
-      return cell === "" ? missing : read(cell, `rows[${index}]${suffix}`);
-    });
+  ) => {
+    const cell = simplify(cellAt(index));
+    return cell === "" ? missing : read(cell, `rows[${index}]${suffix}`);
+  };
 
   if (type !== "text") {
-    const values = readCells(NaN, (cell, field) =>
-      readNumeric(cell, type, field),
-    );
-    return { name, type, values: Float64Array.from(values) };
+    const read = (cell: unknown, field: string) =>
+      readNumeric(cell, type, field);
+    const values = new Float64Array(rowCount);
+    for (let index = 0; index < rowCount; index++) {
+      values[index] = readCell(index, NaN, read);
+    }
+    return { name, type, values };
   }
-  const texts = readCells<string | null>(null, readText);
+  const texts = Array.from({ length: rowCount }, (_, index) =>
+    readCell<string | null>(index, null, readText),
+  );
   const labels = [...new Set(texts)].filter((text) => text !== null).sort();
   const codeOf = new Map<string | null, number>(
     labels.map((label, code) => [label, code]),
@@ -76,8 +93,75 @@ export function readRows(
 ): Table {
   return {
     rowCount: rows.length,
-    columns: columns.map((column) => readColumn(rows, column)),
+    columns: columns.map((column) =>
+      readColumn(
+        rows.length,
+        (index) => cellOf(rows[index], index, column.name),
+        column,
+      ),
+    ),
   };
+}
+
+/**
+ * Values by column name. A Float64Array is used as it is: NaN is a missing value, times are
+ * milliseconds since 1970, and true is 1. Any other list is read as the values of rows are.
+ */
+export type GivenColumns = Readonly<Record<string, ArrayLike<unknown>>>;
+
+/** Times are those of the years 0 to 9999: kernels make a table of the days between a time and their readings. */
+const BOUNDS = {
+  number: [-Number.MAX_VALUE, Number.MAX_VALUE],
+  boolean: [0, 1],
+  time: [-62_167_219_200_000, 253_402_300_799_999],
+};
+
+function checkBounds({ name, type, values }: NumericColumn): void {
+  const [least, most] = BOUNDS[type];
+  for (let row = 0; row < values.length; row++) {
+    if (values[row] < least || values[row] > most) {
+      throw Refusal.at(
+        fieldName(["rows", row, name]),
+        `${values[row]} is not a possible ${type}.`,
+      );
+    }
+  }
+}
+
+export function readColumns(
+  given: GivenColumns,
+  wanted: readonly NamedColumn[],
+): Table {
+  const lists = Object.entries(given).map(([name, cells]) => ({
+    name,
+    type: "text" as const,
+    cells,
+  }));
+  let rowCount: number | undefined;
+  const columns = wanted.map(({ name, type }): Column => {
+    const { cells } = findColumn(lists, name, "columns");
+    const field = fieldName(["columns", name]);
+    if (!Array.isArray(cells) && !ArrayBuffer.isView(cells)) {
+      throw Refusal.at(field, "must be a list of values.");
+    }
+    rowCount ??= cells.length;
+    if (cells.length !== rowCount) {
+      throw Refusal.at(
+        field,
+        `has ${counted(cells.length, "value")}, but the column before it has ${rowCount}.`,
+      );
+    }
+    if (type === "text" || !(cells instanceof Float64Array)) {
+      const isTyped = ArrayBuffer.isView(cells);
+      const cellAt = (row: number): unknown =>
+        isTyped && Number.isNaN(cells[row]) ? null : cells[row];
+      return readColumn(rowCount, cellAt, { name, type });
+    }
+    const column = { name, type, values: cells };
+    checkBounds(column);
+    return column;
+  });
+  return { rowCount: rowCount ?? 0, columns };
 }
 
 /** Latitude, longitude and time must all be there, and the place must be on the globe. */

@@ -1,23 +1,43 @@
-import { Refusal } from "@gridfold/spec";
+import { createHash } from "node:crypto";
+import { Refusal, type ModelView } from "@gridfold/spec";
+import { checkModel, refuseDamaged } from "./check-model.js";
 import type { FittedModel } from "./fitted-model.js";
 
-// A saved model is "GFLD", a u32 version, the u32 length of a JSON header, that header, and then
-// the bytes of its typed arrays. The header is the model, with each array replaced by a
-// reference to those bytes. Numbers are little-endian.
+// A saved model is "GFLD", a u32 version, the u32 length of a JSON header, that header, the bytes
+// of its typed arrays, and the SHA-256 of all those. The header is the model, with each array
+// replaced by a reference to its bytes. Numbers are little-endian. Version 1 has no checksum.
 
 const MAGIC = "GFLD";
-const VERSION = 1;
+const VERSION = 2;
 const PREFIX_BYTES = 12;
+const CHECKSUM_BYTES = 32;
+/** Node hashes less than 2 GiB in one call. */
+const HASHED_BYTES = 2 ** 30;
 
-const ARRAY_TYPES = { Uint8Array, Int32Array, Float64Array };
+const ARRAY_TYPES = new Map<
+  unknown,
+  Uint8ArrayConstructor | Int32ArrayConstructor | Float64ArrayConstructor
+>(Object.entries({ Uint8Array, Int32Array, Float64Array }));
 
-interface ArrayReference {
-  $array: keyof typeof ARRAY_TYPES;
-  offset: number;
-  bytes: number;
+/** Where a model came from and how it scored. A download has it, and a stored model does not. */
+export type Provenance = Pick<
+  ModelView,
+  "id" | "experiment" | "model" | "train" | "test" | "createdAt"
+>;
+
+export interface SavedModel extends FittedModel {
+  provenance?: Provenance;
 }
 
-export function saveModel(model: FittedModel): Uint8Array<ArrayBuffer> {
+function checksumOf(bytes: Uint8Array): Buffer {
+  const hash = createHash("sha256");
+  for (let start = 0; start < bytes.length; start += HASHED_BYTES) {
+    hash.update(bytes.subarray(start, start + HASHED_BYTES));
+  }
+  return hash.digest();
+}
+
+export function saveModel(model: SavedModel): Uint8Array<ArrayBuffer> {
   const arrays: Uint8Array[] = [];
   let offset = 0;
   const json = JSON.stringify(model, (_, value: unknown) => {
@@ -31,46 +51,87 @@ export function saveModel(model: FittedModel): Uint8Array<ArrayBuffer> {
   const prefix = Buffer.alloc(PREFIX_BYTES, MAGIC);
   prefix.writeUInt32LE(VERSION, 4);
   prefix.writeUInt32LE(header.length, 8);
-  const file = new Uint8Array(PREFIX_BYTES + header.length + offset);
+  const file = new Uint8Array(
+    PREFIX_BYTES + header.length + offset + CHECKSUM_BYTES,
+  );
   let written = 0;
   for (const part of [prefix, header, ...arrays]) {
     file.set(part, written);
     written += part.length;
   }
+  file.set(checksumOf(file.subarray(0, written)), written);
   return file;
 }
 
-function isReference(value: unknown): value is ArrayReference {
-  return typeof value === "object" && value !== null && "$array" in value;
+/** The first bytes tell, so that a large file of something else need not be read. */
+export function checkSignature(start: Uint8Array): void {
+  const magic = Buffer.from(start.subarray(0, MAGIC.length)).toString("latin1");
+  if (magic === MAGIC) return;
+  throw new Refusal(
+    "This is not a Gridfold model. Get one with `gridfold models download`.",
+  );
 }
 
-export function loadModel(file: Uint8Array): FittedModel {
-  const buffer = Buffer.from(file.buffer, file.byteOffset, file.byteLength);
-  if (
-    buffer.length < PREFIX_BYTES ||
-    buffer.toString("latin1", 0, 4) !== MAGIC
-  ) {
-    throw new Refusal("This is not a Gridfold model.");
-  }
-  const version = buffer.readUInt32LE(4);
+/** The file without its checksum, which has been verified. */
+function contentOf(file: Buffer): Buffer {
+  if (file.length < PREFIX_BYTES) throw refuseDamaged();
+  const version = file.readUInt32LE(4);
   if (version > VERSION) {
     throw new Refusal(
       `This model has format ${version}. Upgrade Gridfold to read it.`,
       "conflict",
     );
   }
-  const arraysStart = PREFIX_BYTES + buffer.readUInt32LE(8);
-  return JSON.parse(
-    buffer.toString("utf8", PREFIX_BYTES, arraysStart),
+  if (version === 1) return file;
+  const content = file.subarray(0, -CHECKSUM_BYTES);
+  if (!checksumOf(content).equals(file.subarray(content.length))) {
+    throw refuseDamaged();
+  }
+  return content;
+}
+
+/** The arrays follow each other with no gap and no overlap, so they take no more memory than the file. */
+function readHeader(content: Buffer): unknown {
+  const arraysStart = PREFIX_BYTES + content.readUInt32LE(8);
+  let next = arraysStart;
+  const model: unknown = JSON.parse(
+    content.toString("utf8", PREFIX_BYTES, arraysStart),
     (_, value: unknown) => {
-      if (!isReference(value)) return value;
-      const start = arraysStart + value.offset;
-      if (start + value.bytes > buffer.length) {
-        throw new Refusal("This model is cut short.");
+      if (typeof value !== "object" || value === null || !("$array" in value)) {
+        return value;
+      }
+      const { $array, offset, bytes } = value as Record<string, unknown>;
+      const type = ARRAY_TYPES.get($array);
+      if (
+        !type ||
+        offset !== next - arraysStart ||
+        !Number.isInteger(bytes) ||
+        Number(bytes) < 0
+      ) {
+        throw refuseDamaged();
       }
       // Copying gives the array the alignment that its type needs.
-      const copy = new Uint8Array(buffer.subarray(start, start + value.bytes));
-      return new ARRAY_TYPES[value.$array](copy.buffer);
+      const copy = new Uint8Array(
+        content.subarray(next, (next += Number(bytes))),
+      );
+      return new type(copy.buffer);
     },
-  ) as FittedModel;
+  );
+  if (next !== content.length) throw refuseDamaged();
+  return model;
+}
+
+/** The bytes may come from anywhere. Whatever this returns is safe to predict with. */
+export function loadModel(file: Uint8Array): SavedModel {
+  checkSignature(file);
+  const content = contentOf(
+    Buffer.from(file.buffer, file.byteOffset, file.byteLength),
+  );
+  let header: unknown;
+  try {
+    header = readHeader(content);
+  } catch {
+    throw refuseDamaged();
+  }
+  return checkModel(header);
 }

@@ -1,0 +1,28 @@
+// What `import … from "gridfold"` gives. Nothing here may load DuckDB, Postgres or Kafka.
+export type { GivenColumns as Columns } from "@gridfold/learn";
+export {
+  Refusal,
+  type ChangeEvent,
+  type DatasetView,
+  type Diagnostics,
+  type ExperimentView,
+  type FleetView,
+  type Forecasts,
+  type Label,
+  type Leaderboard,
+  type LeaderboardItem,
+  type Metrics,
+  type ModelView,
+  type Page,
+  type PlanView,
+  type Predictions,
+  type TaskView,
+} from "@gridfold/spec";
+export {
+  GridfoldClient,
+  type ClientOptions,
+  type ExperimentRequest,
+  type Upload,
+} from "./client/index.js";
+export { HeavyHitters, type HeavyHittersSummary } from "./heavy-hitters.js";
+export { loadModel, Model, type ModelDetails, type Row } from "./model.js";

@@ -1,0 +1,105 @@
+import type { SavedModel } from "@gridfold/learn";
+import type { Coefficients, EnsembleState } from "@gridfold/learn/parts";
+import { Refusal, type Classes, type ColumnType } from "@gridfold/spec";
+import { buildFeatures } from "./features.js";
+import { Graph } from "./graph.js";
+import { linearScore } from "./linear.js";
+import { encodeModel, type ElementType } from "./protobuf.js";
+import { treeScore } from "./trees.js";
+
+const INPUT_NOTES: Record<ColumnType, string> = {
+  number: "A number, or NaN if it is missing.",
+  boolean: "1 for true, 0 for false, or NaN if it is missing.",
+  time: "Milliseconds since 1970 in UTC, or NaN if it is missing.",
+  text: "A category, or the empty string if it is missing.",
+};
+
+function sigmoid(graph: Graph, score: string): string {
+  return graph.divide(
+    1,
+    graph.add(1, graph.apply("Exp", [graph.apply("Neg", [score])])),
+  );
+}
+
+function predictionOf(graph: Graph, model: SavedModel): string {
+  const { type, state, encodings } = model;
+  const features = buildFeatures(graph, model);
+  switch (type) {
+    case "linear":
+    case "logistic": {
+      const score = linearScore(
+        graph,
+        state as Coefficients,
+        encodings,
+        features,
+      );
+      return type === "logistic" ? sigmoid(graph, score) : score;
+    }
+    case "tree":
+    case "forest":
+    case "gbt": {
+      const score = treeScore(
+        graph,
+        state as EnsembleState,
+        encodings,
+        features,
+      );
+      return type === "gbt" && model.classes ? sigmoid(graph, score) : score;
+    }
+    case "kernel":
+      throw new Refusal(
+        "A kernel model cannot be exported to ONNX: it predicts from all its training readings, and ONNX has no operator for that. " +
+          "Download the model file, and use `gridfold predict` or the library.",
+      );
+  }
+}
+
+function labelTable(
+  graph: Graph,
+  classes: Classes,
+): [table: string, type: ElementType] {
+  if (typeof classes[0] === "string") {
+    return [graph.strings(classes.map(String)), "string"];
+  }
+  const type = typeof classes[0] === "boolean" ? "bool" : "double";
+  return [graph.constant(type, classes.map(Number)), type];
+}
+
+/** A whole pipeline as an ONNX file, with an input for each of the dataset's columns that it reads. */
+export function exportOnnx(model: SavedModel): Uint8Array {
+  const { type, target, classes, params, provenance } = model;
+  const graph = new Graph(
+    model.inputs.map((input) => ({
+      name: input.name,
+      type: input.type === "text" ? "string" : "double",
+      description: INPUT_NOTES[input.type],
+    })),
+  );
+  const value = predictionOf(graph, model);
+  if (classes) {
+    const [table, labelType] = labelTable(graph, classes);
+    const label = graph.gather(
+      table,
+      graph.cast(graph.less(0.5, value), "int64"),
+    );
+    graph.output(label, {
+      name: "prediction",
+      type: labelType,
+      description: target,
+    });
+    graph.output(value, {
+      name: "probability",
+      type: "double",
+      description: `Of ${classes[1]}.`,
+    });
+  } else {
+    graph.output(value, {
+      name: "prediction",
+      type: "double",
+      description: target,
+    });
+  }
+  return encodeModel(provenance?.model ?? type, graph.finish(), {
+    gridfold: JSON.stringify({ type, target, classes, params, ...provenance }),
+  });
+}
