@@ -44,7 +44,9 @@ function predictionOf(graph: Graph, model: SavedModel): string {
         encodings,
         features,
       );
-      return type === "gbt" && model.classes ? sigmoid(graph, score) : score;
+      return (state as EnsembleState).sumsLogOdds
+        ? sigmoid(graph, score)
+        : score;
     }
     case "kernel":
       throw new Refusal(

@@ -53,4 +53,9 @@ export const limits = {
   forecasts: 100,
   forecastHours: 100,
   forecastTasks: 20_000,
+
+  // Streams
+  recordBytes: 500_000,
+  streamKeys: 100_000,
+  keyLength: 1_000,
 } as const;

@@ -43,6 +43,7 @@ const ensemble = z.object({
     )
     .min(1),
   averages: z.boolean(),
+  sumsLogOdds: z.literal(true).optional(),
   importances: z.array(figure),
 });
 
