@@ -4,6 +4,7 @@ import { printable } from "./output/terminal.js";
 import { addConfigCommands } from "./program/configs.js";
 import { addDatasetCommands } from "./program/datasets.js";
 import { addExperimentCommands } from "./program/experiments.js";
+import { addModelCommands } from "./program/models.js";
 import { addServerCommands } from "./program/servers.js";
 
 const program = new Command("gridfold")
@@ -17,6 +18,7 @@ addServerCommands(program.commandsGroup("Servers:"));
 addConfigCommands(program.commandsGroup("Configs:"));
 addExperimentCommands(program.commandsGroup("Experiments:"));
 addDatasetCommands(program.commandsGroup("Data and models:"));
+addModelCommands(program);
 
 // A reader such as `head` may stop listening. What we started must still be stopped in order.
 for (const stream of [process.stdout, process.stderr]) {

@@ -35,6 +35,7 @@ export function importWithin(
     await allotResources(connection, 1);
     return runImport(request, {
       options: request.options,
+      expected: request.expected,
       limits: bounds,
       connection,
       scratch: new Scratch(request.scratchDir, bounds.unpackedBytes),

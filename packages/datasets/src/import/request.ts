@@ -1,4 +1,4 @@
-import type { ImportProgress, ReadOptions } from "@gridfold/spec";
+import type { ImportProgress, NamedColumn, ReadOptions } from "@gridfold/spec";
 
 export interface SourceFile {
   /** Where the bytes are. Its extension means nothing, and the file is never changed. */
@@ -11,6 +11,8 @@ export interface ImportRequest {
   files: SourceFile[];
   stations?: SourceFile;
   options: ReadOptions;
+  /** Types for those of these columns that the files have. `options.types` overrules them. */
+  expected?: readonly NamedColumn[];
   /** Where to write the Parquet file. */
   outputPath: string;
   /** A folder that exists and is private to this import. The caller removes it. */

@@ -35,12 +35,9 @@ export function namLayout(columns: Column[], options: ReadOptions): Layout {
     (input) => input !== undefined,
   );
   const replaced = own.filter(({ name, column }) => name === column.name);
-  const carried = carriedInputs(
-    columns,
-    replaced,
-    STATION_COLUMNS,
+  const carried = carriedInputs(columns, replaced, STATION_COLUMNS, {
     options,
-  ).map((input): Input =>
+  }).map((input): Input =>
     input.column === geohash?.column ? { ...input, demand: "text" } : input,
   );
   return {

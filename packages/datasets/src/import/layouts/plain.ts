@@ -18,7 +18,7 @@ const DATE_NAME = /(^|[^a-z])(date|datum|day|datetime|timestamp)($|[^a-z])/i;
 
 /** An ordinary table: every column as it is. */
 export function plainLayout(columns: Column[], context: ImportContext): Layout {
-  const inputs = carriedInputs(columns, [], [], context.options);
+  const inputs = carriedInputs(columns, [], [], context);
   return {
     inputs,
     outputs: (valueOf) => carriedOutputs(inputs, valueOf),
@@ -53,9 +53,13 @@ export function carriedInputs(
   columns: Column[],
   used: Input[],
   ownNames: readonly string[],
-  options: ReadOptions,
+  { options, expected = [] }: Pick<ImportContext, "options" | "expected">,
 ): Input[] {
   const declared = declaredTypes(columns, options);
+  for (const { name, type } of expected) {
+    const column = columnNamed(columns, name);
+    if (column && !declared.has(column)) declared.set(column, type);
+  }
   const taken = new Set(ownNames);
   return columns
     .filter((column) => !used.some((input) => input.column === column))

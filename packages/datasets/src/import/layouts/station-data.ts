@@ -58,12 +58,7 @@ export function stationDataLayout(
   const used = [station, date, time, ...position, temperature].filter(
     (input) => input !== undefined,
   );
-  const carried = carriedInputs(
-    columns,
-    used,
-    STATION_COLUMNS,
-    context.options,
-  );
+  const carried = carriedInputs(columns, used, STATION_COLUMNS, context);
   return {
     inputs: [...used, ...carried],
     outputs: (valueOf, tally) => {

@@ -10,7 +10,12 @@ const ALL_DICTIONARY_BYTES = 16 * 2 ** 20;
 const MOST_DICTIONARY_BYTES = 2 ** 20;
 
 /** A statement that writes a query of `width` columns to a Parquet file. */
-export function sqlCopy(query: string, width: number, path: string): string {
+export function sqlCopy(
+  query: string,
+  width: number,
+  path: string,
+  version: "v1" | "v2" = "v2",
+): string {
   const rows = Math.min(
     MOST_ROWS,
     Math.max(FEWEST_ROWS, Math.floor(CELLS_PER_ROW_GROUP / width)),
@@ -21,7 +26,7 @@ export function sqlCopy(query: string, width: number, path: string): string {
   );
   // Version 2 stores times as differences, which makes a file of readings a third smaller.
   return `COPY (${query}) TO ${sqlText(path)} (
-    FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 1,
+    FORMAT parquet, PARQUET_VERSION ${version}, COMPRESSION zstd, COMPRESSION_LEVEL 1,
     ROW_GROUP_SIZE ${rows}, STRING_DICTIONARY_PAGE_SIZE_LIMIT ${dictionaryBytes},
     WRITE_BLOOM_FILTER false, USE_TMP_FILE false
   )`;

@@ -14,7 +14,7 @@ export interface Emptying {
 }
 
 /** In a column of text, "None" or "-" may well be a category. Only these are not. */
-const TEXT_WORDS = [
+export const TEXT_WORDS = [
   "NA",
   "N/A",
   "n/a",

@@ -12,3 +12,8 @@ export function modelFileName(
       .slice(0, 60);
   return `${plain(model) ?? "model"}-${plain(id)}.${format}`;
 }
+
+/** What a classifier's probability is called beside a prediction of this name. */
+export function probabilityName(name: string): string {
+  return name === "prediction" ? "probability" : `${name}_probability`;
+}

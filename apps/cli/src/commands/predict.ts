@@ -1,0 +1,146 @@
+import { createReadStream, createWriteStream } from "node:fs";
+import { mkdir, stat } from "node:fs/promises";
+import path from "node:path";
+import { pipeline } from "node:stream/promises";
+import { importFiles, type SourceFile } from "@gridfold/datasets";
+import {
+  counted,
+  findColumn,
+  parse,
+  parseYaml,
+  quote,
+  readOptions,
+  type ReadOptions,
+} from "@gridfold/spec";
+import { findFiles } from "../local-dataset.js";
+import { noteLines, printable } from "../output/terminal.js";
+import { expectedColumns, matchColumns } from "../scoring/model-columns.js";
+import { openModel } from "../scoring/open-model.js";
+import { scoreToCsv, scoreToParquet } from "../scoring/score-dataset.js";
+import { checkOutput, withScratch, writeWhole } from "../scoring/whole-file.js";
+
+/** Each batch of rows may bring new categories. */
+const MOST_WARNINGS = 10;
+
+interface Flags {
+  output?: string;
+  outputFormat?: "csv" | "parquet";
+  keep?: string[];
+  keepAll?: boolean;
+  as: string;
+  rename?: Map<string, string>;
+  stations?: string;
+  format?: string;
+  options?: string;
+  url?: string;
+}
+
+function optionsOf({ options = "{}", format }: Flags): ReadOptions {
+  const more = parse(readOptions, parseYaml(Buffer.from(options), "--options"));
+  return parse(readOptions, { ...more, format: format ?? more.format });
+}
+
+/** The importer reads a file more than once, so what comes through a pipe is saved first. */
+async function savePipe(pattern: string, copy: string): Promise<string> {
+  const isPipe =
+    pattern === "-" || (await stat(pattern).catch(() => undefined))?.isFIFO();
+  if (!isPipe) return pattern;
+  await pipeline(
+    pattern === "-" ? process.stdin : createReadStream(pattern),
+    createWriteStream(copy),
+  );
+  return copy;
+}
+
+function sourceOf(file: string): SourceFile {
+  return { path: file, name: path.basename(file) };
+}
+
+export async function predict(
+  reference: string,
+  patterns: string[],
+  flags: Flags,
+): Promise<void> {
+  const { output = "-", keep = [], rename = new Map<string, string>() } = flags;
+  const isParquet =
+    (flags.outputFormat ?? path.extname(output).slice(1).toLowerCase()) ===
+    "parquet";
+  const options = optionsOf(flags);
+  const model = await openModel(reference, flags.url);
+  if (!model) return;
+  const expected = expectedColumns(model, rename);
+
+  await withScratch(async (folder) => {
+    const saved = await Promise.all(
+      patterns.map((pattern, at) =>
+        savePipe(pattern, path.join(folder, `input ${at + 1}`)),
+      ),
+    );
+    const { files, stations } = await findFiles(
+      saved,
+      flags.stations,
+      options,
+      { folder: process.cwd(), cure: "" },
+    );
+    await checkOutput(
+      output,
+      [reference, ...files, stations ?? reference],
+      isParquet,
+    );
+
+    const [scratchDir, rowsPath, scoredPath] = [
+      path.join(folder, "import"),
+      path.join(folder, "rows"),
+      path.join(folder, "scored"),
+    ];
+    await mkdir(scratchDir);
+    const contents = await importFiles({
+      files: files.map(sourceOf),
+      stations: stations === undefined ? undefined : sourceOf(stations),
+      options,
+      expected,
+      outputPath: rowsPath,
+      scratchDir,
+    });
+    const { columns, rows } = contents;
+    const kept = flags.keepAll
+      ? columns.keys()
+      : keep.map((name) =>
+          columns.indexOf(findColumn(columns, name, "--keep")),
+        );
+    const inputs = matchColumns(model, expected, contents);
+    const warnings = new Set<string>();
+    await (isParquet ? scoreToParquet : scoreToCsv)(
+      {
+        model,
+        dataset: { path: rowsPath, rows, columns },
+        inputs,
+        kept: [...new Set(kept)],
+        name: flags.as,
+        warn: (warning) =>
+          warnings.size < MOST_WARNINGS && warnings.add(warning),
+      },
+      scoredPath,
+    );
+    await writeWhole(output, createReadStream(scoredPath));
+
+    const gaps = inputs.positions.flatMap((position) => {
+      const { name = "", missing = 0 } = columns[position] ?? {};
+      return missing > 0
+        ? [`${quote(name)} is empty in ${counted(missing, "row")}.`]
+        : [];
+    });
+    for (const line of noteLines([
+      ...contents.warnings,
+      ...gaps.slice(0, MOST_WARNINGS),
+      ...warnings,
+    ])) {
+      console.error(line);
+    }
+    if (output !== "-") {
+      console.error(
+        `Wrote ${counted(rows, "prediction")} to ${printable(output)}.`,
+      );
+    }
+  });
+}

@@ -1,0 +1,167 @@
+import { TextDecoder } from "node:util";
+import {
+  counted,
+  describeValue,
+  limits,
+  messageOf,
+  quote,
+  quoteAll,
+  Refusal,
+} from "@gridfold/spec";
+import { parse } from "csv-parse/sync";
+
+export interface Format {
+  /** Set for delimited text. Otherwise messages are JSON objects. */
+  delimited?: {
+    delimiter: string;
+    /** Without them, the first line names the fields. */
+    fields?: string[] | undefined;
+  };
+  encoding: string;
+  /** From a field's name to that of the model's column. */
+  renames: Map<string, string>;
+  /** Texts that stand for no value. */
+  missing: string[];
+}
+
+export type Fields = Record<string, unknown>;
+
+export interface Decoded {
+  /** Renamed, and with null for what is missing. It has no prototype, so any name is only a name. */
+  fields: Fields;
+  /** The record as it came, as a JSON object on one line. Long numbers keep their digits. */
+  json: string;
+  has(field: string): boolean;
+}
+
+export function checkFieldNames(names: string[]): string[] {
+  const twice = names.find((name, at) => names.indexOf(name) !== at);
+  if (twice === undefined) return names;
+  throw new Refusal(
+    `Two fields are called ${quote(twice)}. Give each its own name.`,
+  );
+}
+
+function parseObject(text: string): Fields {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    const cure = text.startsWith("{")
+      ? "Give one whole object for each record."
+      : "For delimited text, give --fields or --header.";
+    throw new Refusal(`This is not JSON: ${messageOf(error)}. ${cure}`);
+  }
+  if (typeof value === "object" && value !== null && !Array.isArray(value)) {
+    return value as Fields;
+  }
+  throw new Refusal(
+    `A record must be a JSON object, not ${describeValue(value)}.`,
+  );
+}
+
+function splitCells(text: string, delimiter: string): string[] {
+  if (!/["\r\n]/.test(text)) {
+    return text.split(delimiter).map((cell) => cell.trim());
+  }
+  let records: string[][];
+  try {
+    records = parse(text, { delimiter, trim: true });
+  } catch (error) {
+    throw new Refusal(`Its quotes do not match: ${messageOf(error)}`);
+  }
+  if (records.length > 1) {
+    throw new Refusal(
+      "It has several lines. Send each record as its own message.",
+    );
+  }
+  return records[0] ?? [];
+}
+
+/** Turns a message's bytes into named values, or throws a `Refusal` that says why it cannot. */
+export class Decoder {
+  private readonly characters: TextDecoder;
+  private names: string[] | undefined;
+
+  constructor(private readonly format: Format) {
+    this.names = format.delimited?.fields;
+    try {
+      this.characters = new TextDecoder(format.encoding, { fatal: true });
+    } catch {
+      throw Refusal.at(
+        "--encoding",
+        `${quote(format.encoding)} is unknown. Give one such as windows-1252.`,
+      );
+    }
+  }
+
+  get awaitsHeader(): boolean {
+    return this.format.delimited !== undefined && this.names === undefined;
+  }
+
+  readHeader(bytes: Buffer | null): void {
+    const cells = splitCells(
+      this.textOf(bytes),
+      this.format.delimited?.delimiter ?? ",",
+    );
+    this.names = checkFieldNames(cells);
+  }
+
+  decode(bytes: Buffer | null): Decoded {
+    const { delimited, renames, missing } = this.format;
+    const text = this.textOf(bytes);
+    const given = delimited
+      ? this.nameCells(splitCells(text, delimited.delimiter))
+      : parseObject(text.trim());
+    const fields = Object.create(null) as Fields;
+    const names = Object.keys(given);
+    const put = (name: string, value: unknown) => {
+      const isMissing =
+        (typeof value === "string" || typeof value === "number") &&
+        missing.includes(String(value));
+      fields[name] = isMissing || value === "" ? null : value;
+    };
+    for (const name of names) put(name, given[name]);
+    for (const [name, column] of renames) {
+      if (Object.hasOwn(given, name)) put(column, given[name]);
+    }
+    // In valid JSON, a line break can only be white space.
+    const json = delimited
+      ? JSON.stringify(given)
+      : text.trim().replace(/[\r\n]/g, " ");
+    return { fields, json, has: (field) => Object.hasOwn(given, field) };
+  }
+
+  private textOf(bytes: Buffer | null): string {
+    if (!bytes?.length) throw new Refusal("The message is empty.");
+    if (bytes.length > limits.recordBytes) {
+      throw new Refusal(
+        `A record may have at most ${counted(limits.recordBytes, "byte")}.`,
+      );
+    }
+    try {
+      if (this.characters.encoding === "utf-8") {
+        return this.characters.decode(bytes);
+      }
+      // Streaming avoids a shortcut in some Node versions that decodes as Latin-1.
+      return (
+        this.characters.decode(bytes, { stream: true }) +
+        this.characters.decode()
+      );
+    } catch {
+      throw new Refusal(
+        `It is not valid ${this.characters.encoding}. Name its encoding with --encoding.`,
+      );
+    }
+  }
+
+  private nameCells(cells: string[]): Fields {
+    const names = this.names ?? [];
+    if (cells.length !== names.length) {
+      throw new Refusal(
+        `It has ${counted(cells.length, "field")}, and should have ${names.length}: ${quoteAll(names)}. Check --delimiter.`,
+      );
+    }
+    return Object.fromEntries(names.map((name, at) => [name, cells[at]]));
+  }
+}

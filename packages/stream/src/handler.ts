@@ -1,0 +1,83 @@
+import { Refusal } from "@gridfold/spec";
+import { deadLetter } from "./dead-letter.js";
+import type { Decoded, Decoder } from "./decoder.js";
+import type { Handler, Message, Reply, Sink } from "./message.js";
+import type { Scored, Scorer } from "./scorer.js";
+import type { Observation, Summaries } from "./summaries/summaries.js";
+
+interface Stages {
+  decoder: Decoder;
+  scorer: Scorer | undefined;
+  predictionName: string;
+  summaries: Summaries;
+  output: Sink;
+  deadLetters: Sink;
+}
+
+function attempt<Result>(work: () => Result): Result | Refusal {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
+/** Every message ends as exactly one of two things: a record, or a dead letter. */
+export function makeHandler({
+  decoder,
+  scorer,
+  predictionName,
+  summaries,
+  output,
+  deadLetters,
+}: Stages): Handler {
+  const observe = (
+    record: Decoded | Refusal,
+    scored: Scored | Refusal | undefined,
+  ) => {
+    if (record instanceof Refusal) return record;
+    if (scored instanceof Refusal) return scored;
+    if (scored) record.fields[predictionName] = scored.prediction;
+    return attempt(() => summaries.observe(record.fields, scored));
+  };
+
+  return async (given: Message[]) => {
+    const header = decoder.awaitsHeader ? given[0] : undefined;
+    if (header) decoder.readHeader(header.bytes);
+    const messages = header ? given.slice(1) : given;
+    const records = messages.map(({ bytes }) =>
+      attempt(() => decoder.decode(bytes)),
+    );
+    const scores = scorer?.score(
+      records.filter(
+        (record): record is Decoded => !(record instanceof Refusal),
+      ),
+    );
+
+    const replies: Reply[] = [];
+    const letters: Reply[] = [];
+    const observations: Observation[] = [];
+    let next = 0;
+    for (const [at, record] of records.entries()) {
+      const message = messages[at] as Message;
+      const outcome = observe(
+        record,
+        record instanceof Refusal ? undefined : scores?.[next++],
+      );
+      if (outcome instanceof Refusal) {
+        letters.push(deadLetter(message, outcome.message));
+      } else {
+        observations.push(outcome);
+        if (outcome.scored) {
+          replies.push({ text: outcome.scored.json, to: message });
+        }
+      }
+    }
+    if (replies.length > 0) await output(replies);
+    if (letters.length > 0) await deadLetters(letters);
+    // Only now, so that a batch which must be tried again is not counted twice.
+    summaries.deadLetters += letters.length;
+    for (const observation of observations) summaries.add(observation);
+  };
+}

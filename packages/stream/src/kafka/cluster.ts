@@ -1,0 +1,69 @@
+import type { ConnectionOptions } from "node:tls";
+import { messageOf, Refusal } from "@gridfold/spec";
+import kafkajs, { type Kafka, type SASLOptions } from "kafkajs";
+import { addDecompressors } from "./compression.js";
+
+const CONNECT_MS = 10_000;
+
+export interface ClusterSettings {
+  /** Each is host:port. */
+  brokers: string[];
+  tls?:
+    Pick<ConnectionOptions, "ca" | "cert" | "key" | "passphrase"> | undefined;
+  sasl?:
+    | {
+        mechanism: "plain" | "scram-sha-256" | "scram-sha-512";
+        username: string;
+        password: string;
+      }
+    | undefined;
+}
+
+export function openCluster({ brokers, tls, sasl }: ClusterSettings): Kafka {
+  addDecompressors();
+  return new kafkajs.Kafka({
+    clientId: "gridfold",
+    brokers,
+    ssl: tls ?? false,
+    sasl: sasl as SASLOptions | undefined,
+    connectionTimeout: CONNECT_MS,
+    retry: { retries: 4 },
+    // Its log would mix with the records, and may quote what was sent. Failures reach us as errors.
+    logLevel: kafkajs.logLevel.NOTHING,
+  });
+}
+
+function rootCause(error: unknown): unknown {
+  return error instanceof Error && error.cause ? rootCause(error.cause) : error;
+}
+
+/** Whether time may cure it, as it does a broker's restart. */
+export function isPassing(error: unknown): boolean {
+  const cause = rootCause(error);
+  return (
+    cause instanceof Error && "retriable" in cause && cause.retriable === true
+  );
+}
+
+/** The failure in a user's terms, without the password even if a broker repeats it. */
+export function explainFailure(
+  error: unknown,
+  { brokers, sasl }: ClusterSettings,
+): Refusal {
+  const told = messageOf(rootCause(error)).replace(/\.$/, "");
+  const message = sasl ? told.replaceAll(sasl.password, "…") : told;
+  const cures: [RegExp, string][] = [
+    [/SASL/, "Check --sasl, the user name and the password."],
+    [/alert/, "The broker may need --tls-cert and --tls-key."],
+    [
+      /certificate/,
+      "Name the authority that signed the broker's certificate with --tls-ca.",
+    ],
+    [/connection/i, "Check --brokers, and whether they need --tls or --sasl."],
+    [/topic/i, "Check that the topics exist, and that this user may use them."],
+  ];
+  const cure = cures.find(([sign]) => sign.test(message))?.[1] ?? "";
+  return new Refusal(
+    `Kafka at ${brokers.join()}: ${message}. ${cure}`.trimEnd(),
+  );
+}

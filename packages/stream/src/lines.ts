@@ -1,0 +1,89 @@
+import { addAbortSignal, type Readable } from "node:stream";
+import { limits } from "@gridfold/spec";
+import type { Handler, Message } from "./message.js";
+
+const [LINE_FEED, RETURN] = [10, 13];
+const UTF16_MARKS = new Map([
+  ["fffe", "utf-16le"],
+  ["feff", "utf-16be"],
+]);
+
+/** Windows PowerShell writes UTF-16, in which a line feed is not one byte. */
+async function* withoutUtf16(
+  input: AsyncIterable<Buffer>,
+): AsyncIterable<Buffer> {
+  let decode: ((chunk: Buffer) => Buffer) | undefined;
+  for await (const chunk of input) {
+    if (!decode) {
+      const encoding = UTF16_MARKS.get(chunk.toString("hex", 0, 2));
+      const decoder = encoding && new TextDecoder(encoding);
+      decode = (bytes) =>
+        decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes;
+    }
+    yield decode(chunk);
+  }
+}
+
+/** Cuts bytes into lines. Unlike `readline`, it does not keep the whole of an endless one. */
+class LineCutter {
+  private pieces: Buffer[] = [];
+  private length = 0;
+  private line = 1;
+  private lastByte: number | undefined;
+
+  cut(chunk: Buffer): Message[] {
+    const messages: Message[] = [];
+    let start = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      if (chunk[at] !== LINE_FEED && chunk[at] !== RETURN) continue;
+      const isSecondHalf =
+        chunk[at] === LINE_FEED && (chunk[at - 1] ?? this.lastByte) === RETURN;
+      if (!isSecondHalf) {
+        this.keep(chunk.subarray(start, at));
+        messages.push(...this.endLine());
+      }
+      start = at + 1;
+    }
+    this.keep(chunk.subarray(start));
+    this.lastByte = chunk.at(-1);
+    return messages;
+  }
+
+  /** Nothing for a blank line. */
+  endLine(): Message[] {
+    const bytes = Buffer.concat(this.pieces);
+    const place = { line: this.line++ };
+    this.pieces = [];
+    this.length = 0;
+    return bytes.every((byte) => byte === 32) ? [] : [{ bytes, place }];
+  }
+
+  private keep(piece: Buffer): void {
+    if (this.length > limits.recordBytes) return;
+    this.pieces.push(piece);
+    this.length += piece.length;
+  }
+}
+
+/** Hands over the lines as they come, and reads on only when they are dealt with. */
+export async function readLines(
+  input: Readable,
+  handle: Handler,
+  signal: AbortSignal,
+): Promise<void> {
+  const cutter = new LineCutter();
+  try {
+    for await (const chunk of withoutUtf16(addAbortSignal(signal, input))) {
+      await handle(cutter.cut(chunk));
+    }
+    await handle(cutter.endLine());
+  } catch (error) {
+    if (!(
+      signal.aborted &&
+      error instanceof Error &&
+      error.name === "AbortError"
+    )) {
+      throw error;
+    }
+  }
+}

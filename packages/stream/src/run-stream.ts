@@ -1,0 +1,124 @@
+import { open } from "node:fs/promises";
+import type { Readable, Writable } from "node:stream";
+import type { Model } from "@gridfold/library";
+import { Decoder, type Format } from "./decoder.js";
+import { makeHandler } from "./handler.js";
+import {
+  explainFailure,
+  openCluster,
+  type ClusterSettings,
+} from "./kafka/cluster.js";
+import { consume, type TopicSettings } from "./kafka/consume.js";
+import { makeProducer, topicSink } from "./kafka/produce.js";
+import { readLines } from "./lines.js";
+import type { Handler, Sink } from "./message.js";
+import { Scorer } from "./scorer.js";
+import { fileSink, streamSink } from "./sinks.js";
+import { ReportQueue } from "./summaries/report-queue.js";
+import {
+  Summaries,
+  type Report,
+  type SummarySettings,
+} from "./summaries/summaries.js";
+
+export type Destination =
+  { topic: string } | { file: string } | { stream: Writable };
+
+export interface StreamSettings {
+  /** Without one, records are only summarised. */
+  model: Model | undefined;
+  predictionName: string;
+  format: Format;
+  summaries: SummarySettings;
+  /** Needed if the source or any destination is a topic. */
+  cluster: ClusterSettings | undefined;
+  source: TopicSettings | { stream: Readable };
+  output: Destination;
+  deadLetters: Destination;
+  reports: Destination;
+  describe: (report: Report) => string;
+  note: (text: string) => void;
+}
+
+export interface Tally {
+  records: number;
+  deadLetters: number;
+}
+
+/** Runs until the source ends or `signal` aborts, and finishes the records in hand first. */
+export async function runStream(
+  settings: StreamSettings,
+  signal: AbortSignal,
+): Promise<Tally> {
+  const closers: (() => Promise<void> | void)[] = [];
+  try {
+    return await run(settings, signal, (close) => closers.unshift(close));
+  } catch (error) {
+    const isKafka = error instanceof Error && error.name.startsWith("KafkaJS");
+    throw isKafka && settings.cluster
+      ? explainFailure(error, settings.cluster)
+      : error;
+  } finally {
+    for (const close of closers) await close();
+  }
+}
+
+async function run(
+  settings: StreamSettings,
+  signal: AbortSignal,
+  atEnd: (close: () => Promise<void> | void) => void,
+): Promise<Tally> {
+  const { model, predictionName, source, note } = settings;
+  const decoder = new Decoder(settings.format);
+  const clusterSettings = settings.cluster ?? { brokers: [] };
+  const cluster = openCluster(clusterSettings);
+
+  async function sinkFor(destination: Destination): Promise<Sink> {
+    if ("stream" in destination) return streamSink(destination.stream);
+    if ("file" in destination) {
+      const file = await open(destination.file, "a");
+      atEnd(() => file.close());
+      return fileSink(file);
+    }
+    const producer = makeProducer(cluster);
+    atEnd(() => producer.disconnect());
+    await producer.connect();
+    return topicSink(producer, destination.topic);
+  }
+  const output = await sinkFor(settings.output);
+  const deadLetters = await sinkFor(settings.deadLetters);
+  const reports = new ReportQueue(await sinkFor(settings.reports));
+
+  const summaries = new Summaries(settings.summaries, model, (report) =>
+    reports.add(settings.describe(report)),
+  );
+  const scorer = model && new Scorer(model, predictionName, note);
+  const handleRecords = makeHandler({
+    decoder,
+    scorer,
+    predictionName,
+    summaries,
+    output,
+    deadLetters,
+  });
+  const handle: Handler = async (messages) => {
+    await handleRecords(messages);
+    await reports.written();
+  };
+
+  const ending = AbortSignal.any([signal, reports.failure]);
+  const stopClocks = summaries.startClocks();
+  try {
+    if ("stream" in source) await readLines(source.stream, handle, ending);
+    else {
+      const onSetback = (error: unknown) =>
+        note(`${explainFailure(error, clusterSettings).message} Trying again.`);
+      await consume(cluster, source, handle, { note, onSetback }, ending);
+    }
+  } finally {
+    stopClocks();
+  }
+  summaries.finish();
+  await reports.written();
+  return { records: summaries.records, deadLetters: summaries.deadLetters };
+}

@@ -1,0 +1,88 @@
+import type { Model } from "@gridfold/library";
+import { probabilityName, quote, Refusal, type Label } from "@gridfold/spec";
+import type { Decoded } from "./decoder.js";
+
+/** New categories may come without end. */
+const MOST_WARNINGS = 10;
+
+export interface Scored {
+  prediction: Label;
+  /** The prediction, or a classifier's probability. */
+  score: number;
+  /** The record with the prediction added. */
+  json: string;
+}
+
+export class Scorer {
+  private readonly warnings = new Set<string>();
+  private readonly probabilityName: string | undefined;
+
+  constructor(
+    private readonly model: Model,
+    private readonly name: string,
+    private readonly note: (text: string) => void,
+  ) {
+    this.probabilityName = model.classes && probabilityName(name);
+  }
+
+  /** Scores records together. When one is refused, halving finds it and spares the others. */
+  score(records: Decoded[]): (Scored | Refusal)[] {
+    if (records.length === 0) return [];
+    try {
+      const {
+        predictions,
+        probabilities,
+        warnings = [],
+      } = this.model.predict(records.map(({ fields }) => fields));
+      for (const warning of warnings) this.warn(warning);
+      return records.map((record, at) =>
+        this.append(record, predictions[at] ?? NaN, probabilities?.[at]),
+      );
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (records.length === 1) {
+        return [new Refusal(error.message.replace(/^rows\[0\](\.|: )?/, ""))];
+      }
+      const half = records.length >> 1;
+      return [
+        ...this.score(records.slice(0, half)),
+        ...this.score(records.slice(half)),
+      ];
+    }
+  }
+
+  private append(
+    record: Decoded,
+    prediction: Label,
+    probability: number | undefined,
+  ): Scored | Refusal {
+    const added: [string, unknown][] = [[this.name, prediction]];
+    if (this.probabilityName) added.push([this.probabilityName, probability]);
+    const taken = added.find(([name]) => record.has(name));
+    if (taken) {
+      return new Refusal(
+        `It already has a field ${quote(taken[0])}. Name the prediction with --as.`,
+      );
+    }
+    const members = added.map(
+      ([name, value]) => `${JSON.stringify(name)}:${JSON.stringify(value)}`,
+    );
+    return {
+      prediction,
+      score: probability ?? Number(prediction),
+      json: `${record.json.slice(0, -1)},${members.join()}}`,
+    };
+  }
+
+  private warn(warning: string): void {
+    if (this.warnings.size === MOST_WARNINGS || this.warnings.has(warning)) {
+      return;
+    }
+    this.warnings.add(warning);
+    this.note(
+      this.warnings.size === MOST_WARNINGS
+        ? `${warning} No more will be listed.`
+        : warning,
+    );
+  }
+}
