@@ -12,7 +12,24 @@ import { simulatedCsv } from "./support/simulated.js";
 const EVENTS = import.meta.env.MODE === "long" ? 200 : 8;
 const SEED = Number(process.env.GRIDFOLD_CHAOS_SEED ?? 1);
 const DEADLOCK = "40P01";
-const CONFIGS = [USUAL];
+const RANGES = [
+  {
+    type: "gbt",
+    grid: {
+      maxDepth: { min: 2, max: 6 },
+      stepSize: { min: 0.02, max: 0.5, log: true },
+    },
+  },
+  {
+    type: "tree",
+    grid: { maxDepth: { min: 2, max: 12 }, minInstancesPerNode: [1, 10, 100] },
+  },
+];
+const CONFIGS = [
+  USUAL,
+  { ...USUAL, models: RANGES, search: { method: "tpe", trials: 18 } },
+  { ...USUAL, models: RANGES, search: { method: "halving", trials: 27 } },
+];
 
 function listEvents(deployment, parts, random) {
   const anyWorker = () => Math.floor(random() * parts.workers.length);

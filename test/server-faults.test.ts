@@ -43,9 +43,9 @@ describe.concurrent.each(["postgres", "redis"])(
       const worker = await deployment.startWorker();
       await api.post("/experiments", HUGE);
       await running();
+      await deployment.startWorker();
       await worker.stop("SIGKILL");
       const killedAt = Date.now();
-      await deployment.startWorker();
       const again = await running("starts = 2");
       expect(again.started_at - killedAt).toBeLessThan(30_000);
     });

@@ -54,13 +54,12 @@ function run(request: ComputeRequest): TaskResult {
       values: forecast(study, winner, request.task.forecast),
     };
   }
-  const { model, train, test } = refit(study, winner);
+  const { model, ...report } = refit(study, winner);
   return {
     kind: "refit",
     file: saveModel(model),
     description: describeModel(model),
-    train,
-    test,
+    ...report,
   };
 }
 

@@ -4,6 +4,7 @@ import {
   claimTask,
   completeTask,
   failTask,
+  findSameModel,
   isUnreachable,
   releaseTask,
   stillOwed,
@@ -157,11 +158,15 @@ export class TaskRunner {
     }
   }
 
-  private compute(
+  private async compute(
     task: ClaimedTask,
     progress: Float64Array,
     signal: AbortSignal,
-  ) {
+  ): Promise<{ result: TaskResult; durationMs: number }> {
+    const modelId = await findSameModel(this.services.db, task);
+    if (modelId !== undefined) {
+      return { result: { kind: "copy", modelId }, durationMs: 0 };
+    }
     return this.tables.use(task, async (loading) => {
       signal.throwIfAborted();
       await Promise.race([loading, once(signal, "abort")]);

@@ -1,3 +1,4 @@
+export { findSameModel } from "./cache/models.js";
 export { isUnreachable } from "./database.js";
 export { beginImport, type ImportClaim } from "./datasets/begin-import.js";
 export { deleteDataset } from "./datasets/delete-dataset.js";
@@ -14,16 +15,17 @@ export { reportImport } from "./datasets/report-import.js";
 export { cancelExperiment } from "./experiments/cancel-experiment.js";
 export { deleteExperiment } from "./experiments/delete-experiment.js";
 export {
-  metricsOf,
   readAllCandidates,
   readLeaderboard,
 } from "./experiments/leaderboard.js";
 export {
-  findExperiment,
   listExperiments,
   viewExperiment,
-  type StoredExperiment,
 } from "./experiments/read-experiment.js";
+export {
+  findExperiment,
+  type StoredExperiment,
+} from "./experiments/stored-experiment.js";
 export {
   experimentsOfFailed,
   retryExperiment,
@@ -41,6 +43,7 @@ export {
   listModels,
   modelExists,
   noSuchModel,
+  readDiagnostics,
   readModel,
   readModelFile,
 } from "./models/read-model.js";

@@ -31,7 +31,6 @@ CREATE TABLE "cached_results" (
     "key" TEXT NOT NULL,
     "dataset_id" TEXT NOT NULL,
     "scores" JSON NOT NULL,
-    "fit_ms" DOUBLE PRECISION,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "cached_results_pkey" PRIMARY KEY ("key")

@@ -2,6 +2,7 @@ import {
   findExperiment,
   listTasks,
   readAllCandidates,
+  readDiagnostics,
   readForecasts,
   readLeaderboard,
   readScoreColumns,
@@ -9,6 +10,7 @@ import {
   type Services,
 } from "@gridfold/scheduler";
 import {
+  diagnostics,
   exportQuery,
   leaderboard,
   leaderboardQuery,
@@ -39,6 +41,15 @@ export function resultRoutes({ db }: Services): Route[] {
       summary: "Read every ranked candidate's score and parameters, for charts",
       answer: scoreColumns,
       handle: ({ id }) => readScoreColumns(db, id),
+    }),
+    route({
+      method: "get",
+      path: "/models/:id/diagnostics",
+      name: "getDiagnostics",
+      summary:
+        "Read a winner's errors: a sample, a histogram, by place, and a classifier's curves",
+      answer: diagnostics,
+      handle: ({ id }) => readDiagnostics(db, id),
     }),
     route({
       method: "get",

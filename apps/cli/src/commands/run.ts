@@ -16,6 +16,7 @@ import { experimentBlocks } from "../output/experiment.js";
 import { forecastBlocks } from "../output/forecasts.js";
 import { formatDuration, ProgressBar } from "../output/progress.js";
 import { printBlocks, printJson } from "../output/terminal.js";
+import { verdictLines } from "../output/verdict.js";
 
 const QUICKEST_POLL_MS = 30;
 const SLOWEST_POLL_MS = 500;
@@ -98,6 +99,7 @@ export async function report(
     printBlocks(
       ...experimentBlocks(experiment, leaderboard),
       ...forecastBlocks(forecasts),
+      verdictLines(experiment),
     );
   }
 }

@@ -7,10 +7,18 @@ import {
   type LeaderboardItem,
   type Params,
   type PlanView,
+  type Winner,
   type WorkCount,
 } from "@gridfold/spec";
 import { formatDuration } from "./progress.js";
-import { countColumn, scoreColumn, tableLines, textColumn } from "./table.js";
+import {
+  countColumn,
+  scoreColumn,
+  scoreFormat,
+  tableLines,
+  textColumn,
+  type TableColumn,
+} from "./table.js";
 import { noteLines, printable, printBlocks, styled } from "./terminal.js";
 
 const MOST_FEATURES = 30;
@@ -32,6 +40,7 @@ export function workLine({
 
 export function planLines({
   target,
+  classes,
   features,
   rows,
   work,
@@ -41,7 +50,9 @@ export function planLines({
     (count) => count.toLocaleString("en-US"),
   );
   return [
-    printable(`Target:    ${target}`),
+    printable(
+      `Target:    ${target}${classes ? `, with ${classes[1]} as positive and ${classes[0]} as negative` : ""}`,
+    ),
     printable(
       `Features:  ${listSome(features, MOST_FEATURES) || "none but position and time"}`,
     ),
@@ -55,7 +66,7 @@ export function planLines({
 }
 
 /** The parameters that set a candidate apart from the others of its entry. */
-function paramsText(
+export function paramsText(
   { config }: ExperimentView,
   model: string,
   params: Params,
@@ -74,6 +85,8 @@ function leaderboardLines(
   const ranked = items.filter((item) => item.rank !== null);
   const typical = ranked[0]?.mean;
   if (typeof typical !== "number") return [];
+  const signed = (gap: number) =>
+    `${gap < 0 ? "" : "+"}${scoreFormat(typical)(gap)}`;
   const isTied = (item: LeaderboardItem) =>
     item.tiedWithBest === true && item.rank !== 1;
   const lines = tableLines([
@@ -96,6 +109,14 @@ function leaderboardLines(
       typical,
     ),
     textColumn(
+      "From the best (95%)",
+      ranked.map(({ rank, difference }) =>
+        rank !== 1 && difference
+          ? `${signed(difference.low)} to ${signed(difference.high)}`
+          : "",
+      ),
+    ),
+    textColumn(
       "",
       ranked.map((item) => (isTied(item) ? "~" : "")),
     ),
@@ -104,7 +125,7 @@ function leaderboardLines(
       ranked.map((item) => paramsText(experiment, item.model, item.params)),
     ),
   ]);
-  const hidden = experiment.work.candidates - items.length;
+  const hidden = experiment.work.candidates - ranked.length;
   if (hidden > 0) {
     lines.push(
       styled(
@@ -117,6 +138,15 @@ function leaderboardLines(
     lines.push(styled("dim", "~ these folds cannot tell it from the best"));
   }
   return [styled("bold", "Leaderboard"), ...lines];
+}
+
+function intervalColumn(winners: Winner[], typical: number): TableColumn[] {
+  if (!winners.some(({ testInterval }) => testInterval)) return [];
+  const format = scoreFormat(typical);
+  const cells = winners.map(({ testInterval: range }) =>
+    range ? `${format(range.low)} to ${format(range.high)}` : "-",
+  );
+  return [textColumn("95% interval", cells)];
 }
 
 function winnerLines(experiment: ExperimentView): string[] {
@@ -148,6 +178,7 @@ function winnerLines(experiment: ExperimentView): string[] {
       winners.map((winner) => winner.test?.[metric]),
       typical,
     ),
+    ...intervalColumn(winners, typical),
     textColumn(
       "Model id",
       winners.map((winner) => winner.modelId),
@@ -182,6 +213,15 @@ function historyNotes(items: LeaderboardItem[]): string[] {
     : [];
 }
 
+function reuseLines({
+  reused: { candidates, winners },
+}: ExperimentView): string[] {
+  if (candidates + winners === 0) return [];
+  return [
+    `Reused:    ${counted(candidates, "candidate")} and ${counted(winners, "refit")} of earlier experiments`,
+  ];
+}
+
 export function experimentBlocks(
   experiment: ExperimentView,
   items: LeaderboardItem[],
@@ -191,14 +231,14 @@ export function experimentBlocks(
     (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
   const heading = `${styled("bold", printable(name))} (${id}) ${finishedAt ? `${status} in ${formatDuration(seconds)}` : `is ${status}`}`;
   const failures = items
-    .filter((item) => item.error !== null)
+    .filter((item) => item.status === "failed")
     .slice(0, MOST_REASONS)
     .map(
       ({ model, params, error }) =>
         `${model} ${paramsText(experiment, model, params)} is not ranked. ${error}`,
     );
   return [
-    [heading, ...planLines(experiment)],
+    [heading, ...planLines(experiment), ...reuseLines(experiment)],
     [
       ...leaderboardLines(experiment, items),
       ...noteLines([...historyNotes(items), ...failures]),

@@ -28,17 +28,21 @@ export function shortNumber(value: number): string {
 }
 
 /** Scores line up at the point, with five significant digits for one of the size of `typical`. */
+export function scoreFormat(typical: number): (score: number) => string {
+  const digits = Math.floor(Math.log10(Math.abs(typical) || 1));
+  const decimals = Math.max(0, 4 - digits);
+  return (score) =>
+    decimals > 9 || Math.abs(score) >= 1e12
+      ? score.toExponential(4)
+      : score.toFixed(decimals);
+}
+
 export function scoreColumn(
   title: string,
   scores: (number | null | undefined)[],
   typical: number,
 ): TableColumn {
-  const digits = Math.floor(Math.log10(Math.abs(typical) || 1));
-  const decimals = Math.max(0, 4 - digits);
-  const format = (score: number) =>
-    decimals > 9 || Math.abs(score) >= 1e12
-      ? score.toExponential(4)
-      : score.toFixed(decimals);
+  const format = scoreFormat(typical);
   return {
     title,
     right: true,

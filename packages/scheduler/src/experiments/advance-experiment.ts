@@ -1,9 +1,11 @@
 import { counted } from "@gridfold/spec";
 import type { Transaction } from "../database.js";
-import type { Task } from "../generated/client.js";
+import type { QueuedTask } from "../queue.js";
+import { continueSearch } from "../searches/continue-search.js";
+import { dropLateWork } from "../searches/drop-late-work.js";
 import type { ClaimedTask } from "../tasks/claim-task.js";
-import type { StoredExperiment } from "./read-experiment.js";
 import { hasPending, releaseWinner } from "./release-winner.js";
+import type { StoredExperiment } from "./stored-experiment.js";
 
 interface Totals {
   total: number;
@@ -69,19 +71,28 @@ async function findDue(
 }
 
 /**
- * Takes each of these entries that has no candidate pending to its next stage, and ends the
+ * Takes each of these entries that has no candidate pending to its next round or its winner, and ends the
  * experiment if nothing is left. Call it under the experiment's lock. Returns the tasks to enqueue.
  */
 export async function advanceEntries(
   tx: Transaction,
   experiment: StoredExperiment,
   entries: Iterable<number>,
-): Promise<Task[]> {
-  const released: Task[] = [];
-  for (const entry of await findDue(tx, experiment.id, entries)) {
-    released.push(...(await releaseWinner(tx, experiment.id, entry)));
+): Promise<QueuedTask[]> {
+  const { id, config } = experiment;
+  const isLate = await dropLateWork(tx, experiment);
+  let released: QueuedTask[] = [];
+  for (const entry of await findDue(
+    tx,
+    id,
+    isLate ? config.models.keys() : entries,
+  )) {
+    const round = await continueSearch(tx, experiment, entry, isLate);
+    released = released.concat(
+      round.length > 0 ? round : await releaseWinner(tx, id, entry),
+    );
   }
-  await endIfDone(tx, experiment.id, await recount(tx, experiment.id));
+  await endIfDone(tx, id, await recount(tx, id));
   return released;
 }
 
@@ -91,19 +102,22 @@ export async function advanceExperiment(
   { experiment, counts, cost }: ClaimedTask,
   outcome: { durationMs: number } | "failed",
   entries: number[],
-): Promise<Task[]> {
+): Promise<QueuedTask[]> {
   if (!counts) return [];
   const { id } = experiment;
   const [failed, durationMs] =
     outcome === "failed" ? [1, 0] : [0, outcome.durationMs];
-  const [totals] = await tx.$queryRaw<Totals[]>`
+  const [totals] = await tx.$queryRaw<(Totals & { isLate: boolean | null })[]>`
     UPDATE experiments
     SET tasks_completed = tasks_completed + ${1 - failed}, tasks_failed = tasks_failed + ${failed},
         cost_done = cost_done + ${cost}, busy_ms = busy_ms + ${durationMs}
     WHERE id = ${id}
-    RETURNING tasks_total AS total, tasks_completed AS completed, tasks_failed AS failed`;
+    RETURNING tasks_total AS total, tasks_completed AS completed, tasks_failed AS failed,
+              deadline_at < now() AS "isLate"`;
   const due = await findDue(tx, id, entries);
-  if (due.length > 0) return advanceEntries(tx, experiment, due);
+  if (due.length > 0 || totals?.isLate) {
+    return advanceEntries(tx, experiment, due);
+  }
   await endIfDone(tx, id, totals);
   return [];
 }

@@ -12,7 +12,7 @@ import {
 import { tieFactor } from "@gridfold/learn";
 import type { Database } from "../database.js";
 import { Prisma } from "../generated/client.js";
-import type { StoredExperiment } from "./read-experiment.js";
+import type { StoredExperiment } from "./stored-experiment.js";
 
 const { sql, empty, join } = Prisma;
 

@@ -13,13 +13,10 @@ import {
   readLeaderboardRows,
   type LeaderboardRow,
 } from "./leaderboard-rows.js";
-import {
-  findExperiment,
-  readBest,
-  type StoredExperiment,
-} from "./read-experiment.js";
+import { readBest } from "./read-experiment.js";
+import { findExperiment, type StoredExperiment } from "./stored-experiment.js";
 
-export function metricsOf({ plan }: StoredExperiment): MetricName[] {
+function metricsOf({ plan }: StoredExperiment): MetricName[] {
   return [
     ...REGRESSION_METRICS,
     ...(plan.classes ? CLASSIFICATION_METRICS : []),

@@ -1,40 +1,25 @@
 import {
   hasEnded,
-  type ExperimentConfig,
   type ExperimentsQuery,
   type ExperimentView,
+  type Interval,
   type Metrics,
   type ModelTypeName,
   type Page,
   type Params,
-  type Plan,
   type ScoredCandidate,
   type Winner,
 } from "@gridfold/spec";
-import { fromJson, type Database, type Transaction } from "../database.js";
-import type { Experiment, Prisma } from "../generated/client.js";
+import type { Database } from "../database.js";
+import type { Prisma } from "../generated/client.js";
 import { pageNewestFirst } from "../paging.js";
 import { viewPlan } from "../planning/plan-experiment.js";
-import { noSuchExperiment } from "./lock-experiment.js";
+import { readVerdict } from "./read-verdict.js";
+import {
+  decodeExperiment,
+  type StoredExperiment,
+} from "./stored-experiment.js";
 import { estimateProgress } from "./time-left.js";
-
-export type StoredExperiment = Omit<Experiment, "config" | "plan"> & {
-  config: ExperimentConfig;
-  plan: Plan;
-};
-
-function decode(row: Experiment): StoredExperiment {
-  return { ...row, config: fromJson(row.config), plan: fromJson(row.plan) };
-}
-
-export async function findExperiment(
-  db: Transaction,
-  id: string,
-): Promise<StoredExperiment> {
-  const row = await db.experiment.findUnique({ where: { id } });
-  if (!row) throw noSuchExperiment(id);
-  return decode(row);
-}
 
 type BestRow = Omit<ScoredCandidate, "model"> & {
   entry: number;
@@ -61,6 +46,7 @@ interface WinnerRow {
   folds: number[];
   train: Metrics;
   test: Metrics | null;
+  testInterval: Interval | null;
 }
 
 async function readWinners(
@@ -68,22 +54,55 @@ async function readWinners(
   { id, config }: StoredExperiment,
 ): Promise<Winner[]> {
   const rows = await db.$queryRaw<WinnerRow[]>`
-    SELECT m.id, m.entry, c.type, c.params, c.mean, c.std, c.folds, m.train, m.test
+    SELECT m.id, m.entry, c.type, c.params, c.mean, c.std, c.folds, m.train, m.test,
+           m.findings -> 'intervals' -> ${config.metric}::text AS "testInterval"
     FROM models m
     JOIN candidates c ON c.experiment_id = m.experiment_id AND c.index = m.candidate_index
     WHERE m.experiment_id = ${id} ORDER BY m.entry`;
   return rows.map(
-    ({ id: modelId, entry, type, params, mean, std, folds, train, test }) => ({
+    ({
+      id: modelId,
+      entry,
+      type,
+      params,
+      mean,
+      std,
+      folds,
+      train,
+      test,
+      testInterval,
+    }) => ({
       model: config.models[entry]?.name ?? type,
       type,
       params,
       modelId,
       cv: { mean, std, folds },
-      testInterval: null,
       train,
       test,
+      testInterval,
     }),
   );
+}
+
+/** What happened on the way that another run might not repeat. */
+function runWarnings({
+  config,
+  engine,
+  deadlineAt,
+  finishedAt,
+}: StoredExperiment): string[] {
+  const warnings: string[] = [];
+  if (deadlineAt && deadlineAt < (finishedAt ?? new Date())) {
+    warnings.push(
+      `The time budget of ${config.search.maxSeconds} s ran out. Each winner is the best of what had finished.`,
+    );
+  }
+  if (engine === null) {
+    warnings.push(
+      "Gridfold's engine was upgraded in the middle of this experiment, so its scores may be from two versions.",
+    );
+  }
+  return warnings;
 }
 
 export async function viewExperiment(
@@ -111,7 +130,10 @@ export async function viewExperiment(
       config.dataset === experiment.datasetId
         ? (dataset?.name ?? "")
         : config.dataset,
-    reused: { candidates: 0, winners: 0 },
+    reused: {
+      candidates: experiment.reusedCandidates,
+      winners: experiment.reusedWinners,
+    },
     best: best
       ? {
           model: config.models[best.entry]?.name ?? best.type,
@@ -121,7 +143,7 @@ export async function viewExperiment(
           std: best.std,
         }
       : null,
-    verdict: null,
+    verdict: await readVerdict(db, experiment),
     metric: config.metric,
     tasks: {
       total: experiment.tasksTotal,
@@ -131,6 +153,7 @@ export async function viewExperiment(
     progress: estimateProgress(experiment, running),
     winners: await readWinners(db, experiment),
     ...viewPlan(plan),
+    warnings: [...plan.warnings, ...runWarnings(experiment)],
     config,
     createdAt: experiment.createdAt.toISOString(),
     startedAt: experiment.startedAt?.toISOString() ?? null,
@@ -176,7 +199,7 @@ export async function listExperiments(
   );
   const items: ExperimentView[] = [];
   for (const row of page.items) {
-    items.push(await viewExperiment(db, decode(row)));
+    items.push(await viewExperiment(db, decodeExperiment(row)));
   }
   return { ...page, items };
 }

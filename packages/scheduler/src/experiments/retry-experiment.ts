@@ -5,7 +5,7 @@ import { enqueue } from "../tasks/enqueue.js";
 import { prioritize } from "../tasks/priority.js";
 import { advanceEntries } from "./advance-experiment.js";
 import { lockExperiment, noSuchExperiment } from "./lock-experiment.js";
-import { findExperiment } from "./read-experiment.js";
+import { findExperiment } from "./stored-experiment.js";
 
 /** Runs the tasks that failed or were cancelled again, with fresh attempts, and no others. */
 export async function retryExperiment(

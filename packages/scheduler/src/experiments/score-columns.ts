@@ -1,6 +1,6 @@
 import type { Params, ScoreColumns } from "@gridfold/spec";
 import type { Database } from "../database.js";
-import { findExperiment } from "./read-experiment.js";
+import { findExperiment } from "./stored-experiment.js";
 
 interface Row {
   entry: number;

@@ -1,60 +1,67 @@
 import { isDeepStrictEqual } from "node:util";
 import {
   codeOf,
-  counted,
   ENGINE,
   Refusal,
+  upgradeConfig,
   type ExperimentConfig,
 } from "@gridfold/spec";
-import { newId, toJson, type Database } from "../database.js";
+import { newId, toJson, type Database, type Transaction } from "../database.js";
 import { findReadyDataset } from "../datasets/read-dataset.js";
 import { forecastRows } from "../forecasts/forecast-rows.js";
 import { planExperiment, type Planned } from "../planning/plan-experiment.js";
+import type { QueuedTask } from "../queue.js";
+import { startRound } from "../searches/start-round.js";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
 import { prioritize } from "../tasks/priority.js";
+import { advanceEntries } from "./advance-experiment.js";
+import type { StoredExperiment } from "./stored-experiment.js";
 
-function listTasks(
-  experimentId: string,
-  config: ExperimentConfig,
+/** Returns those that can start. */
+async function writeTasks(
+  tx: Transaction,
+  experiment: StoredExperiment,
   { candidates, schedule }: Planned,
-) {
-  const scoring = schedule.scoreTasks.map((task) => {
-    const entries = new Set(
-      task.candidates.map((index) => candidates[index]?.entry ?? 0),
-    );
-    const names = [...entries]
-      .map((entry) => config.models[entry]?.name)
-      .join(", ");
-    const folds =
-      task.folds.length === 1
-        ? `fold ${(task.folds[0] ?? 0) + 1}`
-        : "all folds";
-    const label = `${names}, ${counted(task.candidates.length, "candidate")}, ${folds}`;
-
-    return {
-      ...task,
-      kind: "score",
-      status: "pending",
-      label,
-    } as const;
-  });
+): Promise<QueuedTask[]> {
+  const { id, config } = experiment;
+  const scoring = await startRound(tx, experiment, candidates, 0);
   const refits = schedule.refitCosts.map((cost, entry) => {
-    const label = `refit the best ${config.models[entry]?.name}`;
+    const label = `${config.name}: refit the best ${config.models[entry]?.name}`;
     return {
+      id: `${id}-refit${entry}`,
+      experimentId: id,
+      label,
       cost,
       entry,
       kind: "refit",
       status: "blocked",
-      label,
     } as const;
   });
-  return [...scoring, ...refits].map((task, index) => ({
+  const { forecasts, tasks: forecastTasks } = forecastRows(
+    id,
+    config,
+    config.forecasts,
+  );
+  const forecasting = forecastTasks.map((task) => ({
     ...task,
-    id: `${experimentId}-${index}`,
-    experimentId,
-    label: `${config.name}: ${task.label}`,
+    cost: schedule.forecastCosts[task.entry] ?? 0,
   }));
+
+  const tasks = await prioritize(tx, config, [
+    ...scoring,
+    ...refits,
+    ...forecasting,
+  ]);
+  await tx.forecast.createMany({ data: forecasts });
+  await tx.task.createMany({ data: tasks });
+  // The cache may have had all of an entry's first round.
+  const released = await advanceEntries(
+    tx,
+    experiment,
+    config.cache ? config.models.keys() : [],
+  );
+  return [...tasks.filter((task) => task.status === "pending"), ...released];
 }
 
 async function findRepeated(
@@ -65,7 +72,12 @@ async function findRepeated(
   if (idempotencyKey === undefined) return undefined;
   const earlier = await db.experiment.findUnique({ where: { idempotencyKey } });
   if (!earlier) return undefined;
-  if (isDeepStrictEqual(earlier.config, JSON.parse(JSON.stringify(config)))) {
+  if (
+    isDeepStrictEqual(
+      upgradeConfig(earlier.config),
+      JSON.parse(JSON.stringify(config)),
+    )
+  ) {
     return { id: earlier.id, isNew: false };
   }
   throw Refusal.at(
@@ -87,45 +99,28 @@ export async function submitExperiment(
 
   const dataset = await findReadyDataset(db, config.dataset, "dataset");
   const planned = await planExperiment(config, await cache.open(dataset));
+  const { plan, schedule } = planned;
   const id = newId("exp");
-  const { forecasts, tasks: forecastTasks } = forecastRows(
-    id,
-    config,
-    config.forecasts,
-  );
-  const unplaced = [
-    ...listTasks(id, config, planned),
-    ...forecastTasks.map((task) => ({
-      ...task,
-      cost: planned.schedule.forecastCosts[task.entry] ?? 0,
-    })),
-  ];
-  let tasks;
   try {
-    tasks = await db.$transaction(async (tx) => {
-      await tx.experiment.create({
-        select: { id: true },
+    const tasks = await db.$transaction(async (tx) => {
+      const row = await tx.experiment.create({
         data: {
           id,
           name: config.name,
           datasetId: dataset.id,
           config: toJson(config),
-          plan: toJson(planned.plan),
+          plan: toJson(plan),
           idempotencyKey,
           engine: ENGINE,
-          tasksTotal: unplaced.length,
-          costTotal: unplaced.reduce((sum, task) => sum + task.cost, 0),
+          tasksTotal: 0,
+          costTotal: 0,
+          laterCosts: schedule.laterCosts,
         },
       });
-      await tx.$executeRaw`
-        INSERT INTO candidates (experiment_id, index, entry, type, params)
-        SELECT ${id}, * FROM json_to_recordset(${JSON.stringify(planned.candidates)}::json)
-          AS given (index int, entry int, type text, params json)`;
-      await tx.forecast.createMany({ data: forecasts });
-      const placed = await prioritize(tx, config, unplaced);
-      await tx.task.createMany({ data: placed });
-      return placed;
+      return writeTasks(tx, { ...row, config, plan }, planned);
     });
+    await enqueue(services, tasks);
+    return { id, isNew: true };
   } catch (error) {
     // Another request may have used the key, or deleted the dataset, since they were looked up.
     const raced =
@@ -137,9 +132,4 @@ export async function submitExperiment(
     }
     throw error;
   }
-  await enqueue(
-    services,
-    tasks.filter((task) => task.status === "pending"),
-  );
-  return { id, isNew: true };
 }

@@ -14,15 +14,21 @@ interface Totals {
   status: ExperimentStatus;
   costTotal: number;
   costDone: number;
+  /** Of rounds that have no tasks yet. */
+  laterCosts: number[];
   /** The time that the tasks behind `costDone` took. */
   busyMs: number;
 }
 
 /** Assumes that as many tasks will run side by side as do now. */
 export function estimateProgress(
-  { status, costTotal, costDone, busyMs }: Totals,
+  { status, costDone, busyMs, ...totals }: Totals,
   running: { cost: number; elapsedMs: number }[],
 ): ExperimentView["progress"] {
+  const costTotal = totals.laterCosts.reduce(
+    (sum, cost) => sum + cost,
+    totals.costTotal,
+  );
   if (status === "cancelled") {
     return { fraction: costDone / costTotal, secondsLeft: 0 };
   }

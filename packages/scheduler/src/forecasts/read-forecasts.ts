@@ -4,7 +4,7 @@ import type {
   ForecastValues,
 } from "@gridfold/spec";
 import { fromJson, type Database } from "../database.js";
-import { findExperiment } from "../experiments/read-experiment.js";
+import { findExperiment } from "../experiments/stored-experiment.js";
 
 /** Joins tasks' results in the order of the request's hours. */
 function joinParts(

@@ -4,8 +4,8 @@ import {
   lockExperiment,
   noSuchExperiment,
 } from "../experiments/lock-experiment.js";
-import { findExperiment } from "../experiments/read-experiment.js";
 import { hasPending, releaseWinner } from "../experiments/release-winner.js";
+import { findExperiment } from "../experiments/stored-experiment.js";
 import type { Task } from "../generated/client.js";
 import { checkForecasts } from "../planning/forecasts.js";
 import type { Services } from "../services.js";

@@ -1,6 +1,7 @@
 import {
   quote,
   Refusal,
+  type Diagnostics,
   type ModelDescription,
   type ModelView,
   type Page,
@@ -8,7 +9,7 @@ import {
 } from "@gridfold/spec";
 import type pg from "pg";
 import { readChunks } from "../chunks.js";
-import type { Database } from "../database.js";
+import { fromJson, type Database } from "../database.js";
 import { pageNewestFirst } from "../paging.js";
 
 export function noSuchModel(id: string): Refusal {
@@ -41,6 +42,22 @@ export async function readModel(db: Database, id: string): Promise<ModelView> {
   const [model] = await readModels(db, [id]);
   if (!model) throw noSuchModel(id);
   return model;
+}
+
+export async function readDiagnostics(
+  db: Database,
+  id: string,
+): Promise<Diagnostics> {
+  const model = await db.model.findUnique({
+    where: { id },
+    select: { diagnostics: true },
+  });
+  if (!model) throw noSuchModel(id);
+  if (model.diagnostics !== null) return fromJson(model.diagnostics);
+  throw new Refusal(
+    "An earlier version saved this model without diagnostics. Run its config again.",
+    "not-found",
+  );
 }
 
 export async function listModels(

@@ -9,7 +9,7 @@ import { fromJson } from "../database.js";
 import {
   findExperiment,
   type StoredExperiment,
-} from "../experiments/read-experiment.js";
+} from "../experiments/stored-experiment.js";
 import type { TaskKind } from "../generated/client.js";
 import type { Services } from "../services.js";
 import { failTask } from "./fail-task.js";
@@ -60,18 +60,19 @@ export async function claimTask(
   const { experimentId, kind, cost, counts } = row;
   const experiment = await findExperiment(db, experimentId);
   if (experiment.status === "queued") {
-    await db.experiment.updateMany({
-      where: { id: experimentId, status: "queued" },
-      data: { status: "running", startedAt: new Date() },
-    });
+    await db.$executeRaw`
+      UPDATE experiments SET status = 'running', started_at = now(),
+        deadline_at = now() + ${experiment.config.search.maxSeconds ?? null}::float8 * interval '1 second'
+      WHERE id = ${experimentId} AND status = 'queued'`;
   }
   const stored = await db.candidate.findMany({
     where: { experimentId, index: { in: row.candidates } },
-    select: { index: true, entry: true, type: true, params: true },
+    select: { index: true, entry: true, type: true, params: true, share: true },
     orderBy: { index: "asc" },
   });
-  const candidates = stored.map((each): Candidate => ({
+  const candidates = stored.map(({ share, ...each }): Candidate => ({
     ...each,
+    ...(share !== null && { share }),
     type: each.type as ModelTypeName,
     params: fromJson(each.params),
   }));

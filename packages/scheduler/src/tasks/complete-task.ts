@@ -1,5 +1,6 @@
 import type { FoldScore } from "@gridfold/learn";
 import type { ForecastValues } from "@gridfold/spec";
+import { copyModel } from "../cache/models.js";
 import { toJson } from "../database.js";
 import { advanceExperiment } from "../experiments/advance-experiment.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
@@ -13,6 +14,7 @@ import { isStillOwed } from "./status.js";
 export type TaskResult =
   | { kind: "score"; scores: FoldScore[] }
   | ({ kind: "refit" } & RefitResult)
+  | { kind: "copy"; modelId: string }
   | { kind: "forecast"; values: ForecastValues };
 
 /**
@@ -40,9 +42,10 @@ export async function completeTask(
     if (count === 0) return undefined;
 
     if (result.kind === "refit") await recordModel(tx, task, result);
+    if (result.kind === "copy") await copyModel(tx, task, result.modelId);
     const entries =
       result.kind === "score"
-        ? await recordScores(tx, task, result.scores)
+        ? await recordScores(tx, task, result.scores, durationMs)
         : [];
     return advanceExperiment(tx, task, { durationMs }, entries);
   });

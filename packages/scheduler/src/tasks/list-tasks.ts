@@ -1,6 +1,6 @@
 import type { Page, TasksQuery, TaskView } from "@gridfold/spec";
 import type { Database } from "../database.js";
-import { findExperiment } from "../experiments/read-experiment.js";
+import { findExperiment } from "../experiments/stored-experiment.js";
 import { offsetOf, pageFrom } from "../paging.js";
 
 /** In the order in which they were due to start. */

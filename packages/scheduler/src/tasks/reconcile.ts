@@ -1,10 +1,13 @@
 import { Lock } from "../database.js";
 import { failAbandonedImports } from "../datasets/fail-import.js";
+import { endLateSearches } from "../experiments/end-late-searches.js";
 import type { Services } from "../services.js";
 import { OWED } from "./status.js";
 
 /** Enqueues the tasks that Postgres says are owed and the queue lacks. Returns how many. */
-export async function reconcile({ db, queue }: Services): Promise<number> {
+export async function reconcile(services: Services): Promise<number> {
+  const { db, queue } = services;
+  await endLateSearches(services);
   await failAbandonedImports(db);
   return db.$transaction(async (tx) => {
     const [lock] = await tx.$queryRaw<{ held: boolean }[]>`

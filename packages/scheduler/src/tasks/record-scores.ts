@@ -1,68 +1,48 @@
-import { summarize, type FoldScore } from "@gridfold/learn";
-import { asLoss, type MetricName } from "@gridfold/spec";
+import { costAlone, type FoldScore } from "@gridfold/learn";
+import { keepScores } from "../cache/scores.js";
 import type { Transaction } from "../database.js";
+import { finishCandidates } from "../searches/finish-candidates.js";
 import type { ClaimedTask } from "./claim-task.js";
 
-function judge(metric: MetricName, folds: (number | null)[]) {
-  const { mean, std } = summarize(folds.map((score) => score ?? NaN));
-  if (Number.isFinite(mean)) {
-    return {
-      status: "completed",
-      mean,
-      std,
-      folds,
-      loss: asLoss(metric, mean),
-    };
-  }
-  const where = folds.includes(null)
-    ? `on fold ${folds.indexOf(null) + 1}`
-    : "on average";
-  const cause =
-    metric === "r2"
-      ? "r2 is undefined when all the scored targets are equal."
-      : "The errors are too large for 64-bit numbers.";
-  return {
-    status: "failed",
-    folds: [],
-    error: `Its ${metric} ${where} is not a finite number. ${cause}`,
-  };
+/** Candidates share fits, so each is given a part of the task's time by what it would cost alone. */
+function shareOutTime(
+  { experiment, candidates, folds }: ClaimedTask,
+  durationMs: number,
+): Map<number, number> {
+  const { shape } = experiment.plan;
+  const costs = candidates.map((each) => (shape ? costAlone(each, shape) : 1));
+  const total = folds.length * costs.reduce((sum, cost) => sum + cost, 0);
+  return new Map(
+    candidates.map(({ index }, at) => [
+      index,
+      (durationMs * (costs[at] ?? 0)) / total,
+    ]),
+  );
 }
 
 /**
- * Stores fold scores, and gives a mean to each candidate that now has them all. Returns the
- * entries of those. The work depends on the size of the task, not of the experiment.
+ * Stores fold scores, and finishes each candidate that now has them all. Returns the entries of
+ * those. The work depends on the size of the task, not of the experiment.
  */
 export async function recordScores(
   tx: Transaction,
   task: ClaimedTask,
   scores: FoldScore[],
+  durationMs: number,
 ): Promise<number[]> {
-  const { id, config, plan } = task.experiment;
-  await tx.$executeRaw`
-    INSERT INTO fold_scores (experiment_id, candidate_index, fold, metrics, rows_without_history)
-    SELECT ${id}, * FROM json_to_recordset(${JSON.stringify(scores)}::json)
-      AS given (candidate int, fold int, metrics json, "rowsWithoutHistory" int)`;
-
-  const indices = task.candidates.map(({ index }) => index);
-  const finished = await tx.$queryRaw<
-    { index: number; folds: (number | null)[] }[]
-  >`
-    SELECT candidate_index AS index, json_agg(metrics -> ${config.metric}::text ORDER BY fold) AS folds
-    FROM fold_scores WHERE experiment_id = ${id} AND candidate_index = ANY(${indices}::int[])
-    GROUP BY candidate_index HAVING count(*) = ${plan.folds.length}`;
-  if (finished.length === 0) return [];
-
-  const verdicts = finished.map(({ index, folds }) => ({
-    index,
-    ...judge(config.metric, folds),
+  const { experiment } = task;
+  const times = shareOutTime(task, durationMs);
+  const timed = scores.map((score) => ({
+    ...score,
+    fitMs: times.get(score.candidate),
   }));
-  const changed = await tx.$queryRaw<{ entry: number }[]>`
-    UPDATE candidates c
-    SET status = v.status, error = v.error, mean = v.mean, std = v.std, loss = v.loss,
-        folds = v.folds, finished_at = now()
-    FROM json_to_recordset(${JSON.stringify(verdicts)}::json)
-      AS v (index int, status candidate_status, error text, mean float8, std float8, loss float8, folds float8[])
-    WHERE c.experiment_id = ${id} AND c.index = v.index AND c.index = ANY(${indices}::int[])
-    RETURNING c.entry`;
-  return changed.map(({ entry }) => entry);
+  await tx.$executeRaw`
+    INSERT INTO fold_scores (experiment_id, candidate_index, fold, metrics, rows_without_history, fit_ms)
+    SELECT ${experiment.id}, * FROM json_to_recordset(${JSON.stringify(timed)}::json)
+      AS given (candidate int, fold int, metrics json, "rowsWithoutHistory" int, "fitMs" float8)`;
+  const finished = await finishCandidates(tx, experiment, task.candidates, {
+    reused: false,
+  });
+  if (finished.length > 0) await keepScores(tx, experiment, finished);
+  return finished.map(({ entry }) => entry);
 }

@@ -1,0 +1,61 @@
+import {
+  METRIC_TITLES,
+  type ExperimentView,
+  type Verdict,
+} from "@gridfold/spec";
+import { paramsText } from "./experiment.js";
+import { scoreFormat } from "./table.js";
+import { printable, styled } from "./terminal.js";
+
+function percent(share: number): string {
+  return share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
+}
+
+function factLines(
+  experiment: ExperimentView,
+  { best, baseline, cheapestTied, importances }: Verdict,
+): string[] {
+  const { metric } = experiment;
+  const format = scoreFormat(best.mean);
+  const lines: string[] = [];
+  if (typeof baseline?.mean === "number") {
+    const test = baseline.test?.[metric];
+    const onTest =
+      typeof test === "number" ? `, and ${format(test)} on the test rows` : "";
+    lines.push(
+      `Baseline:  predicting the mean has a CV ${METRIC_TITLES[metric]} of ${format(baseline.mean)}${onTest}`,
+    );
+  }
+  if (cheapestTied) {
+    const { model, params, mean, relativeCost } = cheapestTied;
+    lines.push(
+      `Cheapest:  ${model} ${paramsText(experiment, model, params)} is tied with the best at ${format(mean)}, ` +
+        `for about ${percent(relativeCost)} of its cost`,
+    );
+  }
+  for (const { model, params } of importances.filter(
+    (each) => each.params.length > 1,
+  )) {
+    lines.push(
+      `Matters:   for ${model}, ${params.map(({ name, share }) => `${name} ${percent(share)}`).join(", ")}`,
+    );
+  }
+  return lines;
+}
+
+/** Printed last, where a terminal leaves it in view. */
+export function verdictLines(experiment: ExperimentView): string[] {
+  const { id, verdict } = experiment;
+  if (!verdict) return [];
+  return [
+    styled("bold", "Verdict"),
+    ...[verdict.summary, ...factLines(experiment, verdict)].map(printable),
+    ...verdict.warnings.map(
+      ({ message }) =>
+        `${styled("yellow", "Warning:")}   ${printable(message)}`,
+    ),
+    ...(verdict.widenedConfig
+      ? [`To try wider grids, reusing what is done: gridfold widen ${id}`]
+      : []),
+  ];
+}

@@ -1,0 +1,67 @@
+import { createHash } from "node:crypto";
+import {
+  DEFAULT_FOLDS,
+  ENGINE,
+  withDefaults,
+  type Candidate,
+} from "@gridfold/spec";
+import type { StoredExperiment } from "../experiments/stored-experiment.js";
+
+function sortKeys(_: string, value: unknown): unknown {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) {
+    return value;
+  }
+  return Object.fromEntries(
+    Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)),
+  );
+}
+
+function hashOf(text: string): string {
+  return createHash("sha256").update(text).digest("base64url");
+}
+
+/**
+ * Returns the function that hashes all that affects a candidate's scores, or nothing if this
+ * experiment neither takes nor gives results. What is known to have no effect is blanked, so a
+ * key that is added to configs later can cost a reuse but cannot cause a wrong one.
+ */
+export function cacheKeysOf({
+  config,
+  plan,
+  datasetId,
+  engine,
+}: StoredExperiment) {
+  if (!config.cache || engine !== ENGINE) return undefined;
+  const { validation, search } = config;
+  const settings = {
+    ...config,
+    name: null,
+    priority: null,
+    metric: null,
+    search: null,
+    models: null,
+    forecasts: null,
+    dataset: null,
+    target: null,
+    features: null,
+    derived: null,
+    where: null,
+    missing: null,
+    positiveLabel: null,
+    validation: {
+      folds: DEFAULT_FOLDS,
+      ...validation,
+    },
+  };
+  const design = { ...plan, work: null, warnings: null, shape: null };
+  const context = hashOf(
+    JSON.stringify([ENGINE, datasetId, settings, design], sortKeys),
+  );
+  return ({ type, params, share }: Candidate) => {
+    const allowance =
+      share === undefined ? null : [share, search.resource ?? "rows"];
+    return hashOf(
+      JSON.stringify([context, type, withDefaults(type, params), allowance]),
+    );
+  };
+}

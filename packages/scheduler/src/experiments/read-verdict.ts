@@ -1,0 +1,38 @@
+import {
+  judge,
+  type RankedCandidate,
+  type RefittedWinner,
+} from "@gridfold/learn";
+import { hasEnded, type ModelDescription, type Verdict } from "@gridfold/spec";
+import { fromJson, type Database } from "../database.js";
+import type { StoredExperiment } from "./stored-experiment.js";
+
+/** It reads every candidate, so the first reader keeps it for the others. */
+export async function readVerdict(
+  db: Database,
+  experiment: StoredExperiment,
+): Promise<Verdict | null> {
+  const { id, config, plan, status, finishedAt } = experiment;
+  if (!hasEnded(status)) return null;
+  if (experiment.verdict !== null) return fromJson(experiment.verdict);
+
+  const candidates = await db.$queryRaw<RankedCandidate[]>`
+    SELECT index, entry, type, params, folds, mean, std FROM candidates
+    WHERE experiment_id = ${id} AND loss IS NOT NULL ORDER BY loss, index`;
+  const models = await db.$queryRaw<
+    (Omit<RefittedWinner, "description"> & { description: string })[]
+  >`
+    SELECT entry, candidate_index AS "candidateIndex", description::text, train, test, findings
+    FROM models WHERE experiment_id = ${id} ORDER BY entry`;
+  const winners = models.map((model) => ({
+    ...model,
+    description: JSON.parse(model.description) as ModelDescription,
+  }));
+  const verdict = judge({ config, plan, candidates, winners });
+  if (verdict === null) return null;
+  // A retry may have reopened the experiment meanwhile.
+  await db.$executeRaw`
+    UPDATE experiments SET verdict = ${JSON.stringify(verdict)}::json
+    WHERE id = ${id} AND finished_at = ${finishedAt}::timestamptz`;
+  return verdict;
+}

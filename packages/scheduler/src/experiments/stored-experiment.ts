@@ -1,0 +1,30 @@
+import {
+  upgradeConfig,
+  type ExperimentConfig,
+  type Plan,
+} from "@gridfold/spec";
+import { fromJson, type Transaction } from "../database.js";
+import type { Experiment } from "../generated/client.js";
+import { noSuchExperiment } from "./lock-experiment.js";
+
+export type StoredExperiment = Omit<Experiment, "config" | "plan"> & {
+  config: ExperimentConfig;
+  plan: Plan;
+};
+
+export function decodeExperiment(row: Experiment): StoredExperiment {
+  return {
+    ...row,
+    config: upgradeConfig(row.config),
+    plan: fromJson(row.plan),
+  };
+}
+
+export async function findExperiment(
+  db: Transaction,
+  id: string,
+): Promise<StoredExperiment> {
+  const row = await db.experiment.findUnique({ where: { id } });
+  if (!row) throw noSuchExperiment(id);
+  return decodeExperiment(row);
+}

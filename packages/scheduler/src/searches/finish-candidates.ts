@@ -1,0 +1,67 @@
+import { summarize } from "@gridfold/learn";
+import { asLoss, type Candidate, type MetricName } from "@gridfold/spec";
+import type { Transaction } from "../database.js";
+import type { StoredExperiment } from "../experiments/stored-experiment.js";
+
+interface Scored {
+  index: number;
+  folds: (number | null)[];
+  fitMs: number | null;
+}
+
+const CAUSES: Partial<Record<MetricName, string>> = {
+  r2: "r2 is undefined when all the scored targets are equal.",
+  areaUnderROC: "It needs rows of both classes, and finite predictions.",
+  areaUnderPR: "It needs positive rows, and finite predictions.",
+};
+
+/** Only a candidate that had all the rows and trees gets a loss, and so a rank. */
+function judge(metric: MetricName, { folds }: Scored, { share }: Candidate) {
+  const { mean, std } = summarize(folds.map((score) => score ?? NaN));
+  if (Number.isFinite(mean)) {
+    return share === undefined
+      ? { status: "completed", mean, std, folds, loss: asLoss(metric, mean) }
+      : { status: "pruned", mean, std, folds };
+  }
+  const where = folds.includes(null)
+    ? `on fold ${folds.indexOf(null) + 1}`
+    : "on average";
+  const cause =
+    CAUSES[metric] ?? "The errors are too large for 64-bit numbers.";
+  return {
+    status: "failed",
+    folds: [],
+    error: `Its ${metric} ${where} is not a finite number. ${cause}`,
+  };
+}
+
+/** Gives a mean to those of these candidates that have a score on every fold, and returns them. */
+export async function finishCandidates(
+  tx: Transaction,
+  { id, config, plan }: StoredExperiment,
+  candidates: Candidate[],
+  { reused }: { reused: boolean },
+): Promise<Candidate[]> {
+  const indices = candidates.map(({ index }) => index);
+  const rows = await tx.$queryRaw<Scored[]>`
+    SELECT candidate_index AS index, json_agg(metrics -> ${config.metric}::text ORDER BY fold) AS folds,
+           sum(fit_ms) AS "fitMs"
+    FROM fold_scores WHERE experiment_id = ${id} AND candidate_index = ANY(${indices}::int[])
+    GROUP BY candidate_index HAVING count(*) = ${plan.folds.length}`;
+  if (rows.length === 0) return [];
+
+  const scored = new Map(rows.map((row) => [row.index, row]));
+  const outcomes = candidates.flatMap((candidate) => {
+    const row = scored.get(candidate.index);
+    return row ? [{ ...row, ...judge(config.metric, row, candidate) }] : [];
+  });
+  await tx.$executeRaw`
+    UPDATE candidates c
+    SET status = v.status, error = v.error, mean = v.mean, std = v.std, loss = v.loss, folds = v.folds,
+        fit_ms = v."fitMs", reused = ${reused}, finished_at = now()
+    FROM json_to_recordset(${JSON.stringify(outcomes)}::json) AS v (
+      index int, status candidate_status, error text, mean float8, std float8, loss float8,
+      folds float8[], "fitMs" float8)
+    WHERE c.experiment_id = ${id} AND c.index = v.index AND c.index = ANY(${indices}::int[])`;
+  return candidates.filter(({ index }) => scored.has(index));
+}
