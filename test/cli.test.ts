@@ -1,5 +1,11 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import path from "node:path";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { Api } from "./support/api.js";
@@ -63,6 +69,21 @@ describe("the embedded stack", () => {
       0,
       false,
     ]);
+  });
+
+  test("can be restored from a copy of its data folder", async () => {
+    const [folder, copy] = [sandbox.folder(), sandbox.folder()];
+    for (const each of [sandbox.root, folder, copy]) chmodSync(each, 0o755);
+    const config = configOf([{ type: "tree" }]);
+    const saved = await sandbox.gridfold(["run", config, "--json"], {
+      GRIDFOLD_DATA_DIR: folder,
+    }).ended;
+    expect(spawnSync("cp", ["-a", `${folder}/.`, copy]).status).toBe(0);
+    rmSync(folder, { recursive: true });
+    const restored = await sandbox.gridfold(["show", "mine", "--json"], {
+      GRIDFOLD_DATA_DIR: copy,
+    }).ended;
+    expect(JSON.parse(restored.stdout)).toEqual(JSON.parse(saved.stdout));
   });
 
   test("stops when the npm that started it is stopped", async () => {
@@ -340,6 +361,83 @@ describe("with a stack running", () => {
         )
       ).stderr,
     ).toContain("longitude: is required");
+  });
+
+  test("`init` writes a config that runs, whatever the columns are called, and replaces nothing", async () => {
+    const rows = simulatedCsv(200).split("\n").slice(1, -1);
+    const names = '"a: b",#1,true,__proto__,"y, really"';
+    write("odd names.csv", [names, ...rows].join("\n"));
+    write(
+      "labels.csv",
+      [
+        "a,b,kind,noise,rain",
+        ...rows.map((row) =>
+          row.replace(/[^,]+$/, (y) => (y > 15 ? "yes" : "no")),
+        ),
+      ].join("\n"),
+    );
+    const init = (...args) => gridfold("init", ...args);
+    expect(
+      (await init("odd names.csv", "--target", "y, really")).stdout,
+    ).toContain("Wrote odd names.yaml");
+    expect(
+      (await init("labels.csv", "--target", "rain", "-o", "-")).stdout,
+    ).toMatch(/# The target has two labels.\ntask: classification[^]*logistic/);
+    expect((await init("odd names.csv", "--target", "#1")).stderr).toContain(
+      "--force",
+    );
+    expect((await init("labels.csv", "--target", "rains")).stderr).toContain(
+      'Did you mean "rain"?',
+    );
+
+    const result = JSON.parse(
+      (await gridfold("run", "odd names.yaml", "--json")).stdout,
+    );
+    expect([result.status, result.features]).toEqual([
+      "completed",
+      ["a: b", "#1", "true", "__proto__"],
+    ]);
+  });
+
+  test("`retry` resumes, `widen` reuses, and `export` writes what `show` prints", async () => {
+    await gridfold(
+      "run",
+      configOf([
+        { type: "gbt", params: { maxDepth: 1 }, grid: { maxIter: [1, 2, 3] } },
+      ]),
+    );
+    const { stdout } = await gridfold("widen", "mine");
+    expect(stdout).toMatch(
+      /Reused: +3 candidates[^]*From the best[^]*95% interval[^]*Verdict\n.*gbt[^]*Baseline:/,
+    );
+    const [id] = /exp_\w+/.exec(stdout);
+    expect((await gridfold("export", id)).stdout).toMatch(
+      /^rank,model,type,maxDepth,maxIter,status.*\n1,gbt,gbt,1,/,
+    );
+    await gridfold("export", id, "-o", "all.json");
+    const exported = JSON.parse(
+      readFileSync(path.join(sandbox.root, "all.json"), "utf8"),
+    );
+    expect(exported).toMatchObject(
+      JSON.parse((await gridfold("show", id, "--json")).stdout),
+    );
+
+    const config = {
+      ...exported.config,
+      name: "resumed",
+      cache: false,
+      models: [{ type: "forest", params: { numTrees: 2000 } }],
+    };
+    await stack.api.post(
+      `/experiments/${(await stack.api.post("/experiments", config)).id}/cancel`,
+    );
+    expect(await gridfold("retry", "resumed")).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining("completed"),
+    });
+    expect((await gridfold("workers")).stdout).toMatch(
+      /Worker +Version[^]*idle[^]*Waiting: 0 tasks/,
+    );
   });
 
   test("`experiments` lists, shows and deletes, and a config may name a file directly", async () => {

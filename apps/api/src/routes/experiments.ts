@@ -14,8 +14,10 @@ import {
 import {
   API_PREFIX,
   experimentConfig,
+  experimentQuery,
   experimentsQuery,
   experimentView,
+  hasEnded,
   name,
   pageView,
   parse,
@@ -25,6 +27,7 @@ import {
 } from "@gridfold/spec";
 import type { Request, Response } from "express";
 import { z } from "zod";
+import { pollUntil } from "../waiting.js";
 import { route, type Route } from "./route.js";
 
 const KEY = "Idempotency-Key";
@@ -98,8 +101,15 @@ export function experimentRoutes(services: Services): Route[] {
       path: "/experiments/:id",
       name: "getExperiment",
       summary: "Read an experiment's progress, winners and verdict",
+      query: experimentQuery,
       answer: experimentView,
-      handle: ({ id }) => view(id),
+      handle: ({ id, query, response }) =>
+        pollUntil(
+          () => findExperiment(db, id),
+          ({ status }) => hasEnded(status),
+          query.wait,
+          response,
+        ).then((experiment) => viewExperiment(db, experiment)),
     }),
     route({
       method: "post",

@@ -18,7 +18,7 @@ import {
 } from "@gridfold/spec";
 import type { Response } from "express";
 import pLimit from "p-limit";
-import { whenAbandoned } from "../abandonment.js";
+import { whenAbandoned } from "../waiting.js";
 import { route, type Route } from "./route.js";
 
 /** A running query holds one of Node's four I/O threads, and files need the others. */

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import {
   readForecasts,
   requestForecasts,
@@ -15,10 +14,8 @@ import {
   type ForecastRequest,
 } from "@gridfold/spec";
 import { z } from "zod";
-import { whenAbandoned } from "../abandonment.js";
+import { pollUntil } from "../waiting.js";
 import { route, type Route } from "./route.js";
-
-const POLL_MS = 50;
 
 const several = strict({ forecasts: forecastRequests.min(1) });
 
@@ -55,14 +52,13 @@ export function forecastRoutes(services: Services): Route[] {
       answer: forecastsView.extend({ ids: z.array(z.string()) }),
       statuses: { 200: "All are done.", 202: "Some are still pending." },
       async handle({ id, query, body, response }) {
-        const deadline = performance.now() + 1000 * query.wait;
         const ids = await requestForecasts(services, id, ...readRequests(body));
-        const signal = whenAbandoned(response);
-        let forecasts = await readForecasts(db, id, ids);
-        while (forecasts.pending > 0 && performance.now() < deadline) {
-          await sleep(POLL_MS, undefined, { signal });
-          forecasts = await readForecasts(db, id, ids);
-        }
+        const forecasts = await pollUntil(
+          () => readForecasts(db, id, ids),
+          ({ pending }) => pending === 0,
+          query.wait,
+          response,
+        );
         response.status(forecasts.pending > 0 ? 202 : 200);
         return { ids, ...forecasts };
       },

@@ -9,7 +9,7 @@ import {
   predictions,
 } from "@gridfold/spec";
 import type { Response } from "express";
-import { whenAbandoned } from "../abandonment.js";
+import { whenAbandoned } from "../waiting.js";
 import type { ExportFormat } from "../predictions/predict-thread.js";
 import type { Predictor } from "../predictions/predictor.js";
 import { route, type Route } from "./route.js";

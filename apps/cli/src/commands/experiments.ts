@@ -4,6 +4,7 @@ import { withClient } from "../client/connect.js";
 import { findExperiment } from "../client/find-experiment.js";
 import { printExperiments } from "../output/experiment.js";
 import { printable, printJson } from "../output/terminal.js";
+import { checkOutput, writeWhole } from "../scoring/whole-file.js";
 import { report, seeThrough } from "./run.js";
 
 interface Flags {
@@ -72,13 +73,22 @@ export function widen(
   });
 }
 
-export function exportResults(
+export async function exportResults(
   reference: string,
-  flags: Flags & { format?: string; output?: string },
+  {
+    url,
+    json,
+    format,
+    output = "-",
+  }: Flags & { format?: "csv" | "json"; output?: string },
 ): Promise<void> {
-  return withClient(flags.url, async (client) => {
+  const isJson = json ?? /\.json$/i.test(output);
+  await checkOutput(output, [], false);
+  await withClient(url, async (client) => {
     const { id } = await findExperiment(client, reference);
-    printJson(await client.get(`/experiments/${id}/export?format=json`));
+    await writeWhole(output, [
+      await client.exportExperiment(id, format ?? (isJson ? "json" : "csv")),
+    ]);
   });
 }
 

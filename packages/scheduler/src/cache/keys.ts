@@ -41,6 +41,7 @@ export function cacheKeysOf({
     search: null,
     models: null,
     forecasts: null,
+    // The plan has these as the dataset spells them.
     dataset: null,
     target: null,
     features: null,

@@ -38,6 +38,12 @@ export const waitQuery = strict({
     .default(10)
     .describe("How many seconds to wait for the work that this starts."),
 });
+// Other keys have always been ignored here.
+export const experimentQuery = z.object({
+  wait: queryInteger(0, 300)
+    .default(0)
+    .describe("How many seconds to wait for it to end."),
+});
 export const pageQuery = strict(page);
 export const experimentsQuery = strict({
   ...page,

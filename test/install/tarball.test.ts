@@ -1,0 +1,19 @@
+import path from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "../support/processes.js";
+import { makeSandbox, tryPackage } from "./installed.js";
+
+test("the tarball works when it is installed elsewhere", async (context) => {
+  const sandbox = makeSandbox(context);
+  const [{ filename, files }] = JSON.parse(
+    await sandbox.succeed(
+      "npm",
+      ["pack", "--json", "--pack-destination", sandbox.root],
+      ROOT,
+    ),
+  );
+  expect(
+    files.filter((file) => /(^|\/)(src|test|node_modules)\//.test(file.path)),
+  ).toEqual([]);
+  await tryPackage(sandbox, path.join(sandbox.root, filename));
+});
