@@ -46,14 +46,10 @@ test.each([
   ["gbt", { maxIter: 9, maxDepth: 3 }],
 ])("%s %j predicts the same bits in ONNX Runtime", (type, params) =>
   fc.assert(
-    fc.asyncProperty(anyColumns({ mostFeatures: 6 }), (columns) =>
-      expect(
-        differences(
-          fitAll(columns, type, params, { scaling: "standard" }).model,
-          testRows(columns),
-        ),
-      ).resolves.toEqual([]),
-    ),
+    fc.asyncProperty(anyColumns({ mostFeatures: 6 }), async (columns) => {
+      const { model } = fitAll(columns, type, params, { scaling: "standard" });
+      expect(await differences(model, testRows(columns))).toEqual([]);
+    }),
     { ...SEEDED, numRuns: 12 },
   ),
 );
@@ -240,3 +236,29 @@ test("a kernel is refused by name", () => {
     exportOnnx({ type: "kernel", inputs: [], derived: [], encodings: [] }),
   ).toThrow("A kernel model cannot be exported to ONNX");
 });
+
+test.each([
+  ["logistic", ["no", "yes"], {}],
+  ["tree", [false, true], {}],
+  ["forest", [3, 7], { numTrees: 5 }],
+  ["gbt", ["no", "yes"], { lossType: "logistic", maxIter: 5 }],
+])(
+  "a %s classifier gives its labels %j and their probability",
+  async (type, classes, params) => {
+    const columns = simulateColumns(5, 200, ["gappy", "category"]);
+    columns[2].values = columns[2].values.map((y) => Number(y > 101.2));
+    const model = { ...fitAll(columns, type, params).model, classes };
+    const rows = testRows(columns);
+    const ours = [...predictRows(model, rows)];
+    const { prediction, probability } = await runOnnx(
+      exportOnnx(model),
+      model.inputs,
+      rows,
+    );
+    expect(new Set(prediction)).toEqual(new Set(classes));
+    expect(prediction).toEqual(
+      ours.map((value) => classes[Number(value > 0.5)]),
+    );
+    expect(probability).toEqual(ours.map((value) => expect.closeTo(value, 14)));
+  },
+);

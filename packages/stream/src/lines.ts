@@ -12,16 +12,19 @@ const UTF16_MARKS = new Map([
 async function* withoutUtf16(
   input: AsyncIterable<Buffer>,
 ): AsyncIterable<Buffer> {
+  let start = Buffer.alloc(0);
   let decode: ((chunk: Buffer) => Buffer) | undefined;
   for await (const chunk of input) {
-    if (!decode) {
-      const encoding = UTF16_MARKS.get(chunk.toString("hex", 0, 2));
+    if (decode) yield decode(chunk);
+    else if ((start = Buffer.concat([start, chunk])).length >= 2) {
+      const encoding = UTF16_MARKS.get(start.toString("hex", 0, 2));
       const decoder = encoding && new TextDecoder(encoding);
       decode = (bytes) =>
         decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes;
+      yield decode(start);
     }
-    yield decode(chunk);
   }
+  if (!decode) yield start;
 }
 
 /** Cuts bytes into lines. Unlike `readline`, it does not keep the whole of an endless one. */
@@ -45,7 +48,7 @@ class LineCutter {
       start = at + 1;
     }
     this.keep(chunk.subarray(start));
-    this.lastByte = chunk.at(-1);
+    this.lastByte = chunk.at(-1) ?? this.lastByte;
     return messages;
   }
 
