@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import {
   mkdirSync,
   readdirSync,
@@ -7,6 +7,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { DuckDBConnection } from "@duckdb/node-api";
 import { parse } from "csv-parse/sync";
 import { GridfoldClient, loadModel } from "gridfold";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -17,12 +19,19 @@ import { GRIDFOLD, ROOT, until } from "./support/processes.js";
 const stack = useStack();
 const sandbox = stack.deployment;
 const inSandbox = (name) => path.join(sandbox.root, name);
-const gridfold = (args, input?) =>
-  spawnSync(process.execPath, [GRIDFOLD, ...args], {
-    cwd: sandbox.root,
-    input,
-    encoding: "utf8",
+
+function gridfold(args, input = "") {
+  return new Promise((resolve) => {
+    const child = execFile(
+      process.execPath,
+      [GRIDFOLD, ...args],
+      { cwd: sandbox.root },
+      (_, stdout, stderr) =>
+        resolve({ status: child.exitCode, stdout, stderr }),
+    );
+    child.stdin.end(input);
   });
+}
 
 function save(name, content) {
   writeFileSync(inSandbox(name), content);
@@ -105,11 +114,11 @@ test.each(["linear", "gbt", "logistic"])(
     expect(model.predict(ROWS)).toEqual(answer);
     expect(model.describe()).toEqual(await client.getModel(models[type]));
 
-    const file = gridfold(["predict", type, "rows.csv"]);
+    const file = await gridfold(["predict", type, "rows.csv"]);
     expect(parse(file.stdout, { columns: true }).map(scoreOf)).toEqual(scores);
     expect(file.stderr).toContain('never met these values of "station": "99"');
 
-    const stream = gridfold(
+    const stream = await gridfold(
       ["stream", type, "--json"],
       ROWS.map((row) => JSON.stringify(row)).join("\n"),
     );
@@ -162,17 +171,19 @@ test("a download has a safe name, and the commands list, show and save it", asyn
     Buffer.from(await response.arrayBuffer()),
   );
   expect(listed.match(/mdl_\w+/g).sort()).toEqual(Object.values(models).sort());
-  expect(gridfold(["models", "show", name]).stdout).toContain("station=007");
+  expect((await gridfold(["models", "show", name])).stdout).toContain(
+    "station=007",
+  );
   await expect(client.downloadOnnx("mdl_0")).rejects.toMatchObject({
     kind: "not-found",
   });
 });
 
 describe("predict", () => {
-  test("keeps text as text and numbers as numbers, from standard input under other names", () => {
+  test("keeps text as text and numbers as numbers, from standard input under other names", async () => {
     const input =
       "site;grade;time;x;open;=note\n007;2.50;31.01.2020 05:00;-1,5;yes;@cmd\n";
-    const { stdout } = gridfold(
+    const { stdout } = await gridfold(
       ["predict", "logistic", "-", "--rename", "site=station", "--keep-all"],
       input,
     );
@@ -188,39 +199,42 @@ describe("predict", () => {
     }));
     save("many.jsonl", rows.map((row) => JSON.stringify(row)).join("\n"));
     expect(
-      gridfold([
-        "predict",
-        "logistic",
-        "many.jsonl",
-        "--keep",
-        'id"; --',
-        "station",
-        "-o",
-        "many.parquet",
-      ]).status,
+      (
+        await gridfold([
+          "predict",
+          "logistic",
+          "many.jsonl",
+          "--keep",
+          'id"; --',
+          "station",
+          "-o",
+          "many.parquet",
+        ])
+      ).status,
     ).toBe(0);
-    const { id } = await client.uploadDataset({
-      files: [inSandbox("many.parquet")],
-    });
-    await client.waitForDataset(id);
-    const written = await client.queryDataset(id, { limit: 40_000 });
+    const connection = await DuckDBConnection.create();
+    const written = await connection.runAndReadAll("FROM read_parquet($1)", [
+      inSandbox("many.parquet"),
+    ]);
+    connection.closeSync();
     const { predictions, probabilities } = (
       await loadModel(inSandbox("logistic"))
     ).predict(rows);
-    expect(written.columns.map(({ name }) => name)).toEqual([
+    expect(written.columnNames()).toEqual([
       'id"; --',
       "station",
       "prediction",
       "probability",
     ]);
-    expect(written.rows).toEqual(
-      rows.map(({ station }, at) => [
+    expect(written.currentRowCount).toBe(rows.length);
+    const isWrong = (cells, at) =>
+      !isDeepStrictEqual(cells, [
         at,
-        station,
+        rows[at].station,
         predictions[at],
         probabilities[at],
-      ]),
-    );
+      ]);
+    expect(written.getRowsJS().find(isWrong)).toBeUndefined();
   });
 
   test.each([
@@ -241,10 +255,10 @@ describe("predict", () => {
     ],
   ])(
     "refuses %s, and leaves the old output as it was",
-    (_, content, message) => {
+    async (_, content, message) => {
       const output = path.join(sandbox.folder(), "out.csv");
       writeFileSync(output, "old");
-      const { status, stderr } = gridfold([
+      const { status, stderr } = await gridfold([
         "predict",
         "gbt",
         save("bad.csv", content),
@@ -276,8 +290,8 @@ test.each([
   [["--topic", "in", "--group", "g"], "--topic needs --brokers"],
   [["--fields", "x,station"], 'The model also needs "grade"'],
   [["--rename", "site=statoin"], 'Did you mean "station"?'],
-])("stream refuses %j before it reads anything", (flags, message) => {
-  expect(gridfold(["stream", "gbt", ...flags])).toMatchObject({
+])("stream refuses %j before it reads anything", async (flags, message) => {
+  expect(await gridfold(["stream", "gbt", ...flags])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining(message),
   });

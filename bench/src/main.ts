@@ -5,12 +5,14 @@ import { parseArgs } from "node:util";
 import { messageOf, suggest } from "@gridfold/spec";
 import type { Benchmark } from "./benchmark.js";
 import { gbtFit } from "./gbt-fit.js";
+import { gbtPredict } from "./gbt-predict.js";
 import { importReadings } from "./import-readings.js";
 import { kernelForecast } from "./kernel-forecast.js";
 import { kernelGrid } from "./kernel-grid.js";
 
 const benchmarks = new Map<string, Benchmark>([
   ["gbt", gbtFit],
+  ["predict", gbtPredict],
   ["import", importReadings],
   ["kernel-grid", kernelGrid],
   ["kernel-forecast", kernelForecast],
