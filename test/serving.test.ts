@@ -157,7 +157,7 @@ test("a download has a safe name, and the commands list, show and save it", asyn
   );
   const name = `e-${models.linear}.gridfold`;
   expect(response.headers.get("content-disposition")).toBe(
-    `attachment; filename="${name}"`,
+    `attachment; filename=${name}`,
   );
   const remote = async (...args) =>
     (await sandbox.gridfold(["models", ...args, "--url", stack.api.url]).ended)
