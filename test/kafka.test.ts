@@ -238,6 +238,29 @@ test("TLS and SASL let the right client in, tell the others why not, and print n
     start("--tls-ca", server.cert).ended,
     start("--tls-ca", client.cert).ended,
   ]);
+  const writers = ["scram-sha-256", "scram-sha-512"].map((sasl) => {
+    const flags = [
+      "--brokers",
+      guard.address,
+      "--output-topic",
+      sasl,
+      ...identity,
+      "--tls-ca",
+      server.cert,
+      "--sasl",
+      sasl,
+    ];
+    const writer = sandbox.gridfold(
+      ["stream", TINY, ...flags, "--sasl-username", "ada", "--every", "1"],
+      { GRIDFOLD_KAFKA_PASSWORD: "right-secret" },
+    );
+    writer.type('{"x":1,"c":"a"}\n');
+    return { sasl, writer };
+  });
+  for (const { sasl, writer } of writers) {
+    await writer.printed(/: 1 record/);
+    expect(broker.read(sasl)).toEqual(['{"x":1,"c":"a","prediction":0}']);
+  }
   await right.printed(/"prediction":0/);
   await until(() =>
     readFileSync(deadLetters, "utf8").includes("This is not JSON"),

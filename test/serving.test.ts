@@ -15,6 +15,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { runOnnx } from "../packages/onnx/test/run-onnx.js";
 import { useStack } from "./support/deployment.js";
 import { GRIDFOLD, ROOT, until } from "./support/processes.js";
+import { csvOf, ROWS, TRAINING } from "./support/scored-rows.js";
 
 const stack = useStack();
 const sandbox = stack.deployment;
@@ -37,28 +38,6 @@ function save(name, content) {
   writeFileSync(inSandbox(name), content);
   return name;
 }
-
-function csvOf(rows) {
-  const lines = [
-    Object.keys(rows[0]),
-    ...rows.map((row) => Object.values(row).map((cell) => cell ?? "NA")),
-  ];
-  return `${lines.join("\n")}\n`;
-}
-
-/** Simulated. Stations and grades are text in training, and look like numbers in the rows to score. */
-const TRAINING = Array.from({ length: 600 }, (_, at) => ({
-  station: ["007", "010", "12", "7"][at % 4],
-  grade: ["1", "2.50", "low", "high", null][at % 5],
-  time: new Date(Date.UTC(2020, 0, 1) + at * 7 * 3_600_000).toISOString(),
-  x: at % 11 === 0 ? null : Math.sin(at) * 10,
-  open: at % 3 === 0,
-  y: (at % 4) * 5 + (at % 5) + ((at * 7) % 24) / 4 + Math.sin(at) * 10 - 20,
-})).map((row) => ({ ...row, wet: row.y > -8 ? "=yes" : "no" }));
-const ROWS = TRAINING.filter(
-  ({ station, grade }) =>
-    ["12", "7"].includes(station) && !/low|high/.test(grade),
-).concat({ ...TRAINING[1], station: "99" });
 
 let client;
 const models = {};

@@ -1,4 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
+import { createHash, createHmac, pbkdf2Sync } from "node:crypto";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { connect } from "node:net";
@@ -100,7 +101,40 @@ function onFrames(socket, handle) {
   });
 }
 
-/** That broker has no security. This puts mutual TLS and SASL PLAIN before it, and gives itself out as the broker. */
+/** The server's side of signing in: it is given each message, and yields the reply. It returns the last reply, or nothing to refuse. */
+function* signIn(mechanism, username, password) {
+  const first = yield;
+  if (mechanism === "PLAIN") {
+    return first.endsWith(`\0${username}\0${password}`) ? "" : undefined;
+  }
+
+  // SCRAM, as in RFC 5802.
+  const hash = `sha${mechanism.slice(-3)}`;
+  const sign = (key, text) => createHmac(hash, key).update(text).digest();
+  const [, greeting, user, nonce] = /^n,,(n=(.*),r=(.*))$/.exec(first);
+  const challenge = `r=${nonce}more,s=${btoa("salt")},i=4096`;
+  const [response, proof] = (yield challenge).split(",p=");
+  const transcript = [greeting, challenge, response].join();
+  const salted = pbkdf2Sync(
+    password,
+    "salt",
+    4096,
+    Number(mechanism.slice(-3)) / 8,
+    hash,
+  );
+  const key = sign(salted, "Client Key");
+  const signature = sign(createHash(hash).update(key).digest(), transcript);
+  const isRight =
+    user === username &&
+    Buffer.from(proof, "base64").equals(
+      key.map((byte, at) => byte ^ signature[at]),
+    );
+  return isRight
+    ? `v=${sign(sign(salted, "Server Key"), transcript).toString("base64")}`
+    : undefined;
+}
+
+/** That broker has no security. This puts mutual TLS and SASL before it, and gives itself out as the broker. */
 export async function guardBroker(
   broker,
   { server: own, client, username, password },
@@ -123,22 +157,26 @@ export async function guardBroker(
     }
     let isSignedIn = false;
     let versionsId;
+    let conversation;
     onFrames(outer, (request) => {
       const [kind, id] = [request.readInt16BE(0), request.subarray(4, 8)];
       if (kind === API_VERSIONS) versionsId = id;
+      const body = request.subarray(10 + request.readInt16BE(8));
       if (kind === SASL_HANDSHAKE) {
-        outer.write(framed(id, int(2, 0), int(4, 1), string("PLAIN")));
+        const mechanism = String(body.subarray(2));
+        conversation = signIn(mechanism, username, password);
+        conversation.next();
+        outer.write(framed(id, int(2, 0), int(4, 1), string(mechanism)));
       } else if (kind === SASL_AUTHENTICATE) {
-        const given = String(request).split("\0").slice(-2);
-        isSignedIn = given[0].endsWith(username) && given[1] === password;
-        outer.write(
-          framed(
-            id,
-            int(2, isSignedIn ? 0 : 58),
-            string(`Saw ${given[1]}`),
-            int(4, 0),
-          ),
-        );
+        const given = String(body.subarray(4));
+        const { value, done } = conversation.next(given);
+        isSignedIn = done && value !== undefined;
+        // A careless broker might repeat what it was sent.
+        const error = [
+          int(2, value === undefined ? 58 : 0),
+          string(`Saw ${given}`),
+        ];
+        outer.write(framed(id, ...error, framed(Buffer.from(value ?? ""))));
       } else if (isSignedIn || kind === API_VERSIONS) {
         inner.write(framed(request));
       } else outer.destroy();

@@ -42,14 +42,19 @@ export function checkFieldNames(names: string[]): string[] {
   );
 }
 
+function cureOf(text: string): string {
+  if (/:\s*NaN\b/.test(text)) return "Write null for an unknown value.";
+  return /^[[{]/.test(text)
+    ? "Give one whole object for each record."
+    : "For delimited text, give --fields or --header.";
+}
+
 function parseObject(text: string): Fields {
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (error) {
-    const cure = text.startsWith("{")
-      ? "Give one whole object for each record."
-      : "For delimited text, give --fields or --header.";
+    const cure = cureOf(text);
     throw new Refusal(`This is not JSON: ${messageOf(error)}. ${cure}`);
   }
   if (typeof value === "object" && value !== null && !Array.isArray(value)) {

@@ -190,7 +190,7 @@ export function matchLabels(
   if (column.type !== "text" || encoding.type !== "text") return column;
   const known = new Set(encoding.categories);
   const labels = column.labels.map((label) =>
-    known.has(label) ? label : label.trim().normalize(),
+    known.has(label) ? label : label.replaceAll("\0", "").trim().normalize(),
   );
   const unseen = labels.filter((label) => !known.has(label));
   if (unseen.length > 0) {

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { counted } from "@gridfold/spec";
 import type { EachBatchPayload, Kafka } from "kafkajs";
 import type { Handler } from "../message.js";
@@ -9,6 +10,7 @@ const RECORDS_PER_COMMIT = 1000;
 const FETCH_BYTES = 4 * 2 ** 20;
 /** Also how long a stop can take while the topic is idle. */
 const FETCH_WAIT_MS = 500;
+const RESTART_MS = 5000;
 
 export interface TopicSettings {
   topic: string;
@@ -44,7 +46,8 @@ export async function consume(
     maxWaitTimeInMs: FETCH_WAIT_MS,
     retry: {
       retries: 4,
-      restartOnFailure: () => Promise.resolve(!ending.aborted),
+      restartOnFailure: () =>
+        sleep(RESTART_MS, true, { signal: ending }).catch(() => false),
     },
   });
   consumer.on(consumer.events.CRASH, ({ payload }) => {

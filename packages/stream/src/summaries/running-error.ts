@@ -21,7 +21,10 @@ export class RunningError {
   private correct = 0;
   private readonly test;
 
-  constructor(private readonly model: Model) {
+  constructor(
+    private readonly model: Model,
+    private readonly isAskedFor: boolean,
+  ) {
     this.test = model.describe().test;
   }
 
@@ -37,10 +40,10 @@ export class RunningError {
     if (prediction === this.model.classes?.[actual]) this.correct++;
   }
 
-  /** Undefined until a record carries the true value. */
+  /** Undefined until a record carries the true value, unless it was asked for: a misspelt field should show. */
   summary(): ErrorSummary | undefined {
     const { records, unreadable, test } = this;
-    if (records + unreadable === 0) return undefined;
+    if (records + unreadable === 0 && !this.isAskedFor) return undefined;
     return {
       records,
       unreadable,

@@ -97,7 +97,7 @@ export class Summaries {
     if (decay !== undefined) {
       this.decay = new DecayingWindow(decay, !window, limits.streamKeys);
     }
-    this.error = model && new RunningError(model);
+    this.error = model && new RunningError(model, truth !== undefined);
     this.truth = truth ?? model?.target;
     this.every = every ?? (window ? undefined : { ms: REPORT_MS });
   }
