@@ -10,6 +10,7 @@ import {
   parseYaml,
   quote,
   readOptions,
+  Refusal,
   type ReadOptions,
 } from "@gridfold/spec";
 import { findFiles } from "../local-dataset.js";
@@ -50,6 +51,19 @@ async function savePipe(pattern: string, copy: string): Promise<string> {
     createWriteStream(copy),
   );
   return copy;
+}
+
+/** Only station data joins a date column and a clock column into the one time that the model knows. */
+function explainClock(error: unknown): never {
+  if (
+    !(error instanceof Refusal) ||
+    !/"\d\d?:\d\d(:\d\d)?" in column "time"/.test(error.message)
+  ) {
+    throw error;
+  }
+  throw new Refusal(
+    `${error.message}\nIf the date is in another column, give the --stations or --options that the training data was given.`,
+  );
 }
 
 function sourceOf(file: string): SourceFile {
@@ -101,7 +115,7 @@ export async function predict(
       expected,
       outputPath: rowsPath,
       scratchDir,
-    });
+    }).catch(explainClock);
     const { columns, rows } = contents;
     const kept = flags.keepAll
       ? columns.keys()
