@@ -7,7 +7,7 @@ export type Path = (string | number)[];
 /** A value to put at a path. Undefined removes what is there. */
 export type Edit = [path: Path, value: unknown];
 
-const STYLE = { flowCollectionPadding: false, lineWidth: 72 };
+const STYLE = { flowCollectionPadding: false, lineWidth: 0 };
 
 /** Reads YAML exactly as the server and the command do. */
 export function readYaml(text: string, source = "The config"): unknown {

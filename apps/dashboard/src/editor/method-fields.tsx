@@ -80,6 +80,13 @@ const SETTINGS: Record<"validation" | "search", Setting[]> = {
   ],
 };
 
+const SEARCH_NOTES = new Map([
+  ["grid", "Tries every point of every grid."],
+  ["random", "Tries points drawn at random from the lists and ranges."],
+  ["halving", "Scores many candidates on cheap fits, and gives only the best a full one."],
+  ["tpe", "Learns from the scores so far where to look next."],
+]);
+
 const SCHEMAS = { validation: keysOf(validation), search: keysOf(search) };
 
 /** A method, and the settings that it uses. Choosing another drops those that it would refuse. */
@@ -166,7 +173,7 @@ export function ValidationFields({
 
 export function SearchFields({ draft }: { draft: Draft }) {
   return (
-    <Card title="Search" note={SCHEMAS.search.method?.description}>
+    <Card title="Search" note={SEARCH_NOTES.get(spell(draft.at(["search", "method"]) ?? "grid"))}>
       <div className="fields">
         <Method draft={draft} section="search" label="Search method" />
       </div>

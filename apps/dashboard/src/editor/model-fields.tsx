@@ -3,6 +3,7 @@ import { Plus, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { chosen } from "../address.js";
 import { modelColors } from "../charts/colors.js";
+import { ModelName } from "../ui/model.js";
 import { Card } from "../ui/page.js";
 import { valueAt } from "./config-text.js";
 import { listAt } from "./data-fields.js";
@@ -49,7 +50,14 @@ function Entry({ draft, index, name, type, color }: EntryProps) {
   return (
     <div className="entry" role="group" aria-label={`Model ${index + 1}`}>
       <div className="entry-head">
-        <span className="swatch" style={{ background: color }} />
+<h3><ModelName name={name} color={color} /></h3>
+{(showsAll || shown.length < params.length) && (
+        <button type="button" className="text-button note" aria-expanded={showsAll} onClick={() => setShowsAll(!showsAll)}>
+          {showsAll ? "Fewer parameters" : `All ${params.length} parameters`}
+        </button>
+      )}
+<button type="button" className="button quiet small" aria-label={`Remove ${name}`} title="Remove" onClick={() => draft.edit([entry, undefined])}><Trash2 /></button>
+</div><div className="param-fields">
         <ConfigField
           draft={draft}
           path={[...entry, "name"]}
@@ -67,17 +75,7 @@ function Entry({ draft, index, name, type, color }: EntryProps) {
             [[...entry, "name"], name === type ? next : name],
           ]}
         />
-        <button
-          type="button"
-          className="button quiet icon"
-          aria-label={`Remove ${name}`}
-          title="Remove"
-          onClick={() => draft.edit([entry, undefined])}
-        >
-          <Trash2 />
-        </button>
-      </div>
-      <div className="param-fields">
+        
         {shown.map(
           ([key, schema]) =>
             type &&
@@ -93,16 +91,6 @@ function Entry({ draft, index, name, type, color }: EntryProps) {
             ),
         )}
       </div>
-      {(showsAll || shown.length < params.length) && (
-        <button
-          type="button"
-          className="text-button note"
-          aria-expanded={showsAll}
-          onClick={() => setShowsAll(!showsAll)}
-        >
-          {showsAll ? "Fewer parameters" : `All ${params.length} parameters`}
-        </button>
-      )}
     </div>
   );
 }

@@ -1,6 +1,6 @@
 import type { ServerView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
-import { LogOut, SunMoon } from "lucide-react";
+import { Contrast, LogOut } from "lucide-react";
 import { Link, useLocation } from "wouter";
 import { useConnection } from "../api/live.js";
 import { read } from "../api/queries.js";
@@ -57,7 +57,7 @@ export function TopBar() {
             title="Light or dark"
             onClick={switchTheme}
           >
-            <SunMoon />
+            <Contrast />
           </button>
           {server.data?.hasToken && (
             <form method="post" action="/sign-out">

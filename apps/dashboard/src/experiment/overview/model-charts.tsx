@@ -302,7 +302,7 @@ function TrainAndTest(props: Props) {
           <Legend>
             <Key shape="ring">Train</Key>
             <Key shape="dot">{hasTest ? "Test" : "Validation"}</Key>
-            {hasTest && <Key shape="line">95% interval</Key>}
+            {rows.some(({ low }) => low !== undefined) && <Key shape="line">95% interval</Key>}
           </Legend>
         </>
       )}

@@ -185,7 +185,7 @@ export function VerdictCard({ study }: { study: Study }) {
           {hasEnded(status) ? (
             <>
               <GapBadge experiment={experiment} />
-              <p className="verdict-sentence">{verdict?.summary ?? unscored}</p>
+              <p className="verdict-sentence">{verdict?.summary ?? (best ? `${best.model} has the best ${study.title}.` : unscored)}</p>
             </>
           ) : (
             <Progress study={study} />
