@@ -4,6 +4,7 @@ import path from "node:path";
 import { parseArgs } from "node:util";
 import { messageOf, suggest } from "@gridfold/spec";
 import type { Benchmark } from "./benchmark.js";
+import { dashboard } from "./dashboard.js";
 import { gbtFit } from "./gbt-fit.js";
 import { gbtPredict } from "./gbt-predict.js";
 import { importReadings } from "./import-readings.js";
@@ -13,6 +14,8 @@ import { kernelGrid } from "./kernel-grid.js";
 const benchmarks = new Map<string, Benchmark>([
   ["gbt", gbtFit],
   ["predict", gbtPredict],
+  ["dashboard", dashboard],
+["gbt", gbtFit],
   ["import", importReadings],
   ["kernel-grid", kernelGrid],
   ["kernel-forecast", kernelForecast],

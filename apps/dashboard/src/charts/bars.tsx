@@ -8,7 +8,7 @@ interface Props {
   bars: { name: string; value: number }[];
   color: string;
   format: (value: number) => string;
-  tickFormat?: string;
+  tickFormat?: string | ((value: number) => string);
 }
 
 /** Named values as horizontal bars from zero, each with its figure. */

@@ -45,3 +45,14 @@ export function modelColors(
   }
   return (name) => (colors.has(name) ? `var(--${colors.get(name)})` : NEUTRAL);
 }
+
+// These two fade to the card's own colour, so that they suit both themes. White reads on strengths above `DEEP`.
+export const DEEP = 0.62;
+
+export function blueWash(strength: number): string {
+  return `rgba(26, 102, 196, ${(0.06 + 0.94 * strength).toFixed(3)})`;
+}
+
+export function redWash(strength: number): string {
+  return `rgba(196, 70, 20, ${(0.06 + 0.94 * strength).toFixed(3)})`;
+}

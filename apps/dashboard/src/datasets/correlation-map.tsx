@@ -4,6 +4,7 @@ import { useQuery } from "@tanstack/react-query";
 import { Grid3x3 } from "lucide-react";
 import { pathOf, read } from "../api/queries.js";
 import { Chart, nameAxis } from "../charts/chart.js";
+import { blueWash, DEEP, INK, redWash } from "../charts/colors.js";
 import { formatCount } from "../format/quantities.js";
 import { Card } from "../ui/page.js";
 import { Empty, Loaded, Notices } from "../ui/states.js";
@@ -66,7 +67,7 @@ function Matrix({
           padding: 0,
           x: { ...axis, tickRotate: -50 },
           y: axis,
-          color: { type: "linear", scheme: "BuRd", domain: [-1, 1] },
+          color: { type: "linear", interpolate: (share: number) => (share < 0.5 ? blueWash(1 - 2 * share) : redWash(2 * share - 1)), domain: [-1, 1] },
           marks: [
             Plot.cell(known, {
               x: "x",
@@ -81,7 +82,7 @@ function Matrix({
                   y: "y",
                   text: ({ r }: Pair) => spell(r),
                   fill: ({ r }: Pair) =>
-                    Math.abs(r ?? 0) > 0.6 ? "white" : "black",
+                    Math.abs(r ?? 0) > DEEP ? "white" : INK,
                 })
               : null,
             Plot.tip(
@@ -101,14 +102,14 @@ function Matrix({
 
 export function CorrelationMap({ dataset }: { dataset: DatasetView }) {
   const numeric = dataset.columns
-    .filter(({ type }) => type === "number" || type === "boolean")
+    .filter(({ type, min, max }) => (type === "number" || type === "boolean") && min !== max)
     .map(({ name }) => name);
   const isCut = numeric.length > limits.correlationColumns;
   const query = useQuery({
     ...read<Correlations>(
       ["fixed"],
       pathOf("datasets", dataset.id, "correlations"),
-      { column: isCut ? numeric.slice(0, limits.correlationColumns) : null },
+      { column: numeric.slice(0, limits.correlationColumns) },
     ),
     enabled: numeric.length > 1,
   });
@@ -116,7 +117,7 @@ export function CorrelationMap({ dataset }: { dataset: DatasetView }) {
     return (
       <div className="card">
         <Empty icon={Grid3x3} title="Nothing to correlate">
-          That takes two columns of numbers.
+          That takes two columns of numbers that vary.
         </Empty>
       </div>
     );
@@ -130,7 +131,7 @@ export function CorrelationMap({ dataset }: { dataset: DatasetView }) {
         <div className="side-by-side correlations">
           <Card
             title="Correlations"
-            note={`Over the rows that have both values.${cut}`}
+            note={`Of the numbers that vary, over the rows that have both values.${cut}`}
           >
             <Matrix correlations={correlations} />
             <Notices tone="info" messages={correlations.warnings} />

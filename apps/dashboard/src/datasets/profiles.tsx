@@ -14,7 +14,7 @@ import { Bars } from "../charts/bars.js";
 import { Chart } from "../charts/chart.js";
 import { NEUTRAL } from "../charts/colors.js";
 import {
-  formatCount,
+  formatCompact, formatCount,
   formatPercent,
   formatTime,
   formatValue,
@@ -54,7 +54,7 @@ function Histogram({
         marginLeft: 50,
         marginBottom: type === "time" ? 50 : 42,
         x: { label: name, ticks: 3 },
-        y: { label: "Rows", grid: true, ticks: 3, tickFormat: "~s" },
+        y: { label: "Rows", grid: true, ticks: 3, tickFormat: formatCompact },
         marks: [
           Plot.rectY(bins, {
             x1: edge("from"),
@@ -89,7 +89,7 @@ function Distribution({
         bars={bars}
         color={NEUTRAL}
         format={formatCount}
-        tickFormat="~s"
+        tickFormat={formatCompact}
       />
     );
   }

@@ -1,7 +1,7 @@
 import {
   counted,
   hasEnded,
-  higherIsBetter,
+  higherIsBetter, quote,
   type FleetView,
   type ScoredCandidate,
   type Verdict,
@@ -12,6 +12,7 @@ import { pathOf, read } from "../../api/queries.js";
 import { GapBadge } from "../../experiments/outcome.js";
 import { formatCount, formatPercent } from "../../format/quantities.js";
 import { ModelName, ParamList } from "../../ui/model.js";
+import { Named } from "../../ui/named.js";
 import { Stat } from "../../ui/page.js";
 import { Notice } from "../../ui/states.js";
 import { Meter, progressText } from "../../ui/status.js";
@@ -185,7 +186,7 @@ export function VerdictCard({ study }: { study: Study }) {
           {hasEnded(status) ? (
             <>
               <GapBadge experiment={experiment} />
-              <p className="verdict-sentence">{verdict?.summary ?? (best ? `${best.model} has the best ${study.title}.` : unscored)}</p>
+              <p className="verdict-sentence"><Named text={verdict?.summary ?? (best ? `${quote(best.model)} has the best ${study.title}.` : unscored)} /></p>
             </>
           ) : (
             <Progress study={study} />

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { memo } from "react";
 import { Chart, nameAxis } from "../../charts/chart.js";
-import { INK } from "../../charts/colors.js";
+import { blueWash, DEEP, INK } from "../../charts/colors.js";
 import { spaced, type Axis } from "./axis.js";
 import { candidateTip, type Searched } from "./searched.js";
 import { bestByCell } from "./summaries.js";
@@ -9,14 +9,7 @@ import { bestByCell } from "./summaries.js";
 const HEIGHT = 290;
 const LETTER_WIDTH = 7;
 
-const blues = Plot.scale({
-  color: {
-    type: "linear",
-    scheme: "YlGnBu",
-    domain: [0, 1],
-    range: [0.08, 0.92],
-  },
-});
+
 
 const indicesOf = ({ cells }: Axis) => cells.map((_, index) => index);
 
@@ -36,7 +29,7 @@ export const HeatMap = memo(function HeatMap({
   // The square root spends most of the colours near the best score, where the choice is made.
   const shade = (share: number) => Math.sqrt(share);
   const isDark = (index: number) =>
-    shade((scoreAt(index) - best) / (worst - best || 1)) < 0.42;
+    shade((scoreAt(index) - best) / (worst - best || 1)) < 1 - DEEP;
   const isRising = worst >= best;
   return (
     <Chart
@@ -77,7 +70,7 @@ export const HeatMap = memo(function HeatMap({
                 ? [best, best + 1]
                 : [Math.min(best, worst), Math.max(best, worst)],
             interpolate: (share: number) =>
-              blues.apply(1 - shade(isRising ? share : 1 - share)) as string,
+              blueWash(1 - shade(isRising ? share : 1 - share)),
           },
           marks: [
             Plot.cell(cells, {
@@ -91,7 +84,7 @@ export const HeatMap = memo(function HeatMap({
                   ...position,
                   text: (index: number) => study.score(scoreAt(index)),
                   fill: (index: number) =>
-                    isDark(index) ? "white" : "#12161d",
+                    isDark(index) ? "white" : INK,
                 })
               : null,
             Plot.cell([0], {

@@ -120,7 +120,7 @@ function Landscape({
         {y && (
           <Card
             title="Two parameters"
-            note="The best score in each cell."
+            note="Each cell’s best score. Bluer is better."
             tools={
               <>
                 {chooser("x", "Across", x.name)}

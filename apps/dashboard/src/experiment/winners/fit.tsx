@@ -2,7 +2,7 @@ import { counted, type Diagnostics } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { Chart } from "../../charts/chart.js";
 import { MUTED } from "../../charts/colors.js";
-import { formatCount, formatNumber } from "../../format/quantities.js";
+import { formatCompact, formatCount, formatNumber } from "../../format/quantities.js";
 import { withUnit } from "../../format/units.js";
 import { Card } from "../../ui/page.js";
 import type { Study } from "../study.js";
@@ -98,7 +98,7 @@ export function Residuals({ study, color, diagnostics }: Props) {
             label: withUnit("Actual less predicted", study.targetUnit),
             ticks: width / 90,
           },
-          y: { label: "Rows", grid: true, ticks: 6, tickFormat: "~s" },
+          y: { label: "Rows", grid: true, ticks: 6, tickFormat: formatCompact },
           marks: [
             Plot.rectY(diagnostics.residuals, {
               x1: "from",
