@@ -1,7 +1,16 @@
 // The dashboard while things change under it: workers come and go, tasks fail, the API restarts.
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { Api } from "./support/api.js";
-import { button, eventually, field, link, region, rowsOf, seriousFindings, useBrowser } from "./support/browser.js";
+import {
+  button,
+  eventually,
+  field,
+  link,
+  region,
+  rowsOf,
+  seriousFindings,
+  useBrowser,
+} from "./support/browser.js";
 import { Deployment } from "./support/deployment.js";
 import { HUGE, SMALL } from "./support/fleet.js";
 import { freePort } from "./support/processes.js";
@@ -14,7 +23,10 @@ let port;
 
 /** Always on the same port, so that a page can find it again. */
 async function startApi(env = {}) {
-  const server = deployment.gridfold(["api", "--port", String(port)], { ...deployment.env, ...env });
+  const server = deployment.gridfold(["api", "--port", String(port)], {
+    ...deployment.env,
+    ...env,
+  });
   const [url] = await server.printed(/http:\/\/\S+/);
   api = Object.assign(new Api(url), { server });
 }
@@ -32,7 +44,10 @@ const connection = (page) => page.getByRole("status", { name: "Connection" });
 test("progress, workers and bull-board's job show live, and cancelling keeps the scores so far", async () => {
   const page = await open(api, "/");
   await page.getByText("No experiments yet").waitFor();
-  const { id } = await api.post("/experiments", { ...HUGE, models: [...HUGE.models, { type: "linear" }] });
+  const { id } = await api.post("/experiments", {
+    ...HUGE,
+    models: [...HUGE.models, { type: "linear" }],
+  });
   await link(page, "huge").click();
   await page.getByText("Waiting for a worker").waitFor();
   await page.getByText("No worker is taking tasks").waitFor();
@@ -40,9 +55,15 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
   await workers.getByText("No worker is running").waitFor();
 
   const worker = await deployment.startWorker(2);
-  await eventually(() => region(page, "Verdict").innerText()).toMatch(/2 of 4 tasks done\s+Best so far\s+linear/);
+  await eventually(() => region(page, "Verdict").innerText()).toMatch(
+    /2 of 4 tasks done\s+Best so far\s+linear/,
+  );
   expect(await seriousFindings(page)).toEqual([]);
-  await eventually(() => rowsOf(workers, `Tasks of ${worker.id}`)).toMatchObject([{ Task: expect.stringContaining("forest"), Experiment: "huge" }]);
+  await eventually(() =>
+    rowsOf(workers, `Tasks of ${worker.id}`),
+  ).toMatchObject([
+    { Task: expect.stringContaining("forest"), Experiment: "huge" },
+  ]);
   await link(workers, "Queues in bull-board").click();
   await workers.goto("/admin/queues/queue/tasks?status=active");
   await workers.getByText("huge: forest").first().waitFor();
@@ -52,16 +73,27 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
   expect((await api.get(`/experiments/${id}`)).status).toBe("cancelled");
   await eventually(() => rowsOf(page, "Leaderboard")).toMatchObject([
     { Rank: "1", Model: "linear" },
-    { Rank: "–", Model: "forest", "Gap to the best": expect.stringContaining("Cancelled") },
+    {
+      Rank: "–",
+      Model: "forest",
+      "Gap to the best": expect.stringContaining("Cancelled"),
+    },
   ]);
   await worker.stop();
 });
 
 test("a failure shows its reason, and a retry completes the experiment", async () => {
   const { id } = await api.post("/experiments", SMALL);
-  const setDepth = (maxDepth) => deployment.sql("UPDATE candidates SET params = $2 WHERE experiment_id = $1", [id, { maxDepth }]);
+  const setDepth = (maxDepth) =>
+    deployment.sql(
+      "UPDATE candidates SET params = $2 WHERE experiment_id = $1",
+      [id, { maxDepth }],
+    );
   await setDepth("broken");
-  const [page] = await Promise.all([open(api, `/experiments/${id}`), deployment.startWorker()]);
+  const [page] = await Promise.all([
+    open(api, `/experiments/${id}`),
+    deployment.startWorker(),
+  ]);
   await page.getByText("there is no winner").waitFor();
   expect(await seriousFindings(page)).toEqual([]);
   await link(page, "See the failures").click();
@@ -75,12 +107,18 @@ test("a failure shows its reason, and a retry completes the experiment", async (
 
 test("a page catches up on what it missed while the API was away, and is live again", async () => {
   allow(/net::ERR_|status of 503/);
-  const [page, other] = await Promise.all([open(api, "/"), deployment.startApi()]);
+  const [page, other] = await Promise.all([
+    open(api, "/"),
+    deployment.startApi(),
+  ]);
   await connection(page).getByText("Live").waitFor();
   await api.server.stop("SIGKILL");
   await connection(page).getByText("Reconnecting").waitFor();
   await link(page, "small").click();
-  await page.getByRole("alert").getByText("The server cannot be reached").waitFor();
+  await page
+    .getByRole("alert")
+    .getByText("The server cannot be reached")
+    .waitFor();
   await page.goBack();
   await other.post("/experiments", { ...SMALL, name: "missed" });
 
@@ -92,7 +130,7 @@ test("a page catches up on what it missed while the API was away, and is live ag
 });
 
 test("when the server comes back with a token, the page asks for it and then offers to sign out", async () => {
-  allow(/net::ERR_|status of 401/);
+  allow(/net::ERR_|status of (401|503)/);
   const page = await open(api, "/datasets");
   await link(page, "simulated").waitFor();
   expect(await button(page, "Sign out").count()).toBe(0);

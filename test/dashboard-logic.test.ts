@@ -3,21 +3,50 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { modelColors } from "../apps/dashboard/src/charts/colors.js";
 import { cautionsFor } from "../apps/dashboard/src/compare/differences.js";
-import { applyEdits, configText, readYaml } from "../apps/dashboard/src/editor/config-text.js";
+import {
+  applyEdits,
+  configText,
+  readYaml,
+} from "../apps/dashboard/src/editor/config-text.js";
 import { axisOf } from "../apps/dashboard/src/experiment/parameters/axis.js";
-import { bestByCell, recordBreakers, sampleByRank, visibleDots } from "../apps/dashboard/src/experiment/parameters/summaries.js";
-import { columnFormat, formatDuration, formatPercent, formatTime, scoreFormat } from "../apps/dashboard/src/format/quantities.js";
+import {
+  bestByCell,
+  recordBreakers,
+  sampleByRank,
+  visibleDots,
+} from "../apps/dashboard/src/experiment/parameters/summaries.js";
+import {
+  columnFormat,
+  formatDuration,
+  formatPercent,
+  formatTime,
+  scoreFormat,
+} from "../apps/dashboard/src/format/quantities.js";
 
 const seeded = { seed: 1, numRuns: 100 };
 
 test("a heat map's cell shows the best of the candidates in it", () => {
-  const candidates = fc.array(fc.tuple(fc.double({ min: 1e-6, max: 10, noNaN: true }), fc.nat(3)), { minLength: 1, size: "large" });
+  const candidates = fc.array(
+    fc.tuple(fc.double({ min: 1e-6, max: 10, noNaN: true }), fc.nat(3)),
+    { minLength: 1, size: "large" },
+  );
   fc.assert(
     fc.property(candidates, (pairs) => {
-      const [x, y] = [0, 1].map((side) => axisOf("p", pairs.map((pair) => pair[side])));
-      const cells = pairs.map(([a, b]) => `${x.cells[x.cellOf(a)] && x.cellOf(a)} ${y.cellOf(b)}`);
+      const [x, y] = [0, 1].map((side) =>
+        axisOf(
+          "p",
+          pairs.map((pair) => pair[side]),
+        ),
+      );
+      const cells = pairs.map(
+        ([a, b]) => `${x.cells[x.cellOf(a)] && x.cellOf(a)} ${y.cellOf(b)}`,
+      );
       expect(cells.join()).not.toContain("undefined");
-      expect(bestByCell(x, y)).toEqual([...cells.keys()].filter((index) => cells.indexOf(cells[index]) === index));
+      expect(bestByCell(x, y)).toEqual(
+        [...cells.keys()].filter(
+          (index) => cells.indexOf(cells[index]) === index,
+        ),
+      );
     }),
     seeded,
   );
@@ -26,8 +55,14 @@ test("a heat map's cell shows the best of the candidates in it", () => {
 test("the records over time are those that a replay in order of time finds", () => {
   fc.assert(
     fc.property(fc.array(fc.nat(20)), (seconds) => {
-      const replay = [...seconds.keys()].sort((a, b) => seconds[a] - seconds[b] || a - b);
-      expect(recordBreakers(seconds)).toEqual(replay.filter((rank, step) => replay.slice(0, step).every((earlier) => rank < earlier)));
+      const replay = [...seconds.keys()].sort(
+        (a, b) => seconds[a] - seconds[b] || a - b,
+      );
+      expect(recordBreakers(seconds)).toEqual(
+        replay.filter((rank, step) =>
+          replay.slice(0, step).every((earlier) => rank < earlier),
+        ),
+      );
     }),
     seeded,
   );
@@ -35,58 +70,169 @@ test("the records over time are those that a replay in order of time finds", () 
 
 test("100,000 candidates come down to what a chart can hold, with the best among them", () => {
   const scores = Array.from({ length: 100_000 }, (_, rank) => 1 + rank / 1000);
-  const axis = axisOf("regParam", scores.map((_, rank) => 10 ** (((rank * 7919) % 100_000) / 25_000 - 4)));
-  expect(axis.ticks.map(({ label }) => label)).toEqual(["0.0001", "0.001", "0.01", "0.1", "1"]);
+  const axis = axisOf(
+    "regParam",
+    scores.map((_, rank) => 10 ** (((rank * 7919) % 100_000) / 25_000 - 4)),
+  );
+  expect(axis.ticks.map(({ label }) => label)).toEqual([
+    "0.0001",
+    "0.001",
+    "0.01",
+    "0.1",
+    "1",
+  ]);
   const dots = visibleDots(axis, scores);
   expect(dots.length).toBeLessThan(4000);
   expect(dots[0]).toBe(0);
   const lines = sampleByRank(scores.length, 300);
-  expect([new Set(lines).size, lines[0], lines[59], lines.at(-1)]).toEqual([300, 0, 59, 99_999]);
+  expect([new Set(lines).size, lines[0], lines[59], lines.at(-1)]).toEqual([
+    300, 0, 59, 99_999,
+  ]);
 });
 
 test("any name goes from the form into the YAML and back unchanged", () => {
-  const names = fc.oneof(fc.string({ minLength: 1 }), fc.constantFrom("007", "1e3", "null", "true", "a: b", "#", "__proto__", "two\nlines"));
+  const names = fc.oneof(
+    fc.string({ minLength: 1 }),
+    fc.constantFrom(
+      "007",
+      "1e3",
+      "null",
+      "true",
+      "a: b",
+      "#",
+      "__proto__",
+      "two\nlines",
+    ),
+  );
   fc.assert(
     fc.property(names, (name) => {
-      const text = applyEdits(configText({ models: [{ type: "tree" }] }), [[["target"], name], [["features"], [name]], [["models", 0, "name"], name]]);
-      expect(readYaml(text)).toEqual({ models: [{ type: "tree", name }], target: name, features: [name] });
+      const text = applyEdits(configText({ models: [{ type: "tree" }] }), [
+        [["target"], name],
+        [["features"], [name]],
+        [["models", 0, "name"], name],
+      ]);
+      expect(readYaml(text)).toEqual({
+        models: [{ type: "tree", name }],
+        target: name,
+        features: [name],
+      });
     }),
     seeded,
   );
 });
 
 test("an edit keeps comments, removes a map with its last key, and never changes an alias's other uses", () => {
-  expect(applyEdits("# why\nseed: 1 # lucky\nsearch: {trials: 5}\n", [[["seed"], 2], [["search", "trials"], undefined]])).toBe("# why\nseed: 2 # lucky\n");
-  const shared = "models:\n  - {grid: &both {maxDepth: [1]}}\n  - {grid: *both}\n";
+  expect(
+    applyEdits("# why\nseed: 1 # lucky\nsearch: {trials: 5}\n", [
+      [["seed"], 2],
+      [["search", "trials"], undefined],
+    ]),
+  ).toBe("# why\nseed: 2 # lucky\n");
+  const shared =
+    "models:\n  - {grid: &both {maxDepth: [1]}}\n  - {grid: *both}\n";
   for (const index of [0, 1]) {
-    const { models } = readYaml(applyEdits(shared, [[["models", index, "grid", "maxDepth"], [2, 3]]]));
-    expect([models[index].grid, models[1 - index].grid]).toEqual([{ maxDepth: [2, 3] }, { maxDepth: [1] }]);
+    const { models } = readYaml(
+      applyEdits(shared, [
+        [
+          ["models", index, "grid", "maxDepth"],
+          [2, 3],
+        ],
+      ]),
+    );
+    expect([models[index].grid, models[1 - index].grid]).toEqual([
+      { maxDepth: [2, 3] },
+      { maxDepth: [1] },
+    ]);
   }
 });
 
 test("a type keeps its colour, and eight entries all differ", () => {
-  const types = ["kernel", "kernel", "gbt", "linear", "gbt", "forest", "tree", "logistic"];
-  const colorOf = modelColors(types.map((type, index) => ({ name: String(index), type })));
+  const types = [
+    "kernel",
+    "kernel",
+    "gbt",
+    "linear",
+    "gbt",
+    "forest",
+    "tree",
+    "logistic",
+  ];
+  const colorOf = modelColors(
+    types.map((type, index) => ({ name: String(index), type })),
+  );
   expect(new Set(types.map((_, index) => colorOf(String(index)))).size).toBe(8);
-  expect(colorOf("2")).toBe(modelColors([{ name: "other", type: "gbt" }])("other"));
+  expect(colorOf("2")).toBe(
+    modelColors([{ name: "other", type: "gbt" }])("other"),
+  );
 });
 
 test("a comparison warns of what differs, and only of that", () => {
-  const config = { seed: 1, where: [], derived: [], validation: { method: "kfold" } };
-  const base = { dataset: "a", target: "y", metric: "rmse", rows: { used: 9, dropped: [] }, folds: [{ trainRows: 6 }], config };
-  const titles = (change) => cautionsFor([base, { ...base, ...change }]).map(({ title }) => title);
-  expect(titles({ config: { ...config, validation: { method: "kfold", folds: 3 } } })).toEqual([]);
-  expect(titles({ config: { ...config, seed: 2 } })).toEqual(["The folds differ"]);
-  expect(titles({ rows: { used: 8, dropped: [] } })).toEqual(["The rows differ"]);
-  expect(titles({ dataset: "b", metric: "mae" })).toEqual(["The data differs", "The metrics differ"]);
+  const config = {
+    seed: 1,
+    where: [],
+    derived: [],
+    validation: { method: "kfold" },
+  };
+  const base = {
+    dataset: "a",
+    target: "y",
+    metric: "rmse",
+    rows: { used: 9, dropped: [] },
+    folds: [{ trainRows: 6 }],
+    config,
+  };
+  const titles = (change) =>
+    cautionsFor([base, { ...base, ...change }]).map(({ title }) => title);
+  expect(
+    titles({
+      config: { ...config, validation: { method: "kfold", folds: 3 } },
+    }),
+  ).toEqual([]);
+  expect(titles({ config: { ...config, seed: 2 } })).toEqual([
+    "The folds differ",
+  ]);
+  expect(titles({ rows: { used: 8, dropped: [] } })).toEqual([
+    "The rows differ",
+  ]);
+  expect(titles({ dataset: "b", metric: "mae" })).toEqual([
+    "The data differs",
+    "The metrics differ",
+  ]);
   expect(titles({ target: "z" })).toEqual(["The targets differ"]);
 });
 
 test("figures line up, and nothing that is not zero is written as zero", () => {
-  expect([2.56, -0.0123, 0.00004, null].map(scoreFormat(2.56))).toEqual(["2.560", "−0.012", "0.00004", "–"]);
-  expect([48_123.4, 3e-27].map((score) => scoreFormat(score)(score))).toEqual(["48,123", "3e−27"]);
-  expect([[2013], [1012, 1012.3], [5e-7, 100]].map((column) => column.map(columnFormat(column)))).toEqual([["2013"], ["1012.0", "1012.3"], ["5e−7", "100"]]);
-  expect([0, 0.004, 0.5, 0.998].map(formatPercent)).toEqual(["0%", "0.4%", "50%", "99.8%"]);
-  expect([999.7, 59_700, 3_599_000].map(formatDuration)).toEqual(["1 s", "1 min 0 s", "1 h 0 min"]);
-  expect(["2020-01-02T00:00:00.000Z", "2020-01-02T06:00:00Z", "2020-01-02T06:00:07.000Z"].map(formatTime)).toEqual(["2020-01-02", "2020-01-02 06:00", "2020-01-02 06:00:07"]);
+  expect([2.56, -0.0123, 0.00004, null].map(scoreFormat(2.56))).toEqual([
+    "2.560",
+    "−0.012",
+    "0.00004",
+    "–",
+  ]);
+  expect([48_123.4, 3e-27].map((score) => scoreFormat(score)(score))).toEqual([
+    "48,123",
+    "3e−27",
+  ]);
+  expect(
+    [[2013], [1012, 1012.3], [5e-7, 100]].map((column) =>
+      column.map(columnFormat(column)),
+    ),
+  ).toEqual([["2013"], ["1012.0", "1012.3"], ["5e−7", "100"]]);
+  expect([0, 0.004, 0.5, 0.998].map(formatPercent)).toEqual([
+    "0%",
+    "0.4%",
+    "50%",
+    "99.8%",
+  ]);
+  expect([999.7, 59_700, 3_599_000].map(formatDuration)).toEqual([
+    "1 s",
+    "1 min 0 s",
+    "1 h 0 min",
+  ]);
+  expect(
+    [
+      "2020-01-02T00:00:00.000Z",
+      "2020-01-02T06:00:00Z",
+      "2020-01-02T06:00:07.000Z",
+    ].map(formatTime),
+  ).toEqual(["2020-01-02", "2020-01-02 06:00", "2020-01-02 06:00:07"]);
 });

@@ -2,7 +2,18 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { button, DESKTOP, eventually, field, loaded, PHONE, region, rowsOf, seriousFindings, useBrowser } from "./support/browser.js";
+import {
+  button,
+  DESKTOP,
+  eventually,
+  field,
+  loaded,
+  PHONE,
+  region,
+  rowsOf,
+  seriousFindings,
+  useBrowser,
+} from "./support/browser.js";
 import { useStack } from "./support/deployment.js";
 import { ROOT } from "./support/processes.js";
 
@@ -16,33 +27,68 @@ let addresses;
 let experiment;
 
 beforeAll(async () => {
-  const read = (name) => readFileSync(path.join(ROOT, `experiments/data/simulated-${name}.csv`), "utf8").trim().split("\n").slice(1);
-  const positions = new Map(read("stations").map((line) => [line.slice(0, 5), line.slice(6)]));
+  const read = (name) =>
+    readFileSync(
+      path.join(ROOT, `experiments/data/simulated-${name}.csv`),
+      "utf8",
+    )
+      .trim()
+      .split("\n")
+      .slice(1);
+  const positions = new Map(
+    read("stations").map((line) => [line.slice(0, 5), line.slice(6)]),
+  );
   const lines = read("readings")
     .filter((_, index) => index % 8 === 0)
-    .map((line, index) => `${line.replace("sim", "<s>")},${positions.get(line.split(",")[1])},${index % 7}`);
-  const dataset = await stack.api.upload(`time,station,${TARGET},latitude,longitude,__proto__\n${lines.join("\n")}\n`, { name: MARKUP });
+    .map(
+      (line, index) =>
+        `${line.replace("sim", "<s>")},${positions.get(line.split(",")[1])},${index % 7}`,
+    );
+  const dataset = await stack.api.upload(
+    `time,station,${TARGET},latitude,longitude,__proto__\n${lines.join("\n")}\n`,
+    { name: MARKUP },
+  );
   const config = {
     name: MARKUP + "x".repeat(120),
     dataset: dataset.id,
     target: TARGET,
     models: [
-      { name: FOREST, type: "forest", grid: { maxDepth: [2, 4], numTrees: [3, 6] } },
-      { name: "__proto__", type: "kernel", grid: { hDays: [7, 14, 28, 56, 99], hHours: [1, 2, 3, 4, 5] } },
+      {
+        name: FOREST,
+        type: "forest",
+        grid: { maxDepth: [2, 4], numTrees: [3, 6] },
+      },
+      {
+        name: "__proto__",
+        type: "kernel",
+        grid: { hDays: [7, 14, 28, 56, 99], hHours: [1, 2, 3, 4, 5] },
+      },
       { name: "123", type: "linear" },
     ],
   };
   experiment = await stack.api.run(config);
-  const oneFold = await stack.api.run({ ...config, name: "one fold", validation: { method: "holdout", testFraction: 0 } });
+  const oneFold = await stack.api.run({
+    ...config,
+    name: "one fold",
+    validation: { method: "holdout", testFraction: 0 },
+  });
   addresses = [
     "/",
-    ...["", "/parameters", `/winners?model=${encodeURIComponent(FOREST)}`, "/setup", "/failures"].map((tab) => `/experiments/${experiment.id}${tab}`),
+    ...[
+      "",
+      "/parameters",
+      `/winners?model=${encodeURIComponent(FOREST)}`,
+      "/setup",
+      "/failures",
+    ].map((tab) => `/experiments/${experiment.id}${tab}`),
     `/experiments/${oneFold.id}`,
     `/experiments/new?from=${experiment.id}`,
     `/compare?id=${experiment.id}&id=${oneFold.id}`,
     `/forecast?experiment=${experiment.id}`,
     "/datasets",
-    ...["", "/columns", "/correlations", "/seasons", "/query"].map((tab) => `/datasets/${dataset.id}${tab}`),
+    ...["", "/columns", "/correlations", "/seasons", "/query"].map(
+      (tab) => `/datasets/${dataset.id}${tab}`,
+    ),
     "/workers",
     "/workers/nowhere",
   ];
@@ -50,12 +96,22 @@ beforeAll(async () => {
 
 function faultsOn(page) {
   return page.evaluate(() => ({
-    markup: [...document.querySelectorAll("main :is(img, i, u, s)")].map((element) => element.outerHTML),
+    markup: [...document.querySelectorAll("main :is(img, i, u, s)")].map(
+      (element) => element.outerHTML,
+    ),
     sideways: document.documentElement.scrollWidth > innerWidth,
-    alerts: [...document.querySelectorAll("[role=alert]")].map((element) => element.textContent),
-    slips: document.body.textContent.match(/NaN|undefined|\[object|could not be shown/g),
+    alerts: [...document.querySelectorAll("[role=alert]")].map(
+      (element) => element.textContent,
+    ),
+    slips: document.body.textContent.match(
+      /NaN|undefined|\[object|could not be shown/g,
+    ),
     unlabelledCharts: [...document.querySelectorAll(".chart > svg:first-child")]
-      .filter((chart) => chart.querySelector("[data-mark$='axis tick label']") && !chart.querySelector("[data-mark$='axis label']"))
+      .filter(
+        (chart) =>
+          chart.querySelector("[data-mark$='axis tick label']") &&
+          !chart.querySelector("[data-mark$='axis label']"),
+      )
       .map((chart) => chart.ariaLabel)
       // These two name each of their axes or rows.
       .filter((label) => !/^(Parallel|Correlations)/.test(label)),
@@ -65,46 +121,89 @@ function faultsOn(page) {
 test.each([
   ["light, on a desktop", { ...DESKTOP, colorScheme: "light" }],
   ["dark, on a phone", { ...PHONE, colorScheme: "dark" }],
-])("every page is accessible, fits its width and shows markup as text: %s", async (_, options) => {
-  const page = await open(stack.api, "/", options);
-  await page.getByText(`${TARGET} in ${MARKUP}`).first().waitFor();
-  for (const address of addresses) {
-    await page.goto(address);
-    await loaded(page);
-    expect.soft(await faultsOn(page), address).toEqual({ markup: [], sideways: false, alerts: [], slips: null, unlabelledCharts: [] });
-    expect.soft(await seriousFindings(page), address).toEqual([]);
-  }
-});
+])(
+  "every page is accessible, fits its width and shows markup as text: %s",
+  async (_, options) => {
+    const page = await open(stack.api, "/", options);
+    await page.getByText(`${TARGET} in ${MARKUP}`).first().waitFor();
+    for (const address of addresses) {
+      await page.goto(address);
+      await loaded(page);
+      expect.soft(await faultsOn(page), address).toEqual({
+        markup: [],
+        sideways: false,
+        alerts: [],
+        slips: null,
+        unlabelledCharts: [],
+      });
+      expect.soft(await seriousFindings(page), address).toEqual([]);
+    }
+  },
+);
 
 test("a model has one colour in every view, and its name survives the address", async () => {
   allow(/status of 4\d\d.*onnx/);
   const page = await open(stack.api, `/experiments/${experiment.id}`);
-  const colorOf = (locator, property) => locator.evaluate((element, key) => getComputedStyle(element)[key], property);
+  const colorOf = (locator, property) =>
+    locator.evaluate(
+      (element, key) => getComputedStyle(element)[key],
+      property,
+    );
   await loaded(page);
-  const bars = await region(page, "RMSE by model").locator("[data-mark=bar] rect").evaluateAll((all) => all.map((bar) => getComputedStyle(bar).fill));
+  const bars = await region(page, "RMSE by model")
+    .locator("[data-mark=bar] rect")
+    .evaluateAll((all) => all.map((bar) => getComputedStyle(bar).fill));
   expect(new Set(bars).size).toBe(4);
-  const place = [...new Set(experiment.leaderboard.map(({ model }) => model))].indexOf(FOREST);
+  const place = [
+    ...new Set(experiment.leaderboard.map(({ model }) => model)),
+  ].indexOf(FOREST);
 
   await button(page, "Next").click();
-  await eventually(async () => (await rowsOf(page, "Leaderboard")).map(({ Rank }) => Rank)).toEqual(["26", "27", "28", "29", "30"]);
+  await eventually(async () =>
+    (await rowsOf(page, "Leaderboard")).map(({ Rank }) => Rank),
+  ).toEqual(["26", "27", "28", "29", "30"]);
   await field(page, "Model").selectOption(FOREST);
   await page.reload();
-  expect((await rowsOf(page, "Leaderboard")).map(({ Model }) => Model)).toEqual(Array(4).fill(FOREST));
-  expect(await colorOf(region(page, "Leaderboard").locator(".swatch").first(), "backgroundColor")).toBe(bars[place]);
+  expect((await rowsOf(page, "Leaderboard")).map(({ Model }) => Model)).toEqual(
+    Array(4).fill(FOREST),
+  );
+  expect(
+    await colorOf(
+      region(page, "Leaderboard").locator(".swatch").first(),
+      "backgroundColor",
+    ),
+  ).toBe(bars[place]);
 
   await page.goto(`/experiments/${experiment.id}/winners`);
   await button(page, FOREST).click();
-  expect(await colorOf(region(page, "Feature importances").locator("[data-mark=bar] rect").first(), "fill")).toBe(bars[place]);
-  await region(page, "Error by station").getByRole("img", { name: /^Map/ }).waitFor();
+  expect(
+    await colorOf(
+      region(page, "Feature importances")
+        .locator("[data-mark=bar] rect")
+        .first(),
+      "fill",
+    ),
+  ).toBe(bars[place]);
+  await region(page, "Error by station")
+    .getByRole("img", { name: /^Map/ })
+    .waitFor();
 
   await button(page, "__proto__").click();
   await button(page, "ONNX").click();
-  await page.getByRole("alert").getByText(/kernel/i).waitFor();
+  await page
+    .getByRole("alert")
+    .getByText(/kernel/i)
+    .waitFor();
 });
 
 test("the theme follows the system until the reader chooses, and then stays", async () => {
   const page = await open(stack.api, "/workers", { colorScheme: "dark" });
-  const redOfPage = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.documentElement).backgroundColor)));
+  const redOfPage = () =>
+    page.evaluate(() =>
+      Number(
+        /\d+/.exec(getComputedStyle(document.documentElement).backgroundColor),
+      ),
+    );
   await loaded(page);
   expect(await redOfPage()).toBeLessThan(40);
   await button(page, "Switch between light and dark").click();

@@ -3,7 +3,18 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
-import { button, downloaded, eventually, field, link, loaded, region, rowsOf, seriousFindings, useBrowser } from "./support/browser.js";
+import {
+  button,
+  downloaded,
+  eventually,
+  field,
+  link,
+  loaded,
+  region,
+  rowsOf,
+  seriousFindings,
+  useBrowser,
+} from "./support/browser.js";
 import { useStack } from "./support/deployment.js";
 import { ROOT } from "./support/processes.js";
 import { EVERY_REGRESSOR, simulatedCsv } from "./support/simulated.js";
@@ -11,7 +22,13 @@ import { EVERY_REGRESSOR, simulatedCsv } from "./support/simulated.js";
 const stack = useStack();
 const { open, allow } = useBrowser();
 
-const PLAIN = { name: "plain", dataset: "plain", target: "y", validation: { folds: 5 }, models: EVERY_REGRESSOR };
+const PLAIN = {
+  name: "plain",
+  dataset: "plain",
+  target: "y",
+  validation: { folds: 5 },
+  models: EVERY_REGRESSOR,
+};
 let plain;
 
 beforeAll(async () => {
@@ -21,7 +38,8 @@ beforeAll(async () => {
 
 const idIn = (page) => new URL(page.url()).pathname.split("/")[2];
 const numberIn = (text) => Number(text.replace("−", "-"));
-const configIn = async (page) => parse(await field(page, "Config as YAML").inputValue());
+const configIn = async (page) =>
+  parse(await field(page, "Config as YAML").inputValue());
 
 async function run(page) {
   await page.getByText("Ready to run.").waitFor();
@@ -32,15 +50,26 @@ async function run(page) {
 
 test("from dropped files, through the form, to the verdict and a forecast", async () => {
   const page = await open(stack.api, "/datasets");
-  const files = ["simulated-readings.csv", "simulated-stations.csv"].map((name) => [name, readFileSync(path.join(ROOT, "experiments/data", name), "utf8")]);
+  const files = ["simulated-readings.csv", "simulated-stations.csv"].map(
+    (name) => [
+      name,
+      readFileSync(path.join(ROOT, "experiments/data", name), "utf8"),
+    ],
+  );
   const dataTransfer = await page.evaluateHandle((dropped) => {
     const transfer = new DataTransfer();
-    for (const [name, text] of dropped) transfer.items.add(new File([text], name));
+    for (const [name, text] of dropped) {
+      transfer.items.add(new File([text], name));
+    }
     return transfer;
   }, files);
-  await page.getByText("Drop files here").dispatchEvent("drop", { dataTransfer });
+  await page
+    .getByText("Drop files here")
+    .dispatchEvent("drop", { dataTransfer });
   await field(page, "Name").fill("stations");
-  await field(page, "List of stations").selectOption({ label: "simulated-stations.csv" });
+  await field(page, "List of stations").selectOption({
+    label: "simulated-stations.csv",
+  });
   await button(page, "Upload").click();
   await region(page, "Import report").getByText("5,000 kept").waitFor();
 
@@ -50,10 +79,14 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
   await button(page, "Add kernel").click();
   await field(page, "hDays").fill("7, 14");
   // Four penalties, and 3 × 2 × 2 widths, on three folds.
-  await eventually(() => region(page, "Work").innerText()).toMatch(/Candidates\s+16\s+on 3 folds\s+Fits\s+48/);
+  await eventually(() => region(page, "Work").innerText()).toMatch(
+    /Candidates\s+16\s+on 3 folds\s+Fits\s+48/,
+  );
   const { id, verdict, winners } = await run(page);
   await page.getByText(verdict.summary.replaceAll('"', "")).waitFor();
-  await eventually(async () => (await rowsOf(page, "Leaderboard")).map(({ Rank }) => Number(Rank))).toEqual(Array.from({ length: 16 }, (_, index) => index + 1));
+  await eventually(async () =>
+    (await rowsOf(page, "Leaderboard")).map(({ Rank }) => Number(Rank)),
+  ).toEqual(Array.from({ length: 16 }, (_, index) => index + 1));
 
   await link(page.getByRole("main"), "Forecast").click();
   await field(page, "Station").selectOption({ label: "sim01" });
@@ -61,31 +94,51 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
   const map = page.getByRole("img", { name: "Map of 24 stations" });
   await loaded(page);
   // The stations are drawn with the most readings first. A click beside one snaps to it.
-  const { rows: [busiest] } = await stack.api.post("/datasets/stations/query", {
+  const {
+    rows: [busiest],
+  } = await stack.api.post("/datasets/stations/query", {
     groupBy: ["station", "latitude", "longitude"],
     aggregates: [{ name: "count", op: "count" }],
     orderBy: [{ column: "count", descending: true }, "latitude"],
   });
   const dot = await map.locator("circle").first().boundingBox();
   await page.mouse.click(dot.x + dot.width + 1, dot.y + dot.height / 2);
-  await eventually(() => field(page, "Latitude").inputValue()).toBe(String(busiest.latitude));
-  const day = page.getByRole("group", { name: "Days with readings here" }).getByRole("button").first();
+  await eventually(() => field(page, "Latitude").inputValue()).toBe(
+    String(busiest.latitude),
+  );
+  const day = page
+    .getByRole("group", { name: "Days with readings here" })
+    .getByRole("button")
+    .first();
   const date = await day.innerText();
   await day.click();
 
   await page.reload();
-  await region(page, `Station ${busiest.station}, ${date}`).getByText("Learned from").waitFor();
+  await region(page, `Station ${busiest.station}, ${date}`)
+    .getByText("Learned from")
+    .waitFor();
   await page.getByText("Values", { exact: true }).click();
   const shown = await rowsOf(page, "Forecast values");
   const { latitude, longitude } = busiest;
-  const { items } = await stack.api.post(`/experiments/${id}/forecasts`, { latitude, longitude, date, hours: [...shown.keys()] });
-  expect(items.map(({ model }) => model)).toEqual(winners.map(({ model }) => model));
+  const { items } = await stack.api.post(`/experiments/${id}/forecasts`, {
+    latitude,
+    longitude,
+    date,
+    hours: [...shown.keys()],
+  });
+  expect(items.map(({ model }) => model)).toEqual(
+    winners.map(({ model }) => model),
+  );
   for (const { model, values } of items) {
-    expect(shown.map((row) => numberIn(row[model]))).toEqual(values.map((value) => expect.closeTo(value, 1)));
+    expect(shown.map((row) => numberIn(row[model]))).toEqual(
+      values.map((value) => expect.closeTo(value, 1)),
+    );
   }
   const observed = items[0].observed.filter((value) => value !== null);
   expect(observed).not.toEqual([]);
-  expect(shown.map((row) => numberIn(row.Observed)).filter(Number.isFinite)).toEqual(observed);
+  expect(
+    shown.map((row) => numberIn(row.Observed)).filter(Number.isFinite),
+  ).toEqual(observed);
   expect(await region(page, "Kernel weights").getByRole("img").count()).toBe(3);
 });
 
@@ -93,33 +146,49 @@ test("a file that cannot be read is refused in place, and a reading option mends
   allow(/status of 400/);
   const page = await open(stack.api, "/datasets");
   const buffer = Buffer.from("day,rain\n01/02/2020,1\n03/04/2020,2\n");
-  await field(page, "Choose files").setInputFiles({ name: "days.csv", mimeType: "text/csv", buffer });
+  await field(page, "Choose files").setInputFiles({
+    name: "days.csv",
+    mimeType: "text/csv",
+    buffer,
+  });
   await field(page, "Reading options").fill("dateOrder: sideways");
   await button(page, "Upload").click();
   await page.getByRole("alert").getByText("day-first").waitFor();
   await field(page, "Reading options").fill("dateOrder: day-first");
   await button(page, "Upload").click();
-  expect((await rowsOf(page, "First rows")).map(({ day }) => day)).toEqual(["2020-02-01", "2020-04-03"]);
+  expect((await rowsOf(page, "First rows")).map(({ day }) => day)).toEqual([
+    "2020-02-01",
+    "2020-04-03",
+  ]);
 
   await link(page, "Query").click();
   await field(page, "Compute").selectOption("sum");
   await field(page, "Only rows where").selectOption("rain");
   await field(page, "Value").fill("2");
-  await eventually(() => rowsOf(page, "Groups")).toEqual([{ "month of day": "4", "sum of rain": "2" }]);
+  await eventually(() => rowsOf(page, "Groups")).toEqual([
+    { "month of day": "4", "sum of rain": "2" },
+  ]);
 });
 
 test("the form and its YAML follow each other, with errors in place", async () => {
   allow(/status of 400/);
   const page = await open(stack.api, "/experiments/new");
   const yaml = field(page, "Config as YAML");
-  await yaml.fill("# my note\nname: typed\ndataset: plain\ntarget: y\nmodels:\n  - {type: tree, params: {maxDepth: 4}}\n");
+  await yaml.fill(
+    "# my note\nname: typed\ndataset: plain\ntarget: y\nmodels:\n  - {type: tree, params: {maxDepth: 4}}\n",
+  );
   expect(await field(page, "maxDepth").inputValue()).toBe("4");
 
   await field(page, "maxDepth").fill("");
   await field(page, "maxDepth").pressSequentially("2, 99");
-  expect((await configIn(page)).models).toEqual([{ type: "tree", grid: { maxDepth: [2, 99] } }]);
+  expect((await configIn(page)).models).toEqual([
+    { type: "tree", grid: { maxDepth: [2, 99] } },
+  ]);
   expect(await yaml.inputValue()).toContain("# my note");
-  await page.getByRole("group", { name: "Model 1" }).getByText("at most 30").waitFor();
+  await page
+    .getByRole("group", { name: "Model 1" })
+    .getByText("at most 30")
+    .waitFor();
   expect(await button(page, "Run experiment").isDisabled()).toBe(true);
   await field(page, "maxDepth").fill("2, 9");
 
@@ -137,22 +206,42 @@ test("the form and its YAML follow each other, with errors in place", async () =
   await field(page, "Trials for each model").fill("8");
   await field(page, "maxDepth as a range").check();
   await page.reload();
-  expect(await configIn(page)).toMatchObject({ search: { method: "halving", factor: 2, trials: 8 }, models: [{ grid: { maxDepth: { min: 2, max: 9 } } }] });
+  expect(await configIn(page)).toMatchObject({
+    search: { method: "halving", factor: 2, trials: 8 },
+    models: [{ grid: { maxDepth: { min: 2, max: 9 } } }],
+  });
   expect(await seriousFindings(page)).toEqual([]);
 
   const { leaderboard } = await run(page);
   const pruned = leaderboard.filter(({ status }) => status === "pruned");
   expect(pruned).not.toEqual([]);
   await field(page, "Status").selectOption("pruned");
-  await eventually(async () => (await rowsOf(page, "Leaderboard")).map((row) => [row.Rank, row["Gap to the best"]])).toEqual(
-    pruned.map(() => ["–", expect.stringMatching(/^Pruned at \d+% of a full fit$/)]),
+  await eventually(async () =>
+    (await rowsOf(page, "Leaderboard")).map((row) => [
+      row.Rank,
+      row["Gap to the best"],
+    ]),
+  ).toEqual(
+    pruned.map(() => [
+      "–",
+      expect.stringMatching(/^Pruned at \d+% of a full fit$/),
+    ]),
   );
 });
 
 test("a classification is set up in the form, and its winners have curves and downloads", async () => {
   const lines = simulatedCsv(400).trim().split("\n").slice(1);
-  const labelled = lines.map((line) => line.replace(/[^,]+$/, (y) => (Number(y) + 9 * Number(line.split(",")[0].slice(-1)) / 10 > 20 ? "wet" : "dry")));
-  const { id } = await stack.api.upload(`a,b,kind,noise,day\n${labelled.join("\n")}\n`, { name: "days of rain" });
+  const labelled = lines.map((line) =>
+    line.replace(/[^,]+$/, (y) =>
+      Number(y) + (9 * Number(line.split(",")[0].slice(-1))) / 10 > 20
+        ? "wet"
+        : "dry",
+    ),
+  );
+  const { id } = await stack.api.upload(
+    `a,b,kind,noise,day\n${labelled.join("\n")}\n`,
+    { name: "days of rain" },
+  );
   const page = await open(stack.api, `/experiments/new?dataset=${id}`);
   await field(page, "Task").selectOption("classification");
   await field(page, "Target").selectOption("day");
@@ -164,38 +253,70 @@ test("a classification is set up in the form, and its winners have curves and do
   await link(page, "Winners").click();
   await button(page, "logistic").click();
   const winner = winners.find(({ model }) => model === "logistic");
-  await region(page, "ROC curve").getByText(`Area ${winner.test.areaUnderROC.toFixed(3)}`).waitFor();
-  await region(page, "Precision and recall").getByText(`Area ${winner.test.areaUnderPR.toFixed(3)}`).waitFor();
+  await region(page, "ROC curve")
+    .getByText(`Area ${winner.test.areaUnderROC.toFixed(3)}`)
+    .waitFor();
+  await region(page, "Precision and recall")
+    .getByText(`Area ${winner.test.areaUnderPR.toFixed(3)}`)
+    .waitFor();
   await region(page, "Coefficients").getByText("kind").first().waitFor();
-  for (const [control, part] of [[link(page, "Model file"), "file"], [button(page, "ONNX"), "onnx"]]) {
-    const served = await fetch(`${stack.api.url}/api/v1/models/${winner.modelId}/${part}`);
-    expect(await downloaded(page, control)).toEqual(Buffer.from(await served.arrayBuffer()));
+  for (const [control, part] of [
+    [link(page, "Model file"), "file"],
+    [button(page, "ONNX"), "onnx"],
+  ]) {
+    const served = await fetch(
+      `${stack.api.url}/api/v1/models/${winner.modelId}/${part}`,
+    );
+    expect(await downloaded(page, control)).toEqual(
+      Buffer.from(await served.arrayBuffer()),
+    );
   }
 });
 
 test("the leaderboard shows the API's scores, and keeps its order and filters in the address", async () => {
   const page = await open(stack.api, `/experiments/${plain.id}`);
   const rows = await rowsOf(page, "Leaderboard");
-  expect(rows.map((row) => [row.Model, numberIn(row.RMSE), numberIn(row["Fold 5"]), row["Gap to the best"].endsWith("Tied")])).toEqual(
-    plain.leaderboard.map(({ model, mean, folds, rank, tiedWithBest }) => [model, expect.closeTo(mean, 2), expect.closeTo(folds[4], 2), tiedWithBest && rank > 1]),
+  expect(
+    rows.map((row) => [
+      row.Model,
+      numberIn(row.RMSE),
+      numberIn(row["Fold 5"]),
+      row["Gap to the best"].endsWith("Tied"),
+    ]),
+  ).toEqual(
+    plain.leaderboard.map(({ model, mean, folds, rank, tiedWithBest }) => [
+      model,
+      expect.closeTo(mean, 2),
+      expect.closeTo(folds[4], 2),
+      tiedWithBest && rank > 1,
+    ]),
   );
 
   await field(page, "Model").selectOption("forest");
   await field(page, "Parameter").selectOption("numTrees=12");
   await button(page, "maxDepth").click();
   await page.reload();
-  const params = async () => (await rowsOf(page, "Leaderboard")).map(({ maxDepth, numTrees }) => `${maxDepth} ${numTrees}`);
+  const params = async () =>
+    (await rowsOf(page, "Leaderboard")).map(
+      ({ maxDepth, numTrees }) => `${maxDepth} ${numTrees}`,
+    );
   expect(await params()).toEqual(["3 12", "7 12"]);
   await button(page, "maxDepth").click();
   await eventually(params).toEqual(["7 12", "3 12"]);
 
   const csv = String(await downloaded(page, link(page, "Export as CSV")));
   expect(csv.trim().split("\n")).toHaveLength(1 + plain.leaderboard.length);
-  expect(String(await downloaded(page, link(page, "Export as JSON")))).toContain(String(plain.best.mean));
+  expect(
+    String(await downloaded(page, link(page, "Export as JSON"))),
+  ).toContain(String(plain.best.mean));
 });
 
 test("a winner on the edge of its grid is widened in one step, which reuses the scores so far", async () => {
-  const { id } = await stack.api.run({ ...PLAIN, name: "shallow", models: [{ type: "tree", grid: { maxDepth: [1, 2, 3] } }] });
+  const { id } = await stack.api.run({
+    ...PLAIN,
+    name: "shallow",
+    models: [{ type: "tree", grid: { maxDepth: [1, 2, 3] } }],
+  });
   const page = await open(stack.api, `/experiments/${id}`);
   await button(page, "Run with a wider grid").click();
   await page.waitForURL((url) => !url.pathname.includes(id));
@@ -213,31 +334,40 @@ test("a clone is compared with its original, with a warning when their folds dif
 
   await link(page, "Experiments").click();
   await field(page, "Search experiments").fill("COPY");
-  await eventually(async () => (await rowsOf(page, "Experiments")).length).toBe(1);
+  await eventually(async () => (await rowsOf(page, "Experiments")).length).toBe(
+    1,
+  );
   await field(page, "Compare plain (copy)").check();
   await field(page, "Search experiments").fill("");
   await field(page, "Compare plain").check();
   await link(page, "Compare 2 selected").click();
   await page.getByText("The folds differ").waitFor();
-  expect((await rowsOf(page, "Config differences")).map(Object.values)).toEqual([
-    ["validation.folds", "2", "5"],
-    ["forest: type", "–", "forest"],
-    ["forest: maxDepth", "–", "3, 7"],
-    ["forest: numTrees", "–", "5, 12"],
-  ]);
+  expect((await rowsOf(page, "Config differences")).map(Object.values)).toEqual(
+    [
+      ["validation.folds", "2", "5"],
+      ["forest: type", "–", "forest"],
+      ["forest: maxDepth", "–", "3, 7"],
+      ["forest: numTrees", "–", "5, 12"],
+    ],
+  );
 });
 
 test("the keyboard alone opens an experiment, sorts it and deletes it", async () => {
   allow(/status of 404/);
   const { id } = await stack.api.run({ ...PLAIN, name: "by keyboard" });
   const page = await open(stack.api, "/");
-  const hasFocus = (control) => control.evaluate((element) => element === document.activeElement);
+  const hasFocus = (control) =>
+    control.evaluate((element) => element === document.activeElement);
   async function press(control, key = "Tab") {
     for (let presses = 0; !(await hasFocus(control)); presses++) {
       expect(presses).toBeLessThan(30);
       await page.keyboard.press(key);
     }
-    expect(await control.evaluate((element) => getComputedStyle(element).outlineStyle)).toBe("solid");
+    expect(
+      await control.evaluate(
+        (element) => getComputedStyle(element).outlineStyle,
+      ),
+    ).toBe("solid");
     await page.keyboard.press("Enter");
   }
   await press(link(page, "Skip to the content"));
@@ -245,7 +375,9 @@ test("the keyboard alone opens an experiment, sorts it and deletes it", async ()
   await loaded(page);
   expect(await hasFocus(page.getByRole("main"))).toBe(true);
   await press(button(page, "Rank"));
-  await eventually(async () => (await rowsOf(page, "Leaderboard"))[0].Rank).toBe("14");
+  await eventually(
+    async () => (await rowsOf(page, "Leaderboard"))[0].Rank,
+  ).toBe("14");
 
   const remove = button(page, "Delete this experiment");
   await press(remove, "Shift+Tab");

@@ -3,10 +3,17 @@ import path from "node:path";
 import { chromium, type Browser } from "playwright-core";
 
 export const chromiumPath = ["chromium", "chromium-browser", "google-chrome"]
-  .flatMap((name) => (process.env.PATH ?? "").split(path.delimiter).map((folder) => path.join(folder, name)))
+  .flatMap((name) =>
+    (process.env.PATH ?? "")
+      .split(path.delimiter)
+      .map((folder) => path.join(folder, name)),
+  )
   .find((file) => existsSync(file));
 
 export function launchChromium(): Promise<Browser> {
   if (!chromiumPath) throw new Error("This needs chromium on PATH.");
-  return chromium.launch({ executablePath: chromiumPath, args: ["--disable-gpu", "--disable-quic"] });
+  return chromium.launch({
+    executablePath: chromiumPath,
+    args: ["--disable-gpu", "--disable-quic"],
+  });
 }

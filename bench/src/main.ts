@@ -15,7 +15,7 @@ const benchmarks = new Map<string, Benchmark>([
   ["gbt", gbtFit],
   ["predict", gbtPredict],
   ["dashboard", dashboard],
-["gbt", gbtFit],
+  ["gbt", gbtFit],
   ["import", importReadings],
   ["kernel-grid", kernelGrid],
   ["kernel-forecast", kernelForecast],

@@ -67,7 +67,12 @@ function Matrix({
           padding: 0,
           x: { ...axis, tickRotate: -50 },
           y: axis,
-          color: { type: "linear", interpolate: (share: number) => (share < 0.5 ? blueWash(1 - 2 * share) : redWash(2 * share - 1)), domain: [-1, 1] },
+          color: {
+            type: "linear",
+            interpolate: (share: number) =>
+              share < 0.5 ? blueWash(1 - 2 * share) : redWash(2 * share - 1),
+            domain: [-1, 1],
+          },
           marks: [
             Plot.cell(known, {
               x: "x",
@@ -102,7 +107,10 @@ function Matrix({
 
 export function CorrelationMap({ dataset }: { dataset: DatasetView }) {
   const numeric = dataset.columns
-    .filter(({ type, min, max }) => (type === "number" || type === "boolean") && min !== max)
+    .filter(
+      ({ type, min, max }) =>
+        (type === "number" || type === "boolean") && min !== max,
+    )
     .map(({ name }) => name);
   const isCut = numeric.length > limits.correlationColumns;
   const query = useQuery({

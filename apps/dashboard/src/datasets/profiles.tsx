@@ -14,7 +14,8 @@ import { Bars } from "../charts/bars.js";
 import { Chart } from "../charts/chart.js";
 import { NEUTRAL } from "../charts/colors.js";
 import {
-  formatCompact, formatCount,
+  formatCompact,
+  formatCount,
   formatPercent,
   formatTime,
   formatValue,

@@ -1,5 +1,10 @@
 import type { QueryResult } from "@gridfold/spec";
-import { columnFormat, formatTime, formatValue, shortened } from "../format/quantities.js";
+import {
+  columnFormat,
+  formatTime,
+  formatValue,
+  shortened,
+} from "../format/quantities.js";
 import { Table } from "../ui/table.js";
 
 const MOST_COLUMNS = 100;
@@ -14,8 +19,14 @@ export function ResultTable({
 }) {
   const columns = result.columns.slice(0, MOST_COLUMNS);
   const classOf = (type: string) => (type === "number" ? "number" : "unbroken");
-  const formats = columns.map(({ name }) => columnFormat(result.rows.map((row) => row[name]).filter((cell) => typeof cell === "number")));
-const more = result.columns.length - columns.length;
+  const formats = columns.map(({ name }) =>
+    columnFormat(
+      result.rows
+        .map((row) => row[name])
+        .filter((cell) => typeof cell === "number"),
+    ),
+  );
+  const more = result.columns.length - columns.length;
   const head = (
     <>
       {columns.map(({ name, type }) => (
@@ -30,8 +41,14 @@ const more = result.columns.length - columns.length;
     <Table label={label} head={head}>
       {result.rows.map((row, index) => (
         <tr key={index}>
-          {columns.map(({ name, type }, column) => { const cell = row[name];
-const text = typeof cell === "number" ? (formats[column] ?? String)(cell) : type === "time" && cell ? formatTime(String(cell)) : formatValue(cell);
+          {columns.map(({ name, type }, column) => {
+            const cell = row[name];
+            const text =
+              typeof cell === "number"
+                ? (formats[column] ?? String)(cell)
+                : type === "time" && cell
+                  ? formatTime(String(cell))
+                  : formatValue(cell);
             return (
               <td key={name} className={classOf(type)}>
                 {shortened(text, LONGEST_CELL)}

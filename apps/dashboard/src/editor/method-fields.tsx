@@ -83,7 +83,10 @@ const SETTINGS: Record<"validation" | "search", Setting[]> = {
 const SEARCH_NOTES = new Map([
   ["grid", "Tries every point of every grid."],
   ["random", "Tries points drawn at random from the lists and ranges."],
-  ["halving", "Scores many candidates on cheap fits, and gives only the best a full one."],
+  [
+    "halving",
+    "Scores many candidates on cheap fits, and gives only the best a full one.",
+  ],
   ["tpe", "Learns from the scores so far where to look next."],
 ]);
 
@@ -173,7 +176,10 @@ export function ValidationFields({
 
 export function SearchFields({ draft }: { draft: Draft }) {
   return (
-    <Card title="Search" note={SEARCH_NOTES.get(spell(draft.at(["search", "method"]) ?? "grid"))}>
+    <Card
+      title="Search"
+      note={SEARCH_NOTES.get(spell(draft.at(["search", "method"]) ?? "grid"))}
+    >
       <div className="fields">
         <Method draft={draft} section="search" label="Search method" />
       </div>

@@ -50,14 +50,30 @@ function Entry({ draft, index, name, type, color }: EntryProps) {
   return (
     <div className="entry" role="group" aria-label={`Model ${index + 1}`}>
       <div className="entry-head">
-<h3><ModelName name={name} color={color} /></h3>
-{(showsAll || shown.length < params.length) && (
-        <button type="button" className="text-button note" aria-expanded={showsAll} onClick={() => setShowsAll(!showsAll)}>
-          {showsAll ? "Fewer parameters" : `All ${params.length} parameters`}
+        <h3>
+          <ModelName name={name} color={color} />
+        </h3>
+        {(showsAll || shown.length < params.length) && (
+          <button
+            type="button"
+            className="text-button note"
+            aria-expanded={showsAll}
+            onClick={() => setShowsAll(!showsAll)}
+          >
+            {showsAll ? "Fewer parameters" : `All ${params.length} parameters`}
+          </button>
+        )}
+        <button
+          type="button"
+          className="button quiet small"
+          aria-label={`Remove ${name}`}
+          title="Remove"
+          onClick={() => draft.edit([entry, undefined])}
+        >
+          <Trash2 />
         </button>
-      )}
-<button type="button" className="button quiet small" aria-label={`Remove ${name}`} title="Remove" onClick={() => draft.edit([entry, undefined])}><Trash2 /></button>
-</div><div className="param-fields">
+      </div>
+      <div className="param-fields">
         <ConfigField
           draft={draft}
           path={[...entry, "name"]}
@@ -75,7 +91,7 @@ function Entry({ draft, index, name, type, color }: EntryProps) {
             [[...entry, "name"], name === type ? next : name],
           ]}
         />
-        
+
         {shown.map(
           ([key, schema]) =>
             type &&

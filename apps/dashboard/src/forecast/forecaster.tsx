@@ -1,9 +1,7 @@
-import { counted, forecastRequest, type DatasetView } from "@gridfold/spec";
-import * as Plot from "@observablehq/plot";
+import { forecastRequest, type DatasetView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { useAddress, type Settings } from "../address.js";
-import { INK, MUTED, SURFACE } from "../charts/colors.js";
-import { PlaceMap, type Place } from "../charts/map.js";
+import type { Place } from "../charts/map.js";
 import type { StationColumns } from "../datasets/stations.js";
 import type { Study } from "../experiment/study.js";
 import { formatCount, formatPlace } from "../format/quantities.js";
@@ -18,6 +16,7 @@ import {
   stationsOf,
   type Station,
 } from "./places.js";
+import { StationMap } from "./station-map.js";
 
 interface Props {
   study: Study;
@@ -31,63 +30,6 @@ const CUTOFFS = [
 ];
 
 const HOURS = Array.from({ length: 25 }, (_, hour) => hour);
-
-function StationMap({
-  stations,
-  place,
-  onPick,
-}: {
-  stations: Station[];
-  place: Place | undefined;
-  onPick: (place: Place) => void;
-}) {
-  const position = { x: "longitude", y: "latitude" };
-  const tip = (station: Station) =>
-    `${station.name}\n${counted(station.readings, "reading")}`;
-  const picked = place ? [place] : [];
-  return (
-    <PlaceMap
-      label={`Map of ${counted(stations.length, "station")}`}
-      places={stations}
-      height={440}
-      onPick={onPick}
-      marks={[
-        Plot.dot(stations, {
-          ...position,
-          r: stations.length > 150 ? 1.8 : 3.5,
-          fill: MUTED,
-          fillOpacity: 0.8,
-        }),
-        Plot.dot(picked, {
-          ...position,
-          r: 11,
-          fill: "var(--accent)",
-          fillOpacity: 0.2,
-        }),
-        Plot.dot(picked, {
-          ...position,
-          r: 5,
-          fill: "var(--accent)",
-          stroke: SURFACE,
-          strokeWidth: 2,
-        }),
-        Plot.text(
-          stations,
-          Plot.pointer({
-            ...position,
-            text: tip,
-            maxRadius: 8,
-            dy: -22,
-            fill: INK,
-            stroke: SURFACE,
-            strokeWidth: 4,
-            pointerEvents: "none",
-          }),
-        ),
-      ]}
-    />
-  );
-}
 
 /** What the address asks for. The rest comes from the config's forecast, or else from the busiest station. */
 function useRequest({ study, dataset, columns }: Props, stations: Station[]) {

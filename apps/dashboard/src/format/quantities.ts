@@ -9,17 +9,25 @@ function formatWith(value: number, options: Intl.NumberFormatOptions): string {
   const key = JSON.stringify(options);
   const format =
     formats.get(key) ??
-    new Intl.NumberFormat("en-US", { signDisplay: "negative", useGrouping: "min2", ...options });
+    new Intl.NumberFormat("en-US", {
+      signDisplay: "negative",
+      useGrouping: "min2",
+      ...options,
+    });
   formats.set(key, format);
   return format.format(value).replace("-", "−");
 }
 
 export function formatCount(count: number): string {
-  return formatWith(count, { useGrouping: true }); }
+  return formatWith(count, { useGrouping: true });
+}
 
 /** For an axis: 0, 500, 1.5K, 2M. */
 export function formatCompact(value: number): string {
-  return formatWith(value, { notation: "compact", maximumSignificantDigits: 3 });
+  return formatWith(value, {
+    notation: "compact",
+    maximumSignificantDigits: 3,
+  });
 }
 
 export function formatPercent(fraction: number): string {
@@ -70,12 +78,22 @@ export function scoreFormat(
 
 /** Gives a column of numbers the same decimals, as long as that costs none of them its first digits. */
 export function columnFormat(values: number[]): (value: number) => string {
-  const decimalsOf = (value: number) => formatNumber(value, 6).split(".")[1]?.length ?? 0;
+  const decimalsOf = (value: number) =>
+    formatNumber(value, 6).split(".")[1]?.length ?? 0;
   const sizes = values.map(Math.abs).filter((size) => size > 0);
-  const room = Math.max(0, 4 - Math.floor(Math.log10(Math.max(...sizes, 1e-3))));
+  const room = Math.max(
+    0,
+    4 - Math.floor(Math.log10(Math.max(...sizes, 1e-3))),
+  );
   const digits = Math.min(room, Math.max(0, ...values.map(decimalsOf)));
   const fits = sizes.every((size) => size >= 10 ** -digits && size < 1e12);
-  return (value) => (fits ? formatWith(value, { minimumFractionDigits: digits, maximumFractionDigits: digits }) : formatNumber(value, 6));
+  return (value) =>
+    fits
+      ? formatWith(value, {
+          minimumFractionDigits: digits,
+          maximumFractionDigits: digits,
+        })
+      : formatNumber(value, 6);
 }
 
 export function formatValue(value: Cell | undefined, digits?: number): string {
@@ -87,8 +105,7 @@ export function formatValue(value: Cell | undefined, digits?: number): string {
 
 /** An ISO 8601 time without the parts that are zero. */
 export function formatTime(time: string): string {
-  return time.replace(/(T00:00:00|:00)?(\.000)?Z$/, "")
-    .replace("T", " ");
+  return time.replace(/(T00:00:00|:00)?(\.000)?Z$/, "").replace("T", " ");
 }
 
 export function formatDuration(ms: number): string {

@@ -1,89 +1,18 @@
 import type { LeaderboardItem } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { memo } from "react";
-import { Chart, Key, Legend, nameAxis } from "../../charts/chart.js";
+import { Key, Legend } from "../../charts/chart.js";
 import { INK, MUTED, NEUTRAL, SURFACE } from "../../charts/colors.js";
 import { Card } from "../../ui/page.js";
 import { Empty } from "../../ui/states.js";
 import { capitalized } from "../../ui/status.js";
 import type { Study } from "../study.js";
+import { RowChart, rowHeightOf } from "./row-chart.js";
 
 interface Props {
   study: Study;
   /** Each entry's best candidate, best first. */
   leaders: (LeaderboardItem & { mean: number })[];
-}
-
-interface Row {
-  name: string;
-  color: string;
-  figure: string;
-  tip: string;
-}
-
-const ROW_HEIGHT = 30;
-
-/** The three charts have the same rows at the same heights, so that the eye can run across them. */
-function RowChart({
-  label,
-  rows,
-  slots,
-  axis,
-  marks,
-}: {
-  label: string;
-  rows: Row[];
-  slots: number;
-  axis: string;
-  marks: Plot.Markish[];
-}) {
-  const names = rows.map(({ name }) => name);
-  const figureWidth =
-    16 + 7 * Math.max(...rows.map(({ figure }) => figure.length));
-  return (
-    <Chart
-      label={`${label}. ${rows.map(({ tip }) => tip.replaceAll("\n", ", ")).join(". ")}`}
-      options={(width) => {
-        const { margin, format } = nameAxis(names, width, 0.3);
-        const rowHeight = ROW_HEIGHT * Math.max(1, 3 / slots);
-        return {
-          height: 46 + slots * rowHeight,
-          marginTop: 4,
-          marginLeft: margin,
-          marginRight: figureWidth,
-          x: {
-            label: axis,
-            grid: true,
-            ticks: Math.max(
-              2,
-              (width - margin - figureWidth) / (figureWidth + 16),
-            ),
-            inset: 6,
-          },
-          y: {
-            type: "band",
-            domain: names,
-            range: [4, 4 + rows.length * rowHeight],
-            label: null,
-            padding: 0,
-            tickFormat: format,
-          },
-          marks: [
-            ...marks,
-            Plot.text(rows, {
-              y: "name",
-              text: "figure",
-              frameAnchor: "right",
-              dx: figureWidth,
-              fill: INK,
-              fontVariant: "tabular-nums",
-            }),
-            Plot.tip(rows, Plot.pointerY({ y: "name", title: "tip" })),
-          ],
-        };
-      }}
-    />
-  );
 }
 
 const slotsOf = ({ study, leaders }: Props) =>
@@ -115,7 +44,7 @@ function Scores(props: Props) {
   const folds = rows.flatMap(({ name, folds: scores }) =>
     scores.map((score) => ({ name, score })),
   );
-  const inset = (ROW_HEIGHT * Math.max(1, 3 / slotsOf(props)) - 16) / 2;
+  const inset = (rowHeightOf(slotsOf(props)) - 16) / 2;
   return (
     <Card
       title={`${capitalized(study.title)} by model`}
@@ -302,7 +231,9 @@ function TrainAndTest(props: Props) {
           <Legend>
             <Key shape="ring">Train</Key>
             <Key shape="dot">{hasTest ? "Test" : "Validation"}</Key>
-            {rows.some(({ low }) => low !== undefined) && <Key shape="line">95% interval</Key>}
+            {rows.some(({ low }) => low !== undefined) && (
+              <Key shape="line">95% interval</Key>
+            )}
           </Legend>
         </>
       )}

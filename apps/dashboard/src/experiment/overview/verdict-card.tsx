@@ -1,7 +1,8 @@
 import {
   counted,
   hasEnded,
-  higherIsBetter, quote,
+  higherIsBetter,
+  quote,
   type FleetView,
   type ScoredCandidate,
   type Verdict,
@@ -186,7 +187,16 @@ export function VerdictCard({ study }: { study: Study }) {
           {hasEnded(status) ? (
             <>
               <GapBadge experiment={experiment} />
-              <p className="verdict-sentence"><Named text={verdict?.summary ?? (best ? `${quote(best.model)} has the best ${study.title}.` : unscored)} /></p>
+              <p className="verdict-sentence">
+                <Named
+                  text={
+                    verdict?.summary ??
+                    (best
+                      ? `${quote(best.model)} has the best ${study.title}.`
+                      : unscored)
+                  }
+                />
+              </p>
             </>
           ) : (
             <Progress study={study} />

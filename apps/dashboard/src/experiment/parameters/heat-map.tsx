@@ -9,8 +9,6 @@ import { bestByCell } from "./summaries.js";
 const HEIGHT = 290;
 const LETTER_WIDTH = 7;
 
-
-
 const indicesOf = ({ cells }: Axis) => cells.map((_, index) => index);
 
 export const HeatMap = memo(function HeatMap({
@@ -83,8 +81,7 @@ export const HeatMap = memo(function HeatMap({
               ? Plot.text(cells, {
                   ...position,
                   text: (index: number) => study.score(scoreAt(index)),
-                  fill: (index: number) =>
-                    isDark(index) ? "white" : INK,
+                  fill: (index: number) => (isDark(index) ? "white" : INK),
                 })
               : null,
             Plot.cell([0], {

@@ -57,7 +57,8 @@ export const Parallel = memo(function Parallel({
             7 * Math.max(...names.map((name) => name.length));
           return {
             height: isTight ? 360 : 320,
-            marginTop: 20, marginLeft: isTight ? 44 : 64,
+            marginTop: 20,
+            marginLeft: isTight ? 44 : 64,
             marginRight: 16 + 7 * study.score(worst).length,
             marginBottom: isTight ? 84 : 30,
             x: {
@@ -96,7 +97,8 @@ export const Parallel = memo(function Parallel({
                   x: "column",
                   y: "place",
                   text: "label",
-                  dx: -5, dy: -8,
+                  dx: -5,
+                  dy: -8,
                   textAnchor: "end",
                   fill: MUTED,
                   stroke: SURFACE,

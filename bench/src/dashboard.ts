@@ -1,0 +1,219 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { realpath, rm, writeFile } from "node:fs/promises";
+import path from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+import { GridfoldClient } from "@gridfold/library/client";
+import { API_PREFIX, counted, limits } from "@gridfold/spec";
+import type { Browser } from "playwright-core";
+import { median, timed, type Benchmark, type Target } from "./benchmark.js";
+import { launchChromium } from "./chromium.js";
+import { simulatePressure } from "./simulate.js";
+
+const GRIDFOLD = fileURLToPath(
+  new URL("../../apps/cli/bin/gridfold.js", import.meta.url),
+);
+const ROWS = 2000;
+const MIXES = 50;
+const READS_PER_ROUND = 5;
+
+/** `gridfold up` in a process of its own, as a user runs it. */
+async function withStack<Result>(
+  folder: string,
+  work: (url: string) => Promise<Result>,
+): Promise<Result> {
+  const inherited = Object.entries(process.env).filter(
+    ([key]) => !/^(GRIDFOLD_|DATABASE_URL|REDIS_URL)/.test(key),
+  );
+  const stack = spawn(
+    process.execPath,
+    [GRIDFOLD, "up", "--port", "0", "--data-dir", folder],
+    {
+      env: Object.fromEntries(inherited),
+      stdio: ["ignore", "pipe", "inherit"],
+    },
+  );
+  const ended = once(stack, "close");
+  try {
+    for await (const line of createInterface(stack.stdout)) {
+      const [url] = /http:\/\/\S+/.exec(line) ?? [];
+      if (url) return await work(url);
+    }
+    throw new Error("The stack did not start.");
+  } finally {
+    stack.stdout.resume();
+    stack.kill();
+    await ended;
+    // Under root, a closed data folder only links to its Postgres.
+    await realpath(path.join(folder, "postgres")).then(
+      (cluster) => rm(cluster, { recursive: true }),
+      () => {},
+    );
+  }
+}
+
+async function runExperiment(url: string, folder: string, candidates: number) {
+  const columns = simulatePressure(ROWS);
+  const lines = Array.from({ length: ROWS }, (_, row) =>
+    columns.map(({ values }) => values[row]).join(),
+  );
+  const file = path.join(folder, "pressure.csv");
+  await writeFile(
+    file,
+    [columns.map(({ name }) => name).join(), ...lines].join("\n"),
+  );
+
+  const client = new GridfoldClient(url);
+  const dataset = await client.waitForDataset(
+    (await client.uploadDataset({ files: [file] })).id,
+  );
+  const steps = (count: number) =>
+    Array.from({ length: count }, (_, step) => step / count);
+  const penalties = steps(Math.max(2, Math.floor(candidates / MIXES / 4))).map(
+    (share) => 10 ** (4 * share - 3),
+  );
+  const grid = {
+    regParam: penalties,
+    elasticNetParam: steps(MIXES),
+    standardization: [true, false],
+  };
+  const { id } = await client.submitExperiment({
+    name: "many candidates",
+    dataset: dataset.id,
+    target: "sea_level_pressure",
+    scaling: "minmax",
+    models: [
+      { name: "with intercept", type: "linear", grid },
+      {
+        name: "without",
+        type: "linear",
+        params: { fitIntercept: false },
+        grid,
+      },
+    ],
+  });
+  const experiment = await client.waitForExperiment(id);
+  if (experiment.status !== "completed") {
+    throw new Error(`The experiment failed: ${experiment.error}`);
+  }
+  return experiment;
+}
+
+async function timeLeaderboard(
+  address: string,
+  rounds: number,
+): Promise<number> {
+  const read = async (query: string) => {
+    const response = await fetch(`${address}?timings=true&${query}`);
+    if (!response.ok) throw new Error(await response.text());
+    return (await response.json()) as { nextCursor: string | null };
+  };
+  let last = "";
+  for (let cursor: string | null = ""; cursor !== null;) {
+    last = cursor;
+    cursor = (await read(`limit=${limits.pageSize}&cursor=${cursor}`))
+      .nextCursor;
+  }
+  const pages = {
+    first: "",
+    "near the end": `cursor=${last}`,
+    "sorted by a parameter": "sort=params.regParam&order=desc",
+    "sorted by fit time": "sort=fitMs",
+    "one value of a parameter": "param=elasticNetParam%3D0.5",
+    "tied with the best": "tied=true",
+  };
+  const medians = [];
+  for (const [name, query] of Object.entries(pages)) {
+    const times = [];
+    for (let round = 0; round < rounds * READS_PER_ROUND; round++) {
+      times.push(1000 * (await timed(() => read(`limit=25&${query}`))));
+    }
+    console.log(`  Leaderboard page, ${name}: ${median(times).toFixed(0)} ms`);
+    medians.push(median(times));
+  }
+  return Math.max(...medians);
+}
+
+/** From the start of navigation, with an empty cache, to the frame that has all these elements. */
+async function timePage(
+  browser: Browser,
+  address: string,
+  wanted: Record<string, number>,
+  rounds: number,
+): Promise<number> {
+  const isDrawn = Object.entries(wanted).map(
+    ([selector, count]) =>
+      `document.querySelectorAll(${JSON.stringify(selector)}).length >= ${count}`,
+  );
+  const times = [];
+  for (let round = 0; round < rounds; round++) {
+    const page = await browser.newPage({
+      viewport: { width: 1360, height: 900 },
+    });
+    await page.goto(address, { waitUntil: "commit" });
+    const time = await page.waitForFunction<number>(
+      `${isDrawn.join(" && ")} && performance.now()`,
+    );
+    times.push(await time.jsonValue());
+    await page.close();
+  }
+  return median(times);
+}
+
+function under(measure: string, ms: number, most: number): Target {
+  return {
+    measure,
+    measured: `${ms.toFixed(0)} ms`,
+    wanted: `under ${most} ms`,
+    met: ms < most,
+  };
+}
+
+/** `--scale 10` makes the largest experiment there can be. */
+export const dashboard: Benchmark = ({ folder, scale, rounds }) =>
+  withStack(folder, async (url) => {
+    const { id, work } = await runExperiment(
+      url,
+      folder,
+      Math.min(limits.candidates, 10_000 * scale),
+    );
+    console.log(
+      `The dashboard with ${counted(work.candidates, "candidate")}, on simulated rows, in headless Chromium`,
+    );
+    const slowest = await timeLeaderboard(
+      `${url}${API_PREFIX}/experiments/${id}/leaderboard`,
+      rounds,
+    );
+
+    const browser = await launchChromium();
+    try {
+      const page = `${url}/experiments/${id}`;
+      const chart = ".chart > svg:first-child";
+      const overview = await timePage(
+        browser,
+        page,
+        { ".verdict .stats": 1, "tbody tr": 25, [chart]: 3 },
+        rounds,
+      );
+      const parameters = await timePage(
+        browser,
+        `${page}/parameters`,
+        { [chart]: 5 },
+        rounds,
+      );
+      console.log(
+        `  The five charts of the Parameters tab, from an empty cache: ${parameters.toFixed(0)} ms`,
+      );
+      return [
+        under("Slowest kind of leaderboard page", slowest, 100),
+        under(
+          "Experiment page with verdict, charts and leaderboard, from an empty cache",
+          overview,
+          1000,
+        ),
+      ];
+    } finally {
+      await browser.close();
+    }
+  });
