@@ -183,7 +183,14 @@ export function Settings({ experiments }: Props) {
           >
             {settings.map(({ key, values, differs }) => (
               <tr key={key}>
-                <th scope="row">{key}</th>
+                <th scope="row">
+                  {key.split(/(?<=\.)/).map((part, index) => (
+                    <span key={index}>
+                      {part}
+                      <wbr />
+                    </span>
+                  ))}
+                </th>
                 {values.map((value, index) => (
                   <td
                     key={index}

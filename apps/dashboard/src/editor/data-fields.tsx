@@ -176,7 +176,7 @@ export function DataFields({
           schema={CONFIG_KEYS.scaling}
         />
       </div>
-      {columns.length > 0 && (
+      {columns.length > 0 && !draft.lacksTarget && (
         <Features
           draft={draft}
           columns={columns.filter((name) => name !== target)}

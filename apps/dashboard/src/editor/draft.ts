@@ -9,6 +9,7 @@ import {
 import { keepPreviousData, skipToken, useQuery } from "@tanstack/react-query";
 import { useEffect, useMemo, useState } from "react";
 import { ApiError, post } from "../api/request.js";
+import { capitalized } from "../ui/status.js";
 import { useSettled } from "../ui/use-settled.js";
 import {
   applyEdits,
@@ -93,9 +94,13 @@ export function useDraft(start: string) {
   const issues =
     isCurrent && plan.error ? issuesOf(plan.error) : checked.issues;
 
+  // A new form has no target yet. That is the first step, and not a mistake.
+  const lacksTarget = valueAt(value, ["target"]) === "";
+
   return {
     text,
     setText,
+    lacksTarget,
     value,
     isYaml: checked.isYaml,
     issues,
@@ -113,7 +118,10 @@ export function useDraft(start: string) {
             field.startsWith(name) &&
             /^($|[.[])/.test(field.slice(name.length)),
         );
-      return issues.find(({ field }) => isInside(field))?.message;
+      const issue = issues.find(
+        ({ field }) => isInside(field) && !(lacksTarget && field === "target"),
+      );
+      return issue && capitalized(issue.message);
     },
   };
 }

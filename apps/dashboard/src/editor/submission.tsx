@@ -64,29 +64,34 @@ export function Submission({ draft }: { draft: Draft }) {
       <Play /> Run experiment
     </button>
   );
-  const state =
-    issues.length > 0
+  const isBlank = draft.lacksTarget && issues.length === 1;
+  const state = isBlank
+    ? "Choose a target, to count the candidates and fits."
+    : issues.length > 0
       ? `${counted(issues.length, "thing")} to settle first.`
       : isChecking
         ? "Checking…"
         : "Ready to run.";
   return (
     <Card title="Work" note={<span role="status">{state}</span>} tools={run}>
-      {issues.length > 0 ? (
-        <ul className="issues">
-          {issues.map(({ field, message }, index) => (
-            <li key={index} className={draft.isYaml ? undefined : "verbatim"}>
-              {field && <code>{field}</code>} {message}
-            </li>
-          ))}
-        </ul>
-      ) : (
-        plan && (
-          <div className={`stack close ${isChecking ? "stale" : ""}`}>
-            <Work plan={plan} />
-          </div>
-        )
-      )}
+      {issues.length > 0
+        ? !isBlank && (
+            <ul className="issues">
+              {issues.map(({ field, message }, index) => (
+                <li
+                  key={index}
+                  className={draft.isYaml ? undefined : "verbatim"}
+                >
+                  {field && <code>{field}</code>} {message}
+                </li>
+              ))}
+            </ul>
+          )
+        : plan && (
+            <div className={`stack close ${isChecking ? "stale" : ""}`}>
+              <Work plan={plan} />
+            </div>
+          )}
       {submission.error && submission.variables.key === key && (
         <Notice tone="error">{submission.error.message}</Notice>
       )}

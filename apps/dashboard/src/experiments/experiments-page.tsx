@@ -171,7 +171,7 @@ export function ExperimentsPage() {
               label="Search experiments"
               layout="hidden"
               type="search"
-              placeholder="Search names, targets, datasets"
+              placeholder="Name, target or dataset"
               value={search}
               onChange={(text) => change({ search: text, after: null })}
             />

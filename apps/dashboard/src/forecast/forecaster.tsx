@@ -117,7 +117,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
         <div className="fields place">
           <Select
             label="Station"
-            blank="Elsewhere"
+            blank="None"
             value={station < 0 ? "" : String(station)}
             options={stationOptions}
             onChange={(index) =>
