@@ -83,7 +83,7 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
     /Candidates\s+16\s+on 3 folds\s+Fits\s+48/,
   );
   const { id, verdict, winners } = await run(page);
-  await page.getByText(verdict.summary.replaceAll('"', "")).waitFor();
+  await page.getByText(verdict.summary.replace(/["`]/g, "")).waitFor();
   await eventually(async () =>
     (await rowsOf(page, "Leaderboard")).map(({ Rank }) => Number(Rank)),
   ).toEqual(Array.from({ length: 16 }, (_, index) => index + 1));

@@ -7,6 +7,7 @@ import { noteChange } from "../api/live.js";
 import { pathOf } from "../api/queries.js";
 import { post } from "../api/request.js";
 import { formatCount } from "../format/quantities.js";
+import { Message } from "../ui/message.js";
 import { Card, Stat } from "../ui/page.js";
 import { Notice, Notices } from "../ui/states.js";
 import { remember, type Draft } from "./draft.js";
@@ -82,7 +83,7 @@ export function Submission({ draft }: { draft: Draft }) {
                   key={index}
                   className={draft.isYaml ? undefined : "verbatim"}
                 >
-                  {field && <code>{field}</code>} {message}
+                  {field && <b>{field}</b>} <Message text={message} />
                 </li>
               ))}
             </ul>

@@ -5,6 +5,8 @@ import {
   type ReactNode,
 } from "react";
 
+import { Message } from "./message.js";
+
 export type Option = string | { value: string; title: string };
 
 interface Labelled {
@@ -47,8 +49,7 @@ export function Field({
         "aria-describedby": remark && `${id}-remark`,
       })}
       {remark && (
-        <p id={`${id}-remark`} className={error ? "field-error" : "note"}>
-          {remark}
+        <p id={`${id}-remark`} className={error ? "field-error" : "note"}><Message text={remark} />
         </p>
       )}
     </div>

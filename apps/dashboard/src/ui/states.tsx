@@ -7,6 +7,9 @@ import {
 } from "lucide-react";
 import type { ReactNode } from "react";
 import { ApiError } from "../api/request.js";
+import { Message } from "./message.js";
+
+const typeset = (content: ReactNode) => (typeof content === "string" ? <Message text={content} /> : content);
 
 export function Skeleton({ height = 200 }: { height?: number }) {
   return (
@@ -35,7 +38,7 @@ export function Empty({ icon: Icon, title, action, children }: EmptyProps) {
         </span>
       )}
       <p className="empty-title">{title}</p>
-      {children && <p className="empty-text">{children}</p>}
+      {children && <p className="empty-text">{typeset(children)}</p>}
       {action && <div className="row">{action}</div>}
     </div>
   );
@@ -59,8 +62,7 @@ export function Notice({ tone, title, action, children }: NoticeProps) {
     >
       <Icon />
       <p>
-        {title && <strong>{title}. </strong>}
-        {children}
+        {title && <strong>{title}. </strong>}{typeset(children)}
       </p>
       {action}
     </div>

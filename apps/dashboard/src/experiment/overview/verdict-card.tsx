@@ -12,8 +12,9 @@ import { Link } from "wouter";
 import { pathOf, read } from "../../api/queries.js";
 import { GapBadge } from "../../experiments/outcome.js";
 import { formatCount, formatPercent } from "../../format/quantities.js";
+import { Message } from "../../ui/message.js";
 import { ModelName, ParamList } from "../../ui/model.js";
-import { Named } from "../../ui/named.js";
+
 import { Stat } from "../../ui/page.js";
 import { Notice } from "../../ui/states.js";
 import { Meter, progressText } from "../../ui/status.js";
@@ -186,9 +187,10 @@ export function VerdictCard({ study }: { study: Study }) {
         <div className="verdict-head">
           {hasEnded(status) ? (
             <>
-              <GapBadge experiment={experiment} />
+              {verdict && <div className="row tight"><GapBadge experiment={experiment} />
+{verdict.warnings.length > 0 && <a className="badge caution" href="#warnings">{counted(verdict.warnings.length, "warning")}</a>}</div>}
               <p className="verdict-sentence">
-                <Named
+                <Message boldNames byLine
                   text={
                     verdict?.summary ??
                     (best

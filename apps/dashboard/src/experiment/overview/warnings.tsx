@@ -3,8 +3,9 @@ import {
   type ExperimentView,
   type VerdictWarning,
 } from "@gridfold/spec";
-import { useAction } from "../actions.js";
+import { Message } from "../../ui/message.js";
 import { Notice, Notices } from "../../ui/states.js";
+import { useAction } from "../actions.js";
 
 const TITLES: Record<VerdictWarning["code"], string> = {
   "leaking-feature": "Possible leak",
@@ -29,7 +30,7 @@ export function Warnings({ experiment }: { experiment: ExperimentView }) {
     </button>
   );
   return (
-    <div className="notices">
+    <div className="notices" id="warnings">
       {Object.entries(TITLES).map(([code, title]) => {
         const messages =
           verdict?.warnings
@@ -43,7 +44,7 @@ export function Warnings({ experiment }: { experiment: ExperimentView }) {
               title={title}
               action={code === "edge-of-grid" && widen}
             >
-              {messages.join("\n")}
+              <Message boldNames text={messages.join("\n")} />
             </Notice>
           )
         );

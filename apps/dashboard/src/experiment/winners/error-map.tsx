@@ -2,10 +2,11 @@ import { counted, type Diagnostics } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { useAddress } from "../../address.js";
 import { PlaceMap } from "../../charts/map.js";
-import { formatNumber, formatPlace } from "../../format/quantities.js";
+import { formatCount, formatNumber, formatPlace, scoreFormat } from "../../format/quantities.js";
 import { withUnit } from "../../format/units.js";
 import { Select } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";
+import { Table } from "../../ui/table.js";
 import type { Study } from "../study.js";
 
 type Site = NonNullable<Diagnostics["sites"]>[number];
@@ -17,6 +18,7 @@ const MEASURES = [
 
 /** A few stations with a handful of rows would otherwise use up the whole range of colours. */
 const COLORED_SHARE = 0.95;
+const LISTED_SITES = 14;
 
 export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
   const [address, change] = useAddress();
@@ -25,10 +27,12 @@ export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
     .map((site) => Math.abs(site[measure]))
     .sort((a, b) => a - b);
   const most = sizes[Math.ceil(COLORED_SHARE * (sizes.length - 1))] || 1;
-  const tip = (site: Site) =>
+  const least = Math.min(sizes[Math.floor((1 - COLORED_SHARE) * (sizes.length - 1))] ?? 0, 0.9 * most);
+const worst = sites.toSorted((a, b) => Math.abs(b[measure]) - Math.abs(a[measure])).slice(0, LISTED_SITES);
+const format = scoreFormat(most);
+const tip = (site: Site) =>
     `${formatPlace(site)}\nRMSE: ${formatNumber(site.rmse)}\nBias: ${formatNumber(site.bias)}\n${counted(site.rows, "row")}`;
-  return (
-    <Card
+  return (<div className="columns"><Card
       title="Error by station"
       note={`${counted(sites.length, "position")}.`}
       tools={
@@ -60,7 +64,7 @@ export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
             : {
                 type: "linear",
                 scheme: "YlOrRd",
-                domain: [0, most],
+                domain: [least, most], range: [0.12, 1],
                 clamp: true,
               }
         }
@@ -78,5 +82,8 @@ export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
         ]}
       />
     </Card>
-  );
+<Card title="Stations with the largest error" note="A figure from a few rows says little." flush>
+<Table label="Stations with the largest error" head={<><th>Position</th>{["RMSE", "Bias", "Rows"].map((title) => <th key={title} className="number">{title}</th>)}</>}>
+{worst.map((site, index) => (<tr key={index}><th scope="row">{formatPlace(site)}</th><td className="number">{format(site.rmse)}</td><td className="number">{format(site.bias)}</td><td className="number muted">{formatCount(site.rows)}</td></tr>))}
+</Table></Card></div>);
 }

@@ -5,7 +5,7 @@ import { formatNumber, formatPercent } from "../../format/quantities.js";
 import { KernelWeights } from "../../forecast/kernel-weights.js";
 import { Card } from "../../ui/page.js";
 
-const FIRST_BARS = 15;
+const FIRST_BARS = 10;
 
 /** What the model makes of its features: importances, coefficients, or a kernel's weights. */
 export function Features({

@@ -11,7 +11,7 @@ import {
 import { useQuery } from "@tanstack/react-query";
 import { Trophy } from "lucide-react";
 import { useAddress } from "../../address.js";
-import { pathOf, read } from "../../api/queries.js";
+import { leadersOf, pathOf, read } from "../../api/queries.js";
 import { isMissing } from "../../api/request.js";
 import { scoreFormat } from "../../format/quantities.js";
 import { ModelChoice, ParamList } from "../../ui/model.js";
@@ -29,9 +29,10 @@ import { PredictedAndActual, Residuals } from "./fit.js";
 function Metrics({ study, winner }: { study: Study; winner: Winner }) {
   const { classes, metric, verdict } = study.experiment;
   const names = classes ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
-  const rows = [
-    ["Train", winner.train],
-    ["Validation", { [metric]: winner.cv.mean }],
+  const byFold = useQuery(leadersOf(study.experiment)).data?.find(({ model }) => model === winner.model)?.metrics;
+const meanOf = (folds: (number | null)[] = [null]) => (folds.includes(null) ? null : folds.reduce((sum: number, score) => sum + (score ?? 0), 0) / folds.length);
+const validation = Object.fromEntries(names.map((name) => [name, name === metric ? winner.cv.mean : meanOf(byFold?.[name])]));
+const rows = [ ["Train", winner.train], ["Validation", validation],
     ["Test", winner.test],
     ["Baseline on test", verdict?.baseline?.test],
   ] as const;
@@ -53,16 +54,10 @@ function Metrics({ study, winner }: { study: Study; winner: Winner }) {
         ([title, scores]) =>
           scores && (
             <tr key={title}>
-              <th scope="row">{title}</th>
+              <th scope="row">{title}{title === "Test" && winner.testInterval && <div className="note">{study.title}, 95%: {study.range(winner.testInterval)}</div>}</th>
               {names.map((name) => (
                 <td key={name} className="number">
-                  {title === "Test" &&
-                    name === metric &&
-                    winner.testInterval && (
-                      <span className="note roomy">
-                        95%: {study.range(winner.testInterval)}&ensp;
-                      </span>
-                    )}
+                  
                   {scoreFormat((winner.test ?? winner.train)[name] ?? 1)(
                     scores[name],
                   )}
@@ -85,13 +80,13 @@ function Details({ study, winner }: { study: Study; winner: Winner }) {
   const { data } = diagnostics;
   return (
     <>
-      <Card
-        title={`The ${winner.model} winner`}
-        note={<ParamList params={model.data?.params ?? winner.params} />}
-        flush
-      >
-        <Metrics study={study} winner={winner} />
-      </Card>
+      <div className="columns">
+<Card title="Scores" note={<ParamList params={winner.params} />} flush>
+<Metrics study={study} winner={winner} />
+{model.data && <details className="card-foot"><summary>All parameters</summary><ParamList params={model.data.params} /></details>}
+</Card>
+<Loaded query={model}>{(found) => <Features model={found} color={color} />}</Loaded>
+</div>
       {isMissing(diagnostics.error) ? (
         <Notice tone="info">
           This model was saved without its errors row by row. Clone the
@@ -121,16 +116,7 @@ function Details({ study, winner }: { study: Study; winner: Winner }) {
             </div>
           )}
         </Loaded>
-      )}
-      <div className="columns">
-        <Loaded query={model}>
-          {(found) => <Features model={found} color={color} />}
-        </Loaded>
-        {data?.sites && data.sites.length > 0 && (
-          <ErrorMap study={study} sites={data.sites} />
-        )}
-      </div>
-    </>
+      )}{data?.sites && data.sites.length > 0 && <ErrorMap study={study} sites={data.sites} />}</>
   );
 }
 
