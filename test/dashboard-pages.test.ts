@@ -127,7 +127,8 @@ test.each([
     const page = await open(stack.api, "/", options);
     await page.getByText(`${TARGET} in ${MARKUP}`).first().waitFor();
     for (const address of addresses) {
-      await page.goto(address);
+      // As a link does, which is quicker than loading the page again.
+      await page.evaluate((next) => history.pushState(null, "", next), address);
       await loaded(page);
       expect.soft(await faultsOn(page), address).toEqual({
         markup: [],
@@ -176,8 +177,8 @@ test("a model has one colour in every view, and its name survives the address", 
 
   await page.goto(`/experiments/${experiment.id}/winners`);
   await button(page, FOREST).click();
-  expect(
-    await colorOf(
+  await eventually(() =>
+    colorOf(
       region(page, "Feature importances")
         .locator("[data-mark=bar] rect")
         .first(),

@@ -22,7 +22,7 @@ const AXIS = {
 
 function describe(image: Element, label: string): void {
   // Plot names its groups with aria-label, which an element without a role may not have.
-  for (const group of image.querySelectorAll("g[aria-label]")) {
+  for (const group of image.querySelectorAll("[aria-label]")) {
     group.setAttribute("data-mark", group.getAttribute("aria-label") ?? "");
     group.removeAttribute("aria-label");
   }

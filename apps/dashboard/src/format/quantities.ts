@@ -65,7 +65,10 @@ export function scoreFormat(
     if (score === null || score === undefined) return ABSENT;
     if (decimals > 7 || Math.abs(score) >= 1e12) return formatNumber(score);
     // A score far above the typical one gives up decimals, down to five digits.
-const digits = Math.max(0, Math.min(decimals, 4 - Math.floor(Math.log10(Math.abs(score)))));
+    const digits = Math.max(
+      0,
+      Math.min(decimals, 4 - Math.floor(Math.log10(Math.abs(score)))),
+    );
     // A gap that is not zero must not be written as zero.
     if (score !== 0 && Math.abs(score) < 0.5 * 10 ** -digits) {
       return formatNumber(Number(score.toPrecision(1)));

@@ -49,7 +49,8 @@ export function Field({
         "aria-describedby": remark && `${id}-remark`,
       })}
       {remark && (
-        <p id={`${id}-remark`} className={error ? "field-error" : "note"}><Message text={remark} />
+        <p id={`${id}-remark`} className={error ? "field-error" : "note"}>
+          <Message text={remark} />
         </p>
       )}
     </div>

@@ -14,6 +14,10 @@ export function Message({ text, boldNames, byLine }: Props) {
     if (index % 2 === 0) return byLine ? part.replaceAll(". ", ".\n") : part;
     const inner = part.slice(1, -1);
     if (part.startsWith("`")) return <code key={index}>{inner}</code>;
-    return boldNames ? <b key={index}>{inner.replace(/\\(.)/g, "$1")}</b> : part;
+    return boldNames ? (
+      <b key={index}>{inner.replace(/\\(.)/g, "$1")}</b>
+    ) : (
+      part
+    );
   });
 }

@@ -9,7 +9,8 @@ import type { ReactNode } from "react";
 import { ApiError } from "../api/request.js";
 import { Message } from "./message.js";
 
-const typeset = (content: ReactNode) => (typeof content === "string" ? <Message text={content} /> : content);
+const typeset = (content: ReactNode) =>
+  typeof content === "string" ? <Message text={content} /> : content;
 
 export function Skeleton({ height = 200 }: { height?: number }) {
   return (
@@ -62,7 +63,8 @@ export function Notice({ tone, title, action, children }: NoticeProps) {
     >
       <Icon />
       <p>
-        {title && <strong>{title}. </strong>}{typeset(children)}
+        {title && <strong>{title}. </strong>}
+        {typeset(children)}
       </p>
       {action}
     </div>

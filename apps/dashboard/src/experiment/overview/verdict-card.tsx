@@ -187,10 +187,20 @@ export function VerdictCard({ study }: { study: Study }) {
         <div className="verdict-head">
           {hasEnded(status) ? (
             <>
-              {verdict && <div className="row tight"><GapBadge experiment={experiment} />
-{verdict.warnings.length > 0 && <a className="badge caution" href="#warnings">{counted(verdict.warnings.length, "warning")}</a>}</div>}
+              {verdict && (
+                <div className="row tight">
+                  <GapBadge experiment={experiment} />
+                  {verdict.warnings.length > 0 && (
+                    <a className="badge caution" href="#warnings">
+                      {counted(verdict.warnings.length, "warning")}
+                    </a>
+                  )}
+                </div>
+              )}
               <p className="verdict-sentence">
-                <Message boldNames byLine
+                <Message
+                  boldNames
+                  byLine
                   text={
                     verdict?.summary ??
                     (best

@@ -2,7 +2,12 @@ import { counted, type Diagnostics } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { useAddress } from "../../address.js";
 import { PlaceMap } from "../../charts/map.js";
-import { formatCount, formatNumber, formatPlace, scoreFormat } from "../../format/quantities.js";
+import {
+  formatCount,
+  formatNumber,
+  formatPlace,
+  scoreFormat,
+} from "../../format/quantities.js";
 import { withUnit } from "../../format/units.js";
 import { Select } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";
@@ -27,63 +32,97 @@ export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
     .map((site) => Math.abs(site[measure]))
     .sort((a, b) => a - b);
   const most = sizes[Math.ceil(COLORED_SHARE * (sizes.length - 1))] || 1;
-  const least = Math.min(sizes[Math.floor((1 - COLORED_SHARE) * (sizes.length - 1))] ?? 0, 0.9 * most);
-const worst = sites.toSorted((a, b) => Math.abs(b[measure]) - Math.abs(a[measure])).slice(0, LISTED_SITES);
-const format = scoreFormat(most);
-const tip = (site: Site) =>
+  const least = Math.min(
+    sizes[Math.floor((1 - COLORED_SHARE) * (sizes.length - 1))] ?? 0,
+    0.9 * most,
+  );
+  const worst = sites
+    .toSorted((a, b) => Math.abs(b[measure]) - Math.abs(a[measure]))
+    .slice(0, LISTED_SITES);
+  const format = scoreFormat(most);
+  const tip = (site: Site) =>
     `${formatPlace(site)}\nRMSE: ${formatNumber(site.rmse)}\nBias: ${formatNumber(site.bias)}\n${counted(site.rows, "row")}`;
-  return (<div className="columns"><Card
-      title="Error by station"
-      note={`${counted(sites.length, "position")}.`}
-      tools={
-        <Select
-          label="Colour"
-          layout="inline"
-          value={measure === "bias" ? "bias" : ""}
-          options={MEASURES}
-          onChange={(error) => change({ error })}
-        />
-      }
-    >
-      <PlaceMap
-        label={`Map of the error at ${counted(sites.length, "position")}`}
-        places={sites}
-        height={440}
-        ramp={withUnit(
-          measure === "bias" ? "Predicted less actual" : "RMSE",
-          study.targetUnit,
-        )}
-        color={
-          measure === "bias"
-            ? {
-                type: "linear",
-                scheme: "BuRd",
-                domain: [-most, most],
-                clamp: true,
-              }
-            : {
-                type: "linear",
-                scheme: "YlOrRd",
-                domain: [least, most], range: [0.12, 1],
-                clamp: true,
-              }
+  return (
+    <div className="columns">
+      <Card
+        title="Error by station"
+        note={`${counted(sites.length, "position")}.`}
+        tools={
+          <Select
+            label="Colour"
+            layout="inline"
+            value={measure === "bias" ? "bias" : ""}
+            options={MEASURES}
+            onChange={(error) => change({ error })}
+          />
         }
-        marks={[
-          Plot.dot(sites, {
-            x: "longitude",
-            y: "latitude",
-            fill: measure,
-            r: sites.length > 150 ? 3.4 : 6,
-            stroke: "var(--coast)",
-            strokeWidth: 0.6,
-            title: tip,
-            tip: true,
-          }),
-        ]}
-      />
-    </Card>
-<Card title="Stations with the largest error" note="A figure from a few rows says little." flush>
-<Table label="Stations with the largest error" head={<><th>Position</th>{["RMSE", "Bias", "Rows"].map((title) => <th key={title} className="number">{title}</th>)}</>}>
-{worst.map((site, index) => (<tr key={index}><th scope="row">{formatPlace(site)}</th><td className="number">{format(site.rmse)}</td><td className="number">{format(site.bias)}</td><td className="number muted">{formatCount(site.rows)}</td></tr>))}
-</Table></Card></div>);
+      >
+        <PlaceMap
+          label={`Map of the error at ${counted(sites.length, "position")}`}
+          places={sites}
+          height={440}
+          ramp={withUnit(
+            measure === "bias" ? "Predicted less actual" : "RMSE",
+            study.targetUnit,
+          )}
+          color={
+            measure === "bias"
+              ? {
+                  type: "linear",
+                  scheme: "BuRd",
+                  domain: [-most, most],
+                  clamp: true,
+                }
+              : {
+                  type: "linear",
+                  scheme: "YlOrRd",
+                  domain: [least, most],
+                  range: [0.12, 1],
+                  clamp: true,
+                }
+          }
+          marks={[
+            Plot.dot(sites, {
+              x: "longitude",
+              y: "latitude",
+              fill: measure,
+              r: sites.length > 150 ? 3.4 : 6,
+              stroke: "var(--coast)",
+              strokeWidth: 0.6,
+              title: tip,
+              tip: true,
+            }),
+          ]}
+        />
+      </Card>
+      <Card
+        title="Stations with the largest error"
+        note="A figure from a few rows says little."
+        flush
+      >
+        <Table
+          label="Stations with the largest error"
+          head={
+            <>
+              <th>Position</th>
+              {["RMSE", "Bias", "Rows"].map((title) => (
+                <th key={title} className="number">
+                  {title}
+                </th>
+              ))}
+            </>
+          }
+        >
+          {worst.map((site, index) => (
+            <tr key={index}>
+              <th scope="row">{formatPlace(site)}</th>
+              <td className="number">{format(site.rmse)}</td>
+              <td className="number">{format(site.bias)}</td>
+              <td className="number muted">{formatCount(site.rows)}</td>
+            </tr>
+          ))}
+        </Table>
+      </Card>
+    </div>
+  );
 }

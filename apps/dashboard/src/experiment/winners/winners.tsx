@@ -29,10 +29,23 @@ import { PredictedAndActual, Residuals } from "./fit.js";
 function Metrics({ study, winner }: { study: Study; winner: Winner }) {
   const { classes, metric, verdict } = study.experiment;
   const names = classes ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
-  const byFold = useQuery(leadersOf(study.experiment)).data?.find(({ model }) => model === winner.model)?.metrics;
-const meanOf = (folds: (number | null)[] = [null]) => (folds.includes(null) ? null : folds.reduce((sum: number, score) => sum + (score ?? 0), 0) / folds.length);
-const validation = Object.fromEntries(names.map((name) => [name, name === metric ? winner.cv.mean : meanOf(byFold?.[name])]));
-const rows = [ ["Train", winner.train], ["Validation", validation],
+  const byFold = useQuery(leadersOf(study.experiment)).data?.find(
+    ({ model }) => model === winner.model,
+  )?.metrics;
+  const meanOf = (folds: (number | null)[] = [null]) =>
+    folds.includes(null)
+      ? null
+      : folds.reduce((sum: number, score) => sum + (score ?? 0), 0) /
+        folds.length;
+  const validation = Object.fromEntries(
+    names.map((name) => [
+      name,
+      name === metric ? winner.cv.mean : meanOf(byFold?.[name]),
+    ]),
+  );
+  const rows = [
+    ["Train", winner.train],
+    ["Validation", validation],
     ["Test", winner.test],
     ["Baseline on test", verdict?.baseline?.test],
   ] as const;
@@ -54,10 +67,16 @@ const rows = [ ["Train", winner.train], ["Validation", validation],
         ([title, scores]) =>
           scores && (
             <tr key={title}>
-              <th scope="row">{title}{title === "Test" && winner.testInterval && <div className="note">{study.title}, 95%: {study.range(winner.testInterval)}</div>}</th>
+              <th scope="row">
+                {title}
+                {title === "Test" && winner.testInterval && (
+                  <div className="note">
+                    {study.title}, 95%: {study.range(winner.testInterval)}
+                  </div>
+                )}
+              </th>
               {names.map((name) => (
                 <td key={name} className="number">
-                  
                   {scoreFormat((winner.test ?? winner.train)[name] ?? 1)(
                     scores[name],
                   )}
@@ -81,12 +100,19 @@ function Details({ study, winner }: { study: Study; winner: Winner }) {
   return (
     <>
       <div className="columns">
-<Card title="Scores" note={<ParamList params={winner.params} />} flush>
-<Metrics study={study} winner={winner} />
-{model.data && <details className="card-foot"><summary>All parameters</summary><ParamList params={model.data.params} /></details>}
-</Card>
-<Loaded query={model}>{(found) => <Features model={found} color={color} />}</Loaded>
-</div>
+        <Card title="Scores" note={<ParamList params={winner.params} />} flush>
+          <Metrics study={study} winner={winner} />
+          {model.data && (
+            <details className="card-foot">
+              <summary>All parameters</summary>
+              <ParamList params={model.data.params} />
+            </details>
+          )}
+        </Card>
+        <Loaded query={model}>
+          {(found) => <Features model={found} color={color} />}
+        </Loaded>
+      </div>
       {isMissing(diagnostics.error) ? (
         <Notice tone="info">
           This model was saved without its errors row by row. Clone the
@@ -116,7 +142,11 @@ function Details({ study, winner }: { study: Study; winner: Winner }) {
             </div>
           )}
         </Loaded>
-      )}{data?.sites && data.sites.length > 0 && <ErrorMap study={study} sites={data.sites} />}</>
+      )}
+      {data?.sites && data.sites.length > 0 && (
+        <ErrorMap study={study} sites={data.sites} />
+      )}
+    </>
   );
 }
 
