@@ -79,7 +79,6 @@ test("100,000 candidates come down to what a chart can hold, with the best among
     "0.001",
     "0.01",
     "0.1",
-    "1",
   ]);
   const dots = visibleDots(axis, scores);
   expect(dots.length).toBeLessThan(4000);

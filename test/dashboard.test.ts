@@ -254,10 +254,10 @@ test("a classification is set up in the form, and its winners have curves and do
   await button(page, "logistic").click();
   const winner = winners.find(({ model }) => model === "logistic");
   await region(page, "ROC curve")
-    .getByText(`Area ${winner.test.areaUnderROC.toFixed(3)}`)
+    .getByText(`Area ${winner.test.areaUnderROC.toFixed(4)}`)
     .waitFor();
   await region(page, "Precision and recall")
-    .getByText(`Area ${winner.test.areaUnderPR.toFixed(3)}`)
+    .getByText(`Area ${winner.test.areaUnderPR.toFixed(4)}`)
     .waitFor();
   await region(page, "Coefficients").getByText("kind").first().waitFor();
   for (const [control, part] of [

@@ -15,7 +15,6 @@ const benchmarks = new Map<string, Benchmark>([
   ["gbt", gbtFit],
   ["predict", gbtPredict],
   ["dashboard", dashboard],
-  ["gbt", gbtFit],
   ["import", importReadings],
   ["kernel-grid", kernelGrid],
   ["kernel-forecast", kernelForecast],

@@ -60,10 +60,13 @@ export function noteChange({
   for (const queryKey of keys) void reread(queryKey.join(), { queryKey });
 }
 
-function rereadAll(): void {
-  void reread("all", {
-    predicate: ({ queryKey, state }) =>
-      queryKey[0] !== "fixed" || state.status === "error",
+/** What was asked for while no stream was open may have changed unannounced. */
+function catchUp(): void {
+  const known = new Set(queryClient.getQueryCache().getAll());
+  void reread(`all at ${performance.now()}`, {
+    predicate: (query) =>
+      known.has(query) &&
+      (query.queryKey[0] !== "fixed" || query.state.status === "error"),
   });
 }
 
@@ -82,7 +85,7 @@ export function followChanges(): void {
     source.addEventListener("open", () => {
       retryMs = FIRST_RETRY_MS;
       report("live");
-      rereadAll();
+      catchUp();
     });
     source.addEventListener("change", ({ data }: MessageEvent<string>) =>
       noteChange(JSON.parse(data) as ChangeEvent),

@@ -6,8 +6,9 @@ import {
 } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { addressOf } from "../address.js";
 import { pathOf } from "../api/queries.js";
-import { post } from "../api/request.js";
+import { get, post } from "../api/request.js";
 import { Chart, Key, Legend } from "../charts/chart.js";
 import { INK, SURFACE } from "../charts/colors.js";
 import type { Study } from "../experiment/study.js";
@@ -23,6 +24,8 @@ interface Props {
   study: Study;
   items: ForecastItem[];
 }
+
+type Answer = Forecasts & { ids: string[] };
 
 const HEIGHT = 290;
 const POLL_MS = 700;
@@ -157,15 +160,24 @@ export function HourlyForecast({
   const { id, winners } = study.experiment;
   const wanted = JSON.stringify(request);
   const settled = useSettled(wanted, 300);
-  // Asking twice computes once, so asking again is how to wait.
   const forecast = useQuery({
     queryKey: ["fixed", id, "forecast", settled, winners.length],
-    queryFn: ({ signal }) =>
-      post<Forecasts>(
-        `${pathOf("experiments", id, "forecasts")}?wait=2`,
-        JSON.parse(settled),
-        { signal },
-      ),
+    async queryFn({ client, queryKey, signal }): Promise<Answer> {
+      const path = pathOf("experiments", id, "forecasts");
+      const ids = client.getQueryData<Answer>(queryKey)?.ids;
+      // Asking again would also run what failed again, so the wait is by reading.
+      return ids
+        ? {
+            ids,
+            ...(await get<Forecasts>(
+              addressOf(path, { forecast: ids }),
+              signal,
+            )),
+          }
+        : post<Answer>(addressOf(path, { wait: 2 }), JSON.parse(settled), {
+            signal,
+          });
+    },
     refetchInterval: ({ state }) => (state.data?.pending ? POLL_MS : false),
     placeholderData: keepPreviousData,
   });

@@ -1,4 +1,5 @@
-import type { ParamValue } from "@gridfold/spec";
+import { isRange, type Choices, type ParamValue } from "@gridfold/spec";
+import { range, ticks } from "d3-array";
 import { formatValue } from "../../format/quantities.js";
 
 /** A searched parameter, laid out from 0 to 1. */
@@ -7,7 +8,6 @@ export interface Axis {
   /** Each candidate's value, best candidate first. */
   values: ParamValue[];
   /** Few values are spaced evenly, as a grid lists them. Many lie on a linear or log scale. */
-  isEven: boolean;
   place(value: ParamValue): number;
   ticks: { place: number; label: string }[];
   /** The heat map's cells: one for each value, or else equal stretches. */
@@ -16,9 +16,8 @@ export interface Axis {
 }
 
 const MOST_EVEN_VALUES = 16;
-const STRETCHES = 16;
+const [FEW_STRETCHES, MANY_STRETCHES] = [8, 16];
 const LOG_RATIO = 50;
-const TICK_PLACES = [0, 0.25, 0.5, 0.75, 1];
 
 function compare(a: ParamValue, b: ParamValue): number {
   return typeof a === "number" && typeof b === "number"
@@ -36,61 +35,75 @@ function evenAxis(
   const place = (value: ParamValue) =>
     distinct.length > 1 ? cellOf(value) / (distinct.length - 1) : 0.5;
   const cells = distinct.map((value) => formatValue(value, 3));
-  const ticks = distinct.map((value, index) => ({
+  const marks = distinct.map((value, index) => ({
     place: place(value),
     label: cells[index] ?? "",
   }));
-  return { name, values, isEven: true, place, ticks, cells, cellOf };
+  return { name, values, place, ticks: marks, cells, cellOf };
+}
+
+/** Round values between the ends: on a log scale the powers of ten, with 2 and 5 if those are few. */
+function roundValues(least: number, most: number, isLog: boolean): number[] {
+  if (!isLog || most / least < 10) return ticks(least, most, 5);
+  const powers = range(Math.floor(Math.log10(least)), Math.log10(most) + 1);
+  return powers
+    .flatMap((power) =>
+      (most / least < 500 ? [1, 2, 5] : [1]).map((digit) =>
+        Number(`${digit}e${power}`),
+      ),
+    )
+    .filter((value) => value >= least && value <= most);
 }
 
 function scaledAxis(
   name: string,
   values: ParamValue[],
   distinct: number[],
+  choices: Choices,
 ): Axis {
   const [least = 0, median = 0, most = 1] = [
     distinct[0],
     distinct[distinct.length >> 1],
     distinct.at(-1),
   ];
-  // Values that were drawn evenly have their median near the middle, however wide their ratio.
-  const isLog =
-    least > 0 &&
-    most / least >= LOG_RATIO &&
-    median < least + (most - least) / 4;
+  // A range says which it is. An evenly spaced list has its median near the middle, however wide its ratio.
+  const isLog = isRange(choices)
+    ? choices.log === true
+    : least > 0 &&
+      most / least >= LOG_RATIO &&
+      median < least + (most - least) / 4;
   const [forth, back] = isLog ? [Math.log, Math.exp] : [Number, Number];
   const span = forth(most) - forth(least);
   const place = (value: ParamValue) =>
     (forth(Number(value)) - forth(least)) / span;
-  const isWhole = distinct.every(Number.isInteger);
-  const valueAt = (at: number) => {
-    const value = back(forth(least) + at * span);
-    return isWhole
-      ? Math.round(value)
-      : Number(value.toPrecision(span < most / 10 && !isLog ? 4 : 2));
-  };
+  const stretches =
+    values.length < MANY_STRETCHES ** 2 ? FEW_STRETCHES : MANY_STRETCHES;
+  const middleOf = (cell: number) =>
+    back(forth(least) + ((cell + 0.5) / stretches) * span);
+  const digits = most - least < most / 5 ? 4 : 2;
   return {
     name,
     values,
-    isEven: false,
     place,
-    ticks: TICK_PLACES.map(valueAt).map((value) => ({
-      place: Math.min(1, Math.max(0, place(value))),
+    ticks: roundValues(least, most, isLog).map((value) => ({
+      place: place(value),
       label: formatValue(value),
     })),
-    cells: Array.from({ length: STRETCHES }, (_, cell) =>
-      formatValue(valueAt((cell + 0.5) / STRETCHES)),
-    ),
+    cells: range(stretches).map((cell) => formatValue(middleOf(cell), digits)),
     cellOf: (value) =>
-      Math.min(STRETCHES - 1, Math.floor(STRETCHES * place(value))),
+      Math.min(stretches - 1, Math.floor(stretches * place(value))),
   };
 }
 
-export function axisOf(name: string, values: ParamValue[]): Axis {
+export function axisOf(
+  name: string,
+  values: ParamValue[],
+  choices: Choices = [],
+): Axis {
   const distinct = [...new Set(values)].sort(compare);
   return distinct.length > MOST_EVEN_VALUES &&
     distinct.every((value) => typeof value === "number")
-    ? scaledAxis(name, values, distinct)
+    ? scaledAxis(name, values, distinct, choices)
     : evenAxis(name, values, distinct);
 }
 

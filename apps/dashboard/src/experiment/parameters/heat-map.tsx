@@ -68,7 +68,7 @@ export const HeatMap = memo(function HeatMap({
                 ? [best, best + 1]
                 : [Math.min(best, worst), Math.max(best, worst)],
             interpolate: (share: number) =>
-              blueWash(1 - shade(isRising ? share : 1 - share)),
+              blueWash(1 - 0.88 * shade(isRising ? share : 1 - share)),
           },
           marks: [
             Plot.cell(cells, {

@@ -66,13 +66,16 @@ function Landscape({
   const shares = study.experiment.verdict?.importances.find(
     ({ model }) => model === scores.model,
   )?.params;
+  const grid = study.experiment.config.models.find(
+    ({ name }) => name === scores.model,
+  )?.grid;
   const axes = useMemo(() => {
     const shareOf = (name: string) =>
       shares?.find((each) => each.name === name)?.share ?? 0;
     return Object.entries(scores.params)
       .sort(([a], [b]) => shareOf(b) - shareOf(a))
-      .map(([name, values]) => axisOf(name, values));
-  }, [scores, shares]);
+      .map(([name, values]) => axisOf(name, values, grid?.[name]));
+  }, [scores, shares, grid]);
   const pick = (key: string, among = axes) =>
     among.find(({ name }) => name === address.get(key)) ?? among[0];
   const [x, along] = [pick("x"), pick("along")];

@@ -36,7 +36,7 @@ function Curve({
           x: { ...share, label: across },
           y: { ...share, label: up },
           marks: [
-            Plot.areaY(x, { x, y, fill: color, fillOpacity: 0.1 }),
+            Plot.areaY(x, { x, y1: 0, y2: y, fill: color, fillOpacity: 0.1 }),
             Plot.line(chance, {
               x: [0, 1],
               y: chance,
@@ -70,7 +70,7 @@ export function Curves({
   metrics,
 }: Props) {
   const note = (area?: number | null) =>
-    `Area ${scoreFormat(1)(area)} on ${rowsText(diagnostics)}.`;
+    `Area ${scoreFormat(0.5)(area)} on ${rowsText(diagnostics)}.`;
   // When every row is called positive, the precision is the share of positives.
   const baseRate = pr.precision.at(-1) ?? 0;
   return (
