@@ -28,16 +28,15 @@ beforeEach((context) =>
 );
 
 function resolveFile(env) {
+  // In place of the developer's own .env.
+  const empty = path.join(sandbox.root, "empty.env");
+  writeFileSync(empty, "");
   const settings = {
     cwd: ROOT,
     env: { PATH: process.env.PATH, ...env },
     encoding: "utf8",
   };
-  return spawnSync(
-    "docker-compose",
-    ["--env-file", "/dev/null", "config"],
-    settings,
-  );
+  return spawnSync("docker-compose", ["--env-file", empty, "config"], settings);
 }
 
 test("the file is valid with a token and nothing else, and publishes only the API", () => {

@@ -6,6 +6,8 @@ import { codeOf, messageOf, Refusal } from "@gridfold/spec";
 import { isLoopback } from "./access/guard.js";
 
 const SILENCE_MS = 600_000;
+/** Longer than load balancers keep an idle connection, so that none is closed just as it is reused. */
+const KEEP_ALIVE_MS = 65_000;
 
 /** A port that is ours, and that answers 503 until the API is put behind it. */
 export interface Listener {
@@ -58,8 +60,9 @@ export async function listen(
     response.end(JSON.stringify(problem));
   };
   // A large upload may take hours, so only silence ends a request.
-  const server = createServer({ requestTimeout: 0 }, (request, response) =>
-    handle(request, response),
+  const server = createServer(
+    { requestTimeout: 0, keepAliveTimeout: KEEP_ALIVE_MS },
+    (request, response) => handle(request, response),
   );
   server.setTimeout(SILENCE_MS);
   try {
