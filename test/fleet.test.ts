@@ -86,7 +86,7 @@ onBothBackends((setting) => {
   });
 
   test("a worker takes no more tasks than its memory allows, and leaves them to others", async () => {
-    const derived = Array.from({ length: 50 }, (_, index) => ({
+    const derived = Array.from({ length: 80 }, (_, index) => ({
       name: `d${index}`,
       type: "log",
       column: "a",

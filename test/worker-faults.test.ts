@@ -4,6 +4,7 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { onBothBackends } from "./support/deployment.js";
 import { HUGE, SMALL, useFleet } from "./support/fleet.js";
+import { until } from "./support/processes.js";
 
 onBothBackends((setting) => {
   const { deployment } = setting;
@@ -76,6 +77,37 @@ onBothBackends((setting) => {
     await sleeper.printed(/task stopped|"recorded":false/);
     expect(await resultsOf(id)).toEqual(fleet.undisturbed);
     expect((await fleet.api.run(SMALL)).status).toBe("completed");
+  });
+
+  test("a long forest is shared out among idle workers, with the same result even if one is killed", async () => {
+    const config = {
+      ...SMALL,
+      validation: { method: "holdout" },
+      models: [
+        { type: "forest", grid: { maxDepth: [4, 8], numTrees: [7, 600] } },
+      ],
+    };
+    const partsOf = async (id) =>
+      (await tasksOf(id)).filter(({ kind }) => kind === "part");
+    const first = await startWorker();
+    const alone = await submit(config);
+    const whole = await resultsOf(alone);
+    expect(await partsOf(alone)).toEqual([]);
+
+    await startWorker(2);
+    const id = await submit(config);
+    await until(async () =>
+      (await partsOf(id)).some(({ worker }) => worker === first.id),
+    );
+    await first.stop("SIGKILL");
+    expect(await resultsOf(id)).toEqual(whole);
+    const parts = await partsOf(id);
+    expect(new Set(parts.map(({ parent_id }) => parent_id)).size).toBe(2);
+    expect(
+      parts.filter(
+        ({ status, result }) => status !== "completed" || result !== null,
+      ),
+    ).toEqual([]);
   });
 
   test("a flush of the queue in mid-run changes nothing", async () => {

@@ -10,8 +10,17 @@ import { gbtPredict } from "./gbt-predict.js";
 import { importReadings } from "./import-readings.js";
 import { kernelForecast } from "./kernel-forecast.js";
 import { kernelGrid } from "./kernel-grid.js";
+import { latency, recording } from "./overhead.js";
+import { fullSize, twoWorkers } from "./scale.js";
+import { study } from "./study.js";
 
 const benchmarks = new Map<string, Benchmark>([
+  ["study-500k", study(500_000)],
+  ["study-2m", study(2_000_000)],
+  ["full-size", fullSize],
+  ["two-workers", twoWorkers],
+  ["recording", recording],
+  ["latency", latency],
   ["gbt", gbtFit],
   ["predict", gbtPredict],
   ["dashboard", dashboard],

@@ -3,22 +3,30 @@ import assert from "node:assert";
 import {
   describeModel,
   forecast,
+  growPart,
+  packTree,
   refit,
   releaseArena,
   saveModel,
   scoreFold,
   Study,
+  unpackTree,
+  type PackedTree,
 } from "@gridfold/learn";
 import type { ClaimedTask, TaskResult } from "@gridfold/scheduler";
 import { sendError, type SentError, type Table } from "@gridfold/spec";
 
 const IDLE_MS = 15_000;
+/** Scoring and recording follow the last tree. */
+const NEARLY_DONE = 0.95;
 
 export interface ComputeRequest {
   task: ClaimedTask;
   table: Table;
   /** One shared number, from 0 to 1. */
   progress: Float64Array;
+  /** What the task's parts have grown. */
+  trees: PackedTree[];
 }
 
 export type ComputeReply = { result: TaskResult } | { error: SentError };
@@ -40,11 +48,29 @@ function studyFor({ task: { experiment }, table }: ComputeRequest): Study {
 function run(request: ComputeRequest): TaskResult {
   const { kind, candidates, folds } = request.task;
   const study = studyFor(request);
-  if (kind === "score") {
+  const { progress } = request;
+
+  const onProgress = (fraction: number) =>
+    void (progress[0] = Math.max(progress[0] ?? 0, NEARLY_DONE * fraction));
+  const assistance = { grown: request.trees.map(unpackTree), onProgress };
+  if (kind === "part") {
     return {
       kind,
-      scores: folds.flatMap((fold) => scoreFold(study, candidates, fold)),
+      values: growPart(
+        study,
+        candidates,
+        folds[0],
+        request.task.trees,
+        assistance,
+      ).map(packTree),
     };
+  }
+  if (kind === "score") {
+    const scores = folds.flatMap((fold, done) => {
+      onProgress(done / folds.length);
+      return scoreFold(study, candidates, fold, assistance);
+    });
+    return { kind, scores };
   }
   const [winner] = candidates;
   assert(winner, "A task that needs a winner is released with it");
@@ -54,7 +80,7 @@ function run(request: ComputeRequest): TaskResult {
       values: forecast(study, winner, request.task.forecast),
     };
   }
-  const { model, ...report } = refit(study, winner);
+  const { model, ...report } = refit(study, winner, assistance);
   return {
     kind: "refit",
     file: saveModel(model),

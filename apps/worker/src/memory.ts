@@ -1,4 +1,5 @@
 import { EventEmitter, once } from "node:events";
+import { estimateMemory } from "@gridfold/learn";
 import { finishesWithin, type ClaimedTask } from "@gridfold/scheduler";
 import { tableOf } from "./tables.js";
 
@@ -11,13 +12,28 @@ interface Need {
 
 function needOf(task: ClaimedTask): Need {
   const { key, sources } = tableOf(task);
-  const { rows, features, selection } = task.experiment.plan;
-  // A thread derives its own columns, and keeps row numbers, targets and three copies of the bins.
-  const ownPerRow = 8 * selection.derived.length + 40 + 3 * features.length;
+  const { rows, features, selection, shape: stored } = task.experiment.plan;
+  // Plans of earlier versions have no shape.
+  const shape = stored ?? {
+    folds: 1,
+    trainRows: rows.train,
+    scoredRows: rows.test,
+    refitRows: rows.train,
+    features: features.length,
+    oneHotColumns: features.length,
+  };
+
+  const isRefit = task.folds.length === 0;
+  const fitted = isRefit
+    ? { ...shape, trainRows: rows.train, scoredRows: rows.test }
+    : shape;
   return {
     tableKey: key,
     tableBytes: 8 * rows.used * sources.length,
-    ownBytes: rows.used * ownPerRow,
+    // Each thread derives its own columns.
+    ownBytes:
+      8 * rows.used * selection.derived.length +
+      estimateMemory(task.candidates, fitted),
   };
 }
 

@@ -6,7 +6,9 @@ import {
   failTask,
   findSameModel,
   isUnreachable,
+  readParts,
   releaseTask,
+  splitTask,
   stillOwed,
   type ClaimedTask,
   type Services,
@@ -21,7 +23,7 @@ const RECORD_TRIES = 60;
 const RECORD_PAUSE_MS = 1000;
 
 export type Outcome =
-  | { status: "completed" | "not-needed" | "handed-back" | "no-room" }
+  | { status: "completed" | "split" | "not-needed" | "handed-back" | "no-room" }
   | { status: "failed"; error: string; retry: boolean };
 
 /** Hears what becomes of a task, for whoever looks at its job. */
@@ -126,7 +128,19 @@ export class TaskRunner {
     log.info("task started");
     watcher?.note(`Started on ${workerId}.`);
     try {
-      const { result, durationMs } = await this.compute(task, progress, signal);
+      const modelId = await findSameModel(services.db, task);
+      const parts = modelId === undefined ? await splitTask(services, task) : 0;
+      if (parts > 0) {
+        log.info({ parts }, "task split");
+        watcher?.note(
+          `Split into ${parts} parts. It comes back when they are done.`,
+        );
+        return { status: "split" };
+      }
+      const { result, durationMs } =
+        modelId === undefined
+          ? await this.compute(task, progress, signal)
+          : { result: { kind: "copy", modelId } as const, durationMs: 0 };
       const recorded = await this.record(task, result, durationMs, signal);
       log.info(
         { durationMs: Math.round(durationMs), recorded },
@@ -163,17 +177,18 @@ export class TaskRunner {
     progress: Float64Array,
     signal: AbortSignal,
   ): Promise<{ result: TaskResult; durationMs: number }> {
-    const modelId = await findSameModel(this.services.db, task);
-    if (modelId !== undefined) {
-      return { result: { kind: "copy", modelId }, durationMs: 0 };
-    }
+    const parts = await readParts(this.services.db, task);
     return this.tables.use(task, async (loading) => {
       signal.throwIfAborted();
       await Promise.race([loading, once(signal, "abort")]);
       signal.throwIfAborted();
       const table = await loading;
       const started = performance.now();
-      const result = await this.threads.run(task, table, progress, signal);
+      const result = await this.threads.run(
+        { task, table, progress, trees: parts.trees },
+        signal,
+      );
+      if (result.kind === "score") result.partsMs = parts.durationMs;
       return { result, durationMs: performance.now() - started };
     });
   }

@@ -1,10 +1,9 @@
 import {
   THREAD_FLAGS,
-  type ClaimedTask,
   type Services,
   type TaskResult,
 } from "@gridfold/scheduler";
-import { codeOf, messageOf, receiveError, type Table } from "@gridfold/spec";
+import { codeOf, messageOf, receiveError } from "@gridfold/spec";
 import { Piscina } from "piscina";
 import type { ComputeReply, ComputeRequest } from "./compute.js";
 
@@ -37,15 +36,9 @@ export class Threads {
     });
   }
 
-  /** `progress` has one shared number, in which the thread says how far it is. */
-  async run(
-    task: ClaimedTask,
-    table: Table,
-    progress: Float64Array,
-    signal: AbortSignal,
-  ): Promise<TaskResult> {
+  async run(request: ComputeRequest, signal: AbortSignal): Promise<TaskResult> {
     const reply = await this.pool
-      .run({ task, table, progress }, { signal })
+      .run(request, { signal })
       .catch((error: unknown) => {
         if (codeOf(error) !== "ERR_WORKER_OUT_OF_MEMORY") throw error;
         throw new Error(

@@ -1,3 +1,4 @@
+import assert from "node:assert";
 import {
   traceSources,
   type Candidate,
@@ -12,7 +13,8 @@ import { diagnose } from "./report/diagnostics.js";
 import { gatherFindings, type Findings } from "./report/findings.js";
 import type { Predicted } from "./report/predicted.js";
 import { allowanceOf } from "./search/share.js";
-import { TrainingSet, type Study } from "./study.js";
+import { TrainingSet, type Assistance, type Study } from "./study.js";
+import type { GrownTree } from "./trees/grower.js";
 import { rankScores } from "./validation/curves.js";
 import { rowsOfFold } from "./validation/folds.js";
 import { measure, measureClasses } from "./validation/metrics.js";
@@ -32,19 +34,23 @@ export interface Refit {
   findings: Findings;
 }
 
+function termsOf({ settings, design }: Study) {
+  return {
+    resource: settings.search?.resource,
+    classifies: design.classes !== undefined,
+  };
+}
+
 /** Trains the candidates on one fold, sharing all that they can, and scores each. */
 export function scoreFold(
   study: Study,
   candidates: Candidate[],
   fold: number,
+  assistance?: Assistance,
 ): FoldScore[] {
-  const terms = {
-    resource: study.settings.search?.resource,
-    classifies: study.design.classes !== undefined,
-  };
   const trials = candidates.map((candidate) => ({
     ...candidate,
-    ...allowanceOf(candidate, terms),
+    ...allowanceOf(candidate, termsOf(study)),
   }));
   const scores: FoldScore[] = [];
   for (const group of groupBy(
@@ -61,6 +67,7 @@ export function scoreFold(
       kept: false,
       reads: type.reads,
       source,
+      assistance,
     });
     const { inputs, targets } = training.read(scored);
     type.predictEach(
@@ -87,10 +94,7 @@ export function fitModel(
   { type, params: given }: Candidate,
 ): FittedModel {
   const { study, encodings } = training;
-  const { params } = allowanceOf(
-    { type, params: given },
-    { classifies: study.design.classes !== undefined },
-  );
+  const { params } = allowanceOf({ type, params: given }, termsOf(study));
   const names = encodings.map((encoding) => encoding.name);
   const { sources, derived } = traceSources(
     names,
@@ -112,17 +116,25 @@ export function fitModel(
 }
 
 /** Trains a winner on all but the test rows. No other score reads those. */
-export function refit(study: Study, winner: Candidate): Refit {
+export function refit(
+  study: Study,
+  winner: Candidate,
+  assistance?: Assistance,
+): Refit {
   const { train, scored } = study.partition.layout.final;
   const type = modelType(winner.type);
   const training = new TrainingSet(study, train, {
     kept: true,
     reads: type.reads,
+    assistance,
   });
   const model = fitModel(training, winner);
   const score = (blocks: number[]): Predicted => {
-    const rows = study.partition.scoredRowsOf(blocks);
-    const { inputs, targets: actual } = training.read(rows);
+    const isWhole =
+      blocks === train && study.settings.validation.sampleRows === undefined;
+    const rows = isWhole ? training.rows : study.partition.scoredRowsOf(blocks);
+    const { inputs, targets: actual } =
+      rows === training.rows ? training : training.read(rows);
     const predicted = type.predict(model.state, inputs);
     const ranking = study.design.classes && rankScores(actual, predicted);
     const metrics = ranking
@@ -140,4 +152,34 @@ export function refit(study: Study, winner: Candidate): Refit {
     diagnostics: diagnose(study, test ?? own, test ? "test" : "train"),
     findings: gatherFindings(study, test),
   };
+}
+
+/** Some trees of the one fit that the candidates share on a fold, or else of a winner's refit. */
+export function growPart(
+  study: Study,
+  candidates: Candidate[],
+  fold: number | undefined,
+  [from, to]: number[],
+  assistance?: Assistance,
+): GrownTree[] {
+  const { independentTrees } = modelType(candidates[0].type);
+  assert(independentTrees, "Only a type with independent trees is split");
+  const allowances = candidates.map((each) =>
+    allowanceOf(each, termsOf(study)),
+  );
+  const { source, blocks } =
+    fold === undefined
+      ? { source: study.partition, blocks: study.partition.layout.final.train }
+      : rowsOfFold(study, fold, allowances[0].rowShare);
+  const training = new TrainingSet(study, blocks, {
+    kept: false,
+    source,
+    assistance,
+  });
+  return independentTrees.grow(
+    training,
+    allowances.map(({ params }) => params),
+    from,
+    to,
+  );
 }

@@ -1,5 +1,6 @@
 export {
   fitModel,
+  growPart,
   refit,
   scoreFold,
   type FoldScore,
@@ -24,6 +25,14 @@ export type { Shape } from "./models/model-type.js";
 export { modelType } from "./models/registry.js";
 export { expandGrids } from "./search/grid.js";
 export type { Findings } from "./report/findings.js";
+export { byLongestChain } from "./search/order.js";
+export {
+  isWorthSplitting,
+  packTree,
+  planParts,
+  unpackTree,
+  type PackedTree,
+} from "./search/parts.js";
 export { nextRound, planRounds, type Evaluation } from "./search/rounds.js";
 export {
   scheduleSearch,
@@ -31,6 +40,7 @@ export {
 } from "./search/schedule-search.js";
 export {
   costAlone,
+  estimateMemory,
   scheduleTasks,
   type Schedule,
   type ScoreTask,

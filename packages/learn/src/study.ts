@@ -15,6 +15,8 @@ import {
   type Inputs,
 } from "./features/encoding.js";
 import { markPositives } from "./features/labels.js";
+import { remembered } from "./remembered.js";
+import type { GrownTree } from "./trees/grower.js";
 import type { Split } from "./validation/blocks.js";
 import { measure, measureClasses } from "./validation/metrics.js";
 import { Partition, type RowSource } from "./validation/partition.js";
@@ -156,7 +158,16 @@ export interface Examples {
   targets: Float64Array;
 }
 
+/** What whoever runs a fit can give it and hear from it. Neither changes a result. */
+export interface Assistance {
+  /** The first trees of its one shared fit, grown elsewhere. */
+  grown?: GrownTree[];
+  /** From 0 to 1 within each shared fit of trees. */
+  onProgress?: (fraction: number) => void;
+}
+
 interface TrainingOptions {
+  assistance?: Assistance;
   /** A model that is kept may later meet gaps in any feature, so it needs every median. */
   kept: boolean;
   reads?: Reads;
@@ -164,9 +175,15 @@ interface TrainingOptions {
   source?: RowSource;
 }
 
+const learnedFrom = remembered<RowSource, Map<string, unknown>>(
+  () => new Map(),
+);
+
 /** The rows that a model may learn from, and the encodings learned from them alone. */
 export class TrainingSet implements Examples {
+  readonly assistance: Assistance;
   readonly source: RowSource;
+  readonly rows: Uint32Array;
   readonly columns: Column[];
   readonly encodings: Encoding[];
   readonly inputs: Inputs;
@@ -175,18 +192,35 @@ export class TrainingSet implements Examples {
   constructor(
     readonly study: Study,
     readonly blocks: number[],
-    { kept, reads = "features", source = study.partition }: TrainingOptions,
+    {
+      kept,
+      reads = "features",
+      source = study.partition,
+      assistance = {},
+    }: TrainingOptions,
   ) {
     const rows = source.rowsOf(blocks);
     // A position is never made up: a row to predict that lacks one is refused.
     const imputes = (column: Column) =>
       reads === "features" && (kept || study.hasGaps(column));
+    this.assistance = assistance;
     this.source = source;
+    this.rows = rows;
     this.columns = study.columns(reads);
     this.encodings = this.columns.map((column) =>
-      learnEncoding(column, rows, imputes(column)),
+      this.remember(`${imputes(column)} ${column.name}`, () =>
+        learnEncoding(column, rows, imputes(column)),
+      ),
     );
     ({ inputs: this.inputs, targets: this.targets } = this.read(rows));
+  }
+
+  /** For what depends on these rows and their features alone, and is small: the next task on them finds it. */
+  remember<Value>(what: string, learn: () => Value): Value {
+    const known = learnedFrom(this.source);
+    const key = `${this.blocks.join()} ${what}`;
+    if (!known.has(key)) known.set(key, learn());
+    return known.get(key) as Value;
   }
 
   /** Any of the study's rows, read as this training set's models need them. */

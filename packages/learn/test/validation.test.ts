@@ -213,7 +213,7 @@ describe("tasks", () => {
   const entry = (type, grid) => ({ name: type, type, params: {}, grid });
   const range = (length) => Array.from({ length }, (_, index) => index + 1);
 
-  test("the pressure study's 63 fits become 15, the longest first", () => {
+  test("the pressure study's 63 fits become 15", () => {
     const candidates = expandGrids([
       entry("linear", { regParam: [0.01, 0.1, 1] }),
       entry("gbt", { maxDepth: [5, 7, 9], maxIter: [20, 30, 40] }),
@@ -228,9 +228,7 @@ describe("tasks", () => {
       refits: 3,
       tasks: 16,
     });
-    expect(scoreTasks.map((task) => task.cost)).toEqual(
-      sorted(scoreTasks.map((task) => task.cost)).reverse(),
-    );
+    expect(scoreTasks).toHaveLength(13);
   });
 
   test("each candidate meets each fold exactly once, however the tasks are batched", () => {

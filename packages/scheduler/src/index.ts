@@ -60,6 +60,8 @@ export { completeTask, type TaskResult } from "./tasks/complete-task.js";
 export { failTask } from "./tasks/fail-task.js";
 export { findOvertaker } from "./tasks/find-overtaker.js";
 export { listTasks } from "./tasks/list-tasks.js";
+export { readParts } from "./tasks/parts.js";
+export { splitTask } from "./tasks/split-task.js";
 export { reconcile } from "./tasks/reconcile.js";
 export { releaseTask } from "./tasks/release-task.js";
 export { stillOwed } from "./tasks/status.js";

@@ -1,6 +1,9 @@
 -- AlterEnum
 ALTER TYPE "candidate_status" ADD VALUE 'pruned';
 
+-- AlterEnum
+ALTER TYPE "task_kind" ADD VALUE 'part';
+
 -- AlterTable
 ALTER TABLE "experiments" ADD COLUMN     "deadline_at" TIMESTAMPTZ(3),
 ADD COLUMN     "engine" INTEGER DEFAULT 1,
@@ -20,6 +23,10 @@ ADD COLUMN     "share" DOUBLE PRECISION;
 
 -- AlterTable
 ALTER TABLE "fold_scores" ADD COLUMN     "fit_ms" DOUBLE PRECISION;
+
+-- AlterTable
+ALTER TABLE "tasks" ADD COLUMN     "parent_id" TEXT,
+ADD COLUMN     "trees" INTEGER[] DEFAULT ARRAY[]::INTEGER[];
 
 -- AlterTable
 ALTER TABLE "models" ADD COLUMN     "cache_key" TEXT,
@@ -73,6 +80,9 @@ CREATE INDEX "cached_results_created_at_idx" ON "cached_results"("created_at");
 CREATE INDEX "experiments_status_idx" ON "experiments"("status");
 
 -- CreateIndex
+CREATE INDEX "tasks_parent_id_idx" ON "tasks"("parent_id");
+
+-- CreateIndex
 CREATE INDEX "tasks_status_priority_idx" ON "tasks"("status", "priority");
 
 -- CreateIndex
@@ -80,6 +90,9 @@ CREATE INDEX "models_cache_key_idx" ON "models"("cache_key");
 
 -- AddForeignKey
 ALTER TABLE "cached_results" ADD CONSTRAINT "cached_results_dataset_id_fkey" FOREIGN KEY ("dataset_id") REFERENCES "datasets"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "tasks" ADD CONSTRAINT "tasks_parent_id_fkey" FOREIGN KEY ("parent_id") REFERENCES "tasks"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- Candidates that already have a mean get their scores by fold.
 UPDATE "candidates" c SET "folds" = (

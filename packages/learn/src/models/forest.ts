@@ -21,7 +21,7 @@ export const forest = ensembleType<ParamsOf<"forest">>({
   size: ({ numTrees }) => numTrees,
   averages: true,
 
-  *grow(training, params, seed) {
+  *grow(training, params, seed, first) {
     const { arena, records, binnings } = training;
     const grower = new Grower(
       training,
@@ -30,7 +30,7 @@ export const forest = ensembleType<ParamsOf<"forest">>({
     const size = subsetSize(resolveStrategy(params), binnings.length);
     const steps = arena.copyIn(poissonSteps(params.subsamplingRate));
 
-    for (let tree = 0; ; tree++) {
+    for (let tree = first; ; tree++) {
       const key = rowWeightKey(seed, tree);
       const { address, count, stride } = records;
       const drawn = arena.loops.drawSample(

@@ -47,6 +47,10 @@ export const kernel: ModelType<
   fitKey,
   cost,
 
+  // The readings in their order with the arrays that sort them, and one sweep's predictions.
+  memory: (group, { trainRows, scoredRows }) =>
+    60 * trainRows + 8 * Math.min(MOST_PREDICTIONS, group.length * scoredRows),
+
   checkShape({ refitRows }) {
     if (refitRows <= limits.kernelReadings) return;
     throw new Refusal(

@@ -116,6 +116,9 @@ export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
     );
   },
 
+  // A Gram matrix for each block, and a few more to solve with.
+  memory: (_, { oneHotColumns, folds }) => 8 * (folds + 4) * oneHotColumns ** 2,
+
   predictEach(training, candidates, inputs, emit) {
     const moments = momentsOf(training);
     const { scaling } = training.study.settings;

@@ -31,6 +31,8 @@ export const logistic: ModelType<ParamsOf<"logistic">, Coefficients> = {
     );
   },
 
+  memory: (group, shape) => linear.memory(group, shape),
+
   predictEach(training, candidates, inputs, emit) {
     const moments = momentsOf(training);
     candidates.forEach((params, index) => {

@@ -1,6 +1,7 @@
 import type { Explanation, Shape } from "@gridfold/spec";
 import type { Encoding, Inputs } from "../features/encoding.js";
 import type { Reads, TrainingSet } from "../study.js";
+import type { GrownTree } from "../trees/grower.js";
 
 export type { Shape };
 
@@ -25,6 +26,20 @@ export interface ModelType<Params, State> {
 
   /** Roughly the nanoseconds that one shared fit takes on one fold, scoring included. */
   cost(group: Params[], shape: Shape): number;
+
+  /** Roughly the bytes that one shared fit needs, besides its rows' numbers and targets. */
+  memory(group: Params[], shape: Shape): number;
+
+  /** For a type whose trees do not depend on each other, so that several workers can grow them. */
+  independentTrees?: {
+    extent(group: Params[]): { trees: number; depth: number };
+    grow(
+      training: TrainingSet,
+      group: Params[],
+      from: number,
+      to: number,
+    ): GrownTree[];
+  };
 
   /** Throws a `Refusal` when data of this shape is beyond the type's limits. */
   checkShape(shape: Shape): void;

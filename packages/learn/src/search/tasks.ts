@@ -12,7 +12,6 @@ export interface ScoreTask {
 }
 
 export interface Schedule {
-  /** The longest first, so that the end of a run is not one core on one long fit. */
   scoreTasks: ScoreTask[];
   /** By entry. */
   refitCosts: number[];
@@ -42,6 +41,21 @@ function costOf(group: Fit[], shape: Shape): number {
 /** What one fold of a candidate costs when it shares nothing and gets all rows and trees. */
 export function costAlone({ type, params }: Fit, shape: Shape): number {
   return costOf([{ type, params }], shape);
+}
+
+/** Roughly the bytes that a thread needs to fit candidates of one type, beside the shared table. */
+export function estimateMemory(group: Fit[], shape: Shape): number {
+  const allowances = group.map((candidate) => allowanceOf(candidate, shape));
+  const rows = shrink(shape, allowances[0].rowShare);
+  // Each row's number and target, and a scored row's prediction.
+  const lists = 12 * rows.trainRows + 20 * rows.scoredRows;
+  return (
+    lists +
+    modelType(group[0].type).memory(
+      allowances.map(({ params }) => params),
+      rows,
+    )
+  );
 }
 
 function scheduleType(candidates: Candidate[], shape: Shape) {
@@ -84,9 +98,7 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
   const byType = groupBy(candidates, (candidate) => candidate.type).map(
     (sameType) => scheduleType(sameType, shape),
   );
-  const scoreTasks = byType
-    .flatMap(({ tasks }) => tasks)
-    .sort((a, b) => b.cost - a.cost);
+  const scoreTasks = byType.flatMap(({ tasks }) => tasks);
 
   // The winner is not known yet. Grids usually list their largest values last.
   const entries = groupBy(candidates, (candidate) => candidate.entry);

@@ -4,6 +4,7 @@ import type { QueuedTask } from "../queue.js";
 import { continueSearch } from "../searches/continue-search.js";
 import { dropLateWork } from "../searches/drop-late-work.js";
 import type { ClaimedTask } from "../tasks/claim-task.js";
+import { advanceParent } from "../tasks/parts.js";
 import { hasPending, releaseWinner } from "./release-winner.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 
@@ -50,9 +51,10 @@ async function recount(
 ): Promise<Totals | undefined> {
   const [totals] = await tx.$queryRaw<Totals[]>`
     UPDATE experiments SET (tasks_total, tasks_completed, tasks_failed, cost_total, cost_done) = (
-      SELECT count(*), count(*) FILTER (WHERE status = 'completed'), count(*) FILTER (WHERE status = 'failed'),
+      SELECT count(*) FILTER (WHERE counts), count(*) FILTER (WHERE counts AND status = 'completed'),
+             count(*) FILTER (WHERE counts AND status = 'failed'),
              sum(cost), coalesce(sum(cost) FILTER (WHERE status IN ('completed', 'failed')), 0)
-      FROM tasks WHERE experiment_id = ${id} AND counts
+      FROM tasks WHERE experiment_id = ${id}
     ) WHERE id = ${id}
     RETURNING tasks_total AS total, tasks_completed AS completed, tasks_failed AS failed`;
   return totals;
@@ -99,14 +101,16 @@ export async function advanceEntries(
 /** Follows the end of one task. `entries` are those whose candidates it changed. */
 export async function advanceExperiment(
   tx: Transaction,
-  { experiment, counts, cost }: ClaimedTask,
+  task: ClaimedTask,
   outcome: { durationMs: number } | "failed",
   entries: number[],
 ): Promise<QueuedTask[]> {
-  if (!counts) return [];
+  const { experiment, cost } = task;
   const { id } = experiment;
   const [failed, durationMs] =
     outcome === "failed" ? [1, 0] : [0, outcome.durationMs];
+  if (task.kind === "part") return advanceParent(tx, task, durationMs);
+  if (!task.counts) return [];
   const [totals] = await tx.$queryRaw<(Totals & { isLate: boolean | null })[]>`
     UPDATE experiments
     SET tasks_completed = tasks_completed + ${1 - failed}, tasks_failed = tasks_failed + ${failed},

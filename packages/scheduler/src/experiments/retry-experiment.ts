@@ -17,7 +17,11 @@ export async function retryExperiment(
     const experiment = await findExperiment(tx, id);
     const { config, status } = experiment;
     const lost = await tx.task.findMany({
-      where: { experimentId: id, status: { in: ["failed", "cancelled"] } },
+      where: {
+        experimentId: id,
+        status: { in: ["failed", "cancelled"] },
+        kind: { not: "part" },
+      },
       orderBy: [{ priority: "asc" }, { id: "asc" }],
     });
     if (lost.length === 0) {
@@ -71,7 +75,7 @@ export async function experimentsOfFailed(
   taskIds: string[],
 ): Promise<string[]> {
   const tasks = await db.task.findMany({
-    where: { id: { in: taskIds }, status: "failed" },
+    where: { id: { in: taskIds }, status: "failed", kind: { not: "part" } },
     select: { experimentId: true },
   });
   return [...new Set(tasks.map((task) => task.experimentId))];

@@ -13,8 +13,8 @@ import { planExperiment, type Planned } from "../planning/plan-experiment.js";
 import type { QueuedTask } from "../queue.js";
 import { startRound } from "../searches/start-round.js";
 import type { Services } from "../services.js";
+import { addTasks } from "../tasks/add-tasks.js";
 import { enqueue } from "../tasks/enqueue.js";
-import { prioritize } from "../tasks/priority.js";
 import { advanceEntries } from "./advance-experiment.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 
@@ -34,6 +34,7 @@ async function writeTasks(
       label,
       cost,
       entry,
+      entries: [],
       kind: "refit",
       status: "blocked",
     } as const;
@@ -45,23 +46,24 @@ async function writeTasks(
   );
   const forecasting = forecastTasks.map((task) => ({
     ...task,
+    entries: [],
     cost: schedule.forecastCosts[task.entry] ?? 0,
   }));
 
-  const tasks = await prioritize(tx, config, [
-    ...scoring,
-    ...refits,
-    ...forecasting,
-  ]);
   await tx.forecast.createMany({ data: forecasts });
-  await tx.task.createMany({ data: tasks });
+  const tasks = await addTasks(
+    tx,
+    config,
+    [...scoring, ...refits, ...forecasting],
+    schedule.refitCosts,
+  );
   // The cache may have had all of an entry's first round.
   const released = await advanceEntries(
     tx,
     experiment,
     config.cache ? config.models.keys() : [],
   );
-  return [...tasks.filter((task) => task.status === "pending"), ...released];
+  return [...tasks, ...released];
 }
 
 async function findRepeated(

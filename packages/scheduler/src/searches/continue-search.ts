@@ -8,7 +8,7 @@ import {
 import type { Transaction } from "../database.js";
 import type { StoredExperiment } from "../experiments/stored-experiment.js";
 import type { QueuedTask } from "../queue.js";
-import { prioritize } from "../tasks/priority.js";
+import { addTasks } from "../tasks/add-tasks.js";
 import { startRound } from "./start-round.js";
 
 interface Row {
@@ -113,8 +113,6 @@ export async function continueSearch(
     await tx.$executeRaw`
       UPDATE experiments SET later_costs[${entry + 1}::int] = greatest(0, later_costs[${entry + 1}::int] - ${cost}::float8)
       WHERE id = ${id}`;
-    const tasks = await prioritize(tx, config, rows);
-    await tx.task.createMany({ data: tasks });
-    return tasks;
+    return rows.length > 0 ? addTasks(tx, config, rows) : [];
   }
 }

@@ -26,7 +26,8 @@ export async function dropLateWork(
   if (dropped > 0) {
     await tx.$executeRaw`
       DELETE FROM tasks t
-      WHERE experiment_id = ${id} AND kind = 'score' AND status IN ('pending', 'running') AND NOT EXISTS (
+      WHERE experiment_id = ${id} AND kind = 'score' AND status IN ('blocked', 'pending', 'running')
+        AND NOT EXISTS (
         SELECT FROM candidates WHERE experiment_id = ${id} AND index = ANY(t.candidates) AND status = 'pending')`;
   }
   return true;

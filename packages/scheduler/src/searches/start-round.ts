@@ -64,11 +64,12 @@ export async function startRound(
   const fresh = await reuse(tx, experiment, candidates);
   if (fresh.length === 0) return [];
 
-  const nameOf = new Map(
-    fresh.map(({ index, entry }) => [index, config.models[entry]?.name]),
-  );
+  const entryOf = new Map(fresh.map(({ index, entry }) => [index, entry]));
+  const entriesOf = (task: ScoreTask) => [
+    ...new Set(task.candidates.map((index) => entryOf.get(index) ?? 0)),
+  ];
   const labelOf = (task: ScoreTask) => {
-    const names = new Set(task.candidates.map((index) => nameOf.get(index)));
+    const names = entriesOf(task).map((entry) => config.models[entry]?.name);
     const folds =
       task.folds.length === 1
         ? `fold ${(task.folds[0] ?? 0) + 1}`
@@ -89,6 +90,7 @@ export async function startRound(
         id: `${prefix}-${index}`,
         experimentId: id,
         label: labelOf(task),
+        entries: entriesOf(task),
         kind: "score",
         status: "pending",
       }) as const,

@@ -26,12 +26,16 @@ export interface ClaimedTask {
   candidates: Candidate[];
   /** With only this task's hours. */
   forecast: ForecastRequest | null;
+  /** For a part: whose, and its first tree and the one after its last. */
+  parentId: string | null;
+  trees: number[];
+  wasSplit: boolean;
   experiment: StoredExperiment;
 }
 
 interface Row extends Pick<
   ClaimedTask,
-  "kind" | "cost" | "counts" | "forecast"
+  "kind" | "cost" | "counts" | "forecast" | "parentId" | "trees" | "wasSplit"
 > {
   experimentId: string;
   candidates: number[];
@@ -54,10 +58,11 @@ export async function claimTask(
     UPDATE tasks SET status = 'running', starts = starts + 1, worker = ${worker}, started_at = now()
     WHERE id = ${id} AND status IN ('pending', 'running') AND ${ENGINE} = (SELECT engine FROM deployment)
     RETURNING experiment_id AS "experimentId", kind::text, cost, counts, candidates, folds, hours,
-      starts, (SELECT request FROM forecasts WHERE forecasts.id = forecast_id) AS forecast`;
+      starts, (SELECT request FROM forecasts WHERE forecasts.id = forecast_id) AS forecast,
+      parent_id AS "parentId", trees, EXISTS (SELECT FROM tasks part WHERE part.parent_id = ${id}) AS "wasSplit"`;
   if (!row) return undefined;
 
-  const { experimentId, kind, cost, counts } = row;
+  const { experimentId, kind, cost, counts, parentId, trees, wasSplit } = row;
   const experiment = await findExperiment(db, experimentId);
   if (experiment.status === "queued") {
     await db.$executeRaw`
@@ -82,6 +87,9 @@ export async function claimTask(
     kind,
     cost,
     counts,
+    parentId,
+    trees,
+    wasSplit,
     forecast,
     folds: row.folds ?? [],
     candidates,

@@ -1,4 +1,4 @@
-import type { FoldScore } from "@gridfold/learn";
+import type { FoldScore, PackedTree } from "@gridfold/learn";
 import type { ForecastValues } from "@gridfold/spec";
 import { copyModel } from "../cache/models.js";
 import { toJson } from "../database.js";
@@ -8,11 +8,18 @@ import { recordModel, type RefitResult } from "../models/record-model.js";
 import type { Services } from "../services.js";
 import type { ClaimedTask } from "./claim-task.js";
 import { enqueue } from "./enqueue.js";
+import { dropParts } from "./parts.js";
 import { recordScores } from "./record-scores.js";
 import { isStillOwed } from "./status.js";
 
 export type TaskResult =
-  | { kind: "score"; scores: FoldScore[] }
+  | {
+      kind: "score";
+      scores: FoldScore[];
+      /** What its parts took, if it had any. */
+      partsMs?: number;
+    }
+  | { kind: "part"; values: PackedTree[] }
   | ({ kind: "refit" } & RefitResult)
   | { kind: "copy"; modelId: string }
   | { kind: "forecast"; values: ForecastValues };
@@ -36,19 +43,25 @@ export async function completeTask(
         status: "completed",
         error: null,
         durationMs,
-        result: result.kind === "forecast" ? toJson(result.values) : undefined,
+        result: "values" in result ? toJson(result.values) : undefined,
       },
     });
     if (count === 0) return undefined;
 
+    await dropParts(tx, task);
     if (result.kind === "refit") await recordModel(tx, task, result);
     if (result.kind === "copy") await copyModel(tx, task, result.modelId);
     const entries =
       result.kind === "score"
-        ? await recordScores(tx, task, result.scores, durationMs)
+        ? await recordScores(
+            tx,
+            task,
+            result.scores,
+            durationMs + (result.partsMs ?? 0),
+          )
         : [];
     return advanceExperiment(tx, task, { durationMs }, entries);
   });
-  await enqueue(services, released ?? []);
+  await enqueue(services, released ?? [], { again: task.kind === "part" });
   return released !== undefined;
 }

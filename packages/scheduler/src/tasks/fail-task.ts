@@ -44,6 +44,6 @@ export async function failTask(
       released: await advanceExperiment(tx, task, "failed", entries),
     };
   });
-  await enqueue(services, released);
+  await enqueue(services, released, { again: kind === "part" });
   return retry;
 }

@@ -12,7 +12,7 @@ export async function findOvertaker(db: Database): Promise<string | undefined> {
     SELECT id FROM (
       SELECT id, cost, experiment_id FROM tasks
       WHERE status = 'pending' AND experiment_id NOT IN (
-        SELECT experiment_id FROM tasks WHERE status = 'running' AND counts)
+        SELECT experiment_id FROM tasks WHERE status = 'running' AND kind <> 'forecast')
       ORDER BY priority LIMIT 100
     ) waiting WHERE cost <= ${SMALL_COST}::float8 LIMIT 1`;
   return task?.id;

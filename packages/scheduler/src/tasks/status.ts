@@ -11,7 +11,10 @@ export function isStillOwed(task: {
   kind: string;
   candidates: Candidate[];
 }): Prisma.TaskWhereInput {
-  const winner = task.kind === "score" ? undefined : task.candidates[0];
+  const winner =
+    task.kind === "refit" || task.kind === "forecast"
+      ? task.candidates[0]
+      : undefined;
   return {
     id: task.id,
     status: OWED,

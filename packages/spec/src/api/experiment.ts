@@ -180,7 +180,9 @@ export const taskView = z
   .object({
     id: z.string(),
     label: z.string(),
-    kind: z.enum(["score", "refit", "forecast"]),
+    kind: z
+      .enum(["score", "refit", "forecast", "part"])
+      .describe("A part grows some trees of a long forest."),
     status: taskStatus,
     error: z.string().nullable(),
     worker: z.string().nullable(),

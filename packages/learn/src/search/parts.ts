@@ -1,0 +1,93 @@
+import type { Candidate, Shape } from "@gridfold/spec";
+import { modelType } from "../models/registry.js";
+import type { GrownTree } from "../trees/grower.js";
+import { allowanceOf, shrink } from "./share.js";
+
+/** A range of a forest's trees, which any worker can grow. */
+export interface Part {
+  from: number;
+  to: number;
+  cost: number;
+}
+
+/** Each part bins the rows again, and must be worth that several times over. */
+const LEAST_COST = 250e6;
+const LEAST_TREES = 5;
+
+/** The trees travel through Postgres. */
+const MOST_BYTES = 32 * 2 ** 20;
+const BYTES_PER_LEAF = 32;
+
+/** What is left for the task itself, which scores the trees. */
+const SCORING_SHARE = 0.2;
+
+export function isWorthSplitting(cost: number): boolean {
+  return cost >= 2 * LEAST_COST;
+}
+
+/**
+ * Divides one shared fit into at most `most` parts, or none if it cannot be divided or is not
+ * worth it. Each tree is the same wherever it is grown, so no score depends on the division.
+ */
+export function planParts(
+  candidates: Candidate[],
+  shape: Shape,
+  cost: number,
+  most: number,
+): Part[] {
+  const type = modelType(candidates[0].type);
+  const allowances = candidates.map((candidate) =>
+    allowanceOf(candidate, shape),
+  );
+  const fits = new Set(
+    allowances.map(
+      ({ params, rowShare }) => `${rowShare} ${type.fitKey(params)}`,
+    ),
+  );
+  if (!type.independentTrees || fits.size > 1) return [];
+
+  const { trees, depth } = type.independentTrees.extent(
+    allowances.map(({ params }) => params),
+  );
+  const leaves = Math.min(
+    2 ** depth,
+    shrink(shape, allowances[0].rowShare).trainRows,
+  );
+  const count = Math.floor(
+    Math.min(most, trees / LEAST_TREES, cost / LEAST_COST),
+  );
+  if (count < 2 || trees * leaves * BYTES_PER_LEAF > MOST_BYTES) return [];
+  return Array.from({ length: count }, (_, part) => {
+    const [from, to] = [part, part + 1].map((edge) =>
+      Math.round((edge * trees) / count),
+    );
+    return {
+      from,
+      to,
+      cost: ((1 - SCORING_SHARE) * cost * (to - from)) / trees,
+    };
+  });
+}
+
+/** A tree as JSON, which keeps every bit of it. */
+export interface PackedTree {
+  nodes: string;
+  depth: number;
+  gains: number[];
+}
+
+export function packTree({ nodes, depth, gains }: GrownTree): PackedTree {
+  return {
+    nodes: Buffer.from(nodes).toString("base64"),
+    depth,
+    gains: [...gains],
+  };
+}
+
+export function unpackTree({ nodes, depth, gains }: PackedTree): GrownTree {
+  return {
+    nodes: new Uint8Array(Buffer.from(nodes, "base64")),
+    depth,
+    gains: Float64Array.from(gains),
+  };
+}

@@ -1,0 +1,161 @@
+import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
+import type { ModelType } from "../models/model-type.js";
+import { toProbabilities } from "../sigmoid.js";
+import type { TrainingSet } from "../study.js";
+import type { Arena } from "../wasm/arena.js";
+import { learnBinnings, type Binning } from "./binning.js";
+import { writeTargets } from "./fixed-point.js";
+import type { BinnedTraining, GrownTree } from "./grower.js";
+import { binRows, type Records } from "./records.js";
+import { NODE_BYTES } from "./tree.js";
+import { Walker } from "./walker.js";
+
+/** What sets a single tree, a forest and boosted trees apart. */
+export interface Ensemble<Params> extends Pick<
+  ModelType<Params, unknown>,
+  "treeCount" | "resolve"
+> {
+  /** What besides `maxBins`, `minInstancesPerNode` and `minInfoGain` a shared fit must match. */
+  mustMatch(params: Params): unknown[];
+  size(params: Params): number;
+  /** Whether the prediction is the trees' mean rather than their sum. */
+  averages: boolean;
+  sumsLogOdds?(params: Params): boolean;
+  /** What one tree costs beside a plain one. */
+  effort?(params: Params): number;
+  /** Grows trees until it is no longer asked or stops early, each independent of how many follow. */
+  grow(
+    training: BinnedTraining,
+    params: Params,
+    seed: number,
+    /** Above 0 only for trees that are averaged, which do not depend on each other. */
+    first: number,
+  ): Iterable<GrownTree>;
+}
+
+export function binningsOf(training: TrainingSet, maxBins: number): Binning[] {
+  return training.remember(`${maxBins} bins`, () =>
+    learnBinnings(training, maxBins, training.study.settings.seed),
+  );
+}
+
+export function binTraining(
+  arena: Arena,
+  training: TrainingSet,
+  maxBins: number,
+): BinnedTraining {
+  const binnings = binningsOf(training, maxBins);
+  const records = binRows(arena, training.inputs, binnings);
+  return {
+    arena,
+    binnings,
+    records,
+    targets: training.targets,
+    classifies: training.study.design.classes !== undefined,
+    ...writeTargets(arena, records, training.targets),
+  };
+}
+
+function depthsOf(group: ParamsOf<"tree">[]): number[] {
+  return [...new Set(group.map((params) => params.maxDepth))].sort(
+    (a, b) => a - b,
+  );
+}
+
+/** One fit, whose trees hold every member of a group: that of its deepest and largest. */
+export class SharedFit<Params extends ParamsOf<"tree">> {
+  readonly size: number;
+  readonly depths: number[];
+  private readonly deepest: Params;
+
+  constructor(
+    private readonly ensemble: Ensemble<Params>,
+    private readonly group: Params[],
+  ) {
+    this.size = group.reduce(
+      (most, params) => Math.max(most, ensemble.size(params)),
+      0,
+    );
+    this.depths = depthsOf(group);
+    this.deepest = {
+      ...group[0],
+      maxDepth: this.depths[this.depths.length - 1],
+    };
+  }
+
+  /** The trees from `from` up to `to`, or fewer if they stop early. The rows are binned only if need be. */
+  *trees(
+    training: TrainingSet,
+    binned: () => BinnedTraining,
+    from = 0,
+    to = this.size,
+  ): Iterable<GrownTree> {
+    const { grown = [], onProgress } = training.assistance;
+    yield* grown.slice(from, to);
+    let next = Math.max(from, grown.length);
+    if (next >= to) return;
+    for (const tree of this.ensemble.grow(
+      binned(),
+      this.deepest,
+      training.study.settings.seed,
+      next,
+    )) {
+      next++;
+      onProgress?.((next - from) / (to - from));
+      yield tree;
+      if (next === to) return;
+    }
+  }
+
+  /** Reads each member's predictions off as the trees go by. */
+  *predict(arena: Arena, trees: Iterable<GrownTree>, scored: Records) {
+    const { ensemble, group, deepest } = this;
+    const walker = new Walker(arena, scored, this.depths);
+    const due = [...group.keys()].sort(
+      (a, b) => ensemble.size(group[b]) - ensemble.size(group[a]),
+    );
+    let size = 0;
+    const read = (depth: number) => {
+      const sums = walker.read(depth, ensemble.averages ? size : 1);
+      return ensemble.sumsLogOdds?.(deepest) ? toProbabilities(sums) : sums;
+    };
+    // The predictions before the trees that are still unproven. Such a group has one depth.
+    let proven: Float64Array | undefined;
+    for (const tree of trees) {
+      proven = tree.isUnproven ? (proven ?? read(deepest.maxDepth)) : undefined;
+      walker.add(tree);
+      size++;
+      while (
+        due.length > 0 &&
+        ensemble.size(group[due[due.length - 1]]) === size
+      ) {
+        const [member] = due.splice(-1);
+        yield [member, proven ?? read(group[member].maxDepth)] as const;
+      }
+    }
+    for (const member of due) {
+      yield [member, proven ?? read(group[member].maxDepth)] as const;
+    }
+  }
+}
+
+/** All the trees that a model keeps. */
+export function keepTrees(trees: Iterable<GrownTree>): GrownTree[] {
+  const grown: GrownTree[] = [];
+  let nodes = 0;
+  for (const tree of trees) {
+    nodes += tree.nodes.length / NODE_BYTES;
+    if (nodes > limits.modelNodes) {
+      throw new Refusal(
+        `A saved model may have at most ${counted(limits.modelNodes, "node")}. ` +
+          "Lower maxDepth or the number of trees, or raise minInstancesPerNode.",
+        "too-large",
+      );
+    }
+    grown.push(tree);
+  }
+  return grown.slice(
+    0,
+    grown.findLastIndex(({ isUnproven }) => !isUnproven) + 1,
+  );
+}

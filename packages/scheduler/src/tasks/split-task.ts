@@ -1,0 +1,78 @@
+// A long forest that would keep the rest of the fleet waiting is split into parts: tasks that each
+// grow some of its trees. It waits for them, and then grows whatever they did not deliver. So parts
+// only ever save time, and a lost one needs no retry and has no place in the experiment's totals.
+import { isWorthSplitting, planParts } from "@gridfold/learn";
+import type { Database } from "../database.js";
+import { lockExperiment } from "../experiments/lock-experiment.js";
+import type { Services } from "../services.js";
+import type { ClaimedTask } from "./claim-task.js";
+import { enqueue } from "./enqueue.js";
+import { isStillOwed } from "./status.js";
+
+/** Into how many pieces a task must go, for none to outlast an even share of all that is left. */
+async function countPieces(
+  db: Database,
+  { id, cost }: ClaimedTask,
+): Promise<number> {
+  const [fleet] = await db.$queryRaw<{ threads: number; others: number }[]>`
+    SELECT (SELECT coalesce(sum(concurrency), 0)::int FROM workers WHERE expires_at > now() AND refusal IS NULL) AS threads,
+           (SELECT coalesce(sum(CASE status WHEN 'running' THEN cost / 2 ELSE cost END), 0) FROM tasks
+            WHERE status IN ('pending', 'running') AND id <> ${id}) AS others`;
+  return fleet ? Math.ceil((cost * fleet.threads) / (cost + fleet.others)) : 1;
+}
+
+/** Returns how many parts it made, which is 0 if the task should simply be done. */
+export async function splitTask(
+  services: Services,
+  task: ClaimedTask,
+): Promise<number> {
+  const { db } = services;
+  const { id, kind, cost, folds, candidates, experiment } = task;
+  const { shape } = experiment.plan;
+  if (
+    !shape ||
+    kind === "part" ||
+    kind === "forecast" ||
+    task.wasSplit ||
+    !isWorthSplitting(cost)
+  ) {
+    return 0;
+  }
+  const rows =
+    kind === "refit" ? { ...shape, trainRows: shape.refitRows } : shape;
+  if (planParts(candidates, rows, cost, 2).length === 0) return 0;
+  const parts = planParts(candidates, rows, cost, await countPieces(db, task));
+  if (parts.length === 0) return 0;
+
+  const made = await db.$transaction(async (tx) => {
+    await lockExperiment(tx, experiment.id);
+    const [parent] = await tx.task.updateManyAndReturn({
+      where: { ...isStillOwed(task), parts: { none: {} } },
+      data: {
+        status: "blocked",
+        worker: null,
+        starts: { decrement: 1 },
+        cost: parts.reduce((left, part) => left - part.cost, cost),
+      },
+    });
+    if (!parent) return [];
+    return tx.task.createManyAndReturn({
+      data: parts.map((part, index) => ({
+        id: `${id}-part${index}`,
+        experimentId: experiment.id,
+        parentId: id,
+        kind: "part",
+        status: "pending",
+        counts: false,
+        label: `${parent.label}, trees ${part.from + 1} to ${part.to}`,
+        priority: parent.priority,
+        candidates: parent.candidates,
+        folds,
+        trees: [part.from, part.to],
+        cost: part.cost,
+      })),
+    });
+  });
+  await enqueue(services, made);
+  return made.length;
+}
