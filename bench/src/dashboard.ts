@@ -17,6 +17,7 @@ const GRIDFOLD = fileURLToPath(
 const ROWS = 2000;
 const MIXES = 50;
 const READS_PER_ROUND = 5;
+const PATIENCE_MS = 60_000;
 
 /** `gridfold up` in a process of its own, as a user runs it. */
 async function withStack<Result>(
@@ -152,10 +153,13 @@ async function timePage(
       viewport: { width: 1360, height: 900 },
     });
     await page.goto(address, { waitUntil: "commit" });
-    const time = await page.waitForFunction<number>(
-      `${isDrawn.join(" && ")} && performance.now()`,
+    times.push(
+      await page.evaluate<number>(`new Promise(function look(resolve) {
+      if (${isDrawn.join(" && ")}) resolve(performance.now());
+      else if (performance.now() > ${PATIENCE_MS}) resolve(Infinity);
+      else requestAnimationFrame(() => look(resolve));
+    })`),
     );
-    times.push(await time.jsonValue());
     await page.close();
   }
   return median(times);

@@ -82,7 +82,10 @@ export function ParamField({ draft, entry, type, name, schema }: Props) {
   const choices =
     schema.enum ?? (schema.type === "boolean" ? [true, false] : undefined);
   if (choices) {
-    const picked = values.length > 0 ? values : [schema.default];
+    // A classification's loss is logistic, whatever the schema's default.
+    const fallback =
+      name === "lossType" && draft.plan?.classes ? "logistic" : schema.default;
+    const picked = values.length > 0 ? values : [fallback];
     return (
       <fieldset title={schema.description}>
         <legend>{name}</legend>

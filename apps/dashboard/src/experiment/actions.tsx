@@ -4,7 +4,7 @@ import {
   type ExperimentView,
 } from "@gridfold/spec";
 import { useMutation } from "@tanstack/react-query";
-import { Copy, Download, MapPin, RotateCw, Square } from "lucide-react";
+import { CircleStop, Copy, Download, MapPin, RotateCw } from "lucide-react";
 import { Link, useLocation } from "wouter";
 import { addressOf } from "../address.js";
 import { noteChange } from "../api/live.js";
@@ -42,7 +42,7 @@ export function Actions({ experiment, dataset, action }: Props) {
           disabled={action.isPending}
           onClick={() => action.mutate("cancel")}
         >
-          <Square /> Cancel
+          <CircleStop /> Cancel
         </button>
       )}
       {(status === "failed" || status === "cancelled") && (

@@ -1,5 +1,5 @@
 import { counted, type ExperimentView } from "@gridfold/spec";
-import { useQuery } from "@tanstack/react-query";
+import { usePrefetchQuery, useQuery } from "@tanstack/react-query";
 import { lazy, Suspense, useMemo, type ComponentType } from "react";
 import { Link } from "wouter";
 import { datasetById, experimentById, pathOf } from "../api/queries.js";
@@ -12,7 +12,7 @@ import { Loaded, Notice, Skeleton } from "../ui/states.js";
 import { Status } from "../ui/status.js";
 import { Actions, useAction } from "./actions.js";
 import { Failures } from "./failures.js";
-import { Overview } from "./overview/overview.js";
+import { chartCode, Overview } from "./overview/overview.js";
 import { studyOf, type Study } from "./study.js";
 
 const TABS: (Tab & { View: ComponentType<{ study: Study }> })[] = [
@@ -81,6 +81,7 @@ function Experiment({
 
 export function ExperimentPage({ id, tab }: { id: string; tab?: string }) {
   const query = useQuery(experimentById(id));
+  usePrefetchQuery(chartCode);
   if (isMissing(query.error)) {
     return <Missing what="experiment" list="experiments" />;
   }

@@ -12,6 +12,7 @@ export function durationOf({
 function judge({
   verdict,
   status,
+  work,
 }: ExperimentView): [words: string, tone: string] | undefined {
   if (!verdict) return undefined;
   const { best, runnerUp, tied, warnings } = verdict;
@@ -25,9 +26,10 @@ function judge({
   ) {
     return ["No better than the baseline", "caution"];
   }
+  if (work.candidates === 1) return ["One candidate only", ""];
   if (tied === null) return ["Too few folds to tell", ""];
-  if (!runnerUp) return ["One model only", ""];
-  return runnerUp.tiedWithBest
+  // With several models the question is which of them, and with one, which of its candidates.
+  return (runnerUp ? runnerUp.tiedWithBest : tied > 0)
     ? ["Too close to call", "active"]
     : ["Clear winner", "good"];
 }

@@ -241,7 +241,7 @@ function TrainAndTest(props: Props) {
   );
 }
 
-export default memo(function ModelCharts(props: Props) {
+export const ModelCharts = memo(function ModelCharts(props: Props) {
   return (
     <div className="columns narrow">
       <Scores {...props} />

@@ -1,26 +1,38 @@
-import { useQuery } from "@tanstack/react-query";
-import { lazy, Suspense } from "react";
+import { queryOptions, useQuery } from "@tanstack/react-query";
 import { leadersOf } from "../../api/queries.js";
-import { Loaded, Skeleton } from "../../ui/states.js";
+import { Loaded } from "../../ui/states.js";
 import type { Study } from "../study.js";
 import { Leaderboard } from "./leaderboard.js";
 import { VerdictCard } from "./verdict-card.js";
 import { Warnings } from "./warnings.js";
 
-// The charting library is the heaviest part of the page, and the verdict does not wait for it.
-const ModelCharts = lazy(() => import("./model-charts.js"));
+/**
+ * The charting library is the heaviest part of the page, and the verdict does not wait for it.
+ * It is not loaded through Suspense, which holds back what follows a fallback for 300 ms.
+ */
+export const chartCode = queryOptions({
+  queryKey: ["fixed", "chart code"],
+  queryFn: async () => ({
+    ModelCharts: (await import("./model-charts.js")).ModelCharts,
+  }),
+  structuralSharing: false,
+});
 
 function Models({ study }: { study: Study }) {
+  const code = useQuery(chartCode);
   const leaders = useQuery(leadersOf(study.experiment));
-  const height = 190 + 30 * study.experiment.config.models.length;
+  const height =
+    150 + 30 * Math.max(3, study.experiment.config.models.length + 1);
   return (
-    <Suspense fallback={<Skeleton height={height} />}>
-      <Loaded query={leaders} height={height}>
-        {(items) =>
-          items.length > 0 && <ModelCharts study={study} leaders={items} />
-        }
-      </Loaded>
-    </Suspense>
+    <Loaded query={code} height={height}>
+      {({ ModelCharts }) => (
+        <Loaded query={leaders} height={height}>
+          {(items) =>
+            items.length > 0 && <ModelCharts study={study} leaders={items} />
+          }
+        </Loaded>
+      )}
+    </Loaded>
   );
 }
 
