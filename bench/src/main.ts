@@ -13,6 +13,8 @@ import { kernelGrid } from "./kernel-grid.js";
 import { latency, recording } from "./overhead.js";
 import { fullSize, twoWorkers } from "./scale.js";
 import { study } from "./study.js";
+import { searchHalving } from "./search-halving.js";
+import { searchTpe } from "./search-tpe.js";
 
 const benchmarks = new Map<string, Benchmark>([
   ["study-500k", study(500_000)],
@@ -27,6 +29,8 @@ const benchmarks = new Map<string, Benchmark>([
   ["import", importReadings],
   ["kernel-grid", kernelGrid],
   ["kernel-forecast", kernelForecast],
+  ["tpe", searchTpe],
+  ["halving", searchHalving],
 ]);
 
 async function main(): Promise<void> {

@@ -6,7 +6,6 @@ import {
   expandGrids,
   fitModel,
   loadModel,
-  measure,
   modelType,
   predictRows,
   refit,
@@ -21,6 +20,7 @@ import {
 } from "./support/stations.js";
 import {
   anyColumns,
+  CLASSES,
   fitAll,
   numbers,
   rowsOf,
@@ -28,6 +28,7 @@ import {
   simulateColumns,
   studyOf,
   texts,
+  withClasses,
 } from "./support/tables.js";
 
 const GRIDS = {
@@ -57,15 +58,44 @@ test("every model type is held to this contract", () => {
   expect(Object.keys(GRIDS).sort()).toEqual(Object.keys(modelParams).sort());
 });
 
-describe.each(Object.keys(GRIDS))("%s", (type) => {
-  const candidates = expandGrids([
-    { name: type, type, params: {}, grid: GRIDS[type] },
-  ]);
+const SAMPLED_BOOSTING = {
+  maxDepth: [3],
+  maxIter: [9, 1, 2, 4],
+  subsamplingRate: [0.7],
+  featureSubsetStrategy: ["sqrt"],
+  regLambda: [2],
+  validationFraction: [0, 0.3],
+  patience: [2],
+};
+
+describe.each([
+  ...Object.keys(GRIDS)
+    .filter((type) => type !== "logistic")
+    .map((type) => [type, "a regression", GRIDS[type]]),
+  [
+    "gbt",
+    "a regression, with sampling and early stopping",
+    { ...SAMPLED_BOOSTING, lossType: ["squared", "absolute"] },
+  ],
+  ["gbt", "a classification", SAMPLED_BOOSTING],
+  [
+    "forest",
+    "a classification",
+    { maxDepth: [1, 4], numTrees: [1, 3], minInfoGain: [0.01] },
+  ],
+  ["logistic", "a classification", GRIDS.logistic],
+])("%s in %s", (type, task, grid) => {
+  const classifies = task === "a classification";
+  const candidates = expandGrids([{ name: type, type, params: {}, grid }]);
+  const forTask = classifies ? withClasses : (columns) => columns;
+  const splits = classifies
+    ? { ...CLASSES, validation: { method: "stratified", folds: 3 } }
+    : { validation: { folds: 3 } };
   const { reads } = modelType(type);
   const anyTable =
     reads === "position"
       ? anyReadings.map(columnsOf)
-      : anyColumns({ mostFeatures: 12 });
+      : anyColumns({ mostFeatures: 12 }).map(forTask);
   const trainingOf = (study, fold) =>
     new TrainingSet(study, study.partition.layout.folds[fold].train, {
       kept: true,
@@ -74,13 +104,13 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
 
   test("shared fits score exactly as separate fits that were saved, loaded and given raw rows", () => {
     const property = fc.property(anyTable, (columns) => {
-      const study = studyOf(columns, { validation: { folds: 3 } });
+      const study = studyOf(columns, splits);
       scoreFold(study, candidates, 0);
       const shared = scoreFold(study, candidates, 1).sort(
         (a, b) => a.candidate - b.candidate,
       );
       const separate = candidates.map((candidate) => {
-        const fresh = studyOf(columns, { validation: { folds: 3 } });
+        const fresh = studyOf(columns, splits);
         const rows = fresh.partition.rowsOf(
           fresh.partition.layout.folds[1].scored,
         );
@@ -91,7 +121,10 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
         return {
           candidate: candidate.index,
           fold: 1,
-          metrics: measure(actual, predictRows(model, rowsOf(columns, rows))),
+          metrics: fresh.measure(
+            actual,
+            predictRows(model, rowsOf(columns, rows)),
+          ),
         };
       });
       expect(shared).toMatchObject(separate);
@@ -103,8 +136,11 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
     const columns =
       reads === "position"
         ? columnsOf(simulateReadings(9, 300))
-        : simulateColumns(9, 300, ["smooth", "gappy", "category", "few"]);
+        : forTask(
+            simulateColumns(9, 300, ["smooth", "gappy", "category", "few"]),
+          );
     const settings = {
+      classes: splits.classes,
       scaling: "standard",
       validation: { folds: 3, testFraction: 0.2 },
     };
@@ -123,7 +159,9 @@ describe.each(Object.keys(GRIDS))("%s", (type) => {
             ? null
             : kind === "text"
               ? `a${row}`
-              : 1e6 * row;
+              : classifies && name === "y"
+                ? row % 2
+                : 1e6 * row;
         return (kind === "text" ? texts : numbers)(
           name,
           rows.map((cells, row) => (held.has(row) ? other(row) : cells[name])),

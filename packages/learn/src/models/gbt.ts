@@ -21,6 +21,15 @@ function isPlain({
   );
 }
 
+/** A step of this size takes the whole residual. */
+const FULL_STEP = 0.5;
+
+/** The best step falls about as the root of the number of trees, so short runs would favour large ones. */
+function shorten(params: Params, share: number): Params {
+  const { stepSize } = params;
+  return { ...params, stepSize: Math.max(stepSize, Math.min(FULL_STEP, stepSize / Math.sqrt(share))) };
+}
+
 function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
   const grower = new Grower(training, params);
   grower.beginWithAllRows();
@@ -52,6 +61,7 @@ export const gbt = ensembleType<Params>({
     ],
   ],
   treeCount: "maxIter",
+  shorten,
   size: ({ maxIter }) => maxIter,
   resolve: (params, classifies) =>
     classifies ? { ...params, lossType: "logistic" } : params,

@@ -15,6 +15,9 @@ export interface ModelType<Params, State> {
   /** The parameter that counts its trees, which `halving` may cut down. */
   treeCount?: string;
 
+  /** Adjusts the other parameters, so that a fit with this share of the trees foretells the full one. */
+  shorten?: (params: Params, share: number) => Params;
+
   /** Replaces the defaults that depend on the task, or on other parameters. */
   resolve?: (params: Params, classifies: boolean) => Params;
 

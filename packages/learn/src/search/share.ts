@@ -21,7 +21,7 @@ export function allowanceOf(
     classifies = false,
   }: { resource?: Resource; classifies?: boolean },
 ) {
-  const { treeCount, resolve } = modelType(type);
+  const { treeCount, shorten, resolve } = modelType(type);
   const stated = withDefaults(type, given);
   const params = resolve?.(stated, classifies) ?? stated;
   if (share === 1 || resource !== "trees" || !treeCount) {
@@ -31,7 +31,7 @@ export function allowanceOf(
     1,
     Math.round(share * Number(params[treeCount as keyof typeof params])),
   );
-  return { params: { ...params, [treeCount]: trees }, rowShare: 1 };
+  return { params: { ...(shorten?.(params, share) ?? params), [treeCount]: trees }, rowShare: 1 };
 }
 
 /** The share of a fold's `rows` on which a model is scored that trained on `rowShare` of its rows. */

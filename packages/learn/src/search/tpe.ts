@@ -8,16 +8,16 @@ import type { Space } from "./space.js";
 /** The first round is spread out blindly, and has at least this many trials. */
 export const OPENING_TRIALS = 10;
 
-export const T = {
-  share: 0.15,
-  draws: 32,
-  width: 0.1,
-  adapt: 0.5,
-  power: 1,
-  least: 0.03,
-  liar: 1,
-};
+/** The best of the trials count as good: this share of them, up to this many. */
+const GOOD_SHARE = 0.15;
 const MOST_GOOD = 25;
+const DRAWS_PER_PROPOSAL = 32;
+
+/** Kernels narrow as trials add up, and most along the axes on which the good ones agree. */
+function chooseWidth(places: number[], trials: number): number {
+  const spread = summarize(places).std ?? 0.3;
+  return Math.max(0.03, 0.1 * Math.sqrt(OPENING_TRIALS / trials) + spread / 2);
+}
 
 /**
  * The tree-structured Parzen estimator, with kernels over all parameters at once. Each proposal is
@@ -34,21 +34,20 @@ export function proposePoints(
   const goodCount = Math.min(
     scored,
     MOST_GOOD,
-    Math.ceil(T.share * tried.length),
+    Math.ceil(GOOD_SHARE * tried.length),
   );
   const best = tried.slice(0, goodCount);
-  const widths = space.axes.map((_, at) => {
-    const spread = summarize(best.map((places) => places[at])).std ?? 0.3;
-    return Math.max(
-      T.least,
-      T.width * (OPENING_TRIALS / tried.length) ** 0.5 + T.adapt * spread,
-    );
-  });
+  const widths = space.axes.map((_, at) =>
+    chooseWidth(
+      best.map((places) => places[at]),
+      tried.length,
+    ),
+  );
   const good = new Parzen(
     space.axes,
     best.map((places, rank) => ({
       places,
-      weight: 2 * ((goodCount - rank) / goodCount) ** T.power,
+      weight: 2 * ((goodCount - rank) / goodCount) ** 2,
     })),
     widths,
   );
@@ -61,7 +60,7 @@ export function proposePoints(
     const rest = new Parzen(space.axes, others, widths);
     let chosen: Params | undefined;
     let bestRatio = 0;
-    for (let draw = 0; draw < T.draws; draw++) {
+    for (let draw = 0; draw < DRAWS_PER_PROPOSAL; draw++) {
       const point = space.pointAt(good.draw(hash(trialKey, -1 - draw)));
       if (space.isTaken(point)) continue;
       const places = space.placesOf(point);
@@ -70,7 +69,7 @@ export function proposePoints(
     }
     const point = chosen ? space.take(chosen) : drawPoint(space, trialKey);
     // Until it is scored it counts as bad, which keeps one round's proposals apart.
-    others.push({ places: space.placesOf(point), weight: T.liar });
+    others.push({ places: space.placesOf(point), weight: 1 });
     return point;
   });
 }

@@ -104,6 +104,7 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
   return {
     fitKey,
     treeCount: ensemble.treeCount,
+    shorten: ensemble.shorten,
     resolve: ensemble.resolve,
     reads: "features",
     sharesAcrossFolds: false,

@@ -13,7 +13,7 @@ import { Walker } from "./walker.js";
 /** What sets a single tree, a forest and boosted trees apart. */
 export interface Ensemble<Params> extends Pick<
   ModelType<Params, unknown>,
-  "treeCount" | "resolve"
+  "treeCount" | "shorten" | "resolve"
 > {
   /** What besides `maxBins`, `minInstancesPerNode` and `minInfoGain` a shared fit must match. */
   mustMatch(params: Params): unknown[];

@@ -38,8 +38,8 @@ export function measure(
 }
 
 export function logLossOf(actual: number, probability: number): number {
-  const chance = actual === 1 ? probability : 1 - probability;
-  return -Math.log(Math.min(1 - LEAST_CHANCE, Math.max(LEAST_CHANCE, chance)));
+  const kept = Math.min(1 - LEAST_CHANCE, Math.max(LEAST_CHANCE, probability));
+  return -Math.log(actual === 1 ? kept : 1 - kept);
 }
 
 /** As in Spark, a row is called positive when its probability is above a half. */

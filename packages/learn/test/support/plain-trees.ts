@@ -13,7 +13,7 @@ import {
 } from "../../src/trees/sampling.js";
 import { readInputs } from "./tables.js";
 
-function binsOf(inputs, binnings) {
+export function binsOf(inputs, binnings) {
   const columns = readInputs(inputs);
   return columns[0].map((_, row) =>
     binnings.map((binning, feature) => {

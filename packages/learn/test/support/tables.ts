@@ -27,10 +27,12 @@ export function studyOf(columns, settings = {}) {
     target: "y",
     features: columns.filter(({ name }) => name !== "y" && name !== foldColumn),
     foldColumn,
+    classes: settings.classes,
     position: { latitude: "latitude", longitude: "longitude", time: "time" },
     selection: { derived: [], where: [], required: [] },
   };
-  const rowCount = columns.find(({ name }) => name === "y").values.length;
+  const y = columns.find(({ name }) => name === "y");
+  const rowCount = (y.values ?? y.codes).length;
   const validation = {
     method: "kfold",
     folds: 2,
@@ -43,6 +45,22 @@ export function studyOf(columns, settings = {}) {
     ...settings,
     validation,
   });
+}
+
+/** The settings of a study whose `y` is 0 or 1. */
+export const CLASSES = { classes: [0, 1] };
+
+/** The same columns, with the upper half of `y` as 1 and the lower as 0. */
+export function withClasses(columns) {
+  const { values } = columns.at(-1);
+  const middle = values.toSorted()[values.length >> 1];
+  return columns.with(
+    -1,
+    numbers(
+      "y",
+      values.map((value) => Number(value >= middle)),
+    ),
+  );
 }
 
 export function candidatesOf(type, paramsList) {
@@ -130,3 +148,12 @@ export function readInputs(inputs) {
     return [...values];
   });
 }
+
+export const SHAPE = {
+  trainRows: 1e5,
+  scoredRows: 5e4,
+  refitRows: 15e4,
+  features: 5,
+  oneHotColumns: 5,
+  folds: 3,
+};

@@ -1,0 +1,91 @@
+import { mkdtemp } from "node:fs/promises";
+import path from "node:path";
+import { importFiles, loadTable } from "@gridfold/datasets";
+import {
+  nextRound,
+  scheduleTasks,
+  scoreFold,
+  sourcesOf,
+  Study,
+  summarize,
+  type Evaluation,
+} from "@gridfold/learn";
+import { planExperiment } from "@gridfold/scheduler/planning";
+import type { Candidate, ExperimentConfig, Shape } from "@gridfold/spec";
+
+export interface RealStudy {
+  study: Study;
+  shape: Shape;
+}
+
+/** Imports and plans as the server would. The config's `dataset` is a path in GRIDFOLD_TEST_DATA. */
+export async function openStudy(
+  config: ExperimentConfig,
+  folder: string,
+): Promise<RealStudy> {
+  const root = process.env.GRIDFOLD_TEST_DATA;
+  if (!root) {
+    throw new Error(
+      `This benchmark reads ${config.dataset}. Name the folder that has it in GRIDFOLD_TEST_DATA.`,
+    );
+  }
+  const name = path.basename(config.dataset);
+  const outputPath = path.join(folder, `${name}.parquet`);
+  const { rows, columns } = await importFiles({
+    files: [{ path: path.resolve(root, config.dataset), name }],
+    options: {},
+    outputPath,
+    scratchDir: await mkdtemp(path.join(folder, "scratch-")),
+  });
+  const dataset = { path: outputPath, rows, columns };
+  const { plan } = await planExperiment(config, dataset);
+  const table = await loadTable(
+    dataset,
+    plan.selection,
+    sourcesOf(plan).sources,
+  );
+  return { study: new Study(table, plan, config), shape: plan.shape as Shape };
+}
+
+/** Each candidate's mean RMSE, from the very tasks that workers would get. */
+export function scoreRound(
+  { study, shape }: RealStudy,
+  candidates: Candidate[],
+): number[] {
+  const scores = new Map(
+    candidates.map(({ index }) => [index, [] as number[]]),
+  );
+  for (const task of scheduleTasks(candidates, shape).scoreTasks) {
+    const members = candidates.filter(({ index }) =>
+      task.candidates.includes(index),
+    );
+    for (const { candidate, fold, metrics } of task.folds.flatMap((each) =>
+      scoreFold(study, members, each),
+    )) {
+      (scores.get(candidate) ?? [])[fold] = metrics.rmse ?? NaN;
+    }
+  }
+  return [...scores.values()].map((folds) => summarize(folds).mean);
+}
+
+/** Runs the search of the config's one entry to its end, and returns the best RMSE of a full fit. */
+export function searchBest(real: RealStudy, config: ExperimentConfig): number {
+  const history: Evaluation[] = [];
+  for (let round = 0; ; round++) {
+    const candidates = nextRound(config, real.shape, 0, history);
+    if (candidates.length === 0) break;
+    const losses = scoreRound(real, candidates);
+    history.push(
+      ...candidates.map((candidate, at) => ({
+        ...candidate,
+        round,
+        loss: losses[at],
+      })),
+    );
+  }
+  return Math.min(
+    ...history
+      .filter(({ share }) => !share)
+      .map(({ loss }) => loss ?? Infinity),
+  );
+}
