@@ -89,8 +89,9 @@ async function optunaBest(
   } finally {
     peer.kill();
   }
-  if (losses.length !== TRIALS)
+  if (losses.length !== TRIALS) {
     throw new Error(`Optuna ended after ${losses.length} trials.`);
+  }
   return Math.min(...losses);
 }
 

@@ -199,8 +199,9 @@ describe("edge-of-grid", () => {
         );
         expect(parseConfig(widenedConfig)).toEqual(widenedConfig);
         const widened = widenedConfig.models[0].grid;
-        for (const key of Object.keys(grid))
+        for (const key of Object.keys(grid)) {
           expect(widened[key]).toEqual(expect.arrayContaining(grid[key]));
+        }
         expect(widened.maxDepth.length).toBeGreaterThan(grid.maxDepth.length);
       },
     );

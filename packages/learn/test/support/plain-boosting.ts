@@ -120,8 +120,9 @@ export function plainBoosting(given, training) {
     const isBetter =
       now < best.loss &&
       best.loss - now >= params.validationTol * Math.max(now, 0.01);
-    if (held.length === 0 || isBetter)
+    if (held.length === 0 || isBetter) {
       best = { loss: now, trees: tree + 1, sums, gains: [...gains] };
+    }
   }
   return {
     trees: best.trees,
