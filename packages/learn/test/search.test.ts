@@ -1,11 +1,7 @@
 import { countCandidates, parseConfig } from "@gridfold/spec";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import {
-  expandGrids,
-  nextRound,
-  scheduleSearch,
-} from "../src/index.js";
+import { expandGrids, nextRound, scheduleSearch } from "../src/index.js";
 import { hash } from "../src/random.js";
 import { SEEDED, SHAPE } from "./support/tables.js";
 
@@ -258,4 +254,3 @@ describe("halving", () => {
     expect(runSearch(config, { lossOf: () => null })).toHaveLength(108);
   });
 });
-

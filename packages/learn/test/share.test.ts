@@ -1,6 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { costAlone, scheduleTasks, scoreFold } from "../src/index.js";
-import { candidatesOf, numbers, SHAPE, simulateColumns, studyOf, texts } from "./support/tables.js";
+import {
+  candidatesOf,
+  numbers,
+  SHAPE,
+  simulateColumns,
+  studyOf,
+  texts,
+} from "./support/tables.js";
 
 describe("a share", () => {
   const columns = simulateColumns(2, 900, ["smooth", "gappy", "category"]);
@@ -52,7 +59,14 @@ describe("a share", () => {
         0,
       ),
     ).toEqual(
-      scoreFold(study, shared("gbt", [{ maxIter: 3, stepSize: 0.1 / Math.sqrt(1 / 9) }, { maxIter: 1 }]), 0),
+      scoreFold(
+        study,
+        shared("gbt", [
+          { maxIter: 3, stepSize: 0.1 / Math.sqrt(1 / 9) },
+          { maxIter: 1 },
+        ]),
+        0,
+      ),
     );
   });
 

@@ -3,7 +3,18 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { judge } from "../src/index.js";
 import { SEEDED } from "./support/tables.js";
-import { column, configOf, evidenceOf, noise, PLAIN, signal, tableWith, verdictBy, verdictOn, warningOf } from "./support/verdicts.js";
+import {
+  column,
+  configOf,
+  evidenceOf,
+  noise,
+  PLAIN,
+  signal,
+  tableWith,
+  verdictBy,
+  verdictOn,
+  warningOf,
+} from "./support/verdicts.js";
 
 const only = (type, params) => ({ models: [{ type, params }] });
 

@@ -27,7 +27,13 @@ const FULL_STEP = 0.5;
 /** The best step falls about as the root of the number of trees, so short runs would favour large ones. */
 function shorten(params: Params, share: number): Params {
   const { stepSize } = params;
-  return { ...params, stepSize: Math.max(stepSize, Math.min(FULL_STEP, stepSize / Math.sqrt(share))) };
+  return {
+    ...params,
+    stepSize: Math.max(
+      stepSize,
+      Math.min(FULL_STEP, stepSize / Math.sqrt(share)),
+    ),
+  };
 }
 
 function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {

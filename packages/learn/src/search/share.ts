@@ -31,7 +31,10 @@ export function allowanceOf(
     1,
     Math.round(share * Number(params[treeCount as keyof typeof params])),
   );
-  return { params: { ...(shorten?.(params, share) ?? params), [treeCount]: trees }, rowShare: 1 };
+  return {
+    params: { ...(shorten?.(params, share) ?? params), [treeCount]: trees },
+    rowShare: 1,
+  };
 }
 
 /** The share of a fold's `rows` on which a model is scored that trained on `rowShare` of its rows. */

@@ -1,5 +1,12 @@
 import { asLoss, parseConfig, verdict } from "@gridfold/spec";
-import { describeModel, judge, nextRound, refit, scoreFold, summarize } from "../../src/index.js";
+import {
+  describeModel,
+  judge,
+  nextRound,
+  refit,
+  scoreFold,
+  summarize,
+} from "../../src/index.js";
 import { drawNormal, hash } from "../../src/random.js";
 import { numbers, studyOf } from "./tables.js";
 
