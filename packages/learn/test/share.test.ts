@@ -63,7 +63,7 @@ describe("a share", () => {
         study,
         shared("gbt", [
           { maxIter: 3, stepSize: 0.1 / Math.sqrt(1 / 9) },
-          { maxIter: 1 },
+          { maxIter: 1, stepSize: 0.1 / Math.sqrt(1 / 9) },
         ]),
         0,
       ),
