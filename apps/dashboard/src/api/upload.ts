@@ -10,7 +10,7 @@ export function upload(
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     // A small file's faults come back in time to be mended in the form. A large one's import has its own page.
-    request.open("POST", `${API}/datasets?wait=3`);
+    request.open("POST", `${API}/datasets?wait=8`);
     request.upload.onprogress = ({ loaded, total }) =>
       onProgress(total > 0 ? loaded / total : 0);
     request.onload = () => {

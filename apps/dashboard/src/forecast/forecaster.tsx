@@ -164,7 +164,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
             role="group"
             aria-label="Days with readings here"
           >
-            <span className="note">Observed here on</span>
+            <span className="note">Observed on</span>
             {days.map((day) => (
               <Toggle
                 key={day}
