@@ -13,7 +13,9 @@ function hitterLines(
   const { counters, total, error } = summary;
   const items = summary.items.slice(0, top);
   const bound = Math.floor(total / (counters + 1));
-  const heading = `${title}, in ${counted(total, "record")} with ${counted(counters, "counter")}: counts are at most ${error} too low (n/(k+1) allows ${bound})`;
+  const heading =
+    `${title}, in ${counted(total, "record")} with ${counted(counters, "counter")}: ` +
+    `counts are at most ${error} too low (n/(k+1) allows ${bound})`;
   if (items.length === 0) return [heading];
   return [
     heading,
