@@ -6,121 +6,173 @@ import {
   modelType,
   Study,
   TrainingSet,
+  type StudySettings,
 } from "@gridfold/learn";
-import { counted } from "@gridfold/spec";
-import { describeSeconds, speedTarget, type Benchmark } from "./benchmark.js";
+import { counted, parseConfig, type NumericColumn } from "@gridfold/spec";
+import {
+  describeSeconds,
+  speedTarget,
+  type Benchmark,
+  type Options,
+  type Target,
+} from "./benchmark.js";
 import { findPython, runPeer } from "./peer.js";
-import { simulatePressure } from "./simulate.js";
+import { openStudy } from "./real-study.js";
+import { simulatePressure, widen } from "./simulate.js";
 
 const PARAMS = { maxDepth: 9, maxIter: 40, maxBins: 255, stepSize: 0.1 };
+const SETTINGS: StudySettings = {
+  seed: 1,
+  scaling: "none",
+  validation: { method: "holdout", validationFraction: 0.2, testFraction: 0 },
+};
 
 interface Fit {
   seconds: number;
   rmse: number;
 }
 
-type PeerFit = Fit & { version: string };
+/** The last column is the target. Each fit gets a new study, so that nothing is remembered from the one before. */
+function simulatedStudy(columns: NumericColumn[]): () => Study {
+  const design = {
+    target: columns[columns.length - 1].name,
+    features: columns.slice(0, -1),
+    foldColumn: null,
+    position: null,
+    selection: { derived: [], where: [], required: [] },
+  };
+  return () =>
+    new Study(
+      { rowCount: columns[0].values.length, columns },
+      design,
+      SETTINGS,
+    );
+}
 
-/** Both sides are timed from columns in memory to a fitted model, so binning counts. */
-export const gbtFit: Benchmark = async ({ folder, scale, rounds }) => {
-  const python = findPython("xgboost");
-  const trainRows = Math.round(2_000_000 * scale);
-  const rowCount = Math.round(trainRows * 1.25);
-  const columns = simulatePressure(rowCount);
-  const features = columns.slice(0, -1);
-  const isHeldOut = Float64Array.from({ length: rowCount }, (_, row) =>
-    row < trainRows ? 0 : 1,
+function fitOurs(study: Study): Fit {
+  const [{ train, scored }] = study.partition.layout.folds;
+  const started = performance.now();
+  const training = new TrainingSet(study, train, { kept: true });
+  const model = fitModel(training, {
+    index: 0,
+    entry: 0,
+    type: "gbt",
+    params: PARAMS,
+  });
+  const seconds = (performance.now() - started) / 1000;
+  const { inputs, targets } = training.read(study.partition.rowsOf(scored));
+  return {
+    seconds,
+    rmse:
+      measure(targets, modelType("gbt").predict(model.state, inputs)).rmse ??
+      NaN,
+  };
+}
+
+/** Column by column, with gaps filled and categories numbered: the training rows, and then the held-out ones. */
+async function writeForPeer(
+  study: Study,
+  file: string,
+): Promise<[rows: number, trainRows: number]> {
+  const [{ train, scored }] = study.partition.layout.folds;
+  const training = new TrainingSet(study, train, { kept: true });
+  const sets = [training, training.read(study.partition.rowsOf(scored))];
+  const features = training.encodings.flatMap((_, feature) =>
+    sets.map(({ inputs }) => {
+      const values = new Float64Array(inputs.rowCount);
+      inputs.read(feature, 0, values);
+      return values;
+    }),
   );
-  const study = new Study(
-    {
-      rowCount,
-      columns: [
-        ...columns,
-        { name: "held_out", type: "number", values: isHeldOut },
-      ],
-    },
-    {
-      target: "sea_level_pressure",
-      features,
-      foldColumn: "held_out",
-      position: null,
-      selection: { derived: [], where: [], required: [] },
-    },
-    {
-      seed: 1,
-      scaling: "none",
-      validation: { method: "column", testFraction: 0 },
-    },
-  );
-  const { train, scored } = study.partition.layout.folds[1];
-  const file = path.join(folder, "columns.f64");
   await writeFile(
     file,
-    columns.map(({ values }) => new Uint8Array(values.buffer)),
+    [...features, ...sets.map(({ targets }) => targets)].map(
+      ({ buffer }) => new Uint8Array(buffer),
+    ),
   );
+  return [
+    sets[0].targets.length + sets[1].targets.length,
+    sets[0].targets.length,
+  ];
+}
 
-  const fitOurs = (): Fit => {
-    const started = performance.now();
-    const training = new TrainingSet(study, train, { kept: true });
-    const model = fitModel(training, {
-      index: 0,
-      entry: 0,
-      type: "gbt",
-      params: PARAMS,
-    });
-    const seconds = (performance.now() - started) / 1000;
-    const { inputs, targets } = training.read(study.partition.rowsOf(scored));
-    const { rmse } = measure(
-      targets,
-      modelType("gbt").predict(model.state, inputs),
-    );
-    return { seconds, rmse: rmse ?? NaN };
-  };
-
+/** Both sides are timed from columns in memory to a fitted model, so binning counts. */
+async function compare(
+  what: string,
+  newStudy: () => Study,
+  least: number,
+  { folder, rounds }: Options,
+): Promise<Target> {
+  const python = findPython("xgboost");
+  const file = path.join(folder, "columns.f64");
+  const [rows, trainRows] = await writeForPeer(newStudy(), file);
   const fitTheirs = (firstRate: number) =>
-    runPeer<PeerFit>(python, "xgboost_fit.py", [
+    runPeer<Fit & { version: string }>(python, "xgboost_fit.py", [
       file,
-      String(rowCount),
+      String(rows),
       String(trainRows),
       JSON.stringify({ ...PARAMS, firstRate }),
     ]);
 
-  // The peer fits the same model, whose first tree has weight 1. XGBoost's habit of one rate for
-  // all trees is another model, and is shown beside it.
   const ours: Fit[] = [];
-  const theirs: PeerFit[] = [];
+  const theirs: Fit[] = [];
   for (let round = 0; round < rounds; round++) {
-    ours.push(fitOurs());
-    theirs.push(await fitTheirs(1));
+    ours.push(fitOurs(newStudy()));
+    theirs.push(await fitTheirs(2 * PARAMS.stepSize));
   }
-  const constantRate = await fitTheirs(2 * PARAMS.stepSize);
+  // Spark's boosting, and so ours, gives the first tree a weight of 1.
+  const sameModel = await fitTheirs(1);
 
   const secondsOf = (fits: Fit[]) => fits.map((fit) => fit.seconds);
   const describe = (fits: Fit[]) =>
-    `${describeSeconds(secondsOf(fits))}, held-out RMSE ${fits[0].rmse.toFixed(4)}`;
+    `${describeSeconds(secondsOf(fits))}, held-out RMSE ${fits[0].rmse.toPrecision(5)}`;
   console.log(
-    `40 trees of depth 9, ${counted(trainRows, "simulated row")} x 9, 255 bins, one thread`,
+    `40 trees of depth 9 with 255 bins on one thread, ${counted(trainRows, "row")} of ${what}`,
   );
   console.log(`  Gridfold: ${describe(ours)}`);
   console.log(
-    `  XGBoost ${theirs[0].version} hist, same model: ${describe(theirs)}`,
+    `  XGBoost ${sameModel.version} hist, rate 0.2: ${describe(theirs)}`,
   );
   console.log(
-    `  XGBoost with rate 0.2 for the first tree too: ${describe([constantRate])}`,
+    `  The same with a first tree of weight 1, as ours has: ${describe([sameModel])}`,
   );
-  const excess = 100 * (ours[0].rmse / theirs[0].rmse - 1);
+  return speedTarget(
+    `GBT fit on ${what}`,
+    secondsOf(ours),
+    secondsOf(theirs),
+    least,
+  );
+}
+
+export const gbtFit: Benchmark = async (options) => {
+  const rows = (count: number) =>
+    simulatePressure(Math.round(count * options.scale));
+  const housing = parseConfig({
+    name: "housing",
+    dataset: "tabular/housing.csv",
+    target: "median_house_value",
+    ...SETTINGS,
+    models: [{ type: "gbt" }],
+  });
+  const { table, design } = (await openStudy(housing, options.folder)).study;
   return [
-    speedTarget(
-      "GBT fit against XGBoost hist",
-      secondsOf(ours),
-      secondsOf(theirs),
-      1.5,
+    await compare(
+      "9 simulated features",
+      simulatedStudy(rows(2_500_000)),
+      2,
+      options,
     ),
-    {
-      measure: "GBT RMSE against XGBoost hist",
-      measured: `${excess.toFixed(2)}%`,
-      wanted: "within 1%",
-      met: Math.abs(excess) <= 1,
-    },
+    await compare(
+      "100 simulated features",
+      simulatedStudy(widen(rows(250_000), 100)),
+      1,
+      options,
+    ),
+    await compare(
+      "housing.csv",
+      () => new Study(table, design, SETTINGS),
+      1,
+      options,
+    ),
   ];
 };

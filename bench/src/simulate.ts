@@ -75,6 +75,24 @@ export function simulatePressure(rows: number): NumericColumn[] {
   return columns;
 }
 
+/** Adds noisy copies of the features, each with values all its own, and keeps the target last. */
+export function widen(
+  columns: NumericColumn[],
+  features: number,
+): NumericColumn[] {
+  const normal = randomNormal.source(randomLcg(0.9))();
+  const own = columns.slice(0, -1);
+  const copies = Array.from({ length: features - own.length }, (_, at) => {
+    const { name, type, values } = own[at % own.length];
+    return {
+      name: `${name}_${at}`,
+      type,
+      values: values.map((value) => value * (1 + normal() / 2) + normal()),
+    };
+  });
+  return [...own, ...copies, ...columns.slice(-1)];
+}
+
 export interface Station {
   number: number;
   latitude: number;

@@ -1,8 +1,8 @@
-import { expandGrids, scheduleTasks } from "@gridfold/learn";
+import { scheduleSearch } from "@gridfold/learn";
 import { planExperiment, viewPlan } from "@gridfold/scheduler/planning";
 import { readSettings } from "@gridfold/scheduler/process";
 import {
-  DEFAULT_FOLDS,
+  countFolds,
   quote,
   type ExperimentConfig,
   type PlanView,
@@ -28,13 +28,9 @@ function planFromFiles(
   });
 }
 
-function planWithoutData({
-  dataset,
-  models,
-  validation,
-}: ExperimentConfig): Verdict {
-  const folds =
-    validation.method === "holdout" ? 1 : (validation.folds ?? DEFAULT_FOLDS);
+function planWithoutData(config: ExperimentConfig): Verdict {
+  const { dataset, validation, search } = config;
+  const folds = countFolds(validation);
   // So large that no tasks are batched.
   const shape = {
     trainRows: 1e9,
@@ -43,6 +39,7 @@ function planWithoutData({
     features: 1,
     oneHotColumns: 1,
     folds,
+    resource: search.resource,
   };
   const assumed =
     validation.method === "column" ? ` ${folds} folds are assumed.` : "";
@@ -50,7 +47,7 @@ function planWithoutData({
     `No server is running, so the config was not checked against the dataset ${quote(dataset)}. ` +
     `A small dataset needs fewer tasks.${assumed}`;
   return {
-    work: scheduleTasks(expandGrids(models), shape).work,
+    work: scheduleSearch(config, shape).schedule.work,
     warnings: [warning],
   };
 }
