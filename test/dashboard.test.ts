@@ -140,6 +140,10 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
     shown.map((row) => numberIn(row.Observed)).filter(Number.isFinite),
   ).toEqual(observed);
   expect(await region(page, "Kernel weights").getByRole("img").count()).toBe(3);
+
+  allow(/status of 400/);
+  await field(page, "Other inputs").fill("{statoin: sim02}");
+  await page.getByRole("alert").getByText('Did you mean "station"?').waitFor();
 });
 
 test("a file that cannot be read is refused in place, and a reading option mends it", async () => {

@@ -56,7 +56,7 @@ export default function Setup({ study: { experiment } }: { study: Study }) {
       "Dropped",
       rows.dropped
         .map(({ count, reason }) => `${counted(count, "row")}: ${reason}`)
-        .join("; "),
+        .join("\n"),
     ],
     [
       "Fits",

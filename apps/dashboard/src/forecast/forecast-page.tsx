@@ -95,7 +95,13 @@ export default function ForecastPage() {
       value={id}
       options={able.map(experimentOption)}
       onChange={(experiment) =>
-        change({ experiment, latitude: null, longitude: null, date: null })
+        change({
+          experiment,
+          latitude: null,
+          longitude: null,
+          date: null,
+          inputs: null,
+        })
       }
     />
   );

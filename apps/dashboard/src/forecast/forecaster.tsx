@@ -3,6 +3,7 @@ import { useQuery } from "@tanstack/react-query";
 import { useAddress, type Settings } from "../address.js";
 import type { Place } from "../charts/map.js";
 import type { StationColumns } from "../datasets/stations.js";
+import { readYaml } from "../editor/config-text.js";
 import type { Study } from "../experiment/study.js";
 import { formatCount, formatPlace } from "../format/quantities.js";
 import { Input, Select, Toggle } from "../ui/controls.js";
@@ -31,6 +32,15 @@ const CUTOFFS = [
 
 const HOURS = Array.from({ length: 25 }, (_, hour) => hour);
 
+/** Text that is not YAML is sent as it is, and refused with the other faults of a request. */
+function readInputs(text: string): unknown {
+  try {
+    return readYaml(text) ?? undefined;
+  } catch {
+    return text;
+  }
+}
+
 /** What the address asks for. The rest comes from the config's forecast, or else from the busiest station. */
 function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
   const { id, config } = study.experiment;
@@ -58,7 +68,9 @@ function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
     (days.isLoading ? undefined : (days.data?.[0] ?? lastDay));
   const cutoff =
     address.get("cutoff") === "hour" ? ("hour" as const) : ("day" as const);
+  const inputs = address.get("inputs") ?? "";
   return {
+    inputs,
     typed,
     place,
     date,
@@ -69,7 +81,7 @@ function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
       date,
       hours: HOURS,
       cutoff,
-      inputs: asked?.inputs,
+      inputs: readInputs(inputs) ?? asked?.inputs,
     },
     // The address spells out the whole request, since the defaults change with the data.
     change: (settings: Settings) =>
@@ -79,10 +91,8 @@ function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
 
 function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
   const { study, columns } = props;
-  const { typed, place, date, cutoff, days, request, change } = useRequest(
-    props,
-    stations,
-  );
+  const { inputs, typed, place, date, cutoff, days, request, change } =
+    useRequest(props, stations);
   const pick = ({ latitude, longitude }: Place) =>
     change({ latitude, longitude });
   const station = stations.findIndex(
@@ -155,6 +165,14 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
             onChange={(value) => change({ cutoff: value })}
           />
         </div>
+        {study.experiment.winners.some(({ type }) => type !== "kernel") && (
+          <Input
+            label="Other inputs"
+            placeholder="Values for other features, such as {elevation: 120}"
+            value={inputs}
+            onChange={(text) => change({ inputs: text })}
+          />
+        )}
         {stations.length > 0 && (
           <StationMap stations={stations} place={place} onPick={pick} />
         )}

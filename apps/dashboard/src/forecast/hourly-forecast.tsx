@@ -1,9 +1,4 @@
-import {
-  counted,
-  type ForecastItem,
-  type ForecastRequest,
-  type Forecasts,
-} from "@gridfold/spec";
+import { counted, type ForecastItem, type Forecasts } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { addressOf } from "../address.js";
@@ -16,7 +11,7 @@ import { formatNumber, scoreFormat } from "../format/quantities.js";
 import { withUnit } from "../format/units.js";
 import { ModelName } from "../ui/model.js";
 import { Card } from "../ui/page.js";
-import { Loaded, Notices, Skeleton } from "../ui/states.js";
+import { Loaded, Notice, Notices, Skeleton } from "../ui/states.js";
 import { Table } from "../ui/table.js";
 import { useSettled } from "../ui/use-settled.js";
 
@@ -155,7 +150,8 @@ export function HourlyForecast({
 }: {
   study: Study;
   title: string;
-  request: ForecastRequest;
+  /** As it was typed: the API says what is wrong with it. */
+  request: object;
 }) {
   const { id, winners } = study.experiment;
   const wanted = JSON.stringify(request);
@@ -183,6 +179,9 @@ export function HourlyForecast({
   });
   const isStale = forecast.isPlaceholderData || settled !== wanted;
   const { pending = 0, items: [first] = [] } = forecast.data ?? {};
+  const warnings = [
+    ...new Set(forecast.data?.items.flatMap((item) => item.warnings)),
+  ].join("\n");
   const learned =
     first &&
     `Learned from ${counted(first.trainRows[0] ?? 0, "earlier reading")}.`;
@@ -211,10 +210,7 @@ export function HourlyForecast({
                   ({ model, error }) => `${model}: ${error}`,
                 )}
               />
-              <Notices
-                tone="warning"
-                messages={items.flatMap(({ warnings }) => warnings)}
-              />
+              {warnings && <Notice tone="warning">{warnings}</Notice>}
             </div>
             {items.length > 0 && <Values items={items} />}
           </div>

@@ -21,7 +21,7 @@ export function StationMap({
     <PlaceMap
       label={`Map of ${counted(stations.length, "station")}`}
       places={stations}
-      height={480}
+      height={420}
       onPick={onPick}
       marks={[
         Plot.dot(stations, {
