@@ -6,3 +6,4 @@ export { drawSample, partition, settle, writeTargets } from "./records";
 export { descend, linkTree } from "./walk";
 export { addToCells, weighSums, weighTotals } from "./kernel";
 export { gatherTargets, scanPenalised } from "./boosting";
+export { sortDoubles } from "./sort";

@@ -1,3 +1,5 @@
+import { drawBelow } from "../random.js";
+
 /** Reorders `values` so that the one at `rank` is in its sorted place, in linear time. */
 function select(values: Float64Array, rank: number): void {
   let low = 0;
@@ -26,21 +28,60 @@ function select(values: Float64Array, rank: number): void {
   }
 }
 
+/** The median of all the present values lies between a sample's 45th and 55th percentile, all but always. */
+const SAMPLE_ROWS = 4000;
+const BRACKET = [0.45, 0.55];
+
+/** The median, if it lies from `low` to `high` and at most `room` values lie strictly between those. */
+function medianWithin(
+  column: Float64Array,
+  rows: Uint32Array,
+  low: number,
+  high: number,
+  room: number,
+) {
+  const between = new Float64Array(room + 1);
+  let [count, below, upToLow, upToHigh, present] = [0, 0, 0, 0, 0];
+  // No branch depends on the values, since it would be as unpredictable as they are.
+  for (let index = 0; index < rows.length && count <= room; index++) {
+    const value = column[rows[index]];
+    between[count] = value;
+    count += Number(value > low) & Number(value < high);
+    below += Number(value < low);
+    upToLow += Number(value <= low);
+    upToHigh += Number(value <= high);
+    present += Number(value <= Infinity);
+  }
+  if (count > room) return undefined;
+  const inside = between.subarray(0, count);
+  const valueAt = (rank: number): number | undefined => {
+    if (rank < below || rank >= upToHigh) return undefined;
+    if (rank < upToLow) return low;
+    if (rank >= upToLow + count) return high;
+    select(inside, rank - upToLow);
+    return inside[rank - upToLow];
+  };
+  const [first, second] = [(present - 1) >>> 1, present >>> 1].map(valueAt);
+  if (present === 0) return 0;
+  if (first === undefined || second === undefined) return undefined;
+  // Adding 0 turns -0 into 0, so that it does not matter which of the two was picked.
+  return (present % 2 === 1 ? second : first / 2 + second / 2) + 0;
+}
+
 /** The median of the given rows' values that are not missing, or 0 when all are. */
 export function medianOf(column: Float64Array, rows: Uint32Array): number {
-  const present = new Float64Array(rows.length);
-  let count = 0;
-  for (let index = 0; index < rows.length; index++) {
-    const value = column[rows[index]];
-    if (!Number.isNaN(value)) present[count++] = value;
-  }
-  if (count === 0) return 0;
-  const middle = count >>> 1;
-  select(present.subarray(0, count), middle);
-  if (count % 2 === 1) return present[middle];
-  let below = -Infinity;
-  for (let index = 0; index < middle; index++) {
-    if (present[index] > below) below = present[index];
-  }
-  return below / 2 + present[middle] / 2;
+  const whole = () =>
+    medianWithin(column, rows, -Infinity, Infinity, rows.length) ?? 0;
+  if (rows.length < 5 * SAMPLE_ROWS) return whole();
+  const sample = Float64Array.from(
+    { length: SAMPLE_ROWS },
+    (_, at) => column[rows[drawBelow(rows.length, 0, at)]],
+  )
+    .filter((value) => !Number.isNaN(value))
+    .sort();
+  if (sample.length === 0) return whole();
+  const [low, high] = BRACKET.map(
+    (share) => sample[Math.floor(share * sample.length)],
+  );
+  return medianWithin(column, rows, low, high, rows.length >>> 2) ?? whole();
 }

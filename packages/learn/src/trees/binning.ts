@@ -1,6 +1,7 @@
 import { CHUNK_ROWS, forEachChunk, type Inputs } from "../features/encoding.js";
 import { drawBelow, Purpose, seedKey } from "../random.js";
 import type { Examples } from "../study.js";
+import { sortDoubles } from "../wasm/sort.js";
 
 /**
  * How one feature's values become bins. A number's bin is the count of edges below it, so a value
@@ -52,7 +53,7 @@ function sortedSample(
   const sample = new Float64Array(Math.min(SAMPLE_ROWS, inputs.rowCount));
   if (sample.length === inputs.rowCount) {
     inputs.read(feature, 0, sample);
-    return sample.sort();
+    return sortDoubles(sample);
   }
   const key = seedKey(seed, Purpose.binSample);
   const one = new Float64Array(1);
@@ -62,7 +63,7 @@ function sortedSample(
     sample[index] = one[0];
     start = end;
   }
-  return sample.sort();
+  return sortDoubles(sample);
 }
 
 /**

@@ -1,3 +1,5 @@
+import { sortDoubles } from "../wasm/sort.js";
+
 /** Scores of the rows of each class, ascending. */
 export interface Ranking {
   positives: Float64Array;
@@ -21,8 +23,8 @@ export function rankScores(
     both[actual[row] === 1 ? front++ : --back] = scores[row];
   }
   return {
-    positives: both.subarray(0, front).sort(),
-    negatives: both.subarray(front).sort(),
+    positives: sortDoubles(both.subarray(0, front)),
+    negatives: sortDoubles(both.subarray(front)),
   };
 }
 

@@ -4,6 +4,12 @@ export type Address = number;
 /** The exports of assembly/index.ts, where each is described. */
 export interface Loops {
   memory: WebAssembly.Memory;
+  sortDoubles(
+    values: Address,
+    count: number,
+    spare: Address,
+    tallies: Address,
+  ): Address;
   indexEdges(
     edges: Address,
     edgeCount: number,
