@@ -2,6 +2,7 @@ import { request } from "node:http";
 import { limits } from "@gridfold/spec";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Api, formOf } from "./support/api.js";
+import { button, field, useBrowser } from "./support/browser.js";
 import { Deployment } from "./support/deployment.js";
 
 const TOKEN = "a-token-that-must-stay-out-of-logs";
@@ -237,6 +238,43 @@ describe("with a token", () => {
       false,
     ]);
   });
+});
+
+describe("in a browser", () => {
+  const browser = useBrowser();
+
+  test("a sign-in leads to the page that was asked for, and the reference page can call the API", async () => {
+    browser.allow(/status of 401/);
+    const page = await browser.open(guarded, "/docs");
+    for (const token of ["wrong", TOKEN]) {
+      await field(page, "Token").fill(token);
+      await button(page, "Sign in").click();
+      if (token !== TOKEN) {
+        await page.getByRole("alert").getByText("not the token").waitFor();
+      }
+    }
+    await page.getByText("List the live workers").click();
+    await button(page, "Try it out").click();
+    await button(page, "Execute").click();
+    expect(await page.locator(".live-responses-table").innerText()).toContain(
+      '"backlog"',
+    );
+    expect(await page.evaluate(() => document.cookie)).toBe("");
+  });
+});
+
+test("answers to other machines are compressed, but not their events", async () => {
+  const headers = {
+    ...BEARER,
+    Host: "gridfold.test",
+    "Accept-Encoding": "gzip",
+  };
+  const encodingOf = async (path) =>
+    (await send(guarded, path, { headers })).headers["content-encoding"];
+  expect([
+    await encodingOf("/openapi.json"),
+    await encodingOf("/api/v1/events"),
+  ]).toEqual(["gzip", undefined]);
 });
 
 test("every answer has the security headers", async () => {

@@ -1,8 +1,9 @@
 import { parse } from "node:querystring";
 import type { Services } from "@gridfold/scheduler";
 import { API_PREFIX, quote, Refusal } from "@gridfold/spec";
-import express, { type Express } from "express";
-import { guardAccess } from "./access/guard.js";
+import compression from "compression";
+import express, { type Express, type Request, type Response } from "express";
+import { guardAccess, isLoopback } from "./access/guard.js";
 import { securityHeaders } from "./access/headers.js";
 import type { ChangeFeed } from "./changes.js";
 import type { Importer } from "./imports/importer.js";
@@ -28,6 +29,18 @@ interface Parts {
   changes: ChangeFeed;
   /** Signs the cookies of a sign-in. */
   secret: string;
+}
+
+/** Over loopback it would only cost time, and events must not wait in a compressor. */
+function isWorthCompressing(request: Request, response: Response): boolean {
+  const isStream = response
+    .get("Content-Type")
+    ?.startsWith("text/event-stream");
+  return (
+    !isLoopback(request.hostname) &&
+    !isStream &&
+    compression.filter(request, response)
+  );
 }
 
 export function createApp(
@@ -61,6 +74,7 @@ export function createApp(
   app.use(healthRoutes(services));
   app.use(guardAccess(services, secret));
 
+  app.use(compression({ filter: isWorthCompressing }));
   app.use(API_PREFIX, routerOf(routes));
   app.use(QUEUES_PATH, queueBoard(services));
   app.get("/metrics", metrics.serve);

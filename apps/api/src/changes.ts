@@ -37,7 +37,7 @@ export class ChangeFeed {
       this.watching = undefined;
     });
     await (this.watching ??= this.watch()).ready;
-    response.writeHead(200, {
+    response.set({
       "Content-Type": "text/event-stream",
       "Cache-Control": "no-store",
       "X-Accel-Buffering": "no",

@@ -120,14 +120,14 @@ export class TaskRunner {
       task: taskId,
       worker: workerId,
     });
-    if (!this.memory.reserve(task)) {
-      await releaseTask(services.db, taskId, workerId);
-      log.debug("task put back for lack of memory");
-      return { status: "no-room" };
-    }
-    log.info("task started");
-    watcher?.note(`Started on ${workerId}.`);
     try {
+      if (!this.memory.reserve(task)) {
+        await releaseTask(services.db, taskId, workerId);
+        log.debug("task put back for lack of memory");
+        return { status: "no-room" };
+      }
+      log.info("task started");
+      watcher?.note(`Started on ${workerId}.`);
       const modelId = await findSameModel(services.db, task);
       const parts = modelId === undefined ? await splitTask(services, task) : 0;
       if (parts > 0) {
