@@ -46,7 +46,14 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
   await page.getByText("No experiments yet").waitFor();
   const { id } = await api.post("/experiments", {
     ...HUGE,
-    models: [...HUGE.models, { type: "linear" }],
+    // Unlike a forest, boosting cannot be split up to fill both threads.
+    models: [
+      {
+        type: "gbt",
+        params: { maxDepth: 30, maxBins: 255, maxIter: 10_000, stepSize: 1e-4 },
+      },
+      { type: "linear" },
+    ],
   });
   await link(page, "huge").click();
   await page.getByText("Waiting for a worker").waitFor();
@@ -62,11 +69,11 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
   await eventually(() =>
     rowsOf(workers, `Tasks of ${worker.id}`),
   ).toMatchObject([
-    { Task: expect.stringContaining("forest"), Experiment: "huge" },
+    { Task: expect.stringContaining("gbt"), Experiment: "huge" },
   ]);
   await link(workers, "Queues in bull-board").click();
   await workers.goto("/admin/queues/queue/tasks?status=active");
-  await workers.getByText("huge: forest").first().waitFor();
+  await workers.getByText("huge: gbt").first().waitFor();
 
   await button(page, "Cancel").click();
   await button(page, "Retry").waitFor();
@@ -75,7 +82,7 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
     { Rank: "1", Model: "linear" },
     {
       Rank: "–",
-      Model: "forest",
+      Model: "gbt",
       "Gap to the best": expect.stringContaining("Cancelled"),
     },
   ]);
@@ -97,7 +104,13 @@ test("a failure shows its reason, and a retry completes the experiment", async (
   await page.getByText("there is no winner").waitFor();
   expect(await seriousFindings(page)).toEqual([]);
   await link(page, "See the failures").click();
-  expect((await rowsOf(page, "Failed tasks"))[0].Reason).toContain("maxDepth");
+  const { items } = await api.get(`/experiments/${id}/tasks?status=failed`);
+  expect(await rowsOf(page, "Failed tasks")).toMatchObject(
+    items.map(({ label, error }) => ({
+      Task: label,
+      Reason: error.replace(/\s+/g, " "),
+    })),
+  );
 
   await setDepth(3);
   await button(page, "Retry").click();

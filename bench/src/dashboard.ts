@@ -1,60 +1,22 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { realpath, rm, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import path from "node:path";
-import { createInterface } from "node:readline";
-import { fileURLToPath } from "node:url";
-import { GridfoldClient } from "@gridfold/library/client";
 import { API_PREFIX, counted, limits } from "@gridfold/spec";
 import type { Browser } from "playwright-core";
 import { median, timed, type Benchmark, type Target } from "./benchmark.js";
 import { launchChromium } from "./chromium.js";
+import { withDeployment, type Deployment } from "./deployment.js";
 import { simulatePressure } from "./simulate.js";
 
-const GRIDFOLD = fileURLToPath(
-  new URL("../../apps/cli/bin/gridfold.js", import.meta.url),
-);
 const ROWS = 2000;
 const MIXES = 50;
 const READS_PER_ROUND = 5;
 const PATIENCE_MS = 60_000;
 
-/** `gridfold up` in a process of its own, as a user runs it. */
-async function withStack<Result>(
+async function runExperiment(
+  deployment: Deployment,
   folder: string,
-  work: (url: string) => Promise<Result>,
-): Promise<Result> {
-  const inherited = Object.entries(process.env).filter(
-    ([key]) => !/^(GRIDFOLD_|DATABASE_URL|REDIS_URL)/.test(key),
-  );
-  const stack = spawn(
-    process.execPath,
-    [GRIDFOLD, "up", "--port", "0", "--data-dir", folder],
-    {
-      env: Object.fromEntries(inherited),
-      stdio: ["ignore", "pipe", "inherit"],
-    },
-  );
-  const ended = once(stack, "close");
-  try {
-    for await (const line of createInterface(stack.stdout)) {
-      const [url] = /http:\/\/\S+/.exec(line) ?? [];
-      if (url) return await work(url);
-    }
-    throw new Error("The stack did not start.");
-  } finally {
-    stack.stdout.resume();
-    stack.kill();
-    await ended;
-    // Under root, a closed data folder only links to its Postgres.
-    await realpath(path.join(folder, "postgres")).then(
-      (cluster) => rm(cluster, { recursive: true }),
-      () => {},
-    );
-  }
-}
-
-async function runExperiment(url: string, folder: string, candidates: number) {
+  candidates: number,
+) {
   const columns = simulatePressure(ROWS);
   const lines = Array.from({ length: ROWS }, (_, row) =>
     columns.map(({ values }) => values[row]).join(),
@@ -65,7 +27,8 @@ async function runExperiment(url: string, folder: string, candidates: number) {
     [columns.map(({ name }) => name).join(), ...lines].join("\n"),
   );
 
-  const client = new GridfoldClient(url);
+  const { client } = deployment;
+  await deployment.startWorker(2);
   const dataset = await client.waitForDataset(
     (await client.uploadDataset({ files: [file] })).id,
   );
@@ -79,7 +42,7 @@ async function runExperiment(url: string, folder: string, candidates: number) {
     elasticNetParam: steps(MIXES),
     standardization: [true, false],
   };
-  const { id } = await client.submitExperiment({
+  const { experiment } = await deployment.run({
     name: "many candidates",
     dataset: dataset.id,
     target: "sea_level_pressure",
@@ -94,10 +57,6 @@ async function runExperiment(url: string, folder: string, candidates: number) {
       },
     ],
   });
-  const experiment = await client.waitForExperiment(id);
-  if (experiment.status !== "completed") {
-    throw new Error(`The experiment failed: ${experiment.error}`);
-  }
   return experiment;
 }
 
@@ -176,9 +135,10 @@ function under(measure: string, ms: number, most: number): Target {
 
 /** `--scale 10` makes the largest experiment there can be. */
 export const dashboard: Benchmark = ({ folder, scale, rounds }) =>
-  withStack(folder, async (url) => {
+  withDeployment(folder, async (deployment) => {
+    const { url } = deployment;
     const { id, work } = await runExperiment(
-      url,
+      deployment,
       folder,
       Math.min(limits.candidates, 10_000 * scale),
     );
