@@ -10,9 +10,10 @@ import {
   MOST_FAILURES,
   MOST_STARTS,
   reconcile,
+  retryExperiment,
   submitExperiment,
 } from "@gridfold/scheduler";
-import { parseConfig } from "@gridfold/spec";
+import { parseConfig, Refusal } from "@gridfold/spec";
 import { afterEach, expect, test } from "vitest";
 import { Deployment, onBothBackends } from "./support/deployment.js";
 import { ROOT, until } from "./support/processes.js";
@@ -22,6 +23,7 @@ const config = parseConfig({
   name: "n",
   dataset: "simulated",
   target: "y",
+  cache: false,
   models: [{ type: "tree", grid: { maxDepth: [1, 2] } }, { type: "linear" }],
 });
 
@@ -208,6 +210,47 @@ onBothBackends(({ deployment, setUp }) => {
     expect(await services.db.model.count({ where: { experimentId: id } })).toBe(
       1,
     );
+  });
+
+  test("a time budget spares the other folds of a failed candidate, and a retry gets a new budget", async () => {
+    const models = [
+      { type: "tree" },
+      { type: "gbt", params: { maxIter: 3000 }, grid: { maxDepth: [1, 2] } },
+    ];
+    ({ id } = await submitExperiment(
+      services,
+      parseConfig({ ...config, models, search: { maxSeconds: 3600 } }),
+    ));
+    const tasksOf = (candidate) =>
+      services.db.task.findMany({
+        where: {
+          experimentId: id,
+          kind: "score",
+          candidates: { has: candidate },
+        },
+      });
+    const [lost] = await tasksOf(0);
+    await failTask(services, await claim(lost.id), new Refusal("it broke"));
+    for (const each of await tasksOf(1)) {
+      const task = await claim(each.id);
+      await completeTask(services, task, scoresOf(task), 1);
+    }
+    await deployment.sql(
+      "UPDATE experiments SET deadline_at = now() WHERE id = $1",
+      [id],
+    );
+    await reconcile(services);
+    expect([
+      (await tasksOf(0)).length,
+      await tasksOf(2),
+      (await experiment()).ranOutOfTime,
+    ]).toEqual([3, [], true]);
+
+    await retryExperiment(services, id);
+    expect((await tasksOf(0)).map(({ status }) => status)).toEqual(
+      Array(3).fill("pending"),
+    );
+    expect((await experiment()).deadlineAt > new Date()).toBe(true);
   });
 
   test("a task whose workers keep dying is given up", async () => {

@@ -84,7 +84,7 @@ onBothBackends((setting) => {
       ...SMALL,
       validation: { method: "holdout" },
       models: [
-        { type: "forest", grid: { maxDepth: [4, 8], numTrees: [7, 600] } },
+        { type: "forest", grid: { maxDepth: [4, 8], numTrees: [450, 500] } },
       ],
     };
     const partsOf = async (id) =>

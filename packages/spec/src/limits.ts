@@ -36,6 +36,7 @@ export const limits = {
   priority: 10,
   candidates: 100_000,
   tpeTrials: 2_000,
+  tpeRound: 64,
   halvingFactor: 100,
   searchSeconds: 2_000_000,
   folds: 100,

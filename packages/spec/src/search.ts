@@ -48,7 +48,7 @@ export const search = strict({
   roundSize: z
     .int()
     .min(1)
-    .max(limits.tpeTrials)
+    .max(limits.tpeRound)
     .optional()
     .describe(
       `For tpe: how many candidates are proposed at once. The default is ${DEFAULT_ROUND_SIZE}.`,

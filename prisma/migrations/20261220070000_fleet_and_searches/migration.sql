@@ -8,6 +8,7 @@ ALTER TYPE "task_kind" ADD VALUE 'part';
 ALTER TABLE "experiments" ADD COLUMN     "deadline_at" TIMESTAMPTZ(3),
 ADD COLUMN     "engine" INTEGER DEFAULT 1,
 ADD COLUMN     "later_costs" DOUBLE PRECISION[] DEFAULT ARRAY[]::DOUBLE PRECISION[],
+ADD COLUMN     "ran_out_of_time" BOOLEAN NOT NULL DEFAULT false,
 ADD COLUMN     "reused_candidates" INTEGER NOT NULL DEFAULT 0,
 ADD COLUMN     "reused_winners" INTEGER NOT NULL DEFAULT 0,
 ADD COLUMN     "verdict" JSON;

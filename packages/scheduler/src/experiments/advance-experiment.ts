@@ -35,7 +35,7 @@ async function endIfDone(
   const error =
     totals.failed > 0 ? await explainFailure(tx, id, totals.failed) : null;
   await tx.experiment.updateMany({
-    where: { id },
+    where: { id, status: { in: ["queued", "running"] } },
     data: {
       status: error ? "failed" : "completed",
       error,

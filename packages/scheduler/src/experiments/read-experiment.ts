@@ -88,11 +88,10 @@ async function readWinners(
 function runWarnings({
   config,
   engine,
-  deadlineAt,
-  finishedAt,
+  ranOutOfTime,
 }: StoredExperiment): string[] {
   const warnings: string[] = [];
-  if (deadlineAt && deadlineAt < (finishedAt ?? new Date())) {
+  if (ranOutOfTime) {
     warnings.push(
       `The time budget of ${config.search.maxSeconds} s ran out. Each winner is the best of what had finished.`,
     );

@@ -1,5 +1,6 @@
 import type { Transaction } from "../database.js";
 import type { Task } from "../generated/client.js";
+import { OWED } from "../tasks/status.js";
 
 export async function hasPending(
   tx: Transaction,
@@ -48,7 +49,8 @@ export async function releaseWinner(
     where: {
       ...where,
       OR: [
-        { status: "blocked" },
+        // One that is split waits for its parts instead.
+        { status: "blocked", parts: { none: { status: OWED } } },
         { NOT: { candidates: { equals: [best.index] } } },
       ],
     },

@@ -1,4 +1,5 @@
-import { ENGINE, hasEnded, Refusal } from "@gridfold/spec";
+import { hasEnded, Refusal } from "@gridfold/spec";
+import { sharedEngine } from "../fleet/deployment.js";
 import { Prisma } from "../generated/client.js";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
@@ -57,10 +58,17 @@ export async function retryExperiment(
           error: null,
           finishedAt: null,
           verdict: Prisma.DbNull,
-          engine: experiment.engine === ENGINE ? ENGINE : null,
+          engine:
+            experiment.engine === (await sharedEngine(tx))
+              ? experiment.engine
+              : null,
         },
       });
     }
+    // The time budget starts again too, or what was just reopened might be dropped at once.
+    await tx.$executeRaw`
+      UPDATE experiments SET deadline_at = now() + ${config.search.maxSeconds ?? null}::float8 * interval '1 second'
+      WHERE id = ${id} AND status = 'running'`;
     return [
       ...tasks.filter(({ kind }) => kind === "score"),
       ...(await advanceEntries(tx, experiment, config.models.keys())),

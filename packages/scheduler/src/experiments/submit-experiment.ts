@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from "node:util";
 import {
   codeOf,
-  ENGINE,
   Refusal,
   upgradeConfig,
   type ExperimentConfig,
 } from "@gridfold/spec";
 import { newId, toJson, type Database, type Transaction } from "../database.js";
 import { findReadyDataset } from "../datasets/read-dataset.js";
+import { sharedEngine } from "../fleet/deployment.js";
 import { forecastRows } from "../forecasts/forecast-rows.js";
 import { planExperiment, type Planned } from "../planning/plan-experiment.js";
 import type { QueuedTask } from "../queue.js";
@@ -113,7 +113,7 @@ export async function submitExperiment(
           config: toJson(config),
           plan: toJson(plan),
           idempotencyKey,
-          engine: ENGINE,
+          engine: await sharedEngine(tx),
           tasksTotal: 0,
           costTotal: 0,
           laterCosts: schedule.laterCosts,

@@ -34,7 +34,8 @@ export function estimateProgress(
   }
   if (hasEnded(status)) return { fraction: 1, secondsLeft: 0 };
 
-  const msPerCost = busyMs > 0 ? busyMs / costDone : ASSUMED_MS_PER_COST;
+  const msPerCost =
+    busyMs > 0 && costDone > 0 ? busyMs / costDone : ASSUMED_MS_PER_COST;
   const underWay = running.reduce(
     (sum, { cost, elapsedMs }) =>
       sum + Math.min(NEARLY_DONE * cost, elapsedMs / msPerCost),

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { ENGINE, Refusal, VERSION } from "@gridfold/spec";
-import type { Database } from "../database.js";
+import type { Database, Transaction } from "../database.js";
 import { findForeignMigration } from "../migrate.js";
 import type { Services } from "../services.js";
 
@@ -44,6 +44,13 @@ export function leadDeployment(db: Database): Promise<string> {
     });
     return deployment.secret;
   });
+}
+
+/** Null for an API that an upgrade has left behind: what it plans, another engine will compute. */
+export async function sharedEngine(tx: Transaction): Promise<number | null> {
+  return (await tx.deployment.count({ where: { engine: ENGINE } })) > 0
+    ? ENGINE
+    : null;
 }
 
 /** Why this process must not take tasks, if it must not. */

@@ -8,7 +8,7 @@ async function readBacklog(db: Database): Promise<FleetView["backlog"]> {
     SELECT (SELECT count(*)::int FROM tasks WHERE status = 'pending') AS tasks,
            coalesce(sum(
              (cost_total - cost_done + (SELECT coalesce(sum(cost), 0) FROM unnest(later_costs) AS cost))
-             * CASE WHEN busy_ms > 0 THEN busy_ms / cost_done ELSE ${ASSUMED_MS_PER_COST}::float8 END
+             * CASE WHEN busy_ms > 0 AND cost_done > 0 THEN busy_ms / cost_done ELSE ${ASSUMED_MS_PER_COST}::float8 END
            ), 0) / 1000 AS seconds
     FROM experiments WHERE status IN ('queued', 'running')`;
   return backlog ?? { tasks: 0, seconds: 0 };

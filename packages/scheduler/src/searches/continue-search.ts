@@ -1,4 +1,4 @@
-import { nextRound, type Evaluation } from "@gridfold/learn";
+import { nextRound, planRounds, type Evaluation } from "@gridfold/learn";
 import {
   asLoss,
   type Candidate,
@@ -9,6 +9,7 @@ import type { Transaction } from "../database.js";
 import type { StoredExperiment } from "../experiments/stored-experiment.js";
 import type { QueuedTask } from "../queue.js";
 import { addTasks } from "../tasks/add-tasks.js";
+import { noteCutShort } from "./drop-late-work.js";
 import { startRound } from "./start-round.js";
 
 interface Row {
@@ -70,8 +71,14 @@ async function proposeRound(
     },
   );
   const round = 1 + rows.reduce((last, row) => Math.max(last, row.round), 0);
-  if (!plan.shape || rows.some(({ isLost }) => isLost)) {
-    return { round, candidates: [] };
+  // Halving's full fits are its last, also when the time budget brought them forward.
+  const hasEnded = rows.some(
+    ({ isLost, status }) =>
+      isLost || (status === "completed" && config.search.method === "halving"),
+  );
+  if (!plan.shape || hasEnded) return { round, candidates: [] };
+  if (isLate && round < planRounds(config, plan.shape, entry).length) {
+    await noteCutShort(tx, id);
   }
   const candidates = isLate
     ? lastChance(experiment, entry, rows, history)

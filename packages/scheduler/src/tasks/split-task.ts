@@ -9,6 +9,9 @@ import type { ClaimedTask } from "./claim-task.js";
 import { enqueue } from "./enqueue.js";
 import { isStillOwed } from "./status.js";
 
+/** With this many waiting no fleet is idle, and a claim must not cost more as the backlog grows. */
+const WEIGHED_TASKS = 2000;
+
 /** Into how many pieces a task must go, for none to outlast an even share of all that is left. */
 async function countPieces(
   db: Database,
@@ -16,8 +19,9 @@ async function countPieces(
 ): Promise<number> {
   const [fleet] = await db.$queryRaw<{ threads: number; others: number }[]>`
     SELECT (SELECT coalesce(sum(concurrency), 0)::int FROM workers WHERE expires_at > now() AND refusal IS NULL) AS threads,
-           (SELECT coalesce(sum(CASE status WHEN 'running' THEN cost / 2 ELSE cost END), 0) FROM tasks
-            WHERE status IN ('pending', 'running') AND id <> ${id}) AS others`;
+           (SELECT coalesce(sum(CASE status WHEN 'running' THEN cost / 2 ELSE cost END), 0) FROM (
+              SELECT status, cost FROM tasks WHERE status IN ('pending', 'running') AND id <> ${id}
+              LIMIT ${WEIGHED_TASKS}) owed) AS others`;
   return fleet ? Math.ceil((cost * fleet.threads) / (cost + fleet.others)) : 1;
 }
 
