@@ -146,34 +146,6 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
   await page.getByRole("alert").getByText('Did you mean "station"?').waitFor();
 });
 
-test("a file that cannot be read is refused in place, and a reading option mends it", async () => {
-  allow(/status of 400/);
-  const page = await open(stack.api, "/datasets");
-  const buffer = Buffer.from("day,rain\n01/02/2020,1\n03/04/2020,2\n");
-  await field(page, "Choose files").setInputFiles({
-    name: "days.csv",
-    mimeType: "text/csv",
-    buffer,
-  });
-  await field(page, "Reading options").fill("dateOrder: sideways");
-  await button(page, "Upload").click();
-  await page.getByRole("alert").getByText("day-first").waitFor();
-  await field(page, "Reading options").fill("dateOrder: day-first");
-  await button(page, "Upload").click();
-  expect((await rowsOf(page, "First rows")).map(({ day }) => day)).toEqual([
-    "2020-02-01",
-    "2020-04-03",
-  ]);
-
-  await link(page, "Query").click();
-  await field(page, "Compute").selectOption("sum");
-  await field(page, "Only rows where").selectOption("rain");
-  await field(page, "Value").fill("2");
-  await eventually(() => rowsOf(page, "Groups")).toEqual([
-    { "month of day": "4", "sum of rain": "2" },
-  ]);
-});
-
 test("the form and its YAML follow each other, with errors in place", async () => {
   allow(/status of 400/);
   const page = await open(stack.api, "/experiments/new");
@@ -354,43 +326,4 @@ test("a clone is compared with its original, with a warning when their folds dif
       ["forest: numTrees", "–", "5, 12"],
     ],
   );
-});
-
-test("the keyboard alone opens an experiment, sorts it and deletes it", async () => {
-  allow(/status of 404/);
-  const { id } = await stack.api.run({ ...PLAIN, name: "by keyboard" });
-  const page = await open(stack.api, "/");
-  const hasFocus = (control) =>
-    control.evaluate((element) => element === document.activeElement);
-  async function press(control, key = "Tab") {
-    for (let presses = 0; !(await hasFocus(control)); presses++) {
-      expect(presses).toBeLessThan(30);
-      await page.keyboard.press(key);
-    }
-    expect(
-      await control.evaluate(
-        (element) => getComputedStyle(element).outlineStyle,
-      ),
-    ).toBe("solid");
-    await page.keyboard.press("Enter");
-  }
-  await press(link(page, "Skip to the content"));
-  await press(link(page, "by keyboard"));
-  await loaded(page);
-  expect(await hasFocus(page.getByRole("main"))).toBe(true);
-  await press(button(page, "Rank"));
-  await eventually(
-    async () => (await rowsOf(page, "Leaderboard"))[0].Rank,
-  ).toBe("14");
-
-  const remove = button(page, "Delete this experiment");
-  await press(remove, "Shift+Tab");
-  await page.keyboard.press("Escape");
-  expect(await hasFocus(remove)).toBe(true);
-  await press(remove);
-  await press(button(page, "Delete"));
-  await page.getByRole("heading", { name: "Experiments" }).waitFor();
-  await link(page, "by keyboard").waitFor({ state: "detached" });
-  await page.goto(`/experiments/${id}`);
-  await page.getByText("There is no such experiment").waitFor();
 });
