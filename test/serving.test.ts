@@ -265,6 +265,69 @@ describe("predict", () => {
   });
 });
 
+test("predict names its probability, counts unseen rows, and refuses a name that promises JSON", async () => {
+  const { stderr } = await gridfold(["predict", "logistic", "rows.csv"]);
+  expect(stderr).toContain('that of "wet" being "=yes"');
+  expect(stderr).toMatch(
+    /"station" has a value that training never met in \d+ row/,
+  );
+  expect(
+    await gridfold(["predict", "gbt", "rows.csv", "-o", "o.json"]),
+  ).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("End it in .csv"),
+  });
+});
+
+test("init leaves out row ids, names the positive label, and refuses three labels", async () => {
+  const rows = Array.from({ length: 90 }, (_, at) => [
+    at + 1,
+    at % 7,
+    "abc"[at % 3],
+    at % 2 ? "yes" : "no",
+  ]);
+  save("ids.csv", ["RowId,x,three,two", ...rows].join("\n"));
+  const init = (target) =>
+    gridfold(["init", "ids.csv", "--target", target, "-o", "-"]);
+  expect((await init("two")).stdout).toMatch(
+    /positiveLabel: "?yes[^]*counting the rows: "RowId"[^]*features: \[x, three\]/,
+  );
+  expect((await init("three")).stderr).toContain("has 3 labels");
+});
+
+test("planning refuses idle early stopping, and advises time folds only where they can run", async () => {
+  const rows = Array.from({ length: 90 }, (_, at) => [
+    `2020-01-${10 + (at % 9)}`,
+    at % 9,
+    at % 7,
+    at % 5,
+  ]);
+  const { id: dataset } = await client.uploadDataset({
+    files: [inSandbox(save("days.csv", ["time,day,x,y", ...rows].join("\n")))],
+  });
+  await client.waitForDataset(dataset);
+  const submit = (rest) =>
+    client.submitExperiment({
+      name: "days",
+      dataset,
+      target: "y",
+      features: ["x"],
+      models: [{ type: "linear" }],
+      ...rest,
+    });
+  const codesOf = async (rest) =>
+    (
+      await client.waitForExperiment((await submit(rest)).id)
+    ).verdict.warnings.map(({ code }) => code);
+  await expect(
+    submit({ models: [{ type: "gbt", params: { patience: 5 } }] }),
+  ).rejects.toThrow("validationFraction");
+  expect(await codesOf({})).toContain("shuffled-folds");
+  expect(await codesOf({ where: [{ column: "day", lt: 3 }] })).not.toContain(
+    "shuffled-folds",
+  );
+});
+
 test.each([
   [["--topic", "in", "--group", "g"], "--topic needs --brokers"],
   [["--fields", "x,station"], 'The model also needs "grade"'],

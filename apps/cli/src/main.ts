@@ -9,7 +9,7 @@ import { addServerCommands } from "./program/servers.js";
 
 const program = new Command("gridfold")
   .description(
-    "Compare regression models by cross-validated grid search on any number of workers.",
+    "Compare regression and classification models by cross-validated grid, random, halving or TPE search, and predict with the winner.",
   )
   .version(VERSION)
   .showHelpAfterError("Add --help to see the options.");

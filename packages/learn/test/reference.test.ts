@@ -101,3 +101,17 @@ test("bootstrap intervals agree to within the noise of resampling", () => {
     );
   }
 });
+
+test("two positives among twenty rows give no interval", () => {
+  const predicted = Float64Array.from({ length: 20 }, (_, row) => row / 20);
+  const actual = predicted.map((score) => Number(score >= 0.9));
+  const scored = {
+    actual,
+    predicted,
+    metrics: measureClasses(actual, predicted),
+    ranking: rankScores(actual, predicted),
+  };
+  expect(
+    bootstrap(scored, { count: 20, ofRow: Uint16Array.from(actual.keys()) }, 1),
+  ).toEqual({});
+});

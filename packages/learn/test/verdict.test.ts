@@ -122,6 +122,7 @@ describe("edge-of-grid", () => {
 
   test.each([
     ["tree", "maxDepth", [5, 7, 9], falling, [5, 7, 9, 11, 13]],
+    ["forest", "maxDepth", [4, 8, 12], rising, [1, 2, 4, 8, 12]],
     ["tree", "maxDepth", [20, 28], falling, [20, 28, 30]],
     [
       "linear",
@@ -184,16 +185,29 @@ describe("edge-of-grid", () => {
       ["sqrt", 0.5],
       (strategy) => (strategy === 0.5 ? 1 : 2),
     ],
+    ["with the fewest trees", "forest", "numTrees", [50, 100], rising],
+    ["next to a constant", "tree", "maxDepth", [1, 2], rising],
     ["alone", "tree", "maxDepth", [3], falling],
   ])("is not raised for a winner %s", (_, type, key, choices, scoreOf) => {
     expect(edgeOf(type, key, choices, scoreOf)).toEqual([undefined, undefined]);
+  });
+
+  test("is not raised for a lead that the folds cannot tell from chance", () => {
+    const found = verdictBy(
+      { models: [{ type: "gbt", grid: { maxIter: [10, 20] } }] },
+      ({ maxIter }, fold) => (maxIter === 20 ? 5 : 4.7 + (fold % 2)),
+    );
+    expect([found.best.params.maxIter, found.widenedConfig]).toEqual([
+      20,
+      null,
+    ]);
   });
 
   test("a widened config is valid, and keeps every old point", () => {
     const some = (values) =>
       fc.uniqueArray(values, { minLength: 2, maxLength: 4 });
     const anyGrid = fc.record({
-      maxDepth: some(fc.integer({ min: 1, max: 29 })),
+      maxDepth: some(fc.integer({ min: 2, max: 29 })),
       stepSize: some(
         fc.integer({ min: 1, max: 99 }).map((percent) => percent / 100),
       ),
@@ -293,4 +307,15 @@ test("shuffled-folds is raised on stations or times, and not without them or whe
       { method: "group", column: "station" },
     ),
   ]).toEqual([undefined, undefined]);
+});
+
+test("a leaking category points to group validation", () => {
+  const found = verdictOn(
+    tableWith((row) => noise(row, 2) ** 2),
+    only("linear"),
+    { features: [{ name: "b", type: "text" }] },
+  );
+  expect(warningOf("leaking-feature", found).message).toContain(
+    'method: group, column: "b"',
+  );
 });

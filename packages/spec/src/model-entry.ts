@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { counterpartOf } from "./foreign-params.js";
 import { limits } from "./limits.js";
 import {
   modelTypeName,
@@ -43,7 +44,7 @@ function entrySchema(type: ModelTypeName) {
       const meaning = `${schema.description} The default is ${schema.parse(undefined)}.`;
       return [key, wrapped.describe(meaning)] as const;
     });
-    return strict(Object.fromEntries(keys)).default({});
+    return strict(Object.fromEntries(keys), counterpartOf).default({});
   };
   return strict({
     name: name.default(type).describe("What results call this entry."),

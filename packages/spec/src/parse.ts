@@ -17,14 +17,20 @@ export const text = z
 export const name = text.min(1).max(limits.nameLength);
 
 /** An object that refuses unknown keys and suggests the nearest known one. */
-export function strict<Shape extends z.ZodRawShape>(shape: Shape) {
+export function strict<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  translate?: (key: string, known: string[]) => string | undefined,
+) {
   const known = Object.keys(shape);
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === "unrecognized_keys"
         ? issue.keys
             .slice(0, MOST_ISSUES)
-            .map((key) => `unknown key. ${suggest(key, known)}`)
+            .map(
+              (key) =>
+                `unknown key. ${suggest(translate?.(key, known) ?? key, known)}`,
+            )
             .join("\n")
         : undefined,
   });
@@ -92,7 +98,9 @@ function locate(issue: z.core.$ZodIssue, root: PropertyKey[]): FieldIssue[] {
       return fitting.flat().flatMap((inner) => locate(inner, path));
     }
   }
-  return [{ field: fieldName(path), message: issue.message }];
+  const subject =
+    path.length === 0 && issue.code === "invalid_type" ? "The input " : "";
+  return [{ field: fieldName(path), message: subject + issue.message }];
 }
 
 const TYPE_WORDS: Record<string, string> = {

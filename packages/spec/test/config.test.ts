@@ -272,3 +272,18 @@ test("docs/limits.md states every limit", () => {
   );
   expect(stated).toEqual(limits);
 });
+
+test.each([
+  ["gbt", "n_estimators", "maxIter"],
+  ["forest", "n_estimators", "numTrees"],
+  ["linear", "alpha", "regParam"],
+])("%s's %s points to %s", (type, theirs, ours) => {
+  expect(() =>
+    parseConfig({
+      name: "a",
+      dataset: "a",
+      target: "y",
+      models: [{ type, params: { [theirs]: 1 } }],
+    }),
+  ).toThrow(`Did you mean "${ours}"?`);
+});

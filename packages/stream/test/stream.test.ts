@@ -277,3 +277,14 @@ test("Snappy is read in the framing of Java's clients too", () => {
     ),
   ).toBe("one two");
 });
+
+test("a key is matched whatever its case, as a model's columns are", async () => {
+  const { deadLetters, reports } = await start("Sex,x\nmale,1\n", {
+    format: { delimited: { delimiter: "," } },
+    summaries: { key: "sex", counters: 2 },
+  });
+  expect([deadLetters, reports.at(-1).heavyHitters.items]).toMatchObject([
+    [],
+    [{ key: "male", count: 1 }],
+  ]);
+});

@@ -5,6 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { importFiles, type SourceFile } from "@gridfold/datasets";
 import {
   counted,
+  describeValue,
   findColumn,
   parse,
   parseYaml,
@@ -22,6 +23,9 @@ import { checkOutput, withScratch, writeWhole } from "../scoring/whole-file.js";
 
 /** Each batch of rows may bring new categories. */
 const MOST_WARNINGS = 10;
+
+const OTHER_FORMATS =
+  /\.(json|jsonl|ndjson|tsv|xlsx?|ods|xml|html|ya?ml|arrow|feather|avro|orc|gz|bz2|xz|zst|zip)$/i;
 
 interface Flags {
   output?: string;
@@ -79,6 +83,12 @@ export async function predict(
   const isParquet =
     (flags.outputFormat ?? path.extname(output).slice(1).toLowerCase()) ===
     "parquet";
+  if (flags.outputFormat === undefined && OTHER_FORMATS.test(output)) {
+    throw Refusal.at(
+      "--output",
+      `${quote(output)} names a format that is not written. End it in .csv or .parquet, or give --output-format.`,
+    );
+  }
   const options = optionsOf(flags);
   const model = await openModel(reference, flags.url);
   if (!model) return;
@@ -118,7 +128,7 @@ export async function predict(
     }).catch(explainClock);
     const { columns, rows } = contents;
     const kept = flags.keepAll
-      ? columns.keys()
+      ? [...columns.keys()]
       : keep.map((name) =>
           columns.indexOf(findColumn(columns, name, "--keep")),
         );
@@ -144,10 +154,23 @@ export async function predict(
         ? [`${quote(name)} is empty in ${counted(missing, "row")}.`]
         : [];
     });
+    const used = new Set([...inputs.positions, ...kept]);
+    const matters = (warning: string) => {
+      const named = [...columns.entries()].filter(([, { name }]) =>
+        warning.includes(quote(name)),
+      );
+      return named.length === 0 || named.some(([at]) => used.has(at));
+    };
     for (const line of noteLines([
-      ...contents.warnings,
+      ...(model.classes
+        ? [
+            `The probability is that of ${quote(model.target)} being ${describeValue(model.classes[1])}.`,
+          ]
+        : []),
+      ...contents.warnings.filter(matters),
       ...gaps.slice(0, MOST_WARNINGS),
       ...warnings,
+      ...inputs.unseenNotes().slice(0, MOST_WARNINGS),
     ])) {
       console.error(line);
     }

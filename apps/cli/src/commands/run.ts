@@ -6,6 +6,8 @@ import {
   type ExperimentConfig,
   type ExperimentView,
   type Forecasts,
+  type CandidateStatus,
+  type Leaderboard,
   type LeaderboardItem,
 } from "@gridfold/spec";
 import type { Client } from "../client/client.js";
@@ -96,8 +98,23 @@ export async function report(
   if (json) {
     printJson({ ...experiment, leaderboard, forecasts: forecasts.items });
   } else {
+    const count = async (status: CandidateStatus) =>
+      (await client.get<Leaderboard>(`${path}?status=${status}&limit=1`)).total;
+    const [completed, pruned, failed, cancelled, pending] = await Promise.all([
+      count("completed"),
+      count("pruned"),
+      count("failed"),
+      count("cancelled"),
+      count("pending"),
+    ]);
     printBlocks(
-      ...experimentBlocks(experiment, leaderboard),
+      ...experimentBlocks(experiment, leaderboard, {
+        completed,
+        pruned,
+        failed,
+        cancelled,
+        pending,
+      }),
       ...forecastBlocks(forecasts),
       verdictLines(experiment),
     );

@@ -1,10 +1,14 @@
 import { countDistinct, type StoredDataset } from "@gridfold/datasets";
 import { planExperiment } from "@gridfold/scheduler/planning";
 import {
+  counted,
   findColumn,
   lookUpColumn,
   lookUpTimeColumn,
   parseConfig,
+  quote,
+  quoteAll,
+  Refusal,
   type Plan,
 } from "@gridfold/spec";
 
@@ -96,6 +100,21 @@ function proposeDerived({ columns }: StoredDataset) {
     .filter(({ name }) => !lookUpColumn(columns, name));
 }
 
+/** Columns that only count the rows: each row has its own number, with none skipped. */
+async function findRowIds(dataset: StoredDataset): Promise<string[]> {
+  const names = dataset.columns
+    .filter(
+      ({ name, type, min, max }) =>
+        type === "number" &&
+        Number.isInteger(min) &&
+        Number(max) - Number(min) + 1 === dataset.rows &&
+        (min === 0 || min === 1 || /(\b|_)id$|I[dD]$/.test(name)),
+    )
+    .map(({ name }) => name);
+  const distinct = await countDistinct(dataset, names);
+  return names.filter((_, at) => distinct[at] === dataset.rows);
+}
+
 /** A first config for a dataset. It has been planned, so it is known to run. */
 export async function propose(
   dataset: StoredDataset,
@@ -103,6 +122,13 @@ export async function propose(
 ): Promise<{ keys: Proposal; plan: Plan }> {
   const target = findColumn(dataset.columns, targetName, "--target");
   const [distinct] = await countDistinct(dataset, [target.name]);
+  if (target.type === "text" && distinct !== 2) {
+    throw Refusal.at(
+      "--target",
+      `${quote(target.name)} has ${counted(distinct ?? 0, "label")}, and a classification needs exactly two. ` +
+        "Choose a column of numbers or of two labels, or make one that tells one label from the rest.",
+    );
+  }
   const hasLabels =
     target.type !== "number" || (target.min === 0 && target.max === 1);
   const classifies = distinct === 2 && hasLabels;
@@ -128,7 +154,17 @@ export async function propose(
   };
 
   const first = await planWith({ validation });
-  const features = first.features.map(({ name }) => name);
+  const usable = first.features.map(({ name }) => name);
+  const counters = await findRowIds(dataset);
+  const ids = usable.every((name) => counters.includes(name))
+    ? []
+    : usable.filter((name) => counters.includes(name));
+  const features = usable.filter((name) => !ids.includes(name));
+  const positiveLabel = target.type === "text" ? first.classes?.[1] : undefined;
+  const { warnings } =
+    positiveLabel === undefined
+      ? first
+      : await planWith({ validation, positiveLabel });
   if (first.position && !classifies) {
     const grid = {
       hDistanceKm: [50, 100, 200],
@@ -146,13 +182,21 @@ export async function propose(
   const keys: Proposal = [
     ["target", target.name, "The column to predict."],
     ["task", task, classifies ? "The target has two labels." : ""],
+    [
+      "positiveLabel",
+      positiveLabel,
+      "The label whose probability is predicted.",
+    ],
     ["derived", derived, "Where in the year and the day each row lies."],
     [
       "features",
       features,
       [
         "Remove any that would be unknown when you predict.",
-        ...first.warnings,
+        ...warnings,
+        ...(ids.length > 0
+          ? [`Left out for only counting the rows: ${quoteAll(ids)}.`]
+          : []),
       ].join("\n"),
     ],
     [
@@ -173,7 +217,10 @@ export async function propose(
     ],
   ];
   return {
-    keys: keys.filter(([key]) => key !== "derived" || derived.length > 0),
+    keys: keys.filter(
+      ([key, value]) =>
+        value !== undefined && (key !== "derived" || derived.length > 0),
+    ),
     plan: await planWith({ validation, features }),
   };
 }

@@ -3,6 +3,7 @@ import {
   counted,
   listSome,
   METRIC_TITLES,
+  type CandidateStatus,
   type ExperimentView,
   type LeaderboardItem,
   type Params,
@@ -32,10 +33,34 @@ export function workLine({
   refits,
   tasks,
 }: WorkCount): string {
-  return (
-    `${counted(candidates, "candidate")} x ${counted(folds, "fold")} = ${counted(fits, "fit")}, ` +
-    `shared down to ${sharedFits.toLocaleString("en-US")}; with ${counted(refits, "refit")}, ${counted(tasks, "task")}`
-  );
+  const [tried, each] = [
+    counted(candidates, "candidate"),
+    counted(folds, "fold"),
+  ];
+  const product =
+    candidates * folds === fits
+      ? `${tried} x ${each} =`
+      : `${tried} on ${each}, over several rounds:`;
+  const shared =
+    sharedFits < fits
+      ? `, shared down to ${sharedFits.toLocaleString("en-US")}`
+      : "";
+  return `${product} ${counted(fits, "fit")}${shared}; with ${counted(refits, "refit")}, ${counted(tasks, "task")}`;
+}
+
+/** How many of the leaderboard's candidates have each status. */
+export type Tally = Record<CandidateStatus, number>;
+
+/** What became of the planned candidates, unless all were completed. */
+export function outcomeLines(planned: number, tally: Tally): string[] {
+  if (tally.completed >= planned) return [];
+  const made = Object.values(tally).reduce((sum, count) => sum + count, 0);
+  const parts = Object.entries({ ...tally, "not started": planned - made })
+    .filter(([, count]) => count > 0)
+    .map(([status, count]) => `${count.toLocaleString("en-US")} ${status}`);
+  return [
+    `Outcome:   of ${counted(planned, "candidate")} planned, ${parts.join(", ")}`,
+  ];
 }
 
 export function planLines({
@@ -81,6 +106,7 @@ export function paramsText(
 function leaderboardLines(
   experiment: ExperimentView,
   items: LeaderboardItem[],
+  tally: Tally,
 ): string[] {
   const ranked = items.filter((item) => item.rank !== null);
   const typical = ranked[0]?.mean;
@@ -125,7 +151,7 @@ function leaderboardLines(
       ranked.map((item) => paramsText(experiment, item.model, item.params)),
     ),
   ]);
-  const hidden = experiment.work.candidates - ranked.length;
+  const hidden = tally.completed - ranked.length;
   if (hidden > 0) {
     lines.push(
       styled(
@@ -225,6 +251,7 @@ function reuseLines({
 export function experimentBlocks(
   experiment: ExperimentView,
   items: LeaderboardItem[],
+  tally: Tally,
 ): string[][] {
   const { id, name, status, createdAt, finishedAt } = experiment;
   const seconds =
@@ -238,9 +265,14 @@ export function experimentBlocks(
         `${model} ${paramsText(experiment, model, params)} is not ranked. ${error}`,
     );
   return [
-    [heading, ...planLines(experiment), ...reuseLines(experiment)],
     [
-      ...leaderboardLines(experiment, items),
+      heading,
+      ...planLines(experiment),
+      ...outcomeLines(experiment.work.candidates, tally),
+      ...reuseLines(experiment),
+    ],
+    [
+      ...leaderboardLines(experiment, items, tally),
       ...noteLines([...historyNotes(items), ...failures]),
     ],
     winnerLines(experiment),

@@ -101,7 +101,9 @@ export function printModel(details: ModelDetails): void {
     [
       styled(
         "bold",
-        printable(`${model ?? type} (${type}) predicts ${target}${labels}`),
+        printable(
+          `${model && model !== type ? `${model} (${type})` : type} predicts ${target}${labels}`,
+        ),
       ),
       ...(id ? [printable(`${id}, a winner of ${experiment}`)] : []),
       printable(

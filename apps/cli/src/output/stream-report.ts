@@ -15,7 +15,9 @@ function hitterLines(
   const bound = Math.floor(total / (counters + 1));
   const heading =
     `${title}, in ${counted(total, "record")} with ${counted(counters, "counter")}: ` +
-    `counts are at most ${error} too low (n/(k+1) allows ${bound})`;
+    (error === 0
+      ? "counts are exact"
+      : `counts are at most ${error} too low (n/(k+1) allows ${bound})`);
   if (items.length === 0) return [heading];
   return [
     heading,
@@ -86,7 +88,7 @@ export function describeReport(report: Report, top: number): string {
   const blocks = [
     [`== ${time.slice(0, 19)}Z: ${counts.join(", ")}`, ...errorLines(report)],
     hitterLines("Heavy hitters", report.heavyHitters, top),
-    hitterLines("Of the last window", report.lastWindow, top),
+    hitterLines("Heavy hitters of the last window", report.lastWindow, top),
     decayLines(report),
   ];
   return blocks

@@ -1,6 +1,7 @@
 import { MISSING_TEXTS, type Batch } from "@gridfold/datasets";
 import type { Columns, Model } from "@gridfold/library";
 import {
+  counted,
   findColumn,
   lookUpColumn,
   nearest,
@@ -28,10 +29,23 @@ export function expectedColumns(
   }));
 }
 
-function refuseAbsent(absent: string[], columns: NamedColumn[]): Refusal {
+function refuseAbsent(
+  absent: string[],
+  columns: NamedColumn[],
+  expected: NamedColumn[],
+): Refusal {
   const names = columns.map(({ name }) => name);
   const [first = ""] = absent;
-  const misspelt = nearest(first, names);
+  const type = expected.find(({ name }) => name === first)?.type;
+  const spare = columns.filter(
+    (column) =>
+      (type === "text" || column.type === type) &&
+      !lookUpColumn(expected, column.name),
+  );
+  const misspelt = nearest(
+    first,
+    spare.map(({ name }) => name),
+  );
   const cure =
     ["latitude", "longitude", "elevation"].includes(first) &&
     misspelt === undefined
@@ -57,6 +71,7 @@ export function matchColumns(
     throw refuseAbsent(
       absent.map(({ name }) => name),
       columns,
+      expected,
     );
   }
   expected.forEach(
@@ -74,7 +89,30 @@ export function matchColumns(
     );
   });
 
+  const unseen = new Map<string, number>();
+  const categoriesOf = new Map(
+    features.map(({ name, categories }) => [
+      name,
+      categories && new Set(categories),
+    ]),
+  );
+  const readTexts = (name: string, at: number, cells: (string | null)[]) => {
+    const texts = cells.map((cell) => (gapsOf[at]?.has(cell) ? null : cell));
+    const known = categoriesOf.get(name);
+    const rows = known
+      ? texts.filter((text) => text !== null && !known.has(text)).length
+      : 0;
+    if (rows > 0) unseen.set(name, (unseen.get(name) ?? 0) + rows);
+    return texts;
+  };
+
   return {
+    /** Of all the batches read so far. */
+    unseenNotes: () =>
+      [...unseen].map(
+        ([name, rows]) =>
+          `${quote(name)} has a value that training never met in ${counted(rows, "row")}.`,
+      ),
     positions: found.flatMap((column) =>
       column ? [columns.indexOf(column)] : [],
     ),
@@ -86,9 +124,7 @@ export function matchColumns(
           (found[at] && given[next++]) ?? new Float64Array(rowCount);
         return [
           name,
-          Array.isArray(cells)
-            ? cells.map((cell) => (gapsOf[at]?.has(cell) ? null : cell))
-            : cells,
+          Array.isArray(cells) ? readTexts(name, at, cells) : cells,
         ] as const;
       });
       return Object.fromEntries(entries);

@@ -194,8 +194,16 @@ export function matchLabels(
   );
   const unseen = labels.filter((label) => !known.has(label));
   if (unseen.length > 0) {
+    const [first] = unseen;
+    const meant = encoding.categories.find(
+      (each) => each?.toLowerCase() === first.toLowerCase(),
+    );
+    const hint =
+      typeof meant !== "string"
+        ? ""
+        : ` Did you mean ${quote(meant)} for ${quote(first)}?`;
     warn(
-      `Training never met these values of ${quote(column.name)}: ${quoteAll(unseen)}.`,
+      `Training never met these values of ${quote(column.name)}: ${quoteAll(unseen)}.${hint}`,
     );
   }
   return { ...column, labels };

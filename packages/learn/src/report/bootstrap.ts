@@ -11,6 +11,9 @@ export const BOOTSTRAP_BUCKETS = 500;
 const RESAMPLES = 1000;
 const EDGES_PER_CLASS = 64;
 
+/** Resamples of fewer rows of a class than this cannot show how others would differ. */
+const LEAST_CLASS_ROWS = 10;
+
 export type Intervals = Partial<Record<MetricName, Interval>>;
 
 /** Metrics from how many times each bucket was drawn. */
@@ -108,7 +111,11 @@ export function bootstrap(
   buckets: Buckets,
   seed: number,
 ): Intervals {
-  if (buckets.count < 2) return {};
+  const { ranking } = scored;
+  const rarer = ranking
+    ? Math.min(ranking.positives.length, ranking.negatives.length)
+    : Infinity;
+  if (buckets.count < 2 || rarer < LEAST_CLASS_ROWS) return {};
   const [means, areas] = [
     meanStatistic(scored, buckets),
     areaStatistic(scored, buckets),

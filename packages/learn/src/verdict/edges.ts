@@ -10,11 +10,19 @@ import {
   type VerdictWarning,
 } from "@gridfold/spec";
 import { axisOf } from "../search/space.js";
-import { gainOver, type RankedCandidate } from "./evidence.js";
+import { compareFolds } from "../validation/tie-test.js";
+import { gainOver, type Evidence, type RankedCandidate } from "./evidence.js";
+import { weighParams } from "./importances.js";
 import { widen, type Side } from "./widen.js";
 
 /** A last step that takes less than this share off the error has levelled out. */
 const LEAST_GAIN = 0.001;
+
+/** A gain this large on average, and some on every fold, counts even if the folds are too few for the tie test. */
+const STEADY_GAIN = 0.01;
+
+/** Where trials differ in several parameters, one gets the credit only if it explains this much. */
+const LEAST_SHARE = 0.1;
 
 /** A sample seldom hits the very end of a range: this much of it is its edge, and this much is near. */
 const RANGE_EDGE = 0.05;
@@ -27,8 +35,25 @@ export interface Edge {
   side: Side;
 }
 
+function isClearlyBetter(
+  { config: { metric }, plan }: Evidence,
+  best: RankedCandidate,
+  other: RankedCandidate,
+): boolean {
+  const gain = gainOver(metric, best.mean, other.mean);
+  if (gain <= LEAST_GAIN) return false;
+  const isSteady =
+    gain >= STEADY_GAIN &&
+    best.folds.every(
+      (score, fold) => gainOver(metric, score, other.folds[fold]) > 0,
+    );
+  return (
+    isSteady || compareFolds(best.folds, other.folds, plan.folds).tied === false
+  );
+}
+
 function findEdge(
-  config: ExperimentConfig,
+  evidence: Evidence,
   ranked: RankedCandidate[],
   key: string,
   choices: Choices,
@@ -45,21 +70,36 @@ function findEdge(
     return [];
   }
 
-  // Halving ranks only its finalists. If all of those are on the edge, the others lost to it.
-  const inner = ranked.find((candidate) => fromEnd(candidate) > near);
-  const improves = inner
-    ? gainOver(config.metric, best.mean, inner.mean) > LEAST_GAIN
-    : config.search.method === "halving" && ranked.length > 1;
+  const { models, search } = evidence.config;
+  const entry = models[best.entry];
+  const inner = ranked.filter((candidate) => fromEnd(candidate) > near);
+  if (inner.length === 0) {
+    // Halving ranks only its finalists. If several are all on the edge, the others lost to it.
+    return search.method === "halving" && ranked.length > 2
+      ? [{ best, key, side }]
+      : [];
+  }
+  const differsAlone = inner.some(({ params }) =>
+    Object.keys(entry.grid).every(
+      (other) => other === key || params[other] === best.params[other],
+    ),
+  );
+  const improves =
+    isClearlyBetter(evidence, best, inner[0]) &&
+    (differsAlone ||
+      weighParams(entry, ranked).some(
+        ({ name, share }) => name === key && share >= LEAST_SHARE,
+      ));
   return improves ? [{ best, key, side }] : [];
 }
 
 /** `ranked` are one entry's candidates, best first. */
 export function findEdges(
-  config: ExperimentConfig,
+  evidence: Evidence,
   ranked: RankedCandidate[],
 ): Edge[] {
-  return Object.entries(config.models[ranked[0].entry].grid).flatMap(
-    ([key, choices]) => findEdge(config, ranked, key, choices),
+  return Object.entries(evidence.config.models[ranked[0].entry].grid).flatMap(
+    ([key, choices]) => findEdge(evidence, ranked, key, choices),
   );
 }
 

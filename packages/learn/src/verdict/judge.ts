@@ -88,15 +88,19 @@ export function judge(evidence: Evidence): Verdict | null {
     baseline,
   };
 
-  const edges = entries.map((ranked) => findEdges(config, ranked));
-  const entryWarnings = entries.flatMap(([first], at) => {
+  const reviews = entries.map((ranked) => {
+    const [first] = ranked;
     const winner = winners.find(
       ({ candidateIndex }) => candidateIndex === first.index,
     );
-    return [
-      ...warnOfEntry(evidence, first, winner, baseline),
-      ...(edges[at].length > 0 ? [warnOfEdges(config, edges[at])] : []),
-    ];
+    const found = findEdges(evidence, ranked);
+    const warnings = warnOfEntry(evidence, first, winner, baseline, found);
+    // Beyond a penalty that leaves no coefficient there is only the same constant.
+    const edges = warnings.some(({ code }) => code === "all-coefficients-zero")
+      ? []
+      : found;
+    if (edges.length > 0) warnings.push(warnOfEdges(config, edges));
+    return { edges, warnings };
   });
   return {
     summary: summarizeVerdict(evidence, facts),
@@ -108,7 +112,14 @@ export function judge(evidence: Evidence): Verdict | null {
         return { model: entry.name, params: weighParams(entry, ranked) };
       })
       .filter(({ params }) => params.length > 0),
-    warnings: [...warnOfDesign(evidence), ...entryWarnings],
-    widenedConfig: widenConfig(config, edges.flat(), plan.folds.length),
+    warnings: [
+      ...warnOfDesign(evidence),
+      ...reviews.flatMap(({ warnings }) => warnings),
+    ],
+    widenedConfig: widenConfig(
+      config,
+      reviews.flatMap(({ edges }) => edges),
+      plan.folds.length,
+    ),
   };
 }

@@ -5,13 +5,18 @@ import { baselineTitle, beatsBaseline } from "./warnings.js";
 /** With fewer folds than this, a tie says more about the folds than about the models. */
 const ENOUGH_FOLDS = 5;
 
+/** A score this small beside the baseline's is only rounding. */
+const ROUNDING = 1e-12;
+
 type Facts = Pick<Verdict, "best" | "runnerUp" | "tied" | "baseline">;
 
 function describeBest(
   evidence: Evidence,
   { best, runnerUp, baseline }: Facts,
 ): string {
-  const score = `${METRIC_TITLES[evidence.config.metric]} ${figure(best.mean)}`;
+  const isRounding =
+    Math.abs(best.mean) < ROUNDING * Math.abs(baseline?.mean ?? 0);
+  const score = `${METRIC_TITLES[evidence.config.metric]} ${figure(isRounding ? 0 : best.mean)}`;
   const isUseful = beatsBaseline(evidence, evidence.candidates[0], baseline);
   const name = quote(best.model);
   if (!isUseful) {
@@ -47,7 +52,7 @@ function describeGap(
     const which =
       candidates.length === 2
         ? "the other candidate"
-        : `${tied.toLocaleString("en-US")} of its ${others}`;
+        : `${tied === candidates.length - 1 ? "any" : tied.toLocaleString("en-US")} of its ${others}`;
     return folds < ENOUGH_FOLDS
       ? `${folds} folds are too few to tell it from ${which}: use ${more}.`
       : `The folds cannot tell it from ${which}.`;

@@ -6,6 +6,7 @@ import {
   type VerdictWarning,
 } from "@gridfold/spec";
 import { compareFolds } from "../validation/tie-test.js";
+import type { Edge } from "./edges.js";
 import {
   errorOf,
   figure,
@@ -24,6 +25,14 @@ const OVERFIT_GAIN = 0.5;
 const TINY_GAP = 0.05;
 
 const LEAKING = 0.95;
+
+/** The side on which a parameter lets a model follow its training rows more closely. */
+const LOOSER: Record<string, Edge["side"]> = {
+  maxDepth: "highest",
+  minInstancesPerNode: "lowest",
+  minInfoGain: "lowest",
+  regParam: "lowest",
+};
 
 export function baselineTitle({ config }: Evidence): string {
   if (config.task === "regression") return "predicting the mean";
@@ -52,6 +61,7 @@ export function warnOfEntry(
   best: RankedCandidate,
   winner: RefittedWinner | undefined,
   baseline: Baseline | null,
+  edges: Edge[],
 ): VerdictWarning[] {
   const { metric, models } = evidence.config;
   const model = models[best.entry].name;
@@ -92,27 +102,37 @@ export function warnOfEntry(
       const cure = winner.description.coefficients
         ? "a larger regParam"
         : "a smaller maxDepth or a larger minInstancesPerNode";
+      // The folds have shown that a stricter model does worse.
+      const wantsLooser = edges.some(({ key, side }) => LOOSER[key] === side);
       warn(
         "overfit",
         `${quote(model)} does far better on its training rows than on new ones: ${title} ${figure(train)} ` +
-          `against ${figure(best.mean)}. Expect the second figure. More rows may help, or ${cure}.`,
+          `against ${figure(best.mean)}. Expect the second figure. More rows may help${wantsLooser ? "" : `, or ${cure}`}.`,
       );
     }
   }
   return warnings;
 }
 
-function warnOfLeak({ plan, winners }: Evidence): VerdictWarning[] {
+function warnOfLeak({ config, plan, winners }: Evidence): VerdictWarning[] {
   const leak = winners.find(({ findings }) => findings)?.findings?.leak;
   if (!leak || leak.explained < LEAKING) return [];
+  const isCategory = plan.features.some(
+    ({ name, type }) => name === leak.feature && type === "text",
+  );
+  const grouping =
+    isCategory && shufflesRows(config.validation.method)
+      ? ` If you will predict for new values of it, test that with \`validation: {method: group, column: ${quote(leak.feature)}}\`.`
+      : "";
   const message =
     `${quote(leak.feature)} alone explains ${figure(100 * leak.explained, 3)}% of the variance of ${quote(plan.target)}. ` +
-    "If it is made from the target, or is not known when you predict, take it out of `features`.";
+    "If it is made from the target, or is not known when you predict, take it out of `features`." +
+    grouping;
   return [{ code: "leaking-feature", model: null, message }];
 }
 
 function warnOfShuffling({ config, plan }: Evidence): VerdictWarning[] {
-  const { station, time = plan.position?.time } = plan.structure ?? {};
+  const { station, time } = plan.structure ?? { time: plan.position?.time };
   const tests = [
     ...(station === undefined
       ? []

@@ -43,7 +43,12 @@ function extendList(
     const wanted = multiplies
       ? Number((last * ratio).toPrecision(3))
       : last + edge - inner;
-    const next = within(bounds, wanted, last);
+    // A step that would pass 0 would skip the small counts.
+    const next = within(
+      bounds,
+      bounds.isInt && wanted < 1 ? last / 2 : wanted,
+      last,
+    );
     if (side === "lowest" ? next >= last : next <= last) break;
     added.push((last = next));
   }
@@ -89,12 +94,14 @@ export function widen(
   side: Side,
   count: number,
 ): Choices | undefined {
-  const bounds = numericBounds(type, key);
-  if (!bounds) return undefined;
+  const allowed = numericBounds(type, key);
+  // A smaller forest is only a noisier one, and a tree of depth 0 is a constant.
+  if (!allowed || (key === "numTrees" && side === "lowest")) return undefined;
+  const bounds = key === "maxDepth" ? allowed.min(1) : allowed;
   if (isRange(choices)) return extendRange(bounds, choices, side);
   // A list of feature subsets may hold words and counts beside its fractions.
   const values = choices.map(Number);
-  if (!choices.every((value) => bounds.safeParse(value).success)) {
+  if (!choices.every((value) => allowed.safeParse(value).success)) {
     return undefined;
   }
   const added = extendList(bounds, values, side, count);

@@ -51,7 +51,14 @@ export function evidenceOf(config, folds, scoresOf, planned = {}) {
   const sizes = Array(folds).fill({ trainRows: 320, validationRows: 80 });
   return {
     config,
-    plan: { target: "y", position: null, folds: sizes, shape, ...planned },
+    plan: {
+      target: "y",
+      features: [],
+      position: null,
+      folds: sizes,
+      shape,
+      ...planned,
+    },
     candidates,
     winners: [],
   };

@@ -22,9 +22,10 @@ import {
 } from "@gridfold/spec";
 import { findClasses } from "./classes.js";
 import { designExperiment } from "./design.js";
+import { checkEarlyStopping } from "./early-stopping.js";
 import { sizeFolds } from "./folds.js";
 import { checkForecasts, splitForecast } from "./forecasts.js";
-import { findStructure } from "./position.js";
+import { findUsableStructure } from "./structure.js";
 import { planWarnings } from "./warnings.js";
 
 export interface Planned {
@@ -94,6 +95,7 @@ export async function planExperiment(
   config: ExperimentConfig,
   dataset: StoredDataset,
 ): Promise<Planned> {
+  checkEarlyStopping(config);
   const { design, target, warnings } = await designExperiment(config, dataset);
   const survey = await surveyDesign(config, design, dataset);
   const classified =
@@ -128,7 +130,7 @@ export async function planExperiment(
     ...design,
     ...(classified && { classes: classified.classes }),
     shape,
-    structure: await findStructure(dataset),
+    structure: await findUsableStructure(config, design, dataset),
     rows: {
       total: dataset.rows,
       used: survey.rows,

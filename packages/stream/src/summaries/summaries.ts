@@ -63,8 +63,18 @@ export interface Observation {
 
 const REPORT_MS = 10_000;
 
+/** As for a model's columns, case and outer spaces count only where they tell two fields apart. */
+function matchField(fields: Fields, name: string): string {
+  if (name in fields) return name;
+  const [only, second] = Object.keys(fields).filter(
+    (key) => key.trim().toLowerCase() === name.toLowerCase(),
+  );
+  return only !== undefined && second === undefined ? only : name;
+}
+
 function valueOf(fields: Fields, name: string, flag: string): unknown {
-  if (name in fields) return fields[name] ?? undefined;
+  const field = matchField(fields, name);
+  if (field in fields) return fields[field] ?? undefined;
   const misspelt = nearest(name, Object.keys(fields));
   const hint = misspelt === undefined ? "" : ` It has ${quote(misspelt)}.`;
   throw new Refusal(
@@ -142,7 +152,10 @@ export class Summaries {
           : read(valueName, "--value", (cell) =>
               readNumeric(cell, "number", valueName),
             ),
-      truth: this.truth === undefined ? undefined : fields[this.truth],
+      truth:
+        this.truth === undefined
+          ? undefined
+          : fields[matchField(fields, this.truth)],
       scored,
     };
   }
