@@ -29,6 +29,7 @@ export interface Server {
 }
 
 export interface Deployment {
+  folder: string;
   url: string;
   databaseUrl: string;
   api: Server;
@@ -81,6 +82,7 @@ export async function withDeployment<Result>(
     const url = /http:\S+/.exec(api.said)?.[0] ?? "";
     const client = new GridfoldClient({ url });
     return await work({
+      folder,
       url,
       databaseUrl: postgres.url,
       api,

@@ -70,7 +70,7 @@ export function simulateFleet(
       candidates,
       rows,
       job.cost,
-      Math.ceil((job.cost * workers) / (job.cost + others)),
+      Math.round((job.cost * workers) / (job.cost + others)),
     ).map(({ cost }): Job => ({
       priority: job.priority,
       cost,

@@ -37,7 +37,6 @@ export const recording: Benchmark = ({ folder, scale, rounds }) =>
     const python = findPython("optuna");
     const { dataset } = await importPressure(
       deployment,
-      folder,
       simulatePressure(TINY_ROWS),
     );
     await query(deployment.databaseUrl, "CREATE DATABASE optuna");
@@ -92,7 +91,6 @@ export const latency: Benchmark = ({ folder }) =>
   withDeployment(folder, async (deployment) => {
     const { dataset } = await importPressure(
       deployment,
-      folder,
       simulatePressure(TINY_ROWS),
     );
     await deployment.startWorker(2);

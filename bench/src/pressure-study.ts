@@ -2,8 +2,10 @@ import { rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import type { ExperimentRequest } from "@gridfold/library";
 import type { NumericColumn } from "@gridfold/spec";
-import type { Deployment } from "./deployment.js";
+import type { Deployment, Server } from "./deployment.js";
+import { simulatePressure } from "./simulate.js";
 
+const WARM_UP_ROWS = 5000;
 const DEPTHS = [5, 7, 9];
 const SIZES = [20, 30, 40];
 
@@ -48,8 +50,7 @@ function* csvOf(columns: NumericColumn[]): Iterable<string> {
 
 /** Imports the rows, and gives the study's config for them. */
 export async function importPressure(
-  { client }: Deployment,
-  folder: string,
+  { client, folder }: Deployment,
   columns: NumericColumn[],
 ): Promise<ExperimentRequest> {
   const file = path.join(folder, "pressure.csv");
@@ -60,4 +61,18 @@ export async function importPressure(
   if (error !== null) throw new Error(error);
   await rm(file);
   return { ...PRESSURE, models: [...PRESSURE.models], dataset: id };
+}
+
+/** Workers that have run before, so that their threads have started, but have never seen the study's rows. */
+export async function startIdleWorkers(
+  deployment: Deployment,
+  concurrencies: number[],
+): Promise<Server[]> {
+  const workers = await Promise.all(
+    concurrencies.map((concurrency) => deployment.startWorker(concurrency)),
+  );
+  await deployment.run(
+    await importPressure(deployment, simulatePressure(WARM_UP_ROWS)),
+  );
+  return workers;
 }

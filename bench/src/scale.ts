@@ -9,7 +9,7 @@ import {
 import { query, withDeployment, type Deployment } from "./deployment.js";
 import { simulateFleet, type MeasuredTask } from "./fleet-model.js";
 import { watchMemory } from "./memory.js";
-import { importPressure } from "./pressure-study.js";
+import { importPressure, startIdleWorkers } from "./pressure-study.js";
 import { simulatePressure } from "./simulate.js";
 
 const FULL_ROWS = 18_500_000;
@@ -28,17 +28,17 @@ function readTasks({ databaseUrl }: Deployment, id: string) {
   return query<MeasuredTask & { label: string }>(databaseUrl, sql, [id]);
 }
 
-/** On a new worker, which must fetch and load the rows. */
+/** On new workers, which must fetch and load the rows. */
 async function runAnew(
   deployment: Deployment,
   config: ExperimentRequest,
-  concurrency: number,
+  ...concurrencies: number[]
 ) {
-  const worker = await deployment.startWorker(concurrency);
-  const peakOf = watchMemory([worker.pid]);
+  const workers = await startIdleWorkers(deployment, concurrencies);
+  const peakOf = watchMemory(workers.map(({ pid }) => pid));
   const run = await deployment.run(config);
   const bytes = peakOf();
-  await worker.stop();
+  for (const worker of workers) await worker.stop();
   return { ...run, bytes };
 }
 
@@ -100,11 +100,7 @@ export const fullSize: Benchmark = ({ folder, scale, rounds }) =>
     for (const rows of [FULL_ROWS / 10, FULL_ROWS].map((each) =>
       Math.round(each * scale),
     )) {
-      const config = await importPressure(
-        deployment,
-        folder,
-        simulatePressure(rows),
-      );
+      const config = await importPressure(deployment, simulatePressure(rows));
       const runs = [];
       for (let round = 0; round < rounds; round++) {
         runs.push(await runAnew(deployment, config, 2));
@@ -159,17 +155,11 @@ export const fullSize: Benchmark = ({ folder, scale, rounds }) =>
 export const twoWorkers: Benchmark = ({ folder, scale, rounds }) =>
   withDeployment(folder, async (deployment) => {
     const rows = Math.round(2_000_000 * scale);
-    const config = await importPressure(
-      deployment,
-      folder,
-      simulatePressure(rows),
-    );
+    const config = await importPressure(deployment, simulatePressure(rows));
     const [one, two]: number[][] = [[], []];
     for (let round = 0; round < rounds; round++) {
       one.push((await runAnew(deployment, config, 1)).seconds);
-      const second = await deployment.startWorker(1);
-      two.push((await runAnew(deployment, config, 1)).seconds);
-      await second.stop();
+      two.push((await runAnew(deployment, config, 1, 1)).seconds);
     }
     console.log(
       `The pressure study on ${counted(rows, "simulated row")}, on workers of one thread`,

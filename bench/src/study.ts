@@ -14,7 +14,11 @@ import {
 } from "./benchmark.js";
 import { withDeployment } from "./deployment.js";
 import { findPython, runPeer } from "./peer.js";
-import { importPressure, PRESSURE } from "./pressure-study.js";
+import {
+  importPressure,
+  PRESSURE,
+  startIdleWorkers,
+} from "./pressure-study.js";
 import { simulatePressure } from "./simulate.js";
 
 interface PeerRun {
@@ -77,10 +81,10 @@ export function study(size: number): Benchmark {
     await writeRows(file, columns);
     const runs: Record<"grid" | "expert", PeerRun[]> = { grid: [], expert: [] };
     const ours = await withDeployment(folder, async (deployment) => {
-      const config = await importPressure(deployment, folder, columns);
+      const config = await importPressure(deployment, columns);
       const done = [];
       for (let round = 0; round < rounds; round++) {
-        const worker = await deployment.startWorker(2);
+        const [worker] = await startIdleWorkers(deployment, [2]);
         done.push(await deployment.run(config));
         await worker.stop();
         for (const way of ["grid", "expert"] as const) {

@@ -20,6 +20,8 @@ export function withStored<Result>(
 ): Promise<Result> {
   const settings = {
     memory_limit: MEMORY_LIMIT,
+    // The system already caches the file.
+    enable_external_file_cache: "false",
     temp_directory: `${dataset.path}.${randomUUID()}.spill`,
   };
   return withDuckDb(settings, async (connection) => {

@@ -7,6 +7,7 @@ import {
 } from "@gridfold/spec";
 import { columnOf } from "./features/derive.js";
 import { groupBy } from "./group-by.js";
+import { openFold } from "./kept-folds.js";
 import type { FittedModel } from "./models/fitted-model.js";
 import { modelType } from "./models/registry.js";
 import { diagnose } from "./report/diagnostics.js";
@@ -16,7 +17,6 @@ import { allowanceOf } from "./search/share.js";
 import { TrainingSet, type Assistance, type Study } from "./study.js";
 import type { GrownTree } from "./trees/grower.js";
 import { rankScores } from "./validation/curves.js";
-import { rowsOfFold } from "./validation/folds.js";
 import { measure, measureClasses } from "./validation/metrics.js";
 
 export interface FoldScore {
@@ -46,7 +46,7 @@ export function scoreFold(
   study: Study,
   candidates: Candidate[],
   fold: number,
-  assistance?: Assistance,
+  assistance: Assistance = {},
 ): FoldScore[] {
   const trials = candidates.map((candidate) => ({
     ...candidate,
@@ -58,18 +58,14 @@ export function scoreFold(
     ({ type, rowShare }) => `${type} ${rowShare}`,
   )) {
     const type = modelType(group[0].type);
-    const { source, blocks, scored } = rowsOfFold(
+    const { training, scored } = openFold(
       study,
       fold,
       group[0].rowShare,
+      type.reads,
     );
-    const training = new TrainingSet(study, blocks, {
-      kept: false,
-      reads: type.reads,
-      source,
-      assistance,
-    });
-    const { inputs, targets } = training.read(scored);
+    const { inputs, targets } = scored;
+    training.assistance = assistance;
     type.predictEach(
       training,
       group.map(({ params }) => params),
@@ -119,15 +115,15 @@ export function fitModel(
 export function refit(
   study: Study,
   winner: Candidate,
-  assistance?: Assistance,
+  assistance: Assistance = {},
 ): Refit {
   const { train, scored } = study.partition.layout.final;
   const type = modelType(winner.type);
   const training = new TrainingSet(study, train, {
     kept: true,
     reads: type.reads,
-    assistance,
   });
+  training.assistance = assistance;
   const model = fitModel(training, winner);
   const score = (blocks: number[]): Predicted => {
     const isWhole =
@@ -160,22 +156,20 @@ export function growPart(
   candidates: Candidate[],
   fold: number | undefined,
   [from, to]: number[],
-  assistance?: Assistance,
+  assistance: Assistance = {},
 ): GrownTree[] {
   const { independentTrees } = modelType(candidates[0].type);
   assert(independentTrees, "Only a type with independent trees is split");
   const allowances = candidates.map((each) =>
     allowanceOf(each, termsOf(study)),
   );
-  const { source, blocks } =
+  const training =
     fold === undefined
-      ? { source: study.partition, blocks: study.partition.layout.final.train }
-      : rowsOfFold(study, fold, allowances[0].rowShare);
-  const training = new TrainingSet(study, blocks, {
-    kept: false,
-    source,
-    assistance,
-  });
+      ? new TrainingSet(study, study.partition.layout.final.train, {
+          kept: false,
+        })
+      : openFold(study, fold, allowances[0].rowShare, "features").training;
+  training.assistance = assistance;
   return independentTrees.grow(
     training,
     allowances.map(({ params }) => params),

@@ -167,7 +167,8 @@ export interface Assistance {
 }
 
 interface TrainingOptions {
-  assistance?: Assistance;
+  /** Whether later tasks will get this very object, so that what is made from it is worth keeping. */
+  isReused?: boolean;
   /** A model that is kept may later meet gaps in any feature, so it needs every median. */
   kept: boolean;
   reads?: Reads;
@@ -181,7 +182,9 @@ const learnedFrom = remembered<RowSource, Map<string, unknown>>(
 
 /** The rows that a model may learn from, and the encodings learned from them alone. */
 export class TrainingSet implements Examples {
-  readonly assistance: Assistance;
+  /** For the task in hand. */
+  assistance: Assistance = {};
+  readonly isReused: boolean;
   readonly source: RowSource;
   readonly rows: Uint32Array;
   readonly columns: Column[];
@@ -196,14 +199,14 @@ export class TrainingSet implements Examples {
       kept,
       reads = "features",
       source = study.partition,
-      assistance = {},
+      isReused = false,
     }: TrainingOptions,
   ) {
     const rows = source.rowsOf(blocks);
     // A position is never made up: a row to predict that lacks one is refused.
     const imputes = (column: Column) =>
       reads === "features" && (kept || study.hasGaps(column));
-    this.assistance = assistance;
+    this.isReused = isReused;
     this.source = source;
     this.rows = rows;
     this.columns = study.columns(reads);

@@ -24,6 +24,7 @@ export {
 } from "./experiments/read-experiment.js";
 export {
   findExperiment,
+  isUnderWay,
   type StoredExperiment,
 } from "./experiments/stored-experiment.js";
 export {

@@ -3,6 +3,7 @@ import {
   deleteExperiment,
   findExperiment,
   findReadyDataset,
+  isUnderWay,
   listExperiments,
   planExperiment,
   retryExperiment,
@@ -17,7 +18,6 @@ import {
   experimentQuery,
   experimentsQuery,
   experimentView,
-  hasEnded,
   name,
   pageView,
   parse,
@@ -103,13 +103,17 @@ export function experimentRoutes(services: Services): Route[] {
       summary: "Read an experiment's progress, winners and verdict",
       query: experimentQuery,
       answer: experimentView,
-      handle: ({ id, query, response }) =>
-        pollUntil(
-          () => findExperiment(db, id),
-          ({ status }) => hasEnded(status),
-          query.wait,
-          response,
-        ).then((experiment) => viewExperiment(db, experiment)),
+      async handle({ id, query, response }) {
+        if (query.wait > 0) {
+          await pollUntil(
+            () => isUnderWay(services, id),
+            (goesOn) => !goesOn,
+            query.wait,
+            response,
+          );
+        }
+        return view(id);
+      },
     }),
     route({
       method: "post",

@@ -21,12 +21,15 @@ export function select(
 ): Selected {
   const scope = scopeOf(dataset, derived);
   const conditions = filterConditions(scope.terms, where, "where");
+  // A rule that no row can fail would still cost a pass over its column.
+  const mayBeMissing = (name: string) =>
+    dataset.columns.find((column) => column.name === name)?.missing !== 0;
   const rules = [
     ...where.map((filter, index) => ({
       condition: conditions[index] ?? "",
       reason: `${subjectOf(filter)} fails where[${index}]`,
     })),
-    ...required.map((name) => ({
+    ...required.filter(mayBeMissing).map((name) => ({
       condition: `${termOf(scope, name).sql} IS NOT NULL`,
       reason: `${quote(name)} is missing${derived.some((step) => step.name === name) ? " or undefined" : ""}`,
     })),

@@ -20,6 +20,8 @@ export const forest = ensembleType<ParamsOf<"forest">>({
       : params,
   size: ({ numTrees }) => numTrees,
   averages: true,
+  // A bootstrap sample has 63% of the rows.
+  effort: () => 0.7,
 
   *grow(training, params, seed, first) {
     const { arena, records, binnings } = training;

@@ -37,8 +37,7 @@ function shorten(params: Params, share: number): Params {
 }
 
 function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
-  const grower = new Grower(training, params);
-  grower.beginWithAllRows();
+  const grower = Grower.onAllRows(training, params);
   // As in Spark, the first tree fits y at full weight, and the later ones fit 2(y - F).
   const first = { base: training.centre, rate: 1, targetFactor: 1 };
   const later = { base: 0, rate: 2 * params.stepSize, targetFactor: 2 };

@@ -10,11 +10,11 @@ export const tree = ensembleType<ParamsOf<"tree">>({
   averages: false,
 
   grow(training, params) {
-    const grower = new Grower(
+    const grower = Grower.onAllRows(
       training,
       withVarianceGain(params, training.classifies),
     );
-    grower.beginWithAllRows();
+
     return [grower.grow({ base: training.centre, rate: 1, targetFactor: 1 })];
   },
 });

@@ -17,6 +17,8 @@ export interface Leak {
 const MOST_CELLS = 400_000;
 const SAMPLE_ROWS = { least: 1000, most: 20_000 };
 
+const ROWS_FOR_NUMBERS = 4000;
+
 /** Among fewer rows, some feature may fit by chance. */
 const LEAST_ROWS = 30;
 const PARTS = 5;
@@ -127,7 +129,16 @@ export const findLeak = remembered((study: Study): { leak: Leak | null } => {
 
   let leak: Leak | null = null;
   for (const column of columns) {
-    const explained = explainedBy(column, sample, target, parts);
+    // Categories need many rows for each to be met. A curve through numbers needs far fewer.
+    const step =
+      column.type === "text" ? 1 : Math.ceil(sample.length / ROWS_FOR_NUMBERS);
+    const isUsed = (_: number, at: number) => at % step === 0;
+    const explained = explainedBy(
+      column,
+      sample.filter(isUsed),
+      target.filter(isUsed),
+      parts.filter(isUsed),
+    );
     if (explained > (leak?.explained ?? -1)) {
       leak = { feature: column.name, explained };
     }

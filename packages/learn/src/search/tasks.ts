@@ -1,5 +1,6 @@
 import { type Candidate, type WorkCount } from "@gridfold/spec";
 import { chunksOf, groupBy } from "../group-by.js";
+import { bytesToKeep } from "../kept-folds.js";
 import type { Shape } from "../models/model-type.js";
 import { modelType } from "../models/registry.js";
 import { allowanceOf, shrink } from "./share.js";
@@ -25,6 +26,9 @@ const TASK_OVERHEAD = 10e6;
 /** Shared fits are batched until a task is worth this much. */
 const WORTHWHILE_COST = 5 * TASK_OVERHEAD;
 
+/** A winner's medians, diagnostics and intervals. */
+const REPORT_COST_PER_ROW = 500;
+
 /** Bounds the transaction that records a task. */
 const MOST_SCORES_PER_TASK = 3000;
 
@@ -49,8 +53,10 @@ export function estimateMemory(group: Fit[], shape: Shape): number {
   const rows = shrink(shape, allowances[0].rowShare);
   // Each row's number and target, and a scored row's prediction.
   const lists = 12 * rows.trainRows + 20 * rows.scoredRows;
+  const kept = bytesToKeep(shape.refitRows, shape.folds, shape.features);
   return (
     lists +
+    kept +
     modelType(group[0].type).memory(
       allowances.map(({ params }) => params),
       rows,
@@ -106,6 +112,7 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
     entries.map(
       (entry) =>
         TASK_OVERHEAD +
+        (scoredRows > 1 ? REPORT_COST_PER_ROW * shape.refitRows : 0) +
         costAlone(entry[entry.length - 1], {
           ...shape,
           trainRows: shape.refitRows,

@@ -1,6 +1,6 @@
 import { CHUNK_ROWS, forEachChunk, type Inputs } from "../features/encoding.js";
 import { drawBelow, Purpose, seedKey } from "../random.js";
-import type { Examples } from "../study.js";
+import type { Examples, TrainingSet } from "../study.js";
 import { sortDoubles } from "../wasm/sort.js";
 
 /**
@@ -44,26 +44,18 @@ function distinctValues(
   return [...seen].sort((a, b) => a - b);
 }
 
-/** All rows, or one at random from each of `SAMPLE_ROWS` equal stretches; ascending. */
-function sortedSample(
-  inputs: Inputs,
-  feature: number,
-  seed: number,
-): Float64Array {
-  const sample = new Float64Array(Math.min(SAMPLE_ROWS, inputs.rowCount));
-  if (sample.length === inputs.rowCount) {
-    inputs.read(feature, 0, sample);
-    return sortDoubles(sample);
-  }
+/** All rows, or one at random from each of `SAMPLE_ROWS` equal stretches. */
+function sampleOf(training: TrainingSet, seed: number): Inputs {
+  const { inputs, rows } = training;
+  if (inputs.rowCount <= SAMPLE_ROWS) return inputs;
   const key = seedKey(seed, Purpose.binSample);
-  const one = new Float64Array(1);
+  const sampled = new Uint32Array(SAMPLE_ROWS);
   for (let index = 0, start = 0; index < SAMPLE_ROWS; index++) {
     const end = Math.floor(((index + 1) * inputs.rowCount) / SAMPLE_ROWS);
-    inputs.read(feature, start + drawBelow(end - start, key, index), one);
-    sample[index] = one[0];
+    sampled[index] = rows[start + drawBelow(end - start, key, index)];
     start = end;
   }
-  return sortDoubles(sample);
+  return training.read(sampled).inputs;
 }
 
 /**
@@ -128,11 +120,13 @@ function binCategories(
 }
 
 export function learnBinnings(
-  training: Examples,
+  training: TrainingSet,
   maxBins: number,
   seed: number,
 ): Binning[] {
   const { inputs } = training;
+  const sample = sampleOf(training, seed);
+  const sampled = new Float64Array(sample.rowCount);
   return inputs.encodings.map((encoding, feature) => {
     if (encoding.type === "text") {
       return {
@@ -145,9 +139,8 @@ export function learnBinnings(
     }
     const values = distinctValues(inputs, feature, maxBins);
     if (!values) {
-      return {
-        edges: quantileEdges(sortedSample(inputs, feature, seed), maxBins),
-      };
+      sample.read(feature, 0, sampled);
+      return { edges: quantileEdges(sortDoubles(sampled), maxBins) };
     }
     return {
       edges: values

@@ -5,16 +5,11 @@ import type { ModelType, Shape } from "../models/model-type.js";
 import { toProbabilities } from "../sigmoid.js";
 import type { TrainingSet } from "../study.js";
 import { withArena } from "../wasm/arena.js";
+import { binningsOf, binOnce, binTraining } from "./bin-training.js";
 import type { Binning } from "./binning.js";
 import type { BinnedTraining, GrownTree } from "./grower.js";
 import { binRows, strideOf } from "./records.js";
-import {
-  binningsOf,
-  binTraining,
-  keepTrees,
-  SharedFit,
-  type Ensemble,
-} from "./shared-fit.js";
+import { keepTrees, SharedFit, type Ensemble } from "./shared-fit.js";
 import type { Tree } from "./tree.js";
 import { Walker } from "./walker.js";
 
@@ -146,10 +141,16 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
         const { maxBins } = candidates[sameBins[0]];
         const groups = groupBy(sameBins, (index) => fitKey(candidates[index]));
         withArena((arena) => {
-          const scored = binRows(arena, inputs, binningsOf(training, maxBins));
+          const [scored] = binOnce(
+            arena,
+            training,
+            inputs,
+            maxBins,
+            () => undefined,
+          );
           const bin = () => binTraining(arena, training, maxBins);
           const shared: BinnedTraining | undefined =
-            groups.length > 1 ? bin() : undefined;
+            groups.length > 1 ? { ...bin(), isShared: true } : undefined;
           for (const members of groups) {
             const fit = new SharedFit(
               ensemble,

@@ -13,6 +13,8 @@ export interface BinnedTraining extends FixedPoint {
   arena: Arena;
   binnings: Binning[];
   records: Records;
+  /** Whether another fit will need the records as they are. */
+  isShared?: boolean;
   targets: Float64Array;
   classifies: boolean;
 }
@@ -79,9 +81,10 @@ export class Grower {
     private readonly params: ParamsOf<"tree">,
     /** Added to a node's weight wherever its mean is taken. */
     private readonly penalty = 0,
+    rows?: Address,
   ) {
     const { arena, binnings, records } = training;
-    this.rows = arena.allocate(records.count * records.stride);
+    this.rows = rows ?? arena.allocate(records.count * records.stride);
     this.buffers = [this.rows, arena.allocate(records.count * records.stride)];
     this.histograms = new Histograms(arena, binnings, records.stride);
     this.splitter = new Splitter(
@@ -95,6 +98,19 @@ export class Grower {
     this.scratch = arena.allocate(32);
     this.root = this.histograms.allocate();
     this.nextRoot = this.histograms.allocate();
+  }
+
+  /** One that has begun with every row. It moves the records themselves, unless another fit needs them. */
+  static onAllRows(training: BinnedTraining, params: ParamsOf<"tree">): Grower {
+    const grower = new Grower(
+      training,
+      params,
+      0,
+      training.isShared ? undefined : training.records.address,
+    );
+    if (training.isShared) grower.beginWithAllRows();
+    else grower.begin(training.records.count);
+    return grower;
   }
 
   /** Starts from the first `count` records at `rows`. */

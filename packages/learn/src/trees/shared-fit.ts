@@ -3,10 +3,8 @@ import type { ModelType } from "../models/model-type.js";
 import { toProbabilities } from "../sigmoid.js";
 import type { TrainingSet } from "../study.js";
 import type { Arena } from "../wasm/arena.js";
-import { learnBinnings, type Binning } from "./binning.js";
-import { writeTargets } from "./fixed-point.js";
 import type { BinnedTraining, GrownTree } from "./grower.js";
-import { binRows, type Records } from "./records.js";
+import type { Records } from "./records.js";
 import { NODE_BYTES } from "./tree.js";
 import { Walker } from "./walker.js";
 
@@ -31,29 +29,6 @@ export interface Ensemble<Params> extends Pick<
     /** Above 0 only for trees that are averaged, which do not depend on each other. */
     first: number,
   ): Iterable<GrownTree>;
-}
-
-export function binningsOf(training: TrainingSet, maxBins: number): Binning[] {
-  return training.remember(`${maxBins} bins`, () =>
-    learnBinnings(training, maxBins, training.study.settings.seed),
-  );
-}
-
-export function binTraining(
-  arena: Arena,
-  training: TrainingSet,
-  maxBins: number,
-): BinnedTraining {
-  const binnings = binningsOf(training, maxBins);
-  const records = binRows(arena, training.inputs, binnings);
-  return {
-    arena,
-    binnings,
-    records,
-    targets: training.targets,
-    classifies: training.study.design.classes !== undefined,
-    ...writeTargets(arena, records, training.targets),
-  };
 }
 
 function depthsOf(group: ParamsOf<"tree">[]): number[] {

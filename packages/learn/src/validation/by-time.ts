@@ -7,6 +7,9 @@ import {
 } from "@gridfold/spec";
 import { blocksUpTo, TEST, type Layout } from "./blocks.js";
 
+/** Two folds, and a time before the first to train on. */
+const FEWEST_TIMES = 3;
+
 /**
  * Rolling origin. The latest rows are the test rows. The rest are cut into `folds + 1` stretches
  * of about equal size, and each but the first is scored by a model of what came before it, less
@@ -37,7 +40,9 @@ export function layOutByTime(
   const refuse = (field: string, problem: string) =>
     Refusal.at(
       `validation.${field}`,
-      `${problem} Use fewer folds, a smaller gap or a smaller testFraction.`,
+      times.length < FEWEST_TIMES
+        ? `${problem} Choose another method.`
+        : `${problem} Use fewer folds, a smaller gap or a smaller testFraction.`,
     );
 
   const needed = folds + 1 + (testFraction > 0 ? 1 : 0);

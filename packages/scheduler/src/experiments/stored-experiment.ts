@@ -5,6 +5,7 @@ import {
 } from "@gridfold/spec";
 import { fromJson, type Transaction } from "../database.js";
 import type { Experiment } from "../generated/client.js";
+import type { Services } from "../services.js";
 import { noSuchExperiment } from "./lock-experiment.js";
 
 export type StoredExperiment = Omit<Experiment, "config" | "plan"> & {
@@ -27,4 +28,14 @@ export async function findExperiment(
   const row = await db.experiment.findUnique({ where: { id } });
   if (!row) throw noSuchExperiment(id);
   return decodeExperiment(row);
+}
+
+/** Cheap enough to ask a hundred times a second. */
+export async function isUnderWay(
+  { pool }: Services,
+  id: string,
+): Promise<boolean> {
+  const sql =
+    "SELECT FROM experiments WHERE id = $1 AND status IN ('queued', 'running')";
+  return (await pool.query(sql, [id])).rowCount === 1;
 }

@@ -12,7 +12,7 @@ import { isStillOwed } from "./status.js";
 /** With this many waiting no fleet is idle, and a claim must not cost more as the backlog grows. */
 const WEIGHED_TASKS = 2000;
 
-/** Into how many pieces a task must go, for none to outlast an even share of all that is left. */
+/** Into how many pieces a task must go, for none to last much longer than an even share of all that is left. */
 async function countPieces(
   db: Database,
   { id, cost }: ClaimedTask,
@@ -22,7 +22,7 @@ async function countPieces(
            (SELECT coalesce(sum(CASE status WHEN 'running' THEN cost / 2 ELSE cost END), 0) FROM (
               SELECT status, cost FROM tasks WHERE status IN ('pending', 'running') AND id <> ${id}
               LIMIT ${WEIGHED_TASKS}) owed) AS others`;
-  return fleet ? Math.ceil((cost * fleet.threads) / (cost + fleet.others)) : 1;
+  return fleet ? Math.round((cost * fleet.threads) / (cost + fleet.others)) : 1;
 }
 
 /** Returns how many parts it made, which is 0 if the task should simply be done. */
