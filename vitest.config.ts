@@ -6,7 +6,8 @@ export default defineConfig({
   test: {
     // The default reporter hides the reason why a test was skipped.
     reporters: ["tree"],
-    maxWorkers: 2,
+    // One more than two cores can serve, because many tests wait on a lock or a server.
+    maxWorkers: 3,
     projects: [
       {
         test: {

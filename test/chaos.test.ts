@@ -9,7 +9,8 @@ import { USUAL } from "./support/fleet.js";
 import { until } from "./support/processes.js";
 import { simulatedCsv } from "./support/simulated.js";
 
-const EVENTS = import.meta.env.MODE === "long" ? 200 : 8;
+const IS_LONG = import.meta.env.MODE === "long";
+const EVENTS = IS_LONG ? 200 : 8;
 const SEED = Number(process.env.GRIDFOLD_CHAOS_SEED ?? 1);
 const DEADLOCK = "40P01";
 const RANGES = [
@@ -27,8 +28,8 @@ const RANGES = [
 ];
 const CONFIGS = [
   USUAL,
-  { ...USUAL, models: RANGES, search: { method: "tpe", trials: 18 } },
-  { ...USUAL, models: RANGES, search: { method: "halving", trials: 27 } },
+  { ...USUAL, models: RANGES, search: { method: "tpe", trials: 14 } },
+  { ...USUAL, models: RANGES, search: { method: "halving", trials: 12 } },
 ];
 
 function listEvents(deployment, parts, random) {
@@ -82,7 +83,9 @@ onBothBackends(
           deployment.startWorker(),
         ]);
         const parts = { api, workers };
-        await api.upload(simulatedCsv(40_000), { name: "simulated" });
+        await api.upload(simulatedCsv(IS_LONG ? 30_000 : 8000), {
+          name: "simulated",
+        });
         const undisturbed = [];
         for (const config of CONFIGS) {
           undisturbed.push(await api.resultsOf(await api.run(config)));

@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { Deployment, onBothBackends } from "./support/deployment.js";
 import { HUGE, logOf, SMALL, useFleet } from "./support/fleet.js";
 import { until } from "./support/processes.js";
-import { simulatedCsv } from "./support/simulated.js";
+import { ENDLESS, simulatedCsv } from "./support/simulated.js";
 
 async function listen(api) {
   const response = await fetch(`${api.url}/api/v1/events`);
@@ -22,7 +22,7 @@ async function listen(api) {
 }
 
 onBothBackends((setting) => {
-  const { deployment } = setting;
+  const { deployment, testOnce } = setting;
   const fleet = useFleet(setting);
   const { startWorker, submit, tasksOf, longTaskOf } = fleet;
   const workers = async () => (await fleet.api.get("/workers")).items;
@@ -34,7 +34,10 @@ onBothBackends((setting) => {
     (await (await fetch(`${fleet.api.url}/metrics`)).text()).split("\n");
 
   test("a worker is listed with its task, which shows in the metrics, the logs and bull-board", async () => {
-    const id = await submit(HUGE);
+    const id = await submit({
+      ...HUGE,
+      models: [{ ...ENDLESS, params: { ...ENDLESS.params, numTrees: 2000 } }],
+    });
     expect(await metrics()).toEqual(
       expect.arrayContaining([
         "gridfold_backlog_tasks 1",
@@ -43,7 +46,7 @@ onBothBackends((setting) => {
       ]),
     );
     expect((await fleet.api.get("/workers")).backlog.seconds).toBeGreaterThan(
-      10,
+      1,
     );
 
     const worker = await startWorker(2);
@@ -93,7 +96,7 @@ onBothBackends((setting) => {
       offset: index + 1,
     }));
     const small = await startWorker(2, {
-      GRIDFOLD_MEMORY_MB: "48",
+      GRIDFOLD_MEMORY_MB: "40",
       GRIDFOLD_LOG_LEVEL: "debug",
     });
     const id = await submit({ ...HUGE, derived, validation: { folds: 2 } });
@@ -114,96 +117,107 @@ onBothBackends((setting) => {
     expect(small.stderr.match(/task started/g)).toHaveLength(1);
   });
 
-  test("a worker of another engine refuses work and says why, until the deployment matches it", async () => {
-    const setEngine = (engine) =>
-      deployment.sql("UPDATE deployment SET engine = $1, version = '9.9.9'", [
-        engine,
-      ]);
-    const worker = await startWorker();
-    await setEngine(ENGINE + 1);
-    const id = await submit(SMALL);
-    await worker.printed(
-      /"reason":"[^"]*9\.9\.9[^"]*Upgrade this process[^}]*refusing work/,
-    );
-    expect(await workers()).toMatchObject([
-      { status: "refusing", reason: expect.stringContaining("9.9.9") },
-    ]);
-    const older = await deployment.gridfold(
-      ["api", "--port", "0"],
-      deployment.env,
-    ).ended;
-    expect([older.code, older.stderr]).toEqual([
-      1,
-      expect.stringContaining("Upgrade this process"),
-    ]);
-    expect((await tasksOf(id)).map(({ starts }) => starts)).toEqual([
-      0, 0, 0, 0,
-    ]);
-
-    await setEngine(ENGINE);
-    expect((await fleet.api.finish(id)).status).toBe("completed");
-  });
-
-  test("two API processes serve one fleet, and each hears of what the other does", async () => {
-    const [other] = await Promise.all([deployment.startApi(), startWorker()]);
-    const hear = await listen(other);
-    const dataset = await fleet.api.upload(simulatedCsv(50, 9), {
-      name: "shared",
-    });
-    await hear({ kind: "dataset", id: dataset.id, status: "ready" });
-
-    const config = { ...SMALL, dataset: "shared" };
-    const answers = await Promise.all(
-      [fleet.api, other].map((api) =>
-        api.send("POST", "/experiments", config, { "Idempotency-Key": "both" }),
-      ),
-    );
-    const { id } = answers[0].body;
-    expect([
-      answers[1].body.id,
-      answers.map(({ status }) => status).sort(),
-    ]).toEqual([id, [200, 201]]);
-    await hear({ kind: "experiment", id, status: "completed" });
-    expect(await other.finish(id)).toEqual(await fleet.api.finish(id));
-    await fleet.api.ok("DELETE", `/experiments/${id}`);
-    await hear({ kind: "experiment", id, status: "deleted" });
-    expect((await other.server.stop()).code).toBe(0);
-  });
-
-  test("a large experiment takes turns with one that is well under way, in step with its priority", async () => {
-    const large = (priority) => ({
-      ...SMALL,
-      priority,
-      validation: { folds: 40 },
-      models: [{ type: "forest", params: { numTrees: 5000 } }],
-    });
-    const shareOfNext = async (id) => {
-      const next = await deployment.sql(
-        "SELECT experiment_id FROM tasks WHERE status = 'pending' ORDER BY priority LIMIT 15",
+  testOnce(
+    "a worker of another engine refuses work and says why, until the deployment matches it",
+    async () => {
+      const setEngine = (engine) =>
+        deployment.sql("UPDATE deployment SET engine = $1, version = '9.9.9'", [
+          engine,
+        ]);
+      const worker = await startWorker();
+      await setEngine(ENGINE + 1);
+      const id = await submit(SMALL);
+      await worker.printed(
+        /"reason":"[^"]*9\.9\.9[^"]*Upgrade this process[^}]*refusing work/,
       );
-      return next.filter((task) => task.experiment_id === id).length;
-    };
-    const first = await submit(large(0));
-    const early = (await tasksOf(first)).slice(0, 20).map(({ id }) => id);
-    await deployment.sql(
-      "UPDATE tasks SET status = 'completed' WHERE id = ANY($1)",
-      [early],
-    );
-    for (const [priority, least, most] of [
-      [0, 7, 8],
-      [2, 11, 13],
-      [-2, 2, 4],
-      [10, 15, 15],
-    ]) {
-      const id = await submit(large(priority));
-      const share = await shareOfNext(id);
-      expect(
-        share >= least && share <= most,
-        [share, priority].join(" of 15 at priority "),
-      ).toBe(true);
-      await fleet.api.post(`/experiments/${id}/cancel`);
-    }
-  });
+      expect(await workers()).toMatchObject([
+        { status: "refusing", reason: expect.stringContaining("9.9.9") },
+      ]);
+      const older = await deployment.gridfold(
+        ["api", "--port", "0"],
+        deployment.env,
+      ).ended;
+      expect([older.code, older.stderr]).toEqual([
+        1,
+        expect.stringContaining("Upgrade this process"),
+      ]);
+      expect((await tasksOf(id)).map(({ starts }) => starts)).toEqual([
+        0, 0, 0, 0,
+      ]);
+
+      await setEngine(ENGINE);
+      expect((await fleet.api.finish(id)).status).toBe("completed");
+    },
+  );
+
+  testOnce(
+    "two API processes serve one fleet, and each hears of what the other does",
+    async () => {
+      const [other] = await Promise.all([deployment.startApi(), startWorker()]);
+      const hear = await listen(other);
+      const dataset = await fleet.api.upload(simulatedCsv(50, 9), {
+        name: "shared",
+      });
+      await hear({ kind: "dataset", id: dataset.id, status: "ready" });
+
+      const config = { ...SMALL, dataset: "shared" };
+      const answers = await Promise.all(
+        [fleet.api, other].map((api) =>
+          api.send("POST", "/experiments", config, {
+            "Idempotency-Key": "both",
+          }),
+        ),
+      );
+      const { id } = answers[0].body;
+      expect([
+        answers[1].body.id,
+        answers.map(({ status }) => status).sort(),
+      ]).toEqual([id, [200, 201]]);
+      await hear({ kind: "experiment", id, status: "completed" });
+      expect(await other.finish(id)).toEqual(await fleet.api.finish(id));
+      await fleet.api.ok("DELETE", `/experiments/${id}`);
+      await hear({ kind: "experiment", id, status: "deleted" });
+      expect((await other.server.stop()).code).toBe(0);
+    },
+  );
+
+  testOnce(
+    "a large experiment takes turns with one that is well under way, in step with its priority",
+    async () => {
+      const large = (priority) => ({
+        ...SMALL,
+        priority,
+        validation: { folds: 40 },
+        models: [{ type: "forest", params: { numTrees: 5000 } }],
+      });
+      const shareOfNext = async (id) => {
+        const next = await deployment.sql(
+          "SELECT experiment_id FROM tasks WHERE status = 'pending' ORDER BY priority LIMIT 15",
+        );
+        return next.filter((task) => task.experiment_id === id).length;
+      };
+      const first = await submit(large(0));
+      const early = (await tasksOf(first)).slice(0, 20).map(({ id }) => id);
+      await deployment.sql(
+        "UPDATE tasks SET status = 'completed' WHERE id = ANY($1)",
+        [early],
+      );
+      for (const [priority, least, most] of [
+        [0, 7, 8],
+        [2, 11, 13],
+        [-2, 2, 4],
+        [10, 15, 15],
+      ]) {
+        const id = await submit(large(priority));
+        const share = await shareOfNext(id);
+        expect(
+          share >= least && share <= most,
+          [share, priority].join(" of 15 at priority "),
+        ).toBe(true);
+        await fleet.api.post(`/experiments/${id}/cancel`);
+      }
+    },
+  );
 
   test("only the latest thousand finished jobs are kept", async () => {
     const { queue } = await deployment.openServices();

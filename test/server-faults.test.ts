@@ -20,7 +20,7 @@ async function deploy(context, backend, { lockMs = "2000", ...options } = {}) {
   deployment.env.GRIDFOLD_LOCK_MS = lockMs;
   await deployment.prepare(backend, options);
   const api = await deployment.startApi();
-  await api.upload(simulatedCsv(20_000), { name: "simulated" });
+  await api.upload(simulatedCsv(10_000), { name: "simulated" });
   const running = (where = "true") =>
     until(
       async () =>

@@ -12,13 +12,13 @@ import { until } from "./support/processes.js";
 const TREES = {
   ...SMALL,
   models: [
-    { type: "gbt", params: { maxIter: 200 }, grid: { maxDepth: [1, 4] } },
+    { type: "gbt", params: { maxIter: 300 }, grid: { maxDepth: [1, 4] } },
     { type: "linear" },
   ],
 };
 
 onBothBackends((setting) => {
-  const { deployment } = setting;
+  const { deployment, testOnce } = setting;
   const fleet = useFleet(setting);
   const { startWorker, submit, resultsOf, taskOf, tasksOf, longTaskOf } = fleet;
   const board = (method, path) =>
@@ -83,7 +83,7 @@ onBothBackends((setting) => {
     const setDepth = (id, maxDepth) =>
       deployment.sql(
         "UPDATE candidates SET params = $2 WHERE experiment_id = $1 AND index = 1",
-        [id, { maxIter: 200, maxDepth }],
+        [id, { maxIter: 300, maxDepth }],
       );
     const ids = [await submit(TREES), await submit(TREES)];
     for (const id of ids) await setDepth(id, "broken");
@@ -131,33 +131,36 @@ onBothBackends((setting) => {
     ).toBe(409);
   });
 
-  test("a task that runs its thread out of memory fails, and the worker lives", async () => {
-    // The names of these groups alone take 40 MB of a thread's heap.
-    const rows = Array.from(
-      { length: 4000 },
-      (_, row) => `${"g".repeat(10_000)}${row},${row % 7},${row % 5}`,
-    );
-    await fleet.api.upload(`group,x,y\n${rows.join("\n")}\n`, {
-      name: "groups",
-    });
-    const worker = await startWorker(1, { GRIDFOLD_MEMORY_MB: "40" });
-    const failed = await fleet.api.run({
-      ...SMALL,
-      dataset: "groups",
-      validation: { method: "group", column: "group", folds: 2 },
-      models: [{ type: "linear" }],
-    });
-    expect(failed).toMatchObject({
-      status: "failed",
-      error: expect.stringContaining("ran out of memory at 40 MB"),
-    });
-    expect((await fleet.api.run(SMALL)).status).toBe("completed");
+  testOnce(
+    "a task that runs its thread out of memory fails, and the worker lives",
+    async () => {
+      // The names of these groups alone take 36 MB of a thread's heap.
+      const rows = Array.from(
+        { length: 3600 },
+        (_, row) => `${"g".repeat(10_000)}${row},${row % 7},${row % 5}`,
+      );
+      await fleet.api.upload(`group,x,y\n${rows.join("\n")}\n`, {
+        name: "groups",
+      });
+      const worker = await startWorker(1, { GRIDFOLD_MEMORY_MB: "32" });
+      const failed = await fleet.api.run({
+        ...SMALL,
+        dataset: "groups",
+        validation: { method: "group", column: "group", folds: 2 },
+        models: [{ type: "linear" }],
+      });
+      expect(failed).toMatchObject({
+        status: "failed",
+        error: expect.stringContaining("ran out of memory at 32 MB"),
+      });
+      expect((await fleet.api.run(SMALL)).status).toBe("completed");
 
-    await worker.stop();
-    await fleet.api.post(`/experiments/${failed.id}/retry`);
-    await startWorker();
-    expect((await fleet.api.finish(failed.id)).status).toBe("completed");
-  });
+      await worker.stop();
+      await fleet.api.post(`/experiments/${failed.id}/retry`);
+      await startWorker();
+      expect((await fleet.api.finish(failed.id)).status).toBe("completed");
+    },
+  );
 
   test("a job that is removed in bull-board comes back, and a cancelled experiment can be resumed", async () => {
     const [id, cancelled] = [await submit(SMALL), await submit(SMALL)];

@@ -7,7 +7,7 @@ import { HUGE, SMALL, useFleet } from "./support/fleet.js";
 import { until } from "./support/processes.js";
 
 onBothBackends((setting) => {
-  const { deployment } = setting;
+  const { deployment, testOnce } = setting;
   const fleet = useFleet(setting, { withUndisturbed: true });
   const {
     startWorker,
@@ -79,36 +79,43 @@ onBothBackends((setting) => {
     expect((await fleet.api.run(SMALL)).status).toBe("completed");
   });
 
-  test("a long forest is shared out among idle workers, with the same result even if one is killed", async () => {
-    const config = {
-      ...SMALL,
-      validation: { method: "holdout" },
-      models: [
-        { type: "forest", grid: { maxDepth: [4, 8], numTrees: [450, 500] } },
-      ],
-    };
-    const partsOf = async (id) =>
-      (await tasksOf(id)).filter(({ kind }) => kind === "part");
-    const first = await startWorker();
-    const alone = await submit(config);
-    const whole = await resultsOf(alone);
-    expect(await partsOf(alone)).toEqual([]);
+  testOnce(
+    "a long forest is shared out among idle workers, with the same result even if one is killed",
+    async () => {
+      const config = {
+        ...SMALL,
+        validation: { method: "holdout" },
+        models: [
+          { type: "forest", grid: { maxDepth: [4, 8], numTrees: [750, 800] } },
+        ],
+      };
+      const partsOf = async (id) =>
+        (await tasksOf(id)).filter(({ kind }) => kind === "part");
+      const first = await startWorker();
+      const alone = await submit(config);
+      const whole = await resultsOf(alone);
+      expect(await partsOf(alone)).toEqual([]);
 
-    await startWorker(2);
-    const id = await submit(config);
-    await until(async () =>
-      (await partsOf(id)).some(({ worker }) => worker === first.id),
-    );
-    await first.stop("SIGKILL");
-    expect(await resultsOf(id)).toEqual(whole);
-    const parts = await partsOf(id);
-    expect(new Set(parts.map(({ parent_id }) => parent_id)).size).toBe(2);
-    expect(
-      parts.filter(
-        ({ status, result }) => status !== "completed" || result !== null,
-      ),
-    ).toEqual([]);
-  });
+      const [, ...workers] = await Promise.all([
+        first.stop(),
+        startWorker(2),
+        startWorker(2),
+      ]);
+      const id = await submit(config);
+      const part = await until(async () =>
+        (await partsOf(id)).find(({ worker }) => worker),
+      );
+      await workers.find((worker) => worker.id === part.worker).stop("SIGKILL");
+      expect(await resultsOf(id)).toEqual(whole);
+      const parts = await partsOf(id);
+      expect(new Set(parts.map(({ parent_id }) => parent_id)).size).toBe(2);
+      expect(
+        parts.filter(
+          ({ status, result }) => status !== "completed" || result !== null,
+        ),
+      ).toEqual([]);
+    },
+  );
 
   test("a flush of the queue in mid-run changes nothing", async () => {
     const worker = await startWorker();
@@ -121,14 +128,17 @@ onBothBackends((setting) => {
     );
   });
 
-  test("a worker's damaged copy of a dataset is fetched again", async () => {
-    const { dataDir } = await startWorker();
-    await fleet.api.run({ ...SMALL, features: ["a"] });
-    const [name] = readdirSync(path.join(dataDir, "cache"));
-    const copy = path.join(dataDir, "cache", name);
-    const { size } = statSync(copy);
-    writeFileSync(copy, Buffer.alloc(1000), { flag: "r+" });
-    expect(await resultsOf(await submit())).toEqual(fleet.undisturbed);
-    expect(statSync(copy).size).toBe(size);
-  });
+  testOnce(
+    "a worker's damaged copy of a dataset is fetched again",
+    async () => {
+      const { dataDir } = await startWorker();
+      await fleet.api.run({ ...SMALL, features: ["a"] });
+      const [name] = readdirSync(path.join(dataDir, "cache"));
+      const copy = path.join(dataDir, "cache", name);
+      const { size } = statSync(copy);
+      writeFileSync(copy, Buffer.alloc(1000), { flag: "r+" });
+      expect(await resultsOf(await submit())).toEqual(fleet.undisturbed);
+      expect(statSync(copy).size).toBe(size);
+    },
+  );
 });

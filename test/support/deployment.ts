@@ -4,7 +4,14 @@ import path from "node:path";
 import { isAlive, openServices, readSettings } from "@gridfold/scheduler";
 import { Redis } from "ioredis";
 import pg from "pg";
-import { afterAll, beforeAll, beforeEach, describe, inject } from "vitest";
+import {
+  afterAll,
+  beforeAll,
+  beforeEach,
+  describe,
+  inject,
+  test,
+} from "vitest";
 import { startPostgres } from "../../apps/cli/dist/stack/postgres.js";
 import { Api } from "./api.js";
 import { hasRedis, need } from "./needs.js";
@@ -132,7 +139,9 @@ export function onBothBackends(suite, options?) {
       need(context, isAvailable, "needs redis-server on PATH"),
     );
     afterAll(() => deployment.close());
-    suite({ deployment, setUp, backend });
+    // For a test in which the queue plays no part.
+    const testOnce = backend === "postgres" ? test : () => undefined;
+    suite({ deployment, setUp, backend, testOnce });
   });
 }
 

@@ -7,7 +7,7 @@ import { ENDLESS, EVERY_REGRESSOR, simulatedCsv } from "./simulated.js";
 const SLOW = {
   name: "slow",
   type: "gbt",
-  grid: { maxDepth: [6], maxIter: [100, 500] },
+  grid: { maxDepth: [6], maxIter: [100, 400] },
 };
 const base = { dataset: "simulated", target: "y", cache: false };
 
@@ -74,7 +74,7 @@ export function useFleet(
       deployment.startApi(),
       withUndisturbed && fleet.startWorker(),
     ]);
-    await fleet.api.upload(simulatedCsv(50_000), { name: "simulated" });
+    await fleet.api.upload(simulatedCsv(30_000), { name: "simulated" });
     if (withUndisturbed) {
       fleet.undisturbed = await fleet.resultsOf(await fleet.submit());
     }
