@@ -295,3 +295,51 @@ test("processes that start together on an empty database migrate it once", async
   );
   await expect(deployment.openServices()).rejects.toThrow("a newer Gridfold");
 });
+
+test("recording a result reads no more rows among 10,000 candidates than among 500", async ({
+  onTestFinished,
+}) => {
+  const deployment = await new Deployment().prepare("postgres");
+  onTestFinished(() => deployment.close());
+  const api = await deployment.startApi();
+  await api.upload(simulatedCsv(100), { name: "simulated" });
+  const ids = [];
+  for (const length of [500, 10_000]) {
+    // Each fit is long enough to be a task of its own.
+    const grid = { minInfoGain: Array.from({ length }, (_, index) => index) };
+    const models = [{ type: "gbt", params: { maxIter: 3000 }, grid }];
+    ids.push(
+      (
+        await api.post("/experiments", {
+          ...config,
+          validation: { method: "holdout" },
+          models,
+        })
+      ).id,
+    );
+  }
+  await api.server.stop();
+
+  // A connection reports what it has read when it closes.
+  const countRowsRead = async () => {
+    const others =
+      "SELECT FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()";
+    await until(async () => (await deployment.sql(others)).length === 0);
+    const [{ rows }] = await deployment.sql(
+      `SELECT sum(seq_tup_read + idx_tup_fetch)::int AS rows FROM pg_stat_user_tables
+       WHERE relname IN ('candidates', 'fold_scores', 'tasks')`,
+    );
+    return rows;
+  };
+  const rowsRead = [];
+  for (const id of ids) {
+    const before = await countRowsRead();
+    const services = await deployment.openServices();
+    const task = await claimTask(services, `${id}-0`, "test");
+    await completeTask(services, task, scoresOf(task), 1);
+    await deployment.opened.pop().close();
+    rowsRead.push((await countRowsRead()) - before);
+  }
+  expect(rowsRead[0]).toBeGreaterThan(0);
+  expect(rowsRead[1]).toBeLessThan(Math.min(100, 2 * rowsRead[0]));
+});

@@ -142,22 +142,28 @@ function Filters({ models }: { models: ExperimentView["config"]["models"] }) {
   );
 }
 
-export function Leaderboard({ study }: { study: Study }) {
-  const { id, config, work } = study.experiment;
-  const [address, change] = useListing();
+/** The page of the leaderboard that the address asks for. */
+export function useBoardQuery(id: string) {
+  const [address] = useListing();
   const settings = Object.fromEntries(
     ["model", "status", "tied", "param", "sort", "order"].map((key) => [
       key,
       address.getAll(key),
     ]),
   );
+  return leaderboardOf(id, {
+    ...settings,
+    cursor: useCursor(),
+    limit: PAGE_SIZE,
+    timings: true,
+  });
+}
+
+export function Leaderboard({ study }: { study: Study }) {
+  const { id, config, work } = study.experiment;
+  const [address, change] = useListing();
   const board = useQuery({
-    ...leaderboardOf(id, {
-      ...settings,
-      cursor: useCursor(),
-      limit: PAGE_SIZE,
-      timings: true,
-    }),
+    ...useBoardQuery(id),
     placeholderData: keepPreviousData,
   });
   // With one entry in view, each of its parameters gets a column that sorts.
