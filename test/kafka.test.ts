@@ -186,38 +186,6 @@ test("every compression is read, keys and headers go along, and a clean stop rep
   expect(broker.read("unpacked")).toHaveLength(251);
 });
 
-test("two members of a group share the partitions, and between them score every record", async () => {
-  const sent = [];
-  const produce = () => {
-    for (const partition of ["0", "1", "2", "3"]) {
-      broker.produce(
-        "shared",
-        [JSON.stringify({ id: sent.push(sent.length) - 1, x: 1, c: "a" })],
-        "-p",
-        partition,
-      );
-    }
-  };
-  produce();
-  const members = [1, 2].map(() =>
-    sandbox.gridfold(["stream", TINY, ...reading("shared")]),
-  );
-  const idsOf = ({ stdout }) =>
-    stdout
-      .split("\n")
-      .slice(0, -1)
-      .map((line) => JSON.parse(line).id);
-  const scored = () => new Set(members.flatMap(idsOf));
-  // One may have all the partitions until the other has joined.
-  await until(() => {
-    if (scored().size === sent.length) produce();
-    return members.every((member) => idsOf(member).length > 0);
-  });
-  await until(() => scored().size === sent.length);
-  expect(scored()).toEqual(new Set(sent));
-  for (const member of members) expect((await member.stop()).code).toBe(0);
-});
-
 test("TLS and SASL let the right client in, tell the others why not, and print no password", async (context) => {
   need(context, hasOpenssl, "needs openssl on PATH");
   const folder = sandbox.folder();

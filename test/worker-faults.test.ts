@@ -86,7 +86,10 @@ onBothBackends((setting) => {
         ...SMALL,
         validation: { method: "holdout" },
         models: [
-          { type: "forest", grid: { maxDepth: [4, 8], numTrees: [750, 800] } },
+          {
+            type: "forest",
+            grid: { maxDepth: [4, 8], numTrees: [1400, 1500], maxBins: [255] },
+          },
         ],
       };
       const partsOf = async (id) =>
