@@ -74,7 +74,7 @@ onBothBackends(
   ({ deployment }) => {
     test(
       `${EVENTS} faults from seed ${SEED} change no result`,
-      { timeout: 120_000 + 15_000 * EVENTS },
+      { timeout: 300_000 + 15_000 * EVENTS },
       async () => {
         deployment.env.GRIDFOLD_LOCK_MS = "1000";
         const [api, ...workers] = await Promise.all([

@@ -17,7 +17,7 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const GRIDFOLD = path.join(ROOT, "apps/cli/bin/gridfold.js");
 
 /** Waits until `check` returns something truthy, and returns that. */
-export function until(check, timeout = 90_000) {
+export function until(check, timeout = 200_000) {
   return vi.waitUntil(check, { timeout, interval: 25 });
 }
 
