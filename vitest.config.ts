@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
     // The default reporter hides the reason why a test was skipped.
     reporters: ["tree"],
@@ -20,10 +20,12 @@ export default defineConfig({
         test: {
           name: "system",
           include: ["test/*.test.ts"],
+          // Projects do not inherit the mode.
+          provide: { isLongRun: mode === "long" },
           globalSetup: "test/support/postgres-server.ts",
           ...timeouts,
         },
       },
     ],
   },
-});
+}));

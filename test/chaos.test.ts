@@ -2,14 +2,14 @@
 // the seed in GRIDFOLD_CHAOS_SEED. A seed fixes the events and their gaps, not how far the work is.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { expect, inject, test } from "vitest";
 import { uniformFrom } from "../packages/learn/test/support/tables.js";
 import { onBothBackends } from "./support/deployment.js";
 import { USUAL } from "./support/fleet.js";
 import { until } from "./support/processes.js";
 import { simulatedCsv } from "./support/simulated.js";
 
-const IS_LONG = import.meta.env.MODE === "long";
+const IS_LONG = inject("isLongRun");
 const EVENTS = IS_LONG ? 200 : 8;
 const SEED = Number(process.env.GRIDFOLD_CHAOS_SEED ?? 1);
 const DEADLOCK = "40P01";
