@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { until } from "./processes.js";
 
 /** A client of the public API, written as an outside program would be. */
@@ -49,7 +50,7 @@ export class Api {
 
   async upload(content, options?, stations?) {
     const { id } = await this.post(
-      "/datasets",
+      "/datasets?wait=10",
       formOf(content, options, stations),
     );
     return this.when(
@@ -58,17 +59,21 @@ export class Api {
     );
   }
 
+  /** Asks ever more seldom, because an answer takes processor time from the work that is awaited. */
   when(path, isReady) {
+    const started = Date.now();
     return until(async () => {
       const { status, body } = await this.send("GET", path);
-      return status === 200 && isReady(body) && body;
+      if (status === 200 && isReady(body)) return body;
+      await sleep(Math.min(500, (Date.now() - started) / 5));
+      return false;
     });
   }
 
   /** The ended experiment, with its whole leaderboard. */
   async finish(id) {
     const experiment = await this.when(
-      `/experiments/${id}`,
+      `/experiments/${id}?wait=10`,
       ({ status }) => !["queued", "running"].includes(status),
     );
     return {

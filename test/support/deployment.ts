@@ -17,14 +17,10 @@ import { Api } from "./api.js";
 import { hasRedis, need } from "./needs.js";
 import { freePort, Sandbox, until } from "./processes.js";
 
-async function query(connectionString, sql, values?) {
-  const client = new pg.Client({ connectionString });
-  client.on("error", () => undefined);
-  await client.connect();
-  return client
-    .query(sql, values)
-    .then(({ rows }) => rows)
-    .finally(() => client.end());
+/** One connection, which is made again when it is lost. Tests poll, and a new one costs Postgres much. */
+function connectTo(connectionString) {
+  const pool = new pg.Pool({ connectionString, max: 1 });
+  return pool.on("error", () => undefined);
 }
 
 /** A fresh database, a Redis if wanted, and API and worker processes that share no folder. */
@@ -42,8 +38,10 @@ export class Deployment extends Sandbox {
     }
     const server = this.postgres?.url ?? inject("postgresUrl");
     const name = `test_${randomUUID().replaceAll("-", "")}`;
-    await query(server, `CREATE DATABASE ${name}`);
+    const admin = connectTo(server);
+    await admin.query(`CREATE DATABASE ${name}`).finally(() => admin.end());
     this.env.DATABASE_URL = new URL(name, server).href;
+    this.connection = connectTo(this.env.DATABASE_URL);
     if (backend === "redis") {
       this.redisPort = await freePort();
       this.env.REDIS_URL = `redis://127.0.0.1:${this.redisPort}`;
@@ -108,8 +106,8 @@ export class Deployment extends Sandbox {
     return services;
   }
 
-  sql(text, values?) {
-    return query(this.env.DATABASE_URL, text, values);
+  async sql(text, values?) {
+    return (await this.connection.query(text, values)).rows;
   }
 
   /** Every job is lost, as when Redis is flushed. */
@@ -122,6 +120,7 @@ export class Deployment extends Sandbox {
   async close() {
     for (const services of this.opened) await services.close();
     await this.stopChildren();
+    await this.connection?.end();
     await this.postgres?.stop();
     await super.close();
   }
