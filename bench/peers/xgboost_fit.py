@@ -18,16 +18,14 @@ settings = {
     "max_depth": params["maxDepth"],
     "max_bin": params["maxBins"],
     "lambda": 0,
+    # Gridfold's trees fit twice the residual, as Spark's do.
+    "eta": 2 * params["stepSize"],
     "base_score": float(target[:train_rows].mean()),
 }
 
 started = time.perf_counter()
 matrix = xgboost.DMatrix(features[:train_rows], label=target[:train_rows], nthread=1)
-model = xgboost.Booster(settings, [matrix])
-for tree in range(params["maxIter"]):
-    # Gridfold's later trees fit twice the residual, as Spark's do.
-    model.set_param("eta", params["firstRate"] if tree == 0 else 2 * params["stepSize"])
-    model.update(matrix, tree)
+model = xgboost.train(settings, matrix, params["maxIter"])
 seconds = time.perf_counter() - started
 
 errors = model.inplace_predict(features[train_rows:]) - target[train_rows:]

@@ -49,7 +49,7 @@ function simulatedStudy(columns: NumericColumn[]): () => Study {
     );
 }
 
-function fitOurs(study: Study): Fit {
+function fitOurs(study: Study, firstTree: "full" | "shrunk"): Fit {
   const [{ train, scored }] = study.partition.layout.folds;
   const started = performance.now();
   const training = new TrainingSet(study, train, { kept: true });
@@ -57,7 +57,7 @@ function fitOurs(study: Study): Fit {
     index: 0,
     entry: 0,
     type: "gbt",
-    params: PARAMS,
+    params: { ...PARAMS, firstTree },
   });
   const seconds = (performance.now() - started) / 1000;
   const { inputs, targets } = training.read(study.partition.rowsOf(scored));
@@ -106,22 +106,21 @@ async function compare(
   const python = findPython("xgboost");
   const file = path.join(folder, "columns.f64");
   const [rows, trainRows] = await writeForPeer(newStudy(), file);
-  const fitTheirs = (firstRate: number) =>
-    runPeer<Fit & { version: string }>(python, "xgboost_fit.py", [
-      file,
-      String(rows),
-      String(trainRows),
-      JSON.stringify({ ...PARAMS, firstRate }),
-    ]);
-
   const ours: Fit[] = [];
-  const theirs: Fit[] = [];
+  const shrunk: Fit[] = [];
+  const theirs: (Fit & { version: string })[] = [];
   for (let round = 0; round < rounds; round++) {
-    ours.push(fitOurs(newStudy()));
-    theirs.push(await fitTheirs(2 * PARAMS.stepSize));
+    ours.push(fitOurs(newStudy(), "full"));
+    shrunk.push(fitOurs(newStudy(), "shrunk"));
+    theirs.push(
+      await runPeer(python, "xgboost_fit.py", [
+        file,
+        String(rows),
+        String(trainRows),
+        JSON.stringify(PARAMS),
+      ]),
+    );
   }
-  // Spark's boosting, and so ours, gives the first tree a weight of 1.
-  const sameModel = await fitTheirs(1);
 
   const secondsOf = (fits: Fit[]) => fits.map((fit) => fit.seconds);
   const describe = (fits: Fit[]) =>
@@ -130,11 +129,9 @@ async function compare(
     `40 trees of depth 9 with 255 bins on one thread, ${counted(trainRows, "row")} of ${what}`,
   );
   console.log(`  Gridfold: ${describe(ours)}`);
+  console.log(`  With firstTree: shrunk: ${describe(shrunk)}`);
   console.log(
-    `  XGBoost ${sameModel.version} hist, rate 0.2: ${describe(theirs)}`,
-  );
-  console.log(
-    `  The same with a first tree of weight 1, as ours has: ${describe([sameModel])}`,
+    `  XGBoost ${theirs[0].version} hist, rate 0.2: ${describe(theirs)}`,
   );
   return speedTarget(
     `GBT fit on ${what}`,

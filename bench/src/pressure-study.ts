@@ -3,6 +3,7 @@ import path from "node:path";
 import type { ExperimentRequest } from "@gridfold/library";
 import type { NumericColumn } from "@gridfold/spec";
 import type { Deployment, Server } from "./deployment.js";
+import { watchMemory } from "./memory.js";
 import { simulatePressure } from "./simulate.js";
 
 const WARM_UP_ROWS = 5000;
@@ -64,7 +65,7 @@ export async function importPressure(
 }
 
 /** Workers that have run before, so that their threads have started, but have never seen the study's rows. */
-export async function startIdleWorkers(
+async function startIdleWorkers(
   deployment: Deployment,
   concurrencies: number[],
 ): Promise<Server[]> {
@@ -76,3 +77,19 @@ export async function startIdleWorkers(
   );
   return workers;
 }
+
+/** On new workers, which must fetch and load the rows. */
+export async function runAnew(
+  deployment: Deployment,
+  config: ExperimentRequest,
+  ...concurrencies: number[]
+) {
+  const workers = await startIdleWorkers(deployment, concurrencies);
+  const peakOf = watchMemory(workers.map(({ pid }) => pid));
+  const run = await deployment.run(config);
+  const bytes = peakOf();
+  for (const worker of workers) await worker.stop();
+  return { ...run, bytes };
+}
+
+export type Run = Awaited<ReturnType<typeof runAnew>>;

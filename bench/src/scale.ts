@@ -8,8 +8,8 @@ import {
 } from "./benchmark.js";
 import { query, withDeployment, type Deployment } from "./deployment.js";
 import { simulateFleet, type MeasuredTask } from "./fleet-model.js";
-import { watchMemory } from "./memory.js";
-import { importPressure, startIdleWorkers } from "./pressure-study.js";
+
+import { importPressure, runAnew } from "./pressure-study.js";
 import { simulatePressure } from "./simulate.js";
 
 const FULL_ROWS = 18_500_000;
@@ -26,20 +26,6 @@ function readTasks({ databaseUrl }: Deployment, id: string) {
     FROM tasks t, LATERAL (SELECT sum(cost) AS cost, sum(duration_ms) AS ms FROM tasks WHERE parent_id = t.id) p
     WHERE experiment_id = $1 AND kind <> 'part' ORDER BY priority`;
   return query<MeasuredTask & { label: string }>(databaseUrl, sql, [id]);
-}
-
-/** On new workers, which must fetch and load the rows. */
-async function runAnew(
-  deployment: Deployment,
-  config: ExperimentRequest,
-  ...concurrencies: number[]
-) {
-  const workers = await startIdleWorkers(deployment, concurrencies);
-  const peakOf = watchMemory(workers.map(({ pid }) => pid));
-  const run = await deployment.run(config);
-  const bytes = peakOf();
-  for (const worker of workers) await worker.stop();
-  return { ...run, bytes };
 }
 
 async function printFleets(

@@ -1,23 +1,20 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { Study } from "@gridfold/learn";
+import type { ExperimentRequest } from "@gridfold/library";
 import {
   counted,
   type ExperimentView,
   type NumericColumn,
 } from "@gridfold/spec";
-import {
-  describeSeconds,
-  speedTarget,
-  type Benchmark,
-  type Target,
-} from "./benchmark.js";
+import { describeSeconds, speedTarget, type Benchmark } from "./benchmark.js";
 import { withDeployment } from "./deployment.js";
 import { findPython, runPeer } from "./peer.js";
 import {
   importPressure,
   PRESSURE,
-  startIdleWorkers,
+  runAnew,
+  type Run,
 } from "./pressure-study.js";
 import { simulatePressure } from "./simulate.js";
 
@@ -55,10 +52,7 @@ async function writeRows(
   );
 }
 
-function compareErrors(
-  { winners }: ExperimentView,
-  peers: PeerRun[],
-): Target[] {
+function compareErrors({ winners }: ExperimentView, peers: PeerRun[]) {
   return winners.map(({ model, cv }) => {
     const theirs = Math.min(...peers.map(({ rmse }) => rmse[model]));
     const excess = 100 * (cv.mean / theirs - 1);
@@ -69,6 +63,18 @@ function compareErrors(
       met: excess <= 1,
     };
   });
+}
+
+/** The boosting that the peers do. */
+function withShrunkFirstTree(config: ExperimentRequest): ExperimentRequest {
+  return {
+    ...config,
+    models: config.models.map((model) =>
+      model.type === "gbt"
+        ? { ...model, params: { ...model.params, firstTree: "shrunk" } }
+        : model,
+    ),
+  };
 }
 
 /** The whole pressure study. Each of our runs has a new worker, which must fetch and load the rows. */
@@ -82,11 +88,12 @@ export function study(size: number): Benchmark {
     const runs: Record<"grid" | "expert", PeerRun[]> = { grid: [], expert: [] };
     const ours = await withDeployment(folder, async (deployment) => {
       const config = await importPressure(deployment, columns);
-      const done = [];
+      const done: Record<"full" | "shrunk", Run[]> = { full: [], shrunk: [] };
       for (let round = 0; round < rounds; round++) {
-        const [worker] = await startIdleWorkers(deployment, [2]);
-        done.push(await deployment.run(config));
-        await worker.stop();
+        done.full.push(await runAnew(deployment, config, 2));
+        done.shrunk.push(
+          await runAnew(deployment, withShrunkFirstTree(config), 2),
+        );
         for (const way of ["grid", "expert"] as const) {
           runs[way].push(
             await runPeer<PeerRun>(python, "xgboost_study.py", [
@@ -105,7 +112,17 @@ export function study(size: number): Benchmark {
     console.log(
       `The pressure study on ${counted(rows, "simulated row")}, two cores; ${runs.grid[0].versions}`,
     );
-    console.log(`  Gridfold: ${describeSeconds(secondsOf(ours))}`);
+    const peers = [runs.grid[0], runs.expert[0]];
+    console.log(`  Gridfold: ${describeSeconds(secondsOf(ours.full))}`);
+    for (const { measure, measured } of compareErrors(
+      ours.full[0].experiment,
+      peers,
+    )) {
+      console.log(`    ${measure}: ${measured}`);
+    }
+    console.log(
+      `  Gridfold with firstTree: shrunk: ${describeSeconds(secondsOf(ours.shrunk))}`,
+    );
     console.log(`  GridSearchCV: ${describeSeconds(secondsOf(runs.grid))}`);
     console.log(
       `  XGBoost by an expert: ${describeSeconds(secondsOf(runs.expert))}`,
@@ -113,17 +130,20 @@ export function study(size: number): Benchmark {
     return [
       speedTarget(
         "Against GridSearchCV",
-        secondsOf(ours),
+        secondsOf(ours.full),
         secondsOf(runs.grid),
         7,
       ),
       speedTarget(
         "Against the expert",
-        secondsOf(ours),
+        secondsOf(ours.full),
         secondsOf(runs.expert),
         3,
       ),
-      ...compareErrors(ours[0].experiment, [runs.grid[0], runs.expert[0]]),
+      ...compareErrors(ours.shrunk[0].experiment, peers).map((target) => ({
+        ...target,
+        measure: `${target.measure}, with firstTree: shrunk`,
+      })),
     ];
   };
 }

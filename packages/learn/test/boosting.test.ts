@@ -26,6 +26,7 @@ describe.each(["squared", "absolute", "logistic"])(
         minInfoGain: fc.constantFrom(0.001, 0.02),
         maxIter: fc.integer({ min: 1, max: 9 }),
         stepSize: fc.constantFrom(0.1, 0.45),
+        firstTree: fc.constantFrom("full", "shrunk"),
         regLambda: fc.constantFrom(0, 0.5, 30),
         subsamplingRate: fc.constantFrom(1, 0.7),
         featureSubsetStrategy: fc.constantFrom("all", "sqrt"),
@@ -65,6 +66,19 @@ test("a leaf is its rows' sum over their number plus regLambda", () => {
   expect([
     ...fitAll(columns, "gbt", { maxIter: 1, regLambda: 4 }).predictions,
   ]).toEqual([4, 4, 8, 8]);
+});
+
+test("a shrunk first tree moves from the mean by 2 × stepSize, and so does the next", () => {
+  // The mean is 8, which is no row's target.
+  const columns = [numbers("x", [1, 2, 3]), numbers("y", [0, 0, 24])];
+  const after = (maxIter) => [
+    ...fitAll(columns, "gbt", { maxIter, stepSize: 0.125, firstTree: "shrunk" })
+      .predictions,
+  ];
+  expect([after(1), after(2)]).toEqual([
+    [6, 6, 12],
+    [4.5, 4.5, 15],
+  ]);
 });
 
 test("absolute loss shrugs off outliers, in any units", () => {

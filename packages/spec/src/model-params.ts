@@ -129,6 +129,12 @@ export const modelParams = {
       .max(1)
       .default(0.1)
       .describe("The weight of each tree after the first."),
+    firstTree: z
+      .enum(["full", "shrunk"])
+      .default("full")
+      .describe(
+        "Whether the first tree has weight 1, as in Spark, or stepSize like the rest, as in XGBoost.",
+      ),
     lossType: z
       .enum(["squared", "absolute", "logistic"])
       .default("squared")

@@ -38,9 +38,12 @@ function shorten(params: Params, share: number): Params {
 
 function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
   const grower = Grower.onAllRows(training, params);
-  // As in Spark, the first tree fits y at full weight, and the later ones fit 2(y - F).
-  const first = { base: training.centre, rate: 1, targetFactor: 1 };
+  // As in Spark, trees fit 2(y - F), but for a full first tree, which fits y.
   const later = { base: 0, rate: 2 * params.stepSize, targetFactor: 2 };
+  const first =
+    params.firstTree === "full"
+      ? { base: training.centre, rate: 1, targetFactor: 1 }
+      : { ...later, base: training.centre, startsAtMean: true };
   for (let tree = 0; ; tree++) {
     yield grower.grow({
       ...(tree === 0 ? first : later),
@@ -55,6 +58,7 @@ export const gbt = ensembleType<Params>({
   mustMatch: (params) => [
     params.maxDepth,
     params.stepSize,
+    params.firstTree,
     params.lossType,
     params.regLambda,
     params.subsamplingRate,

@@ -73,15 +73,17 @@ export function* boost(
   const grower = new Grower(training, params, regLambda);
   const walker = new Walker(arena, records, [maxDepth]);
   const pullsAt = arena.allocate(records.count * 8);
-  const start = loss.start(targets, fitted);
+  const start = loss.start(targets, fitted, params.firstTree === "full");
   let sums: Float64Array = new Float64Array(records.count).fill(start);
   let bestLoss = Infinity;
 
   for (let index = 0, misses = 0; misses < params.patience; index++) {
-    const [base, weight] = index === 0 ? [start, 1] : [0, params.stepSize];
+    const isFull = index === 0 && params.firstTree === "full";
+    const base = index === 0 ? start : 0;
+    const weight = isFull ? 1 : params.stepSize;
     const rows = drawRows(fitted, params.subsamplingRate, seed, index);
     const pulls = arena.doublesAt(pullsAt, records.count).fill(NaN);
-    loss.pull(targets, sums, rows, index === 0, pulls);
+    loss.pull(targets, sums, rows, isFull, pulls);
     const unit = chooseUnit(pulls, rows);
     grower.begin(
       arena.loops.gatherTargets(

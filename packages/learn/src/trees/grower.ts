@@ -30,6 +30,8 @@ export interface TreeRecipe {
   unit?: number;
   /** Ascending. The root's path is 1, and a node's children have 2 × path and 2 × path + 1. */
   featuresAt?: (path: number) => number[];
+  /** Whether `rate` draws each value towards the mean of all rows, rather than towards `base`. */
+  startsAtMean?: boolean;
   /** Takes the tree's values off the records' targets, ready for the next boosting step. */
   leavesResiduals?: boolean;
 }
@@ -54,6 +56,8 @@ interface Node {
 
 interface Growth extends TreeRecipe {
   unit: number;
+  /** What every node adds to `rate × mean`, in units. `base` includes it. */
+  shift: number;
   writer: TreeWriter;
   gains: Float64Array;
 }
@@ -133,14 +137,18 @@ export class Grower {
   /** After a tree that leaves residuals, the next can be grown without a new `begin`. */
   grow(recipe: TreeRecipe): GrownTree {
     const gains = new Float64Array(this.allFeatures.length);
+    const { root: histogram, count } = this;
+    const totals = this.histograms.totals(histogram);
+    const { unit = this.training.unit, base, rate, startsAtMean } = recipe;
+    const shift = startsAtMean ? (1 - rate) * (totals.sum / totals.weight) : 0;
     const growth = {
-      unit: this.training.unit,
       ...recipe,
+      unit,
+      shift,
+      base: base + shift * unit,
       writer: new TreeWriter(),
       gains,
     };
-    const { root: histogram, count } = this;
-    const totals = this.histograms.totals(histogram);
     this.histograms.clear(this.nextRoot);
     this.growNode(growth, {
       index: 0,
@@ -287,8 +295,8 @@ export class Grower {
       records.stride,
       feature ?? 0,
       this.goesLeft,
-      Math.round(growth.rate * (left.sum / left.weight)),
-      Math.round(growth.rate * (right.sum / right.weight)),
+      Math.round(growth.shift + growth.rate * (left.sum / left.weight)),
+      Math.round(growth.shift + growth.rate * (right.sum / right.weight)),
       home,
       this.scratch,
     );

@@ -4,14 +4,14 @@ import { logOddsLoss, sigmoid } from "../sigmoid.js";
 
 /** What boosting minimises. F is the sum of the trees so far. */
 export interface Loss {
-  /** F before the first tree. */
-  start(targets: Float64Array, rows: Uint32Array): number;
+  /** F before the first tree. A full tree is a first one of weight 1. */
+  start(targets: Float64Array, rows: Uint32Array, isFull: boolean): number;
   /** Writes what the next tree fits, for these rows. */
   pull(
     targets: Float64Array,
     sums: Float64Array,
     rows: Uint32Array,
-    isFirst: boolean,
+    isFull: boolean,
     out: Float64Array,
   ): void;
   /** What a tree of weight 1 adds to F for each unit that it fits. */
@@ -32,8 +32,8 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
         )
       );
     },
-    pull(targets, sums, rows, isFirst, out) {
-      const factor = isFirst ? 1 : 2;
+    pull(targets, sums, rows, isFull, out) {
+      const factor = isFull ? 1 : 2;
       for (let at = 0; at < rows.length; at++) {
         out[rows[at]] = factor * (targets[rows[at]] - sums[rows[at]]);
       }
@@ -43,7 +43,7 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
   },
 
   absolute: {
-    start: medianOf,
+    start: (targets, rows) => medianOf(targets, rows),
     pull(targets, sums, rows, _, out) {
       for (let at = 0; at < rows.length; at++) {
         out[rows[at]] = Math.sign(targets[rows[at]] - sums[rows[at]]);
@@ -53,13 +53,19 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
     of: (target, sum) => Math.abs(target - sum),
   },
 
-  // Spark's: the first tree fits labels of ±1. Its sum is half the log-odds, and ours is all of them.
+  // Spark's: a full tree fits labels of ±1. Its sum is half the log-odds, and ours is all of them.
   logistic: {
-    start: () => 0,
-    pull(targets, sums, rows, isFirst, out) {
+    start(targets, rows, isFull) {
+      const positives = rows.reduce((sum, row) => sum + targets[row], 0);
+      // The halves keep it finite when the rows are all of one class.
+      return isFull
+        ? 0
+        : Math.log((positives + 0.5) / (rows.length - positives + 0.5));
+    },
+    pull(targets, sums, rows, isFull, out) {
       for (let at = 0; at < rows.length; at++) {
         const row = rows[at];
-        out[row] = isFirst
+        out[row] = isFull
           ? 2 * targets[row] - 1
           : 4 * (targets[row] - sigmoid(sums[row]));
       }

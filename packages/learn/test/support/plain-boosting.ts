@@ -81,11 +81,17 @@ export function plainBoosting(given, training) {
   );
   const { fitted, held } = setAside(ys.length, params.validationFraction, seed);
   const own = [...fitted].map((row) => ys[row]);
+  const fullTree = params.firstTree === "full" ? 0 : -1;
+  const [yes, no] = [1, -1].map(
+    (y) => own.filter((each) => each === y).length + 0.5,
+  );
   let sums = ys.map(
     () =>
-      ({ squared: sum(own) / own.length, absolute: median(own), logistic: 0 })[
-        lossType
-      ],
+      ({
+        squared: sum(own) / own.length,
+        absolute: median(own),
+        logistic: fullTree === 0 ? 0 : Math.log(yes / no) / 2,
+      })[lossType],
   );
   const gains = binnings.map(() => 0);
   let best = { loss: Infinity, trees: 0 };
@@ -98,7 +104,7 @@ export function plainBoosting(given, training) {
     const rows = [...drawRows(fitted, params.subsamplingRate, seed, tree)].map(
       (row) => ({
         bins: bins[row],
-        pull: (tree === 0 ? loss.first : loss.later)(ys[row], sums[row]),
+        pull: (tree === fullTree ? loss.first : loss.later)(ys[row], sums[row]),
         residual: ys[row] - sums[row],
       }),
     );
@@ -113,7 +119,7 @@ export function plainBoosting(given, training) {
     const valueAt = grow(rows, { ...params, featuresAt, valueOf, gains });
     sums = sums.map(
       (before, row) =>
-        before + (tree === 0 ? 1 : params.stepSize) * valueAt(bins[row]),
+        before + (tree === fullTree ? 1 : params.stepSize) * valueAt(bins[row]),
     );
     const now =
       sum([...held].map((row) => loss.of(ys[row], sums[row]))) / held.length;
