@@ -6,6 +6,7 @@ import {
   eventually,
   field,
   link,
+  loaded,
   region,
   rowsOf,
   seriousFindings,
@@ -42,6 +43,8 @@ afterAll(() => deployment.close());
 const connection = (page) => page.getByRole("status", { name: "Connection" });
 
 test("progress, workers and bull-board's job show live, and cancelling keeps the scores so far", async () => {
+  // Chromium says this of bull-board's page once it has been open for a few seconds.
+  allow(/admin\/queues.* was preloaded/);
   const page = await open(api, "/");
   await page.getByText("No experiments yet").waitFor();
   const { id } = await api.post("/experiments", {
@@ -65,6 +68,7 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
   await eventually(() => region(page, "Verdict").innerText()).toMatch(
     /2 of 4 tasks done\s+Best so far\s+linear/,
   );
+  await loaded(page);
   expect(await seriousFindings(page)).toEqual([]);
   await eventually(() =>
     rowsOf(workers, `Tasks of ${worker.id}`),
@@ -102,10 +106,11 @@ test("a failure shows its reason, and a retry completes the experiment", async (
     deployment.startWorker(),
   ]);
   await page.getByText("there is no winner").waitFor();
+  await loaded(page);
   expect(await seriousFindings(page)).toEqual([]);
   await link(page, "See the failures").click();
   const { items } = await api.get(`/experiments/${id}/tasks?status=failed`);
-  expect(await rowsOf(page, "Failed tasks")).toMatchObject(
+  await eventually(() => rowsOf(page, "Failed tasks")).toMatchObject(
     items.map(({ label, error }) => ({
       Task: label,
       Reason: error.replace(/\s+/g, " "),
@@ -125,6 +130,7 @@ test("a page catches up on what it missed while the API was away, and is live ag
     deployment.startApi(),
   ]);
   await connection(page).getByText("Live").waitFor();
+  await link(page, "small").waitFor();
   await api.server.stop("SIGKILL");
   await connection(page).getByText("Reconnecting").waitFor();
   await link(page, "small").click();
@@ -137,7 +143,7 @@ test("a page catches up on what it missed while the API was away, and is live ag
 
   await startApi();
   await link(page, "missed").waitFor();
-  expect(await connection(page).innerText()).toBe("Live");
+  await connection(page).getByText("Live").waitFor();
   await other.post("/experiments", { ...SMALL, name: "heard" });
   await link(page, "heard").waitFor();
 });

@@ -120,8 +120,8 @@ function faultsOn(page) {
 }
 
 test.each([
-  ["light, on a desktop", { ...DESKTOP, colorScheme: "light" }],
-  ["dark, on a phone", { ...PHONE, colorScheme: "dark" }],
+  ["light, on a desktop", { viewport: DESKTOP, colorScheme: "light" }],
+  ["dark, on a phone", { viewport: PHONE, colorScheme: "dark" }],
 ])(
   "every page is accessible, fits its width and shows markup as text: %s",
   async (_, options) => {
@@ -151,11 +151,13 @@ test("a model has one colour in every view, and its name survives the address", 
       (element, key) => getComputedStyle(element)[key],
       property,
     );
-  await loaded(page);
-  const bars = await region(page, "RMSE by model")
-    .locator("[data-mark=bar] rect")
-    .evaluateAll((all) => all.map((bar) => getComputedStyle(bar).fill));
-  expect(new Set(bars).size).toBe(4);
+  let bars;
+  await eventually(async () => {
+    bars = await region(page, "RMSE by model")
+      .locator("[data-mark=bar] rect")
+      .evaluateAll((all) => all.map((bar) => getComputedStyle(bar).fill));
+    return new Set(bars).size;
+  }).toBe(4);
   const place = [
     ...new Set(experiment.leaderboard.map(({ model }) => model)),
   ].indexOf(FOREST);
@@ -166,17 +168,17 @@ test("a model has one colour in every view, and its name survives the address", 
   ).toEqual(["26", "27", "28", "29", "30"]);
   await field(page, "Model").selectOption(FOREST);
   await page.reload();
-  expect((await rowsOf(page, "Leaderboard")).map(({ Model }) => Model)).toEqual(
-    Array(4).fill(FOREST),
-  );
-  expect(
-    await colorOf(
+  await eventually(async () =>
+    (await rowsOf(page, "Leaderboard")).map(({ Model }) => Model),
+  ).toEqual(Array(4).fill(FOREST));
+  await eventually(() =>
+    colorOf(
       region(page, "Leaderboard").locator(".swatch").first(),
       "backgroundColor",
     ),
   ).toBe(bars[place]);
 
-  await page.goto(`/experiments/${experiment.id}/winners`);
+  await link(page, "Winners").click();
   await button(page, FOREST).click();
   await eventually(() =>
     colorOf(
@@ -206,12 +208,10 @@ test("the theme follows the system until the reader chooses, and then stays", as
         /\d+/.exec(getComputedStyle(document.documentElement).backgroundColor),
       ),
     );
-  await loaded(page);
-  expect(await redOfPage()).toBeLessThan(40);
+  await eventually(redOfPage).toBeLessThan(40);
   await button(page, "Switch between light and dark").click();
   await page.reload();
-  await loaded(page);
-  expect(await redOfPage()).toBeGreaterThan(220);
+  await eventually(redOfPage).toBeGreaterThan(220);
 });
 
 test("a file that cannot be read is refused in place, and a reading option mends it", async () => {
@@ -228,10 +228,9 @@ test("a file that cannot be read is refused in place, and a reading option mends
   await page.getByRole("alert").getByText("day-first").waitFor();
   await field(page, "Reading options").fill("dateOrder: day-first");
   await button(page, "Upload").click();
-  expect((await rowsOf(page, "First rows")).map(({ day }) => day)).toEqual([
-    "2020-02-01",
-    "2020-04-03",
-  ]);
+  await eventually(async () =>
+    (await rowsOf(page, "First rows")).map(({ day }) => day),
+  ).toEqual(["2020-02-01", "2020-04-03"]);
 
   await link(page, "Query").click();
   await field(page, "Compute").selectOption("sum");
@@ -263,10 +262,11 @@ test("the keyboard alone opens an experiment, sorts it and deletes it", async ()
     ).toBe("solid");
     await page.keyboard.press("Enter");
   }
+  await loaded(page);
   await press(link(page, "Skip to the content"));
   await press(link(page, "by keyboard"));
   await loaded(page);
-  expect(await hasFocus(page.getByRole("main"))).toBe(true);
+  await eventually(() => hasFocus(page.getByRole("main"))).toBe(true);
   await press(button(page, "Rank"));
   await eventually(
     async () => (await rowsOf(page, "Leaderboard"))[0].Rank,
@@ -275,10 +275,10 @@ test("the keyboard alone opens an experiment, sorts it and deletes it", async ()
   const remove = button(page, "Delete this experiment");
   await press(remove, "Shift+Tab");
   await page.keyboard.press("Escape");
-  expect(await hasFocus(remove)).toBe(true);
+  await eventually(() => hasFocus(remove)).toBe(true);
   await press(remove);
   await press(button(page, "Delete"));
-  await page.getByRole("heading", { name: "Experiments" }).waitFor();
+  await link(page, "one fold").waitFor();
   await link(page, "by keyboard").waitFor({ state: "detached" });
   await page.goto(`/experiments/${id}`);
   await page.getByText("There is no such experiment").waitFor();

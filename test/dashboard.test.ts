@@ -101,7 +101,10 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
     aggregates: [{ name: "count", op: "count" }],
     orderBy: [{ column: "count", descending: true }, "latitude"],
   });
-  const dot = await map.locator("circle").first().boundingBox();
+  let dot;
+  await eventually(
+    async () => (dot = await map.locator("circle").first().boundingBox()),
+  ).toBeTruthy();
   await page.mouse.click(dot.x + dot.width + 1, dot.y + dot.height / 2);
   await eventually(() => field(page, "Latitude").inputValue()).toBe(
     String(busiest.latitude),
@@ -110,14 +113,15 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
     .getByRole("group", { name: "Days with readings here" })
     .getByRole("button")
     .first();
-  const date = await day.innerText();
   await day.click();
+  const date = await day.innerText();
 
   await page.reload();
   await region(page, `Station ${busiest.station}, ${date}`)
     .getByText("Learned from")
     .waitFor();
   await page.getByText("Values", { exact: true }).click();
+  await loaded(page);
   const shown = await rowsOf(page, "Forecast values");
   const { latitude, longitude } = busiest;
   const { items } = await stack.api.post(`/experiments/${id}/forecasts`, {
@@ -139,7 +143,9 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
   expect(
     shown.map((row) => numberIn(row.Observed)).filter(Number.isFinite),
   ).toEqual(observed);
-  expect(await region(page, "Kernel weights").getByRole("img").count()).toBe(3);
+  await eventually(() =>
+    region(page, "Kernel weights").getByRole("img").count(),
+  ).toBe(3);
 
   allow(/status of 400/);
   await field(page, "Other inputs").fill("{statoin: sim02}");
@@ -153,11 +159,11 @@ test("the form and its YAML follow each other, with errors in place", async () =
   await yaml.fill(
     "# my note\nname: typed\ndataset: plain\ntarget: y\nmodels:\n  - {type: tree, params: {maxDepth: 4}}\n",
   );
-  expect(await field(page, "maxDepth").inputValue()).toBe("4");
+  await eventually(() => field(page, "maxDepth").inputValue()).toBe("4");
 
   await field(page, "maxDepth").fill("");
   await field(page, "maxDepth").pressSequentially("2, 99");
-  expect((await configIn(page)).models).toEqual([
+  await eventually(async () => (await configIn(page)).models).toEqual([
     { type: "tree", grid: { maxDepth: [2, 99] } },
   ]);
   expect(await yaml.inputValue()).toContain("# my note");
@@ -165,16 +171,19 @@ test("the form and its YAML follow each other, with errors in place", async () =
     .getByRole("group", { name: "Model 1" })
     .getByText("at most 30")
     .waitFor();
-  expect(await button(page, "Run experiment").isDisabled()).toBe(true);
+  await eventually(() => button(page, "Run experiment").isDisabled()).toBe(
+    true,
+  );
   await field(page, "maxDepth").fill("2, 9");
 
   // Only the server knows the columns.
+  await page.getByText("Ready to run.").waitFor();
   const good = await yaml.inputValue();
   await yaml.fill(good.replace("target: y", "target: nose"));
   await region(page, "Data").getByText('Did you mean "noise"?').waitFor();
   await yaml.fill("models: [");
   await page.getByText("is not valid YAML").waitFor();
-  expect(await field(page, "Name").isDisabled()).toBe(true);
+  await eventually(() => field(page, "Name").isDisabled()).toBe(true);
   await yaml.fill(good);
 
   await field(page, "Search method").selectOption("halving");
@@ -182,10 +191,11 @@ test("the form and its YAML follow each other, with errors in place", async () =
   await field(page, "Trials for each model").fill("8");
   await field(page, "maxDepth as a range").check();
   await page.reload();
-  expect(await configIn(page)).toMatchObject({
+  await eventually(() => configIn(page)).toMatchObject({
     search: { method: "halving", factor: 2, trials: 8 },
     models: [{ grid: { maxDepth: { min: 2, max: 9 } } }],
   });
+  await loaded(page);
   expect(await seriousFindings(page)).toEqual([]);
 
   const { leaderboard } = await run(page);
@@ -251,9 +261,8 @@ test("a classification is set up in the form, and its winners have curves and do
 
 test("the leaderboard shows the API's scores, and keeps its order and filters in the address", async () => {
   const page = await open(stack.api, `/experiments/${plain.id}`);
-  const rows = await rowsOf(page, "Leaderboard");
-  expect(
-    rows.map((row) => [
+  await eventually(async () =>
+    (await rowsOf(page, "Leaderboard")).map((row) => [
       row.Model,
       numberIn(row.RMSE),
       numberIn(row["Fold 5"]),
@@ -276,7 +285,7 @@ test("the leaderboard shows the API's scores, and keeps its order and filters in
     (await rowsOf(page, "Leaderboard")).map(
       ({ maxDepth, numTrees }) => `${maxDepth} ${numTrees}`,
     );
-  expect(await params()).toEqual(["3 12", "7 12"]);
+  await eventually(params).toEqual(["3 12", "7 12"]);
   await button(page, "maxDepth").click();
   await eventually(params).toEqual(["7 12", "3 12"]);
 
@@ -318,12 +327,12 @@ test("a clone is compared with its original, with a warning when their folds dif
   await field(page, "Compare plain").check();
   await link(page, "Compare 2 selected").click();
   await page.getByText("The folds differ").waitFor();
-  expect((await rowsOf(page, "Config differences")).map(Object.values)).toEqual(
-    [
-      ["validation.folds", "2", "5"],
-      ["forest: type", "–", "forest"],
-      ["forest: maxDepth", "–", "3, 7"],
-      ["forest: numTrees", "–", "5, 12"],
-    ],
-  );
+  await eventually(async () =>
+    (await rowsOf(page, "Config differences")).map(Object.values),
+  ).toEqual([
+    ["validation.folds", "2", "5"],
+    ["forest: type", "–", "forest"],
+    ["forest: maxDepth", "–", "3, 7"],
+    ["forest: numTrees", "–", "5, 12"],
+  ]);
 });

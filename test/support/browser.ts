@@ -1,30 +1,71 @@
-import axe from "axe-core";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { afterAll, afterEach, beforeEach, expect } from "vitest";
 import { chromiumPath, launchChromium } from "../../bench/src/chromium.js";
 import { need } from "./needs.js";
 
-export const DESKTOP = { viewport: { width: 1280, height: 900 } };
-export const PHONE = { viewport: { width: 360, height: 740 } };
+export const DESKTOP = { width: 1280, height: 900 };
+export const PHONE = { width: 360, height: 740 };
+
+const PATIENCE_MS = 60_000;
+const AXE = createRequire(import.meta.url).resolve("axe-core/axe.min.js");
 
 /**
  * Gives a file's tests a Chromium. A test fails if one of its pages throws, logs an error or a
  * warning, breaks the Content-Security-Policy, or asks anything of another server.
+ *
+ * A new window costs seconds of processor time, so tabs are wiped and used again.
  */
 export function useBrowser() {
+  const tabs = [];
+  let tabsInUse = 0;
   let browser;
-  let contexts = [];
+  let context;
   let complaints = [];
   let expected = [];
 
-  beforeEach((context) =>
-    need(context, chromiumPath, "needs chromium on PATH"),
-  );
+  async function start(url) {
+    browser = await launchChromium();
+    context = await browser.newContext({
+      baseURL: url,
+      reducedMotion: "reduce",
+    });
+    context.setDefaultTimeout(PATIENCE_MS);
+    await context.addInitScript(() =>
+      addEventListener("securitypolicyviolation", (event) =>
+        console.error(`CSP: ${event.violatedDirective} ${event.blockedURI}`),
+      ),
+    );
+    context.on("weberror", (event) => complaints.push(event.error().stack));
+    context.on("console", (message) => {
+      if (["error", "warning"].includes(message.type())) {
+        complaints.push(`${message.text()} ${message.location().url}`);
+      }
+    });
+    context.on("request", (request) => {
+      if (request.url().startsWith("http") && !request.url().startsWith(url)) {
+        complaints.push(`asked for ${request.url()}`);
+      }
+    });
+  }
+
+  async function wipe(page) {
+    if (page.url().startsWith("http")) {
+      await page.evaluate(() =>
+        [localStorage, sessionStorage].forEach((each) => each.clear()),
+      );
+    }
+    await page.goto("about:blank");
+  }
+
+  beforeEach((test) => need(test, chromiumPath, "needs chromium on PATH"));
   afterEach(async () => {
     const unexpected = complaints.filter(
       (text) => !expected.some((pattern) => pattern.test(text)),
     );
-    await Promise.all(contexts.map((context) => context.close()));
-    [contexts, complaints, expected] = [[], [], []];
+    await Promise.all(tabs.slice(0, tabsInUse).map(wipe));
+    await context?.clearCookies();
+    [tabsInUse, complaints, expected] = [0, [], []];
     expect(unexpected).toEqual([]);
   });
   afterAll(() => browser?.close());
@@ -33,34 +74,16 @@ export function useBrowser() {
     /** For a test that provokes a failed request, which Chromium logs by itself. */
     allow: (pattern) => expected.push(pattern),
 
-    open: async (api, address, options = DESKTOP) => {
-      browser ??= await launchChromium();
-      const context = await browser.newContext({
-        baseURL: api.url,
-        reducedMotion: "reduce",
-        ...options,
-      });
-      contexts.push(context);
-      context.setDefaultTimeout(60_000);
-      await context.addInitScript(() =>
-        addEventListener("securitypolicyviolation", (event) =>
-          console.error(`CSP: ${event.violatedDirective} ${event.blockedURI}`),
-        ),
-      );
-      const page = await context.newPage();
-      const heard = complaints;
-      page.on("pageerror", (error) => heard.push(error.stack));
-      page.on("console", (message) => {
-        if (["error", "warning"].includes(message.type())) {
-          heard.push(`${message.text()} ${message.location().url}`);
-        }
-      });
-      page.on("request", (request) => {
-        const url = request.url();
-        if (url.startsWith("http") && !url.startsWith(api.url)) {
-          heard.push(`asked for ${url}`);
-        }
-      });
+    /** All the pages of one file come from one address. */
+    open: async (
+      api,
+      address,
+      { viewport = DESKTOP, colorScheme = "light" } = {},
+    ) => {
+      if (!context) await start(api.url);
+      const page = (tabs[tabsInUse++] ??= await context.newPage());
+      await page.setViewportSize(viewport);
+      await page.emulateMedia({ colorScheme });
       await page.goto(address);
       return page;
     },
@@ -72,15 +95,19 @@ export async function loaded(page) {
   await page.waitForFunction(
     () =>
       document.querySelector("h1") &&
-      !document.querySelector(".skeleton, .stale, .chart:empty"),
+      !document.querySelector(".skeleton, [aria-busy=true], .chart:empty"),
   );
 }
 
 /** Axe's serious and critical findings, each with the elements at fault. */
 export async function seriousFindings(page) {
-  await page.evaluate(`window.axe || (() => { ${axe.source} })(); null`);
+  if (await page.evaluate(() => !window.axe)) {
+    await page.evaluate(`${readFileSync(AXE, "utf8")}; null`);
+  }
   const { violations } = await page.evaluate(() =>
-    window.axe.run({ resultTypes: ["violations"] }),
+    window.axe
+      .run({ resultTypes: ["violations"] })
+      .then((results) => ({ violations: results.violations })),
   );
   return violations
     .filter(({ impact }) => impact === "serious" || impact === "critical")
@@ -116,8 +143,12 @@ export function rowsOf(page, name) {
   });
 }
 
-/** As `expect.poll`, with the patience that a busy machine needs. */
-export const eventually = (read) => expect.poll(read, { timeout: 60_000 });
+/**
+ * As `expect.poll`, with the patience that a busy machine needs. Read a page through this: Playwright
+ * finds an element and reads it in two steps, and an answer that comes between them may replace it.
+ */
+export const eventually = (read) =>
+  expect.poll(read, { timeout: PATIENCE_MS, interval: 150 });
 
 export async function downloaded(page, control) {
   const [download] = await Promise.all([

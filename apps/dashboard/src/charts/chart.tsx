@@ -10,6 +10,8 @@ interface Props {
   options: (width: number) => PlotOptions;
   /** Adds a key to the colour scale, with this title. */
   ramp?: string;
+  /** More is on its way, such as a map's coasts. */
+  isBusy?: boolean;
   onDrawn?: (drawing: Drawing) => void;
 }
 
@@ -31,7 +33,7 @@ function describe(image: Element, label: string): void {
 }
 
 /** An Observable Plot that fills its container's width. */
-export function Chart({ label, options, ramp, onDrawn }: Props) {
+export function Chart({ label, options, ramp, isBusy, onDrawn }: Props) {
   const frame = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
 
@@ -79,7 +81,7 @@ export function Chart({ label, options, ramp, onDrawn }: Props) {
     onDrawn?.(drawing);
   }, [label, options, ramp, onDrawn, width]);
 
-  return <div ref={frame} className="chart" />;
+  return <div ref={frame} className="chart" aria-busy={isBusy} />;
 }
 
 const LETTER_WIDTH = 6.6;

@@ -148,6 +148,7 @@ export function PlaceMap({
     <Chart
       label={label}
       ramp={ramp}
+      isBusy={countries.isPending}
       onDrawn={listen}
       options={(width) => {
         projection = project(region, width, heightAt(width));

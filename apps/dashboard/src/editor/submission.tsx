@@ -74,7 +74,15 @@ export function Submission({ draft }: { draft: Draft }) {
         ? "Checking…"
         : "Ready to run.";
   return (
-    <Card title="Work" note={<span role="status">{state}</span>} tools={run}>
+    <Card
+      title="Work"
+      note={
+        <span role="status" aria-busy={isChecking}>
+          {state}
+        </span>
+      }
+      tools={run}
+    >
       {issues.length > 0
         ? !isBlank && (
             <ul className="issues">

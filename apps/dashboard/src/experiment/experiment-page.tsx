@@ -1,6 +1,6 @@
 import { counted, type ExperimentView } from "@gridfold/spec";
 import { usePrefetchQuery, useQuery } from "@tanstack/react-query";
-import { lazy, Suspense, useMemo, type ComponentType } from "react";
+import { lazy, Suspense, type ComponentType } from "react";
 import { Link } from "wouter";
 import { datasetById, experimentById, pathOf } from "../api/queries.js";
 import { isMissing } from "../api/request.js";
@@ -13,7 +13,7 @@ import { Status } from "../ui/status.js";
 import { Actions, useAction } from "./actions.js";
 import { Failures } from "./failures.js";
 import { chartCode, Overview } from "./overview/overview.js";
-import { studyOf, type Study } from "./study.js";
+import { useStudy, type Study } from "./study.js";
 
 const TABS: (Tab & { View: ComponentType<{ study: Study }> })[] = [
   { title: "Overview", View: Overview },
@@ -40,10 +40,7 @@ function Experiment({
 }) {
   const { id, work, config, tasks } = experiment;
   const dataset = useQuery(datasetById(experiment.dataset)).data;
-  const study = useMemo(
-    () => studyOf(experiment, dataset),
-    [experiment, dataset],
-  );
+  const study = useStudy(experiment, dataset);
   const action = useAction(id);
   const View = TABS.find(({ path }) => path === tab)?.View;
   if (!View) return <NotFound />;

@@ -6,6 +6,7 @@ import {
   type Interval,
   type Params,
 } from "@gridfold/spec";
+import { useMemo } from "react";
 import { modelColors } from "../charts/colors.js";
 import { scoreFormat } from "../format/quantities.js";
 import { unitOf, withUnit } from "../format/units.js";
@@ -14,9 +15,8 @@ import { capitalized } from "../ui/status.js";
 export type Study = ReturnType<typeof studyOf>;
 
 /** An experiment, with the colours, words and formats that every view of it shares. */
-export function studyOf(experiment: ExperimentView, dataset?: DatasetView) {
+export function studyOf(experiment: ExperimentView, targetUnit?: string) {
   const { metric, target, config, best } = experiment;
-  const targetUnit = unitOf(dataset, target);
   const inTargetUnits = metric === "rmse" || metric === "mae";
   const unit = inTargetUnits ? targetUnit : undefined;
   const title = METRIC_TITLES[metric];
@@ -52,4 +52,13 @@ export function studyOf(experiment: ExperimentView, dataset?: DatasetView) {
           );
     },
   };
+}
+
+/** A new study redraws every chart, so the dataset's arrival makes one only if it brings a unit. */
+export function useStudy(
+  experiment: ExperimentView,
+  dataset?: DatasetView,
+): Study {
+  const unit = unitOf(dataset, experiment.target);
+  return useMemo(() => studyOf(experiment, unit), [experiment, unit]);
 }

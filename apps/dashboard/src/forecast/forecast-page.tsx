@@ -1,7 +1,6 @@
 import { limits, type DatasetView, type ExperimentView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { MapPin } from "lucide-react";
-import { useMemo } from "react";
 import { Link } from "wouter";
 import { useAddress } from "../address.js";
 import {
@@ -11,7 +10,7 @@ import {
   recentExperiments,
 } from "../api/queries.js";
 import { canForecast, stationColumnsOf } from "../datasets/stations.js";
-import { studyOf } from "../experiment/study.js";
+import { useStudy } from "../experiment/study.js";
 import { experimentOption } from "../experiments/outcome.js";
 import { Select } from "../ui/controls.js";
 import { PageHead } from "../ui/page.js";
@@ -46,10 +45,7 @@ function WithDataset({
   experiment: ExperimentView;
   dataset: DatasetView;
 }) {
-  const study = useMemo(
-    () => studyOf(experiment, dataset),
-    [experiment, dataset],
-  );
+  const study = useStudy(experiment, dataset);
   const columns = stationColumnsOf(dataset);
   return columns && canForecast(experiment, dataset) ? (
     <Forecaster study={study} dataset={dataset} columns={columns} />

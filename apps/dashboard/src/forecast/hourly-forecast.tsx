@@ -197,7 +197,7 @@ export function HourlyForecast({
         {({ items, failures }) => (
           <div
             className={`stack close ${isStale ? "stale" : ""}`}
-            aria-busy={isStale}
+            aria-busy={isStale || pending > 0}
           >
             {items.length > 0 && <Curves study={study} items={items} />}
             {items.length === 0 && pending > 0 && (
