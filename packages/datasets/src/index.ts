@@ -2,7 +2,6 @@ export { correlate } from "./explore/correlations.js";
 export { profileColumns } from "./explore/profile.js";
 export { runQuery } from "./explore/query.js";
 export * from "./import/index.js";
-export { TEXT_WORDS as MISSING_TEXTS } from "./import/values/missing.js";
 export { readBatches, type Batch } from "./score/read-batches.js";
 export { writeBeside } from "./score/write-beside.js";
 export { isoTime } from "./explore/cells.js";

@@ -9,6 +9,7 @@ export {
 export { forecast } from "./forecast/forecast.js";
 export {
   describeModel,
+  predictColumns,
   predictRows,
   type FittedModel,
 } from "./models/fitted-model.js";
@@ -19,7 +20,6 @@ export {
   type Provenance,
   type SavedModel,
 } from "./models/model-file.js";
-export { predictColumns } from "./models/predict-columns.js";
 export type { GivenColumns } from "./features/read-rows.js";
 export type { Shape } from "./models/model-type.js";
 export { modelType } from "./models/registry.js";

@@ -29,7 +29,13 @@ export class HeavyHitters {
   }
 
   /** Takes in the summary of another stream. The bound then holds for both streams together. */
-  merge(other: HeavyHittersSummary): this {
+  merge(given: HeavyHitters | HeavyHittersSummary): this {
+    const other = given instanceof HeavyHitters ? given.toJSON() : given;
+    if (!Array.isArray(other?.items)) {
+      throw new Refusal(
+        "This is not a summary of heavy hitters. Give the `heavyHitters` of a stream's JSON summary.",
+      );
+    }
     if (other.counters < this.counters) {
       throw new Refusal(
         `A summary of ${other.counters} counters cannot keep the bound of ${this.counters}. Merge into one of ${other.counters}.`,

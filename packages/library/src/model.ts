@@ -13,6 +13,8 @@ import {
 import { exportOnnx } from "@gridfold/onnx";
 import {
   codeOf,
+  describeValue,
+  MISSING_TEXTS,
   quote,
   Refusal,
   type Classes,
@@ -22,7 +24,7 @@ import {
   type Predictions,
 } from "@gridfold/spec";
 
-/** Column names and their values. Null is an unknown value, and other keys are ignored. */
+/** Column names and their values. Null or NaN is an unknown value, and other keys are ignored. */
 export type Row = object;
 
 /** What `GET /models/:id` answers. Only a file that was downloaded says where it came from. */
@@ -80,6 +82,13 @@ export class Model {
     return this.classes ? this.classes[score > 0.5 ? 1 : 0] : score;
   }
 
+  /** The words such as NA that stand for no value in a file's column: all that training did not keep as categories. */
+  missingTexts(input: string): string[] {
+    const encoding = this.saved.encodings.find(({ name }) => name === input);
+    const known = encoding?.type === "text" ? encoding.categories : [];
+    return MISSING_TEXTS.filter((word) => !known.includes(word));
+  }
+
   /** The model file, in the newest format. */
   toBytes(provenance = this.saved.provenance): Uint8Array {
     return saveModel({ ...this.saved, provenance });
@@ -119,6 +128,14 @@ export async function loadModel(
 ): Promise<Model> {
   if (source instanceof Uint8Array) return new Model(source);
   if (source instanceof ArrayBuffer) return new Model(new Uint8Array(source));
+  if (
+    typeof source !== "string" &&
+    !(source instanceof URL && source.protocol === "file:")
+  ) {
+    throw new Refusal(
+      `A model is loaded from a path, a file URL or bytes, not from ${describeValue(source instanceof URL ? source.href : source)}. \`client.downloadModel(id)\` gives the bytes.`,
+    );
+  }
   const name = quote(String(source));
   try {
     return new Model(await readModelFile(source));

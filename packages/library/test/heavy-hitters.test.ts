@@ -63,3 +63,9 @@ test("a coarser summary is not merged into a finer one", () => {
     "Merge into one of 2",
   );
 });
+
+test("a summary is merged as it is or as JSON, and nothing else is", () => {
+  const other = summaryOf("aab", 2);
+  expect(new HeavyHitters(2).merge(other).toJSON()).toEqual(other.toJSON());
+  expect(() => other.merge(undefined)).toThrow("not a summary");
+});

@@ -9,7 +9,7 @@ import {
   simulateColumns,
   uniformFrom,
 } from "../../learn/test/support/tables.js";
-import { loadModel, Model } from "../src/index.js";
+import { GridfoldClient, loadModel, Model } from "../src/index.js";
 
 const columns = simulateColumns(3, 60, ["smooth", "category", "gappy"]);
 const random = uniformFrom(1);
@@ -187,5 +187,45 @@ describe("columns", () => {
       kernel.predictColumns({ latitude: [56], longitude: [15], time });
     expect(at([new Date(1.002e12)])).toEqual(at(["2001-10-02T05:20:00Z"]));
     expect(at(Float64Array.of(1.002e12))).toEqual(at(["2001-10-02T05:20:00Z"]));
+  });
+});
+
+describe("a value that is not there", () => {
+  const model = new Model(linear.file);
+
+  test.each([NaN, undefined, "", " \t"])("may be given as %o", (none) => {
+    expect(model.predict([{ x0: 1, x1: none, x2: none }])).toEqual(
+      model.predict([{ x0: 1, x1: null, x2: null }]),
+    );
+  });
+
+  test("is not taken for a misspelling of another input", () => {
+    expect(() => model.predict([{ x0: 1, x1: "c1" }])).toThrow(
+      /rows\[0\].x2: .* unknown\.$/,
+    );
+  });
+});
+
+test.each([
+  ["no source", () => loadModel(undefined), "a path, a file URL or bytes"],
+  [
+    "rows as columns",
+    async () => new Model(linear.file).predictColumns([{}]),
+    "must map column names",
+  ],
+  [
+    "a client with no address",
+    () => new GridfoldClient().getServer(),
+    "url must be an address",
+  ],
+  [
+    "an upload of a folder",
+    () => new GridfoldClient("").uploadDataset({ files: ["."] }),
+    'no file "."',
+  ],
+])("%s is a refusal", async (_, call, message) => {
+  await expect(call()).rejects.toMatchObject({
+    name: "Refusal",
+    message: expect.stringContaining(message),
   });
 });

@@ -7,6 +7,20 @@ export const MS_PER_HOUR = 3_600_000;
 export const MS_PER_DAY = 86_400_000;
 export const EARTH_RADIUS_KM = 6371;
 
+/** What files write for no value, even in a column of text. There, "None" or "-" may well be a category. */
+export const MISSING_TEXTS = [
+  "NA",
+  "N/A",
+  "n/a",
+  "#N/A",
+  "<NA>",
+  "NULL",
+  "null",
+  "NaN",
+  "nan",
+  "\\N",
+];
+
 const ISO_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;

@@ -1,4 +1,4 @@
-import { MISSING_TEXTS, type Batch } from "@gridfold/datasets";
+import type { Batch } from "@gridfold/datasets";
 import type { Columns, Model } from "@gridfold/library";
 import {
   counted,
@@ -79,22 +79,17 @@ export function matchColumns(
       found[at] && findColumn(columns, name, "The model", [type]),
   );
 
-  // The importer took these words for missing values in training, unless it was told that the column is text.
-  const { features } = model.describe();
-  const gapsOf = model.inputs.map(({ name }) => {
-    const known =
-      features.find((feature) => feature.name === name)?.categories ?? [];
-    return new Set<string | null>(
-      MISSING_TEXTS.filter((word) => !known.includes(word)),
-    );
-  });
-
+  const gapsOf = model.inputs.map(
+    ({ name }) => new Set<string | null>(model.missingTexts(name)),
+  );
   const unseen = new Map<string, number>();
   const categoriesOf = new Map(
-    features.map(({ name, categories }) => [
-      name,
-      categories && new Set(categories),
-    ]),
+    model
+      .describe()
+      .features.map(({ name, categories }) => [
+        name,
+        categories && new Set(categories),
+      ]),
   );
   const readTexts = (name: string, at: number, cells: (string | null)[]) => {
     const texts = cells.map((cell) => (gapsOf[at]?.has(cell) ? null : cell));

@@ -3,6 +3,7 @@ import {
   describeValue,
   fieldName,
   findColumn,
+  lookUpColumn,
   nearest,
   quote,
   quoteAll,
@@ -17,7 +18,12 @@ import {
 import type { Encoding } from "./encoding.js";
 
 /** A key that is simply absent is more often a misspelling than an unknown value. */
-function cellOf(row: unknown, index: number, name: string): unknown {
+function cellOf(
+  row: unknown,
+  index: number,
+  name: string,
+  wanted: readonly NamedColumn[],
+): unknown {
   if (typeof row !== "object" || row === null || Array.isArray(row)) {
     throw Refusal.at(
       fieldName(["rows", index]),
@@ -31,7 +37,10 @@ function cellOf(row: unknown, index: number, name: string): unknown {
     (key) => key.trim().toLowerCase() === name.toLowerCase(),
   );
   if (alike.length === 1) return cells[alike[0]];
-  const misspelt = nearest(name, keys);
+  const misspelt = nearest(
+    name,
+    keys.filter((key) => !lookUpColumn(wanted, key)),
+  );
   const hint = misspelt === undefined ? "" : ` The row has ${quote(misspelt)}.`;
   throw Refusal.at(
     fieldName(["rows", index, name]),
@@ -44,6 +53,7 @@ function simplify(cell: unknown): unknown {
   if (cell instanceof Date) {
     return Number.isNaN(cell.getTime()) ? String(cell) : cell.toISOString();
   }
+  if (Number.isNaN(cell)) return "";
   return typeof cell === "bigint" ? String(cell) : (cell ?? "");
 }
 
@@ -64,7 +74,9 @@ function readColumn(
 
   if (type !== "text") {
     const read = (cell: unknown, field: string) =>
-      readNumeric(cell, type, field);
+      typeof cell === "string" && cell.trim() === ""
+        ? NaN
+        : readNumeric(cell, type, field);
     const values = new Float64Array(rowCount);
     for (let index = 0; index < rowCount; index++) {
       values[index] = readCell(index, NaN, read);
@@ -96,7 +108,7 @@ export function readRows(
     columns: columns.map((column) =>
       readColumn(
         rows.length,
-        (index) => cellOf(rows[index], index, column.name),
+        (index) => cellOf(rows[index], index, column.name, columns),
         column,
       ),
     ),
@@ -132,6 +144,12 @@ export function readColumns(
   given: GivenColumns,
   wanted: readonly NamedColumn[],
 ): Table {
+  if (typeof given !== "object" || given === null || Array.isArray(given)) {
+    throw Refusal.at(
+      "columns",
+      `must map column names to lists of values, not be ${describeValue(given)}.`,
+    );
+  }
   const lists = Object.entries(given).map(([name, cells]) => ({
     name,
     type: "text" as const,
@@ -152,10 +170,7 @@ export function readColumns(
       );
     }
     if (type === "text" || !(cells instanceof Float64Array)) {
-      const isTyped = ArrayBuffer.isView(cells);
-      const cellAt = (row: number): unknown =>
-        isTyped && Number.isNaN(cells[row]) ? null : cells[row];
-      return readColumn(rowCount, cellAt, { name, type });
+      return readColumn(rowCount, (row): unknown => cells[row], { name, type });
     }
     const column = { name, type, values: cells };
     checkBounds(column);
@@ -192,7 +207,7 @@ export function matchLabels(
   const labels = column.labels.map((label) =>
     known.has(label) ? label : label.replaceAll("\0", "").trim().normalize(),
   );
-  const unseen = labels.filter((label) => !known.has(label));
+  const unseen = labels.filter((label) => label !== "" && !known.has(label));
   if (unseen.length > 0) {
     const [first] = unseen;
     const meant = encoding.categories.find(
@@ -206,5 +221,10 @@ export function matchLabels(
       `Training never met these values of ${quote(column.name)}: ${quoteAll(unseen)}.${hint}`,
     );
   }
-  return { ...column, labels };
+  // Nothing but padding is a missing value, as in an import.
+  const codes =
+    labels.includes("") && !known.has("")
+      ? column.codes.map((code) => (labels[code] === "" ? -1 : code))
+      : column.codes;
+  return { ...column, labels, codes };
 }

@@ -5,13 +5,16 @@ import type {
   ModelTypeName,
   NamedColumn,
   Params,
+  Table,
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
 import { encodeRows, type Encoding } from "../features/encoding.js";
 import {
   checkPositions,
   matchLabels,
+  readColumns,
   readRows,
+  type GivenColumns,
 } from "../features/read-rows.js";
 import { modelType } from "./registry.js";
 
@@ -28,23 +31,39 @@ export interface FittedModel {
   state: unknown;
 }
 
+type Warn = (warning: string) => void;
+
+function predictTable(
+  { type, derived, encodings, state }: FittedModel,
+  inputs: Table,
+  warn: Warn,
+): Float64Array {
+  const table = derive(inputs, derived);
+  const features = encodings.map((encoding) =>
+    matchLabels(columnOf(table, encoding.name), encoding, warn),
+  );
+  if (modelType(type).reads === "position") checkPositions(features);
+  const rows = new Uint32Array(table.rowCount);
+  for (let row = 0; row < rows.length; row++) rows[row] = row;
+  return modelType(type).predict(state, encodeRows(features, encodings, rows));
+}
+
 /** `rows` map the dataset's own column names to values. */
 export function predictRows(
   model: FittedModel,
   rows: readonly unknown[],
-  warn: (warning: string) => void = () => undefined,
+  warn: Warn = () => undefined,
 ): Float64Array {
-  const table = derive(readRows(rows, model.inputs), model.derived);
-  const features = model.encodings.map((encoding) =>
-    matchLabels(columnOf(table, encoding.name), encoding, warn),
-  );
-  if (modelType(model.type).reads === "position") checkPositions(features);
-  const inputs = encodeRows(
-    features,
-    model.encodings,
-    Uint32Array.from(rows.keys()),
-  );
-  return modelType(model.type).predict(model.state, inputs);
+  return predictTable(model, readRows(rows, model.inputs), warn);
+}
+
+/** The same, for values that are held column by column. */
+export function predictColumns(
+  model: FittedModel,
+  columns: GivenColumns,
+  warn: Warn,
+): Float64Array {
+  return predictTable(model, readColumns(columns, model.inputs), warn);
 }
 
 export function describeModel(model: FittedModel): ModelDescription {

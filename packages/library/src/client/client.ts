@@ -28,6 +28,22 @@ function address(
   return `/${collection}${id === null ? "" : `/${encodeURIComponent(id)}`}${rest}${search}`;
 }
 
+/** JSON would drop what is undefined, throw at a bigint, and pass an infinity or an invalid date off as null. */
+function sendable(row: unknown): unknown {
+  if (typeof row !== "object" || row === null || Array.isArray(row)) return row;
+  const cellOf = (cell: unknown) => {
+    const isLost =
+      typeof cell === "bigint" ||
+      cell === Infinity ||
+      cell === -Infinity ||
+      (cell instanceof Date && Number.isNaN(cell.getTime()));
+    return isLost ? String(cell) : (cell ?? null);
+  };
+  return Object.fromEntries(
+    Object.entries(row).map(([name, cell]) => [name, cellOf(cell)]),
+  );
+}
+
 /** The HTTP API, with a method for each route under its name in /openapi.json. A problem is thrown as a `Refusal`. */
 export class GridfoldClient extends Connection {
   getServer(): Promise<api.ServerView> {
@@ -226,7 +242,9 @@ export class GridfoldClient extends Connection {
   }
 
   predict(id: string, rows: readonly object[]): Promise<api.Predictions> {
-    return this.post(address("models", id, "/predict"), { rows });
+    return this.post(address("models", id, "/predict"), {
+      rows: Array.isArray(rows) ? rows.map(sendable) : rows,
+    });
   }
 
   /** The model file, for `loadModel`. */

@@ -80,7 +80,8 @@ export class Connection {
   protected readonly options: ClientOptions;
 
   constructor(options: string | ClientOptions) {
-    this.options = typeof options === "string" ? { url: options } : options;
+    this.options =
+      typeof options === "string" ? { url: options } : { ...options };
   }
 
   get<Answer>(path: string): Promise<Answer> {
@@ -143,7 +144,7 @@ export class Connection {
       Date.now() - (firstFailure ??= Date.now()) < outageMs;
     for (;;) {
       const url = (this.url ??= baseUrl(
-        typeof place === "string" ? place : await place(),
+        typeof place === "function" ? await place() : place,
       ));
       const request = make();
       const headers = {

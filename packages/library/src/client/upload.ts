@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import path from "node:path";
-import type { ImportOptions } from "@gridfold/spec";
+import { quote, Refusal, type ImportOptions } from "@gridfold/spec";
 import type { HttpRequest } from "./http.js";
 
 /** Files on this machine that make one dataset. */
@@ -20,7 +20,16 @@ export async function prepareUpload(
   const parts = files.map((file): [string, string] => ["file", file]);
   if (stations) parts.push(["stations", stations]);
   let total = 1;
-  for (const [, file] of parts) total += (await stat(file)).size;
+  for (const [, file] of parts) {
+    const found = await stat(file).catch(() => undefined);
+    if (!found || found.isDirectory()) {
+      throw new Refusal(
+        `There is no file ${quote(file)} to upload. Give the path of each file.`,
+        "not-found",
+      );
+    }
+    total += found.size;
+  }
 
   const boundary = `gridfold-${randomUUID()}`;
   const heading = (disposition: string) =>

@@ -1,4 +1,4 @@
-import type { ReadOptions } from "@gridfold/spec";
+import { MISSING_TEXTS, type ReadOptions } from "@gridfold/spec";
 import { sqlText } from "../../duckdb.js";
 import { sqlMatches } from "../sql.js";
 
@@ -12,20 +12,6 @@ export interface Emptying {
   reason: string;
   condition: string;
 }
-
-/** In a column of text, "None" or "-" may well be a category. Only these are not. */
-export const TEXT_WORDS = [
-  "NA",
-  "N/A",
-  "n/a",
-  "#N/A",
-  "<NA>",
-  "NULL",
-  "null",
-  "NaN",
-  "nan",
-  "\\N",
-];
 
 /** Among numbers, times and booleans. In any letter case. */
 const VALUE_PATTERNS = {
@@ -44,7 +30,9 @@ export function isMissingWord(cell: string): boolean {
 }
 
 export function usualTextWords(text: string): Emptying[] {
-  return [{ reason: MARKED_MISSING, condition: sqlIsOneOf(text, TEXT_WORDS) }];
+  return [
+    { reason: MARKED_MISSING, condition: sqlIsOneOf(text, MISSING_TEXTS) },
+  ];
 }
 
 export function usualValueWords(text: string): Emptying[] {
