@@ -12,17 +12,28 @@ import {
   quote,
   readOptions,
   Refusal,
+  type DatasetContents,
   type ReadOptions,
 } from "@gridfold/spec";
 import { findFiles } from "../local-dataset.js";
+import { ProgressBar } from "../output/progress.js";
 import { noteLines, printable } from "../output/terminal.js";
 import { expectedColumns, matchColumns } from "../scoring/model-columns.js";
 import { openModel } from "../scoring/open-model.js";
-import { scoreToCsv, scoreToParquet } from "../scoring/score-dataset.js";
+import {
+  scoreToCsv,
+  scoreToParquet,
+  type Scoring,
+} from "../scoring/score-dataset.js";
 import { checkOutput, withScratch, writeWhole } from "../scoring/whole-file.js";
 
 /** Each batch of rows may bring new categories. */
 const MOST_WARNINGS = 10;
+
+/** A short run shows no progress. */
+const QUIET_MS = 2000;
+/** Roughly how much of the time goes on reading the files. */
+const READING_SHARE = 0.5;
 
 const OTHER_FORMATS =
   /\.(json|jsonl|ndjson|tsv|xlsx?|ods|xml|html|ya?ml|arrow|feather|avro|orc|gz|bz2|xz|zst|zip)$/i;
@@ -74,6 +85,28 @@ function sourceOf(file: string): SourceFile {
   return { path: file, name: path.basename(file) };
 }
 
+/** What the import found, but for columns that are neither read by the model nor kept. */
+function notesOn(
+  { columns, warnings }: DatasetContents,
+  inputs: number[],
+  kept: number[],
+): string[] {
+  const used = new Set([...inputs, ...kept]);
+  const matters = (warning: string) => {
+    const named = [...columns.entries()].filter(([, { name }]) =>
+      warning.includes(quote(name)),
+    );
+    return named.length === 0 || named.some(([at]) => used.has(at));
+  };
+  const gaps = inputs.flatMap((position) => {
+    const { name = "", missing = 0 } = columns[position] ?? {};
+    return missing > 0
+      ? [`${quote(name)} is empty in ${counted(missing, "row")}.`]
+      : [];
+  });
+  return [...warnings.filter(matters), ...gaps.slice(0, MOST_WARNINGS)];
+}
+
 export async function predict(
   reference: string,
   patterns: string[],
@@ -94,7 +127,20 @@ export async function predict(
   if (!model) return;
   const expected = expectedColumns(model, rename);
 
-  await withScratch(async (folder) => {
+  const bar = new ProgressBar("Predicting");
+  const startedAt = performance.now();
+  let isShown = false;
+  const show = (fraction: number, detail: string) => {
+    if (performance.now() - startedAt < QUIET_MS) return;
+    isShown = true;
+    bar.update(fraction, detail);
+  };
+  const hide = () => {
+    if (isShown) bar.close();
+    isShown = false;
+  };
+
+  const lines = await withScratch(async (folder) => {
     const saved = await Promise.all(
       patterns.map((pattern, at) =>
         savePipe(pattern, path.join(folder, `input ${at + 1}`)),
@@ -112,11 +158,8 @@ export async function predict(
       isParquet,
     );
 
-    const [scratchDir, rowsPath, scoredPath] = [
-      path.join(folder, "import"),
-      path.join(folder, "rows"),
-      path.join(folder, "scored"),
-    ];
+    const scratchDir = path.join(folder, "import");
+    const rowsPath = path.join(folder, "rows");
     await mkdir(scratchDir);
     const contents = await importFiles({
       files: files.map(sourceOf),
@@ -125,6 +168,7 @@ export async function predict(
       expected,
       outputPath: rowsPath,
       scratchDir,
+      onProgress: ({ fraction }) => show(READING_SHARE * fraction, "reading"),
     }).catch(explainClock);
     const { columns, rows } = contents;
     const kept = flags.keepAll
@@ -134,50 +178,45 @@ export async function predict(
         );
     const inputs = matchColumns(model, expected, contents);
     const warnings = new Set<string>();
-    await (isParquet ? scoreToParquet : scoreToCsv)(
-      {
-        model,
-        dataset: { path: rowsPath, rows, columns },
-        inputs,
-        kept: [...new Set(kept)],
-        name: flags.as,
-        warn: (warning) =>
-          warnings.size < MOST_WARNINGS && warnings.add(warning),
+    const scoring: Scoring = {
+      model,
+      dataset: { path: rowsPath, rows, columns },
+      inputs,
+      kept: [...new Set(kept)],
+      name: flags.as,
+      warn: (warning) => warnings.size < MOST_WARNINGS && warnings.add(warning),
+      onProgress(done) {
+        // On a terminal, the rows themselves take the bar's place.
+        if (output === "-" && process.stdout.isTTY) hide();
+        else {
+          show(
+            READING_SHARE + ((1 - READING_SHARE) * done) / rows,
+            `${counted(done, "row")} scored`,
+          );
+        }
       },
-      scoredPath,
-    );
-    await writeWhole(output, createReadStream(scoredPath));
-
-    const gaps = inputs.positions.flatMap((position) => {
-      const { name = "", missing = 0 } = columns[position] ?? {};
-      return missing > 0
-        ? [`${quote(name)} is empty in ${counted(missing, "row")}.`]
-        : [];
-    });
-    const used = new Set([...inputs.positions, ...kept]);
-    const matters = (warning: string) => {
-      const named = [...columns.entries()].filter(([, { name }]) =>
-        warning.includes(quote(name)),
-      );
-      return named.length === 0 || named.some(([at]) => used.has(at));
     };
-    for (const line of noteLines([
+    const isWhole = await writeWhole(output, (write) =>
+      (isParquet ? scoreToParquet : scoreToCsv)(scoring, write),
+    );
+    if (!isWhole) return [];
+
+    const notes = noteLines([
       ...(model.classes
         ? [
             `The probability is that of ${quote(model.target)} being ${describeValue(model.classes[1])}.`,
           ]
         : []),
-      ...contents.warnings.filter(matters),
-      ...gaps.slice(0, MOST_WARNINGS),
+      ...notesOn(contents, inputs.positions, kept),
       ...warnings,
       ...inputs.unseenNotes().slice(0, MOST_WARNINGS),
-    ])) {
-      console.error(line);
-    }
-    if (output !== "-") {
-      console.error(
-        `Wrote ${counted(rows, "prediction")} to ${printable(output)}.`,
-      );
-    }
-  });
+    ]);
+    return output === "-"
+      ? notes
+      : [
+          ...notes,
+          `Wrote ${counted(rows, "prediction")} to ${printable(output)}.`,
+        ];
+  }).finally(hide);
+  for (const line of lines) console.error(line);
 }

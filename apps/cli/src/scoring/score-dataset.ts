@@ -1,3 +1,4 @@
+import { createReadStream } from "node:fs";
 import { appendFile } from "node:fs/promises";
 import {
   isoTime,
@@ -15,6 +16,7 @@ import {
   type ColumnType,
 } from "@gridfold/spec";
 import { stringify } from "csv-stringify/sync";
+import type { Write } from "./whole-file.js";
 
 export interface Scoring {
   model: Model;
@@ -24,6 +26,8 @@ export interface Scoring {
   kept: number[];
   name: string;
   warn: (warning: string) => void;
+  /** Told how many rows have been scored. */
+  onProgress: (rows: number) => void;
 }
 
 /** A spreadsheet must not run users' text as a formula. A negative number is not text. */
@@ -57,7 +61,11 @@ function addedNames({ model, name, kept, dataset }: Scoring): string[] {
   );
 }
 
-function score({ model, inputs, warn }: Scoring, batch: Batch): Float64Array {
+function score(
+  { model, inputs, warn, onProgress }: Scoring,
+  batch: Batch,
+): Float64Array {
+  onProgress(batch.start);
   try {
     return model.predictColumns(inputs.read(batch), warn);
   } catch (error) {
@@ -70,16 +78,14 @@ function score({ model, inputs, warn }: Scoring, batch: Batch): Float64Array {
 
 export async function scoreToCsv(
   scoring: Scoring,
-  file: string,
+  write: Write,
 ): Promise<void> {
   const { model, dataset, inputs, kept } = scoring;
   const columns = kept.map((position) => dataset.columns[position]);
-  await appendFile(
-    file,
-    csvLines([
-      [...columns.map((column) => column?.name ?? ""), ...addedNames(scoring)],
-    ]),
-  );
+  const header = [
+    ...columns.map((column) => column?.name ?? ""),
+    ...addedNames(scoring),
+  ];
   await readBatches(dataset, [...inputs.positions, ...kept], (batch) => {
     const copied = batch.columns.slice(inputs.positions.length);
     const rows = Array.from(score(scoring, batch), (value, row) => {
@@ -90,13 +96,14 @@ export async function scoreToCsv(
       if (model.classes) cells.push(value);
       return cells;
     });
-    return appendFile(file, csvLines(rows));
+    return write(csvLines(batch.start === 0 ? [header, ...rows] : rows));
   });
 }
 
+/** DuckDB writes only to a file, so this passes through two beside the dataset's. */
 export async function scoreToParquet(
   scoring: Scoring,
-  file: string,
+  write: Write,
 ): Promise<void> {
   const { model, dataset, inputs, kept } = scoring;
   const { classes } = model;
@@ -104,7 +111,8 @@ export async function scoreToParquet(
     name,
     labels: at === 0 ? classes : undefined,
   }));
-  const numbersPath = `${file}.numbers`;
+  const numbersPath = `${dataset.path}.numbers`;
+  const scoredPath = `${dataset.path}.scored`;
   const lineOf = (value: number) =>
     classes
       ? `${classes.indexOf(model.labelOf(value))},${value}\n`
@@ -112,5 +120,10 @@ export async function scoreToParquet(
   await readBatches(dataset, inputs.positions, (batch) =>
     appendFile(numbersPath, Array.from(score(scoring, batch), lineOf).join("")),
   );
-  await writeBeside(dataset, kept, added, numbersPath, file);
+  await writeBeside(dataset, kept, added, numbersPath, scoredPath);
+  for await (const piece of createReadStream(
+    scoredPath,
+  ) as AsyncIterable<Buffer>) {
+    await write(piece);
+  }
 }

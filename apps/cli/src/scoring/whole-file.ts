@@ -1,13 +1,25 @@
 import { randomUUID } from "node:crypto";
-import { createWriteStream, mkdtempSync, rmSync } from "node:fs";
-import { access, constants, realpath, rename, stat } from "node:fs/promises";
+import { mkdtempSync, rmSync } from "node:fs";
+import {
+  access,
+  constants,
+  open,
+  realpath,
+  rename,
+  stat,
+} from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
-import { pipeline } from "node:stream/promises";
 import { codeOf, quote, Refusal } from "@gridfold/spec";
 import { watchStopSignals } from "../signals.js";
 
-type Content = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+/** Resolves when the piece has been taken, so that a slow reader holds its maker up. */
+export type Write = (piece: Uint8Array | string) => Promise<void>;
+
+type Content =
+  | Iterable<Uint8Array>
+  | AsyncIterable<Uint8Array>
+  | ((write: Write) => Promise<void>);
 
 let stopping: AbortSignal | undefined;
 
@@ -85,20 +97,47 @@ export async function checkOutput(
   );
 }
 
-/** The file appears whole or not at all, and an earlier one lasts until then. "-" is standard output. */
+async function pour(content: Content, write: Write): Promise<void> {
+  if (typeof content === "function") return content(write);
+  for await (const piece of content) await write(piece);
+}
+
+const print: Write = (piece) =>
+  new Promise((resolve, reject) => {
+    process.stdout.write(piece, (error) => (error ? reject(error) : resolve()));
+  });
+
+async function pourInto(
+  content: Content,
+  name: string,
+  flags: string,
+  mode?: number,
+): Promise<void> {
+  const file = await open(name, flags, mode);
+  try {
+    await pour(content, (piece) => file.writeFile(piece));
+    if ((await file.stat()).isFile()) await file.sync();
+  } finally {
+    await file.close();
+  }
+}
+
+/**
+ * A file appears whole or not at all, and an earlier one lasts until then. A pipe, or "-" for standard
+ * output, gets each piece as it comes. Gives false if its reader, such as `head`, left before the end.
+ */
 export async function writeWhole(
   output: string,
   content: Content,
-): Promise<void> {
+): Promise<boolean> {
   const existing = await stat(output).catch(() => undefined);
   if (output === "-" || (existing && !existing.isFile())) {
     const written =
-      output === "-"
-        ? pipeline(content, process.stdout, { end: false })
-        : pipeline(content, createWriteStream(output));
-    // A reader such as `head` may have had enough.
-    return written.catch((error: unknown) =>
-      codeOf(error) === "EPIPE" ? undefined : Promise.reject(error),
+      output === "-" ? pour(content, print) : pourInto(content, output, "w");
+    return written.then(
+      () => true,
+      (error: unknown) =>
+        codeOf(error) === "EPIPE" ? false : Promise.reject(error),
     );
   }
   const target = existing ? await realpath(output) : output;
@@ -107,14 +146,8 @@ export async function writeWhole(
     `.gridfold-${randomUUID()}.partial`,
   );
   await removing(partial, async () => {
-    await pipeline(
-      content,
-      createWriteStream(partial, {
-        flags: "wx",
-        flush: true,
-        mode: existing?.mode,
-      }),
-    );
+    await pourInto(content, partial, "wx", existing?.mode);
     await rename(partial, target);
   });
+  return true;
 }

@@ -11,7 +11,10 @@ export interface ImportRequest {
   files: SourceFile[];
   stations?: SourceFile;
   options: ReadOptions;
-  /** Types for those of these columns that the files have. `options.types` overrules them. */
+  /**
+   * Types for those of these columns that the files have. `options.types` overrules them. No other
+   * column then stops the import: one with stray or ambiguous values is read as text.
+   */
   expected?: readonly NamedColumn[];
   /** Where to write the Parquet file. */
   outputPath: string;

@@ -134,7 +134,9 @@ export class Plan {
     }
     const circumstances = this.circumstances();
     for (const target of this.targets.values()) {
-      target.verdict = judge(target.survey, target.demand, circumstances);
+      const verdict = judge(target.survey, target.demand, circumstances);
+      const isSpared = this.context.expected && target.demand === "any";
+      target.verdict = isSpared && verdict.fault ? {} : verdict;
     }
   }
 
