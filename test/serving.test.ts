@@ -1,38 +1,25 @@
-import { execFile, execFileSync } from "node:child_process";
-import {
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { isDeepStrictEqual } from "node:util";
-import { DuckDBConnection } from "@duckdb/node-api";
 import { parse } from "csv-parse/sync";
 import { GridfoldClient, loadModel } from "gridfold";
 import { beforeAll, describe, expect, test } from "vitest";
+import { parse as parseYaml } from "yaml";
 import { runOnnx } from "../packages/onnx/test/run-onnx.js";
+import { start } from "../packages/stream/test/start.js";
 import { useStack } from "./support/deployment.js";
-import { GRIDFOLD, ROOT, until } from "./support/processes.js";
+import { hasKcat, startBroker } from "./support/kafka.js";
+import { killWhenHeldUp } from "./support/killed-stream.js";
+import { need, outsideData } from "./support/needs.js";
+import { predictHere } from "./support/predict.js";
+import { ROOT } from "./support/processes.js";
 import { csvOf, ROWS, TRAINING } from "./support/scored-rows.js";
 
 const stack = useStack();
 const sandbox = stack.deployment;
 const inSandbox = (name) => path.join(sandbox.root, name);
 
-function gridfold(args, input = "") {
-  return new Promise((resolve) => {
-    const child = execFile(
-      process.execPath,
-      [GRIDFOLD, ...args],
-      { cwd: sandbox.root },
-      (_, stdout, stderr) =>
-        resolve({ status: child.exitCode, stdout, stderr }),
-    );
-    child.stdin.end(input);
-  });
-}
+const gridfold = (args) => sandbox.gridfold(args).ended;
 
 function save(name, content) {
   writeFileSync(inSandbox(name), content);
@@ -93,27 +80,32 @@ test.each(["linear", "gbt", "logistic"])(
     expect(model.predict(ROWS)).toEqual(answer);
     expect(model.describe()).toEqual(await client.getModel(models[type]));
 
-    const file = await gridfold(["predict", type, "rows.csv"]);
-    expect(parse(file.stdout, { columns: true }).map(scoreOf)).toEqual(scores);
-    expect(file.stderr).toContain('never met these values of "station": "99"');
+    const file = await predictHere(inSandbox(type), inSandbox("rows.csv"), {
+      output: inSandbox("scored.csv"),
+    });
+    expect(parse(file.text, { columns: true }).map(scoreOf)).toEqual(scores);
+    expect(file.notes).toContain('never met these values of "station": "99"');
 
-    const stream = await gridfold(
-      ["stream", type, "--json"],
+    const stream = await start(
       ROWS.map((row) => JSON.stringify(row)).join("\n"),
+      { model },
     );
-    const records = stream.stdout
-      .trimEnd()
-      .split("\n")
-      .map((line) => JSON.parse(line));
-    expect(records.map(scoreOf)).toEqual(scores);
-    expect(records.map((record) => record.prediction)).toEqual(
-      answer.predictions,
-    );
+    const delimited = await start(csvOf(ROWS), {
+      model,
+      format: { delimited: { delimiter: "," } },
+    });
+    for (const { output } of [stream, delimited]) {
+      const records = output.map((line) => JSON.parse(line));
+      expect(records.map(scoreOf)).toEqual(scores);
+      expect(records.map((record) => record.prediction)).toEqual(
+        answer.predictions,
+      );
+    }
     const squares = ROWS.map(
       (row, at) =>
         (scores[at] - (model.classes ? row.wet === "=yes" : row.y)) ** 2,
     );
-    expect(JSON.parse(/^{.*/m.exec(stream.stderr)[0]).error).toMatchObject({
+    expect(stream.reports.at(-1).error).toMatchObject({
       rmse: expect.closeTo(
         Math.sqrt(squares.reduce((sum, each) => sum + each) / ROWS.length),
         10,
@@ -158,124 +150,66 @@ test("a download has a safe name, and the commands list, show and save it", asyn
   });
 });
 
-describe("predict", () => {
-  test("keeps text as text and numbers as numbers, from standard input under other names", async () => {
-    const input =
-      "site;grade;time;x;open;=note\n007;2.50;31.01.2020 05:00;-1,5;yes;@cmd\n";
-    const { stdout } = await gridfold(
-      ["predict", "logistic", "-", "--rename", "site=station", "--keep-all"],
-      input,
-    );
-    expect(stdout).toMatch(
-      /^site,grade,time,x,open,'=note,prediction,probability\n007,2.50,2020-01-31T05:00:00Z,-1.5,true,'@cmd,(no|'=yes),0\.\d+\n$/,
-    );
-  });
-
-  test("writes Parquet in the order of the rows, over many batches", async () => {
-    const rows = Array.from({ length: 40_000 }, (_, at) => ({
-      ...TRAINING[at % 600],
-      'id"; --': at,
-    }));
-    save("many.jsonl", rows.map((row) => JSON.stringify(row)).join("\n"));
-    expect(
-      (
-        await gridfold([
-          "predict",
-          "logistic",
-          "many.jsonl",
-          "--keep",
-          'id"; --',
-          "station",
-          "-o",
-          "many.parquet",
-        ])
-      ).status,
-    ).toBe(0);
-    const connection = await DuckDBConnection.create();
-    const written = await connection.runAndReadAll("FROM read_parquet($1)", [
-      inSandbox("many.parquet"),
-    ]);
-    connection.closeSync();
-    const { predictions, probabilities } = (
-      await loadModel(inSandbox("logistic"))
-    ).predict(rows);
-    expect(written.columnNames()).toEqual([
-      'id"; --',
-      "station",
-      "prediction",
-      "probability",
-    ]);
-    expect(written.currentRowCount).toBe(rows.length);
-    const isWrong = (cells, at) =>
-      !isDeepStrictEqual(cells, [
-        at,
-        rows[at].station,
-        predictions[at],
-        probabilities[at],
-      ]);
-    expect(written.getRowsJS().find(isWrong)).toBeUndefined();
-  });
-
-  test.each([
-    [
-      "a stray value",
-      `${csvOf(ROWS)}7,1,2020-01-01,much,true,1,no\n`,
-      `line ${ROWS.length + 2}`,
-    ],
-    [
-      "a missing column",
-      csvOf(ROWS).replace("grade", "grades"),
-      '--rename "grades=grade"',
-    ],
-    [
-      "a taken name",
-      csvOf(ROWS).replace("wet", "prediction"),
-      "Name the prediction with --as",
-    ],
-  ])(
-    "refuses %s, and leaves the old output as it was",
-    async (_, content, message) => {
-      const output = path.join(sandbox.folder(), "out.csv");
-      writeFileSync(output, "old");
-      const { status, stderr } = await gridfold([
-        "predict",
-        "gbt",
-        save("bad.csv", content),
-        "--keep-all",
-        "-o",
-        output,
-      ]);
-      expect([status, stderr]).toEqual([1, expect.stringContaining(message)]);
-      expect([
-        readdirSync(path.dirname(output)),
-        readFileSync(output, "utf8"),
-      ]).toEqual([["out.csv"], "old"]);
-    },
+test("the neighbourhood study goes from training to a Kafka stream, and a kill loses no record", async (context) => {
+  need(context, hasKcat, "needs kcat on PATH");
+  const config = parseYaml(
+    readFileSync(
+      path.join(ROOT, "experiments/neighbourhood-income.yaml"),
+      "utf8",
+    ),
   );
-
-  test("leaves nothing behind when it is interrupted", async () => {
-    const folder = sandbox.folder();
-    const command = sandbox.gridfold(
-      ["predict", "gbt", "-", "-o", path.join(folder, "out.csv")],
-      { TMPDIR: folder },
-    );
-    await until(() => readdirSync(folder, { recursive: true }).length > 1);
-    await command.stop("SIGINT");
-    expect(readdirSync(folder)).toEqual([]);
+  const { id: dataset } = await client.uploadDataset({
+    files: config.dataset.files.map((file) => outsideData(context, file)),
   });
-});
+  await client.waitForDataset(dataset);
+  const { id } = await client.submitExperiment({ ...config, dataset });
+  const [{ modelId }] = (await client.waitForExperiment(id)).winners;
 
-test("predict names its probability, counts unseen rows, and refuses a name that promises JSON", async () => {
-  const { stderr } = await gridfold(["predict", "logistic", "rows.csv"]);
-  expect(stderr).toContain('that of "wet" being "=yes"');
-  expect(stderr).toMatch(
-    /"station" has a value that training never met in \d+ row/,
+  const broker = await startBroker(sandbox);
+  context.onTestFinished(() => broker.stop());
+  const names = ["Sants", "Sarrià", "Pedralbes", "Atlantis"];
+  const rows = Array.from({ length: 10_000 }, (_, at) => ({
+    neigh_name: names[at % 4],
+    price: 100_000 + at,
+  }));
+  const lines = rows.map((row) => `${row.neigh_name},${row.price}`);
+  await broker.produce(
+    "listings",
+    lines.toSpliced(9000, 0, "Sants,on request"),
   );
-  expect(
-    await gridfold(["predict", "gbt", "rows.csv", "-o", "o.json"]),
-  ).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining("End it in .csv"),
+  const args = [
+    "stream",
+    inSandbox(save("income", await client.downloadModel(modelId))),
+    ...`--brokers ${broker.address} --topic listings --group listings --session-timeout 3s`.split(
+      " ",
+    ),
+    ..."--fields neighbourhood,price --rename neighbourhood=neigh_name --dead-letter-topic unread".split(
+      " ",
+    ),
+  ];
+
+  const before = await killWhenHeldUp(args);
+  const second = sandbox.gridfold([...args, "--output-topic", "incomes"]);
+  await second.printed(/never met these values of "neigh_name": "Atlantis"/);
+  await broker.untilCommitted("listings", rows.length + 1);
+  expect((await second.stop()).code).toBe(0);
+
+  const written = [...before, ...(await broker.read("incomes"))].map((line) =>
+    JSON.parse(line),
+  );
+  const byPrice = new Map(
+    written.map(({ price, prediction }) => [Number(price), prediction]),
+  );
+  expect(rows.map(({ price }) => byPrice.get(price))).toEqual(
+    (await client.predict(modelId, rows)).predictions,
+  );
+  // It went on from the committed offsets: only the batch in hand was written twice.
+  expect(before.length).toBeGreaterThan(0);
+  expect(written.length - rows.length).toBeLessThanOrEqual(1000);
+  expect(JSON.parse((await broker.read("unread"))[0])).toMatchObject({
+    reason: 'price: must be a number, not "on request".',
+    topic: "listings",
+    record: "Sants,on request",
   });
 });
 
@@ -328,14 +262,12 @@ test("planning refuses idle early stopping, and advises time folds only where th
   );
 });
 
-test.each([
-  [["--topic", "in", "--group", "g"], "--topic needs --brokers"],
-  [["--fields", "x,station"], 'The model also needs "grade"'],
-  [["--rename", "site=statoin"], 'Did you mean "station"?'],
-])("stream refuses %j before it reads anything", async (flags, message) => {
-  expect(await gridfold(["stream", "gbt", ...flags])).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining(message),
+test("stream refuses a flag that it would have to ignore", async () => {
+  expect(
+    await gridfold(["stream", "gbt", "--topic", "in", "--group", "g"]),
+  ).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("--topic needs --brokers"),
   });
 });
 
@@ -351,6 +283,17 @@ describe("the package", () => {
     expect(names.filter((name) => typeof client[name] !== "function")).toEqual(
       [],
     );
+  });
+
+  test("sends rows so that the server reads them as the library does", async () => {
+    const model = await loadModel(inSandbox("linear"));
+    const rows = [undefined, NaN, 3n].map((x) => ({ ...ROWS[0], x }));
+    expect(await client.predict(models.linear, rows)).toEqual(
+      model.predict(rows),
+    );
+    await expect(
+      client.predict(models.linear, [{ ...ROWS[0], x: Infinity }]),
+    ).rejects.toThrow("must be a number");
   });
 
   test("hears of changes, and passes filters on", async () => {

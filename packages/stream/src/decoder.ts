@@ -1,14 +1,17 @@
 import { TextDecoder } from "node:util";
+import type { Model } from "@gridfold/library";
 import {
   counted,
   describeValue,
   limits,
+  lookUpColumn,
   messageOf,
   quote,
   quoteAll,
   Refusal,
 } from "@gridfold/spec";
 import { parse } from "csv-parse/sync";
+import type { Message } from "./message.js";
 
 export interface Format {
   /** Set for delimited text. Otherwise messages are JSON objects. */
@@ -34,12 +37,17 @@ export interface Decoded {
   has(field: string): boolean;
 }
 
-export function checkFieldNames(names: string[]): string[] {
-  const twice = names.find((name, at) => names.indexOf(name) !== at);
-  if (twice === undefined) return names;
-  throw new Refusal(
-    `Two fields are called ${quote(twice)}. Give each its own name.`,
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
+/** Doubles would make one key or category of several long ids, so those are read as text. */
+function keepLongIntegers(record: Fields, json: string): Fields {
+  const isRounded = (value: unknown) =>
+    typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  if (!Object.values(record).some(isRounded)) return record;
+  const quoted = json.replace(STRING_OR_NUMBER, (token) =>
+    /^-?\d{16,}$/.test(token) ? `"${token}"` : token,
   );
+  return JSON.parse(quoted) as Fields;
 }
 
 function cureOf(text: string): string {
@@ -58,7 +66,7 @@ function parseObject(text: string): Fields {
     throw new Refusal(`This is not JSON: ${messageOf(error)}. ${cure}`);
   }
   if (typeof value === "object" && value !== null && !Array.isArray(value)) {
-    return value as Fields;
+    return keepLongIntegers(value as Fields, text);
   }
   throw new Refusal(
     `A record must be a JSON object, not ${describeValue(value)}.`,
@@ -83,13 +91,26 @@ function splitCells(text: string, delimiter: string): string[] {
   return records[0] ?? [];
 }
 
+function checkLength(bytes: number): void {
+  if (bytes <= limits.recordBytes) return;
+  throw new Refusal(
+    `A record may have at most ${counted(limits.recordBytes, "byte")}.`,
+  );
+}
+
 /** Turns a message's bytes into named values, or throws a `Refusal` that says why it cannot. */
 export class Decoder {
   private readonly characters: TextDecoder;
   private names: string[] | undefined;
+  /** By the name of a delimited field that the model reads: what `gridfold predict` would take for no value. */
+  private readonly gaps = new Map<string, string[]>();
 
-  constructor(private readonly format: Format) {
-    this.names = format.delimited?.fields;
+  constructor(
+    private readonly format: Format,
+    private readonly model: Model | undefined,
+    private readonly checkNames: (names: string[]) => void,
+  ) {
+    if (format.delimited?.fields) this.setNames(format.delimited.fields);
     try {
       this.characters = new TextDecoder(format.encoding, { fatal: true });
     } catch {
@@ -100,21 +121,24 @@ export class Decoder {
     }
   }
 
+  /** By its standard name. */
+  get encoding(): string {
+    return this.characters.encoding;
+  }
+
   get awaitsHeader(): boolean {
     return this.format.delimited !== undefined && this.names === undefined;
   }
 
-  readHeader(bytes: Buffer | null): void {
-    const cells = splitCells(
-      this.textOf(bytes),
-      this.format.delimited?.delimiter ?? ",",
+  readHeader(message: Message): void {
+    this.setNames(
+      splitCells(this.textOf(message), this.format.delimited?.delimiter ?? ","),
     );
-    this.names = checkFieldNames(cells);
   }
 
-  decode(bytes: Buffer | null): Decoded {
+  decode(message: Message): Decoded {
     const { delimited, renames, missing } = this.format;
-    const text = this.textOf(bytes);
+    const text = this.textOf(message);
     const given = delimited
       ? this.nameCells(splitCells(text, delimited.delimiter))
       : parseObject(text.trim());
@@ -123,7 +147,8 @@ export class Decoder {
     const put = (name: string, value: unknown) => {
       const isMissing =
         (typeof value === "string" || typeof value === "number") &&
-        missing.includes(String(value));
+        (missing.includes(String(value)) ||
+          this.gaps.get(name)?.includes(String(value)));
       fields[name] = isMissing || value === "" ? null : value;
     };
     for (const name of names) put(name, given[name]);
@@ -134,16 +159,27 @@ export class Decoder {
     const json = delimited
       ? JSON.stringify(given)
       : text.trim().replace(/[\r\n]/g, " ");
+    // Names and escapes can make it longer than a broker would take, which would stop the stream for good.
+    if (delimited) checkLength(Buffer.byteLength(json));
     return { fields, json, has: (field) => Object.hasOwn(given, field) };
   }
 
-  private textOf(bytes: Buffer | null): string {
-    if (!bytes?.length) throw new Refusal("The message is empty.");
-    if (bytes.length > limits.recordBytes) {
-      throw new Refusal(
-        `A record may have at most ${counted(limits.recordBytes, "byte")}.`,
-      );
+  private setNames(given: string[]): void {
+    // A spreadsheet may save columns that have no name.
+    const names = given.map((name, at) => name || `column_${at + 1}`);
+    this.checkNames(names);
+    this.names = names;
+    const { model, format } = this;
+    for (const name of [...names, ...format.renames.values()]) {
+      const input = model && lookUpColumn(model.inputs, name);
+      if (input) this.gaps.set(name, model.missingTexts(input.name));
     }
+  }
+
+  private textOf({ bytes, isTranscoded }: Message): string {
+    if (!bytes?.length) throw new Refusal("The message is empty.");
+    checkLength(bytes.length);
+    if (isTranscoded) return bytes.toString();
     try {
       if (this.characters.encoding === "utf-8") {
         return this.characters.decode(bytes);

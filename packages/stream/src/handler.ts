@@ -8,7 +8,6 @@ import type { Observation, Summaries } from "./summaries/summaries.js";
 interface Stages {
   decoder: Decoder;
   scorer: Scorer | undefined;
-  predictionName: string;
   summaries: Summaries;
   output: Sink;
   deadLetters: Sink;
@@ -27,7 +26,6 @@ function attempt<Result>(work: () => Result): Result | Refusal {
 export function makeHandler({
   decoder,
   scorer,
-  predictionName,
   summaries,
   output,
   deadLetters,
@@ -38,16 +36,15 @@ export function makeHandler({
   ) => {
     if (record instanceof Refusal) return record;
     if (scored instanceof Refusal) return scored;
-    if (scored) record.fields[predictionName] = scored.prediction;
     return attempt(() => summaries.observe(record.fields, scored));
   };
 
   return async (given: Message[]) => {
     const header = decoder.awaitsHeader ? given[0] : undefined;
-    if (header) decoder.readHeader(header.bytes);
+    if (header) decoder.readHeader(header);
     const messages = header ? given.slice(1) : given;
-    const records = messages.map(({ bytes }) =>
-      attempt(() => decoder.decode(bytes)),
+    const records = messages.map((message) =>
+      attempt(() => decoder.decode(message)),
     );
     const scores = scorer?.score(
       records.filter(
@@ -76,7 +73,7 @@ export function makeHandler({
     }
     if (replies.length > 0) await output(replies);
     if (letters.length > 0) await deadLetters(letters);
-    // Only now, so that a batch which must be tried again is not counted twice.
+    // Only now, so that a summary never tells of a record that has not been written.
     summaries.deadLetters += letters.length;
     for (const observation of observations) summaries.add(observation);
   };

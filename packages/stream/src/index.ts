@@ -1,4 +1,4 @@
-export { checkFieldNames, type Format } from "./decoder.js";
+export type { Format } from "./decoder.js";
 export type { ClusterSettings } from "./kafka/cluster.js";
 export {
   runStream,

@@ -9,22 +9,30 @@ const UTF16_MARKS = new Map([
 ]);
 
 /** Windows PowerShell writes UTF-16, in which a line feed is not one byte. */
-async function* withoutUtf16(
-  input: AsyncIterable<Buffer>,
-): AsyncIterable<Buffer> {
-  let start = Buffer.alloc(0);
-  let decode: ((chunk: Buffer) => Buffer) | undefined;
-  for await (const chunk of input) {
-    if (decode) yield decode(chunk);
-    else if ((start = Buffer.concat([start, chunk])).length >= 2) {
-      const encoding = UTF16_MARKS.get(start.toString("hex", 0, 2));
-      const decoder = encoding && new TextDecoder(encoding);
-      decode = (bytes) =>
-        decoder ? Buffer.from(decoder.decode(bytes, { stream: true })) : bytes;
-      yield decode(start);
+class Transcoder {
+  isActive = false;
+
+  constructor(private readonly encoding: string) {}
+
+  async *withoutUtf16(input: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+    let start = Buffer.alloc(0);
+    let decode: ((chunk: Buffer) => Buffer) | undefined;
+    for await (const chunk of input) {
+      if (decode) yield decode(chunk);
+      else if ((start = Buffer.concat([start, chunk])).length >= 2) {
+        const encoding =
+          UTF16_MARKS.get(start.toString("hex", 0, 2)) ?? this.encoding;
+        this.isActive = encoding.startsWith("utf-16");
+        const decoder = new TextDecoder(encoding);
+        decode = (bytes) =>
+          this.isActive
+            ? Buffer.from(decoder.decode(bytes, { stream: true }))
+            : bytes;
+        yield decode(start);
+      }
     }
+    if (!decode) yield start;
   }
-  if (!decode) yield start;
 }
 
 /** Cuts bytes into lines. Unlike `readline`, it does not keep the whole of an endless one. */
@@ -33,6 +41,8 @@ class LineCutter {
   private length = 0;
   private line = 1;
   private lastByte: number | undefined;
+
+  constructor(private readonly transcoder: Transcoder) {}
 
   cut(chunk: Buffer): Message[] {
     const messages: Message[] = [];
@@ -58,7 +68,9 @@ class LineCutter {
     const place = { line: this.line++ };
     this.pieces = [];
     this.length = 0;
-    return bytes.every((byte) => byte === 32) ? [] : [{ bytes, place }];
+    return bytes.every((byte) => byte === 32)
+      ? []
+      : [{ bytes, place, isTranscoded: this.transcoder.isActive }];
   }
 
   private keep(piece: Buffer): void {
@@ -71,12 +83,16 @@ class LineCutter {
 /** Hands over the lines as they come, and reads on only when they are dealt with. */
 export async function readLines(
   input: Readable,
+  encoding: string,
   handle: Handler,
   signal: AbortSignal,
 ): Promise<void> {
-  const cutter = new LineCutter();
+  const transcoder = new Transcoder(encoding);
+  const cutter = new LineCutter(transcoder);
   try {
-    for await (const chunk of withoutUtf16(addAbortSignal(signal, input))) {
+    for await (const chunk of transcoder.withoutUtf16(
+      addAbortSignal(signal, input),
+    )) {
       await handle(cutter.cut(chunk));
     }
     await handle(cutter.endLine());

@@ -4,6 +4,8 @@ import type { IHeaders } from "kafkajs";
 export interface Message {
   /** Null for a Kafka tombstone. Only the start of a line that is over the limit is kept. */
   bytes: Buffer | null;
+  /** The bytes came as UTF-16, and are now UTF-8 whatever the stream's encoding. */
+  isTranscoded?: boolean;
   place:
     { line: number } | { topic: string; partition: number; offset: string };
   key?: Buffer | null | undefined;

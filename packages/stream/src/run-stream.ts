@@ -1,12 +1,14 @@
 import { open } from "node:fs/promises";
 import type { Readable, Writable } from "node:stream";
 import type { Model } from "@gridfold/library";
+import { checkFields, checkRenames } from "./check-fields.js";
 import { Decoder, type Format } from "./decoder.js";
 import { makeHandler } from "./handler.js";
 import {
   explainFailure,
   openCluster,
   type ClusterSettings,
+  type Listener,
 } from "./kafka/cluster.js";
 import { consume, type TopicSettings } from "./kafka/consume.js";
 import { makeProducer, topicSink } from "./kafka/produce.js";
@@ -69,9 +71,17 @@ async function run(
   atEnd: (close: () => Promise<void> | void) => void,
 ): Promise<Tally> {
   const { model, predictionName, source, note } = settings;
-  const decoder = new Decoder(settings.format);
+  const format = { ...settings.format, renames: checkRenames(settings) };
+  const decoder = new Decoder(format, model, (names) =>
+    checkFields(names, settings),
+  );
   const clusterSettings = settings.cluster ?? { brokers: [] };
   const cluster = openCluster(clusterSettings);
+  const listener: Listener = {
+    note,
+    onSetback: (error) =>
+      note(`${explainFailure(error, clusterSettings).message} Trying again.`),
+  };
 
   async function sinkFor(destination: Destination): Promise<Sink> {
     if ("stream" in destination) return streamSink(destination.stream);
@@ -83,7 +93,7 @@ async function run(
     const producer = makeProducer(cluster);
     atEnd(() => producer.disconnect());
     await producer.connect();
-    return topicSink(producer, destination.topic);
+    return topicSink(producer, destination.topic, listener, signal);
   }
   const output = await sinkFor(settings.output);
   const deadLetters = await sinkFor(settings.deadLetters);
@@ -96,7 +106,6 @@ async function run(
   const handleRecords = makeHandler({
     decoder,
     scorer,
-    predictionName,
     summaries,
     output,
     deadLetters,
@@ -109,12 +118,9 @@ async function run(
   const ending = AbortSignal.any([signal, reports.failure]);
   const stopClocks = summaries.startClocks();
   try {
-    if ("stream" in source) await readLines(source.stream, handle, ending);
-    else {
-      const onSetback = (error: unknown) =>
-        note(`${explainFailure(error, clusterSettings).message} Trying again.`);
-      await consume(cluster, source, handle, { note, onSetback }, ending);
-    }
+    if ("stream" in source) {
+      await readLines(source.stream, decoder.encoding, handle, ending);
+    } else await consume(cluster, source, handle, listener, ending);
   } finally {
     stopClocks();
   }

@@ -64,6 +64,8 @@ export class Scorer {
         `It already has a field ${quote(taken[0])}. Name the prediction with --as.`,
       );
     }
+    // They can be summarised as any other field.
+    for (const [name, value] of added) record.fields[name] = value;
     const members = added.map(
       ([name, value]) => `${JSON.stringify(name)}:${JSON.stringify(value)}`,
     );

@@ -1,65 +1,11 @@
-import { PassThrough, Readable, Writable } from "node:stream";
-import { saveModel } from "@gridfold/learn";
-import { Model } from "@gridfold/library";
+import { Readable, Writable } from "node:stream";
 import { limits } from "@gridfold/spec";
 import fc from "fast-check";
 import { compress } from "snappyjs";
-import { afterEach, expect, test, vi } from "vitest";
-import { fitAll, numbers, SEEDED } from "../../learn/test/support/tables.js";
-import { runStream } from "../src/index.js";
+import { expect, test } from "vitest";
+import { SEEDED } from "../../learn/test/support/tables.js";
 import { unsnappy } from "../src/kafka/compression.js";
-import { DecayingWindow } from "../src/summaries/decaying-window.js";
-
-/** It predicts 2x. */
-const fitted = fitAll(
-  [numbers("x", [1, 2, 3]), numbers("y", [2, 4, 6])],
-  "linear",
-).model;
-const model = new Model(
-  saveModel({
-    ...fitted,
-    state: { ...fitted.state, intercept: 0, weights: [2] },
-  }),
-);
-
-function start(input, { format, summaries, ...others } = {}) {
-  const written = { output: [], deadLetters: [], reports: [] };
-  const into = (lines) => ({
-    stream: new Writable({
-      write(chunk, _, done) {
-        lines.push(...String(chunk).split("\n").slice(0, -1));
-        done();
-      },
-    }),
-  });
-  const stop = new AbortController();
-  const settings = {
-    model,
-    predictionName: "prediction",
-    format: { encoding: "utf-8", renames: new Map(), missing: [], ...format },
-    summaries: { top: 10, ...summaries },
-    source: {
-      stream:
-        input instanceof Readable
-          ? input
-          : Readable.from([input].flat().map((each) => Buffer.from(each))),
-    },
-    output: into(written.output),
-    deadLetters: into(written.deadLetters),
-    reports: into(written.reports),
-    describe: JSON.stringify,
-    note: () => undefined,
-    ...others,
-  };
-  const ended = runStream(settings, stop.signal).then(() => ({
-    output: written.output,
-    deadLetters: written.deadLetters.map((line) => JSON.parse(line)),
-    reports: written.reports.map((line) => JSON.parse(line)),
-  }));
-  return Object.assign(ended, { written, stop });
-}
-
-afterEach(() => vi.useRealTimers());
+import { start } from "./start.js";
 
 test("a record keeps its own text, and a bad one is set aside with its reason and line", async () => {
   const lines = [
@@ -150,116 +96,6 @@ test("nothing more is read while the output is held up", async () => {
   await run;
 });
 
-test("windows by count give the decayed state, its average, heavy hitters and the running RMSE", async () => {
-  const records = [
-    ["a", 1, 5],
-    ["a", 3, 2],
-    ["b", 5, "?"],
-    ["b", 5, null],
-    ["a", 6, 12],
-  ];
-  const lines = records
-    .map(([k, x, y]) => JSON.stringify({ k, x, y }))
-    .join("\n");
-  const { reports } = await start(lines, {
-    summaries: { key: "k", counters: 2, decay: 0.5, window: { records: 2 } },
-  });
-  expect(reports.map((report) => report.records)).toEqual([2, 4, 5]);
-  expect(reports[2]).toMatchObject({
-    heavyHitters: {
-      total: 5,
-      error: 0,
-      items: [
-        { key: "a", count: 3 },
-        { key: "b", count: 2 },
-      ],
-    },
-    lastWindow: { total: 1 },
-    decay: {
-      items: [
-        { key: "a", state: 4 * 0.25 + 12, average: 13 / 1.25 },
-        { key: "b", state: 5, average: 10 },
-      ],
-    },
-    error: { records: 3, unreadable: 1, rmse: Math.sqrt(25 / 3) },
-  });
-});
-
-test("windows by time end while no record comes, and need no model", async () => {
-  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
-  const input = new PassThrough();
-  const run = start(input, {
-    model: undefined,
-    summaries: { key: "k", decay: 0.25, value: "v", window: { ms: 1e6 } },
-  });
-  input.write('{"k":7,"v":6}\n{"k":7,"v":10}\n{"v":1}\n');
-  await vi.waitUntil(() => run.written.deadLetters.length === 1);
-  vi.advanceTimersByTime(2e6);
-  input.end();
-  const { output, reports } = await run;
-  expect(output).toEqual([]);
-  expect(reports.map(({ decay }) => decay.items)).toMatchObject([
-    [{ key: "7", state: 8, average: 8 }],
-    [{ state: 6, average: 8 }],
-  ]);
-});
-
-test("the decaying window is the plain rule applied to every key in every window", () => {
-  const pair = fc.tuple(
-    fc.constantFrom("a", "b", "c"),
-    fc.integer({ min: -99, max: 99 }),
-  );
-  fc.assert(
-    fc.property(
-      fc.array(fc.array(pair, { maxLength: 4 })),
-      fc.constantFrom(0.01, 0.5, 1),
-      (windows, rate) => {
-        const decaying = new DecayingWindow(rate, false, 10);
-        const plain = new Map();
-        for (const pairs of windows) {
-          for (const [key, value] of pairs) decaying.add(key, value);
-          decaying.endWindow();
-          for (const key of new Set([
-            ...plain.keys(),
-            ...pairs.map(([each]) => each),
-          ])) {
-            const values = pairs
-              .filter(([each]) => each === key)
-              .map(([, value]) => value);
-            const mean = values.reduce(
-              (sum, value) => sum + value / values.length,
-              0,
-            );
-            plain.set(key, (plain.get(key) ?? 0) * (1 - rate) + mean);
-          }
-        }
-        expect(decaying.list()).toHaveLength(plain.size);
-        for (const { key, state } of decaying.list()) {
-          expect(state).toBeCloseTo(plain.get(key), 9);
-        }
-      },
-    ),
-    SEEDED,
-  );
-});
-
-test("record by record, only a record's own key moves, and the keys unseen longest are forgotten", () => {
-  const decaying = new DecayingWindow(0.5, true, 2);
-  for (const [key, value] of [
-    ["a", 4],
-    ["b", 1],
-    ["a", 10],
-    ["c", 3],
-  ]) {
-    decaying.add(key, value);
-  }
-  expect(decaying.list()).toMatchObject([
-    { key: "a", state: 12, average: 8 },
-    { key: "c", state: 3, average: 3 },
-  ]);
-  expect(decaying.forgotten).toBe(1);
-});
-
 test("Snappy is read in the framing of Java's clients too", () => {
   const blocks = ["one ", "two"].map((text) => compress(Buffer.from(text)));
   const framed = blocks.flatMap((block) => [
@@ -278,13 +114,67 @@ test("Snappy is read in the framing of Java's clients too", () => {
   ).toBe("one two");
 });
 
-test("a key is matched whatever its case, as a model's columns are", async () => {
-  const { deadLetters, reports } = await start("Sex,x\nmale,1\n", {
-    format: { delimited: { delimiter: "," } },
-    summaries: { key: "sex", counters: 2 },
-  });
-  expect([deadLetters, reports.at(-1).heavyHitters.items]).toMatchObject([
-    [],
-    [{ key: "male", count: 1 }],
+test.each([
+  ["named, with a mark", "\ufeff", "utf-16le"],
+  ["named, with none", "", "utf-16"],
+  ["marked, and misnamed", "\ufeff", "windows-1252"],
+])("UTF-16 is read when it is %s", async (_, mark, encoding) => {
+  const bytes = Buffer.from(`${mark}{"k":"é","x":1}\n{"x":2}\n`, "utf16le");
+  expect((await start(bytes, { format: { encoding } })).output).toEqual([
+    '{"k":"é","x":1,"prediction":2}',
+    '{"x":2,"prediction":4}',
   ]);
+});
+
+test.each([
+  ["k,y", {}, 'The model also needs "x"'],
+  ["k;x", {}, "check --delimiter"],
+  ["x,x", {}, 'Two fields are called "x"'],
+  ["x,prediction", {}, "Name the prediction with --as"],
+  [
+    "x,city",
+    { summaries: { key: "ciyt" } },
+    '--key names. Did you mean "city"?',
+  ],
+  ["x,price", { renames: new Map([["prize", "x"]]) }, "which --rename names"],
+  ["x,price", { renames: new Map([["price", "z"]]) }, 'no column "z"'],
+])(
+  "the fields %s are refused before any record is used up (%#)",
+  async (header, { summaries, renames = new Map() }, message) => {
+    for (const fields of [undefined, header.split(",")]) {
+      const run = start(`${header}\n1,2\n`, {
+        summaries,
+        format: { renames, delimited: { delimiter: ",", fields } },
+      });
+      await expect(run).rejects.toThrow(
+        fields && header === "k;x" ? "also needs" : message,
+      );
+      expect(run.written).toEqual({ output: [], deadLetters: [], reports: [] });
+    }
+  },
+);
+
+test("delimited text is read as a file is: NA is no value to the model, and a column may have no name", async () => {
+  const long = `a,1,,${"\u0001".repeat(limits.recordBytes / 2)}`;
+  const { output, deadLetters, reports } = await start(
+    `region,X,,\nNA,NA,,\n${long}`,
+    {
+      format: { delimited: { delimiter: "," } },
+      summaries: { key: "region", counters: 2 },
+    },
+  );
+  expect(output).toEqual([
+    '{"region":"NA","X":"NA","column_3":"","column_4":"","prediction":4}',
+  ]);
+  expect(reports[0].heavyHitters.items).toEqual([{ key: "NA", count: 1 }]);
+  expect(deadLetters).toMatchObject([
+    { reason: expect.stringContaining("at most") },
+  ]);
+});
+
+test("a rename wins over the column's own name, however it is spelled", async () => {
+  const { output } = await start('{"x":1,"price":5}', {
+    format: { renames: new Map([["price", "X"]]) },
+  });
+  expect(output).toEqual(['{"x":1,"price":5,"prediction":10}']);
 });

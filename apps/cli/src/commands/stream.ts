@@ -1,14 +1,5 @@
-import type { Model } from "@gridfold/library";
+import { codeOf, counted, Refusal } from "@gridfold/spec";
 import {
-  codeOf,
-  counted,
-  findColumn,
-  lookUpColumn,
-  quoteAll,
-  Refusal,
-} from "@gridfold/spec";
-import {
-  checkFieldNames,
   runStream,
   type Destination,
   type Format,
@@ -111,7 +102,7 @@ function checkFlags(flags: Flags, hasModel: boolean): void {
   }
 }
 
-function formatOf(flags: Flags, model: Model | undefined): Format {
+function formatOf(flags: Flags): Format {
   const {
     fields,
     header,
@@ -126,30 +117,9 @@ function formatOf(flags: Flags, model: Model | undefined): Format {
       "cannot be empty, a quote or a line break.",
     );
   }
-  const summarised = [model?.target, flags.key, flags.value, flags.truth];
-  for (const column of rename.values()) {
-    if (model && !summarised.includes(column)) {
-      findColumn(model.inputs, column, "--rename");
-    }
-  }
-  if (fields && model) {
-    const given = [
-      ...fields,
-      ...fields.flatMap((field) => rename.get(field) ?? []),
-    ].map((name) => ({ name, type: "text" as const }));
-    const absent = model.inputs
-      .filter(({ name }) => !lookUpColumn(given, name))
-      .map(({ name }) => name);
-    if (absent.length > 0) {
-      throw Refusal.at(
-        "--fields",
-        `The model also needs ${quoteAll(absent)}. If a field has another name, give --rename.`,
-      );
-    }
-  }
   const delimited = {
     delimiter: delimiter === "\\t" ? "\t" : delimiter,
-    fields: fields && checkFieldNames(fields),
+    fields,
   };
   return {
     encoding,
@@ -204,7 +174,7 @@ export async function stream(
   const settings: StreamSettings = {
     model,
     predictionName: flags.as,
-    format: formatOf(flags, model),
+    format: formatOf(flags),
     summaries: { ...flags, counters: flags.heavyHitters },
     cluster,
     source: sourceOf(flags),

@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { ConnectionOptions } from "node:tls";
 import { messageOf, Refusal } from "@gridfold/spec";
 import kafkajs, { type Kafka, type SASLOptions } from "kafkajs";
 import { addDecompressors } from "./compression.js";
 
 const CONNECT_MS = 10_000;
+const PAUSE_MS = 2000;
 
 export interface ClusterSettings {
   /** Each is host:port. */
@@ -17,6 +19,12 @@ export interface ClusterSettings {
         password: string;
       }
     | undefined;
+}
+
+export interface Listener {
+  note(text: string): void;
+  /** Something failed that will be tried again. */
+  onSetback(error: unknown): void;
 }
 
 export function openCluster({ brokers, tls, sasl }: ClusterSettings): Kafka {
@@ -38,11 +46,33 @@ function rootCause(error: unknown): unknown {
 }
 
 /** Whether time may cure it, as it does a broker's restart. */
-export function isPassing(error: unknown): boolean {
+function isPassing(error: unknown): boolean {
   const cause = rootCause(error);
   return (
     cause instanceof Error && "retriable" in cause && cause.retriable === true
   );
+}
+
+/** Waits before another try. Gives false if the signal came first. */
+export function pause(signal: AbortSignal): Promise<boolean> {
+  return sleep(PAUSE_MS, true, { signal }).catch(() => false);
+}
+
+/** Tries `work` until it succeeds, fails in a way that time cannot cure, or the signal comes. */
+export async function persist<Result>(
+  work: () => Promise<Result>,
+  listener: Listener,
+  signal: AbortSignal,
+): Promise<Result> {
+  for (;;) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!isPassing(error) || signal.aborted) throw error;
+      listener.onSetback(error);
+      if (!(await pause(signal))) throw error;
+    }
+  }
 }
 
 /** The failure in a user's terms, without the password even if a broker repeats it. */

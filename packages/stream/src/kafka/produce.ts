@@ -1,5 +1,6 @@
 import kafkajs, { type Kafka, type Producer } from "kafkajs";
 import type { Reply, Sink } from "../message.js";
+import { persist, type Listener } from "./cluster.js";
 
 /** Half of what a broker takes in one batch by default. */
 const BATCH_BYTES = 500_000;
@@ -40,7 +41,12 @@ function* batchesOf(replies: Reply[]): Iterable<Reply[]> {
 }
 
 /** Resolves when all replicas in step have the replies. Each keeps its message's key and headers. */
-export function topicSink(producer: Producer, topic: string): Sink {
+export function topicSink(
+  producer: Producer,
+  topic: string,
+  listener: Listener,
+  signal: AbortSignal,
+): Sink {
   return async (replies) => {
     for (const batch of batchesOf(replies)) {
       const messages = batch.map(({ text, to }) => ({
@@ -48,7 +54,11 @@ export function topicSink(producer: Producer, topic: string): Sink {
         key: to?.key,
         headers: to?.headers,
       }));
-      await producer.send({ topic, acks: -1, messages });
+      await persist(
+        () => producer.send({ topic, acks: -1, messages }),
+        listener,
+        signal,
+      );
     }
   };
 }
