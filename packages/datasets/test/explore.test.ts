@@ -197,10 +197,8 @@ test("a profile has counts, moments, and a histogram or top values", async () =>
     max: 30,
     mean: expect.closeTo(120 / 7, 12),
   });
-  expect(heat.histogram.map((bin) => bin.count).join("")).toBe(
-    "10101010101000000001",
-  );
-  expect(heat.histogram[19]).toEqual({ from: 29, to: 30, count: 1 });
+  expect(heat.histogram.map((bin) => bin.count).join("")).toBe("11111100001");
+  expect(heat.histogram[10]).toEqual({ from: 29.5, to: 31.5, count: 1 });
   expect(place).toMatchObject({
     distinct: 2,
     topValues: [
@@ -214,6 +212,28 @@ test("a profile has counts, moments, and a histogram or top values", async () =>
     to: "2020-01-30T14:24:00Z",
     count: 1,
   });
+});
+
+test("evenly spread whole numbers make a flat histogram, and fractions keep 20 bins", async () => {
+  const lines = Array.from({ length: 72 }, (_, row) =>
+    [
+      row % 24,
+      10 + 10 * (row % 36),
+      row % 2,
+      row % 3 === 1 ? 0.5 : (row % 3) * 10,
+    ].join(),
+  );
+  const { columns } = await profileColumns(
+    await storedFrom(["hour,direction,flag,part", ...lines]),
+  );
+  expect(
+    columns.map(({ histogram }) => histogram.map(({ count }) => count)),
+  ).toEqual([
+    Array(12).fill(6),
+    Array(18).fill(4),
+    [36, 36],
+    [48, ...Array(18).fill(0), 24],
+  ]);
 });
 
 test("correlations use the rows that have both values, and a constant has none", async () => {

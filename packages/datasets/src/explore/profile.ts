@@ -17,13 +17,51 @@ import { isoTime, toCell } from "./cells.js";
 
 const BINS = 20;
 const TOP_VALUES = 10;
+/** What whole numbers are often rounded to, as wind directions are to 10 degrees. */
+const STEPS = [1000, 100, 10, 5, 1];
 
-/** The lower edge of each bin, and then the maximum. */
-function edgesOf({ min, max }: ColumnSummary): number[] {
+/** The largest of the steps by which all the column's values differ, if there is one. */
+async function stepOf(
+  connection: DuckDBConnection,
+  scope: Scope,
+  { name, min, max }: ColumnSummary,
+): Promise<number | undefined> {
+  if (
+    min === max ||
+    ![min, max].every(
+      (end) => Number.isSafeInteger(end) && Math.abs(Number(end)) < 2 ** 50,
+    )
+  ) {
+    return undefined;
+  }
+  const offset = `(${asNumber(termOf(scope, name))} - ${sqlNumber(Number(min))})`;
+  const tests = STEPS.map(
+    (step) => `bool_and(${offset} / ${step} = floor(${offset} / ${step}))`,
+  );
+  const [fits = []] = await selectRows(
+    connection,
+    `SELECT ${tests.join(", ")} FROM ${scope.from}`,
+  );
+  return STEPS.find((_, index) => fits[index] === true);
+}
+
+/** Edges halfway between steps, with equally many steps in each bin. Any others would draw a comb. */
+function steppedEdges(least: number, most: number, step: number): number[] {
+  const steps = (most - least) / step + 1;
+  const perBin = Math.ceil(steps / BINS);
+  return Array.from(
+    { length: Math.ceil(steps / perBin) + 1 },
+    (_, bin) => least + (bin * perBin - 0.5) * step,
+  );
+}
+
+/** The lower edge of each bin, and then the upper edge of the last. */
+function edgesOf({ min, max }: ColumnSummary, step?: number): number[] {
   if (min === null || max === null) return [];
   const [least, most] = [min, max].map((end) =>
     typeof end === "string" ? Date.parse(end) : end,
   ) as [number, number];
+  if (step !== undefined) return steppedEdges(least, most, step);
   const width = most / BINS - least / BINS;
   const lower = Array.from({ length: BINS }, (_, bin) => least + bin * width);
   return [...new Set(lower), most];
@@ -35,7 +73,7 @@ async function histogramOf(
   scope: Scope,
   column: ColumnSummary,
 ) {
-  const edges = edgesOf(column);
+  const edges = edgesOf(column, await stepOf(connection, scope, column));
   const value = asNumber(termOf(scope, column.name));
   const atLeast = edges
     .slice(1, -1)
