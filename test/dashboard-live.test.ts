@@ -61,23 +61,25 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
   await link(page, "huge").click();
   await page.getByText("Waiting for a worker").waitFor();
   await page.getByText("No worker is taking tasks").waitFor();
+  await loaded(page);
+  expect(await seriousFindings(page)).toEqual([]);
   const workers = await open(api, "/workers");
+  await link(workers, "Queues in bull-board").click();
+  await workers.locator("a[href$='/queue/tasks']").first().click();
+  await workers.getByText("huge: gbt").first().waitFor();
+  await workers.goto("/workers");
   await workers.getByText("No worker is running").waitFor();
 
+  // The boosting keeps a core busy until it is cancelled, so all that could come before this has.
   const worker = await deployment.startWorker(2);
   await eventually(() => region(page, "Verdict").innerText()).toMatch(
     /2 of 4 tasks done\s+Best so far\s+linear/,
   );
-  await loaded(page);
-  expect(await seriousFindings(page)).toEqual([]);
   await eventually(() =>
     rowsOf(workers, `Tasks of ${worker.id}`),
   ).toMatchObject([
     { Task: expect.stringContaining("gbt"), Experiment: "huge" },
   ]);
-  await link(workers, "Queues in bull-board").click();
-  await workers.goto("/admin/queues/queue/tasks?status=active");
-  await workers.getByText("huge: gbt").first().waitFor();
 
   await button(page, "Cancel").click();
   await button(page, "Retry").waitFor();
@@ -125,10 +127,7 @@ test("a failure shows its reason, and a retry completes the experiment", async (
 
 test("a page catches up on what it missed while the API was away, and is live again", async () => {
   allow(/net::ERR_|status of 503/);
-  const [page, other] = await Promise.all([
-    open(api, "/"),
-    deployment.startApi(),
-  ]);
+  const page = await open(api, "/");
   await connection(page).getByText("Live").waitFor();
   await link(page, "small").waitFor();
   await api.server.stop("SIGKILL");
@@ -139,12 +138,14 @@ test("a page catches up on what it missed while the API was away, and is live ag
     .getByText("The server cannot be reached")
     .waitFor();
   await page.goBack();
-  await other.post("/experiments", { ...SMALL, name: "missed" });
+  await deployment.sql(
+    "UPDATE experiments SET name = 'missed' WHERE name = 'small'",
+  );
 
   await startApi();
   await link(page, "missed").waitFor();
-  await connection(page).getByText("Live").waitFor();
-  await other.post("/experiments", { ...SMALL, name: "heard" });
+  await eventually(() => connection(page).innerText()).toBe("Live");
+  await api.post("/experiments", { ...SMALL, name: "heard" });
   await link(page, "heard").waitFor();
 });
 

@@ -3,6 +3,7 @@ export * from "./api/fleet.js";
 export * from "./api/model.js";
 export * from "./api/requests.js";
 export * from "./api/scores.js";
+export * from "./api/statuses.js";
 export * from "./api/verdict.js";
 
 export * from "./columns.js";
@@ -16,6 +17,7 @@ export * from "./forecast.js";
 export * from "./import-options.js";
 export * from "./json-schema.js";
 export * from "./limits.js";
+export * from "./metric-names.js";
 export * from "./metrics.js";
 export * from "./model-entry.js";
 export * from "./model-params.js";

@@ -1,9 +1,10 @@
-import type {
-  DatasetView,
-  ExperimentView,
-  Leaderboard,
-  Page,
-  QueryResult,
+import {
+  limits,
+  type DatasetView,
+  type ExperimentView,
+  type Leaderboard,
+  type Page,
+  type QueryResult,
 } from "@gridfold/spec";
 import { queryOptions } from "@tanstack/react-query";
 import { addressOf, type Settings } from "../address.js";
@@ -48,9 +49,6 @@ export const experimentById = (id: string) =>
 export const experimentList = (settings: Settings) =>
   read<Page<ExperimentView>>(["experiments"], "/experiments", settings);
 
-/** What the lists to choose an experiment from offer. Any other can be reached from its own page. */
-export const recentExperiments = experimentList({ limit: 100 });
-
 export const leaderboardOf = (id: string, settings: Settings) =>
   experimentPart<Leaderboard>(id, "leaderboard", settings);
 
@@ -59,6 +57,22 @@ export const datasetById = (id: string) =>
 
 export const datasetList = (settings: Settings) =>
   read<Page<DatasetView>>(["datasets"], "/datasets", settings);
+
+export const allDatasets = queryOptions({
+  queryKey: ["datasets", "all"],
+  async queryFn({ signal }) {
+    const datasets: DatasetView[] = [];
+    for (let cursor: string | null = ""; cursor !== null;) {
+      const page: Page<DatasetView> = await get(
+        addressOf("/datasets", { limit: limits.pageSize, cursor }),
+        signal,
+      );
+      datasets.push(...page.items);
+      cursor = page.nextCursor;
+    }
+    return datasets;
+  },
+});
 
 /** A dataset's rows never change, and so neither does the answer to a query. */
 export function rowsOf(dataset: string, query: object) {

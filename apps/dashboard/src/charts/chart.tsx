@@ -1,6 +1,6 @@
 import { plot, type PlotOptions } from "@observablehq/plot";
 import { useLayoutEffect, useRef, useState, type ReactNode } from "react";
-import { shortened } from "../format/quantities.js";
+import { shortened } from "../format/text.js";
 
 export type Drawing = ReturnType<typeof plot>;
 

@@ -9,18 +9,15 @@ import {
   geoGraticule,
   type GeoProjection,
 } from "d3-geo";
-import { feature } from "topojson-client";
-import type { GeometryCollection, Topology } from "topojson-specification";
 import coarseAtlas from "world-atlas/countries-110m.json?url";
 import fineAtlas from "world-atlas/countries-50m.json?url";
 import { Chart, type Drawing } from "./chart.js";
+import { landInView, loadLand, type Point } from "./land.js";
 
 export interface Place {
   latitude: number;
   longitude: number;
 }
-
-type Point = [longitude: number, latitude: number];
 
 const DEGREES = 180 / Math.PI;
 const WIDEST_REGION_DEGREES = 50;
@@ -79,13 +76,6 @@ function project(
     ]);
 }
 
-async function loadCountries(url: string) {
-  const atlas = (await (await fetch(url)).json()) as Topology<{
-    countries: GeometryCollection;
-  }>;
-  return feature(atlas, atlas.objects.countries);
-}
-
 interface Props {
   label: string;
   /** The map is framed to hold these. */
@@ -109,9 +99,9 @@ export function PlaceMap({
 }: Props) {
   const region = regionOf(places);
   const atlas = region.isWorld ? coarseAtlas : fineAtlas;
-  const countries = useQuery({
+  const land = useQuery({
     queryKey: ["fixed", atlas],
-    queryFn: () => loadCountries(atlas),
+    queryFn: () => loadLand(atlas),
     structuralSharing: false,
   });
   const heightAt = (width: number) =>
@@ -148,7 +138,7 @@ export function PlaceMap({
     <Chart
       label={label}
       ramp={ramp}
-      isBusy={countries.isPending}
+      isBusy={land.isPending}
       onDrawn={listen}
       options={(width) => {
         projection = project(region, width, heightAt(width));
@@ -167,12 +157,15 @@ export function PlaceMap({
           projection: { type: () => projection, clip: false },
           color,
           marks: [
-            countries.data &&
-              Plot.geo(countries.data, {
-                fill: "var(--land)",
-                stroke: "var(--coast)",
-                strokeWidth: 0.6,
-              }),
+            land.data &&
+              Plot.geo(
+                landInView(land.data, projection, width, heightAt(width)),
+                {
+                  fill: "var(--land)",
+                  stroke: "var(--coast)",
+                  strokeWidth: 0.6,
+                },
+              ),
             Plot.geo(geoGraticule().step([step, step])(), {
               stroke: "var(--coast)",
               strokeOpacity: 0.3,

@@ -1,11 +1,11 @@
 import type { ExperimentView } from "@gridfold/spec";
-import { useQueries, useQuery } from "@tanstack/react-query";
+import { useQueries } from "@tanstack/react-query";
 import { Columns3, X } from "lucide-react";
 import { useAddress } from "../address.js";
-import { experimentById, recentExperiments } from "../api/queries.js";
+import { experimentById } from "../api/queries.js";
 import { isMissing } from "../api/request.js";
-import { experimentOption } from "../experiments/outcome.js";
-import { Select, toggled } from "../ui/controls.js";
+import { ExperimentPicker } from "../experiments/picker.js";
+import { toggled } from "../ui/controls.js";
 import { PageHead } from "../ui/page.js";
 import { Empty, Notice, Skeleton } from "../ui/states.js";
 import { cautionsFor } from "./differences.js";
@@ -45,20 +45,15 @@ export default function ComparePage() {
   const [address, change] = useAddress();
   const ids = [...new Set(address.getAll("id"))];
   const queries = useQueries({ queries: ids.map(experimentById) });
-  const others =
-    useQuery(recentExperiments).data?.items.filter(
-      ({ id }) => !ids.includes(id),
-    ) ?? [];
   const experiments = queries.flatMap(({ data, error }) =>
     data && !isMissing(error) ? [data] : [],
   );
   const adder = (
-    <Select
+    <ExperimentPicker
       label="Add an experiment"
       layout="hidden"
       blank="Add an experiment…"
-      value=""
-      options={others.map(experimentOption)}
+      isOffered={({ id }) => !ids.includes(id)}
       onChange={(id) => change({ id: [...ids, id] })}
     />
   );

@@ -1,10 +1,6 @@
 import type { QueryResult } from "@gridfold/spec";
-import {
-  columnFormat,
-  formatTime,
-  formatValue,
-  shortened,
-} from "../format/quantities.js";
+import { columnFormat, formatTime, formatValue } from "../format/quantities.js";
+import { shortened } from "../format/text.js";
 import { Table } from "../ui/table.js";
 
 const MOST_COLUMNS = 100;

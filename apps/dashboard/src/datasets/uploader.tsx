@@ -18,6 +18,7 @@ const MOST_LISTED = 12;
 
 function DropZone({ onFiles }: { onFiles: (files: File[]) => void }) {
   const [isOver, setIsOver] = useState(false);
+  const [folder, setFolder] = useState<string>();
   const hover = (event: DragEvent, over: boolean) => {
     event.preventDefault();
     setIsOver(over);
@@ -29,7 +30,12 @@ function DropZone({ onFiles }: { onFiles: (files: File[]) => void }) {
       onDragLeave={(event) => hover(event, false)}
       onDrop={(event) => {
         hover(event, false);
-        onFiles([...event.dataTransfer.files]);
+        // A folder arrives as a file that cannot be read, which would look like a lost connection.
+        const dropped = [...event.dataTransfer.items]
+          .map((item) => item.webkitGetAsEntry())
+          .find((entry) => entry?.isDirectory);
+        setFolder(dropped?.name);
+        if (!dropped) onFiles([...event.dataTransfer.files]);
       }}
     >
       <span className="empty-icon">
@@ -41,6 +47,12 @@ function DropZone({ onFiles }: { onFiles: (files: File[]) => void }) {
           CSV, xlsx, JSON, Parquet, LIBSVM, archives, or NOAA and SMHI
           downloads. Several files make one table.
         </p>
+        {folder && (
+          <p className="field-error" role="alert">
+            {folder} is a folder. Drop the files that are in it, or an archive
+            of it.
+          </p>
+        )}
       </div>
       <label className="button">
         Choose files
@@ -49,6 +61,7 @@ function DropZone({ onFiles }: { onFiles: (files: File[]) => void }) {
           multiple
           className="unseen"
           onChange={({ target }) => {
+            setFolder(undefined);
             onFiles([...(target.files ?? [])]);
             target.value = "";
           }}

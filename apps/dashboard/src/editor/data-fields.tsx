@@ -2,13 +2,12 @@ import {
   CLASSIFICATION_METRICS,
   counted,
   experimentConfig,
-  limits,
   METRIC_TITLES,
   REGRESSION_METRICS,
   type DatasetView,
 } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
-import { datasetList } from "../api/queries.js";
+import { allDatasets } from "../api/queries.js";
 import { Select, Toggle, toggled } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
 import { valueAt } from "./config-text.js";
@@ -24,8 +23,8 @@ export function listAt(draft: Draft, key: string): unknown[] {
 
 export function useReadyDatasets() {
   return useQuery({
-    ...datasetList({ limit: limits.pageSize }),
-    select: ({ items }) => items.filter(({ status }) => status === "ready"),
+    ...allDatasets,
+    select: (datasets) => datasets.filter(({ status }) => status === "ready"),
   });
 }
 

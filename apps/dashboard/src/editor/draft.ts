@@ -9,7 +9,7 @@ import {
 import { keepPreviousData, skipToken, useQuery } from "@tanstack/react-query";
 import { useEffect, useMemo, useState } from "react";
 import { ApiError, post } from "../api/request.js";
-import { capitalized } from "../ui/status.js";
+import { capitalized } from "../format/text.js";
 import { useSettled } from "../ui/use-settled.js";
 import {
   applyEdits,

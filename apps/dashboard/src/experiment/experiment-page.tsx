@@ -12,6 +12,7 @@ import { Loaded, Notice, Skeleton } from "../ui/states.js";
 import { Status } from "../ui/status.js";
 import { Actions, useAction } from "./actions.js";
 import { Failures } from "./failures.js";
+import { useBoardQuery } from "./overview/leaderboard.js";
 import { chartCode, Overview } from "./overview/overview.js";
 import { useStudy, type Study } from "./study.js";
 
@@ -78,7 +79,13 @@ function Experiment({
 
 export function ExperimentPage({ id, tab }: { id: string; tab?: string }) {
   const query = useQuery(experimentById(id));
+  // These need only the id, so they do not wait for the experiment.
   usePrefetchQuery(chartCode);
+  useQuery({
+    ...useBoardQuery(id),
+    enabled: tab === undefined,
+    notifyOnChangeProps: [],
+  });
   if (isMissing(query.error)) {
     return <Missing what="experiment" list="experiments" />;
   }

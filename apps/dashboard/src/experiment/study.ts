@@ -10,7 +10,7 @@ import { useMemo } from "react";
 import { modelColors } from "../charts/colors.js";
 import { scoreFormat } from "../format/quantities.js";
 import { unitOf, withUnit } from "../format/units.js";
-import { capitalized } from "../ui/status.js";
+import { capitalized } from "../format/text.js";
 
 export type Study = ReturnType<typeof studyOf>;
 

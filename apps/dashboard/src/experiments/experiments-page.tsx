@@ -1,5 +1,5 @@
 import {
-  experimentStatus,
+  EXPERIMENT_STATUSES,
   hasEnded,
   METRIC_TITLES,
   type ExperimentView,
@@ -17,7 +17,8 @@ import { Input, Select, toggled } from "../ui/controls.js";
 import { ModelName } from "../ui/model.js";
 import { PageHead } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
-import { capitalized, Meter, progressText, Status } from "../ui/status.js";
+import { capitalized } from "../format/text.js";
+import { Meter, progressText, Status } from "../ui/status.js";
 import { Pager, Table, useCursor } from "../ui/table.js";
 import { useSettled } from "../ui/use-settled.js";
 import { durationOf, GapBadge } from "./outcome.js";
@@ -128,7 +129,7 @@ export function ExperimentsPage() {
   const [address, change] = useAddress();
   const [picked, setPicked] = useState<string[]>([]);
   const search = address.get("search") ?? "";
-  const status = chosen(address.get("status"), experimentStatus.options);
+  const status = chosen(address.get("status"), EXPERIMENT_STATUSES);
   const filters = {
     search: useSettled(search.trim()),
     status,
@@ -181,7 +182,7 @@ export function ExperimentsPage() {
             layout="hidden"
             blank="Any status"
             value={status ?? ""}
-            options={experimentStatus.options.map((value) => ({
+            options={EXPERIMENT_STATUSES.map((value) => ({
               value,
               title: capitalized(value),
             }))}

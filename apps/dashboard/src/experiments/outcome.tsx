@@ -39,14 +39,3 @@ export function GapBadge({ experiment }: { experiment: ExperimentView }) {
   const [words, tone] = judge(experiment) ?? [];
   return words && <span className={`badge ${tone}`}>{words}</span>;
 }
-
-/** Experiments may share a name, so a list of them also says when each was submitted. */
-export function experimentOption({ id, name, createdAt }: ExperimentView) {
-  const when = new Date(createdAt).toLocaleString("en-GB", {
-    day: "numeric",
-    month: "short",
-    hour: "2-digit",
-    minute: "2-digit",
-  });
-  return { value: id, title: `${name} · ${when}` };
-}

@@ -1,18 +1,12 @@
-import { limits, type DatasetView, type ExperimentView } from "@gridfold/spec";
+import { type DatasetView, type ExperimentView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { MapPin } from "lucide-react";
 import { Link } from "wouter";
 import { useAddress } from "../address.js";
-import {
-  datasetById,
-  datasetList,
-  experimentById,
-  recentExperiments,
-} from "../api/queries.js";
+import { allDatasets, datasetById, experimentById } from "../api/queries.js";
 import { canForecast, stationColumnsOf } from "../datasets/stations.js";
 import { useStudy } from "../experiment/study.js";
-import { experimentOption } from "../experiments/outcome.js";
-import { Select } from "../ui/controls.js";
+import { ExperimentPicker, latestExperiments } from "../experiments/picker.js";
 import { PageHead } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
 import { Forecaster } from "./forecaster.js";
@@ -74,22 +68,26 @@ function Chosen({ id }: { id: string }) {
 
 export default function ForecastPage() {
   const [address, change] = useAddress();
-  const experiments = useQuery(recentExperiments);
-  const datasets = useQuery(datasetList({ limit: limits.pageSize }));
-  const able =
-    experiments.data?.items.filter((each) =>
-      canForecast(
-        each,
-        datasets.data?.items.find(({ id }) => id === each.dataset),
-      ),
-    ) ?? [];
-  const id = address.get("experiment") ?? able[0]?.id;
-  const chooser = id && able.length > 0 && (
-    <Select
+  const experiments = useQuery(latestExperiments());
+  const datasets = useQuery(allDatasets);
+  const isAble = (each: ExperimentView) =>
+    canForecast(
+      each,
+      datasets.data?.find(({ id }) => id === each.dataset),
+    );
+  const id =
+    address.get("experiment") ?? experiments.data?.items.find(isAble)?.id;
+  const current = useQuery({
+    ...experimentById(id ?? ""),
+    enabled: id !== undefined,
+  }).data;
+  const chooser = (id || experiments.data?.nextCursor) && (
+    <ExperimentPicker
       label="Experiment"
       layout="inline"
-      value={id}
-      options={able.map(experimentOption)}
+      blank={current ? undefined : "Choose one…"}
+      current={current}
+      isOffered={isAble}
       onChange={(experiment) =>
         change({
           experiment,

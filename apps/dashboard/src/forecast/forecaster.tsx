@@ -1,6 +1,6 @@
 import { forecastRequest, type DatasetView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
-import { useAddress, type Settings } from "../address.js";
+import { chosen, useAddress, type Settings } from "../address.js";
 import type { Place } from "../charts/map.js";
 import type { StationColumns } from "../datasets/stations.js";
 import { readYaml } from "../editor/config-text.js";
@@ -67,7 +67,7 @@ function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
     asked?.date ??
     (days.isLoading ? undefined : (days.data?.[0] ?? lastDay));
   const cutoff =
-    address.get("cutoff") === "hour" ? ("hour" as const) : ("day" as const);
+    chosen(address.get("cutoff"), ["day", "hour"]) ?? asked?.cutoff ?? "day";
   const inputs = address.get("inputs") ?? "";
   return {
     inputs,
@@ -85,7 +85,7 @@ function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
     },
     // The address spells out the whole request, since the defaults change with the data.
     change: (settings: Settings) =>
-      changeAddress({ experiment: id, ...typed, date, ...settings }),
+      changeAddress({ experiment: id, ...typed, date, cutoff, ...settings }),
   };
 }
 

@@ -151,7 +151,3 @@ export function formatPlace({
     `${Math.abs(value).toFixed(2)}° ${sides[value < 0 ? 1 : 0]}`;
   return `${degrees(latitude, "NS")}, ${degrees(longitude, "EW")}`;
 }
-
-export function shortened(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
-}

@@ -1,4 +1,3 @@
-import { config } from "zod/v4/core";
-
 // Otherwise zod tries `new Function` when it builds a schema, which the Content-Security-Policy forbids.
-config({ jitless: true });
+// It reads this global when it loads. Calling its `config` would put zod into the first page's script.
+Object.assign(globalThis, { __zod_globalConfig: { jitless: true } });

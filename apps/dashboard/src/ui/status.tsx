@@ -1,5 +1,6 @@
 import type { ExperimentView } from "@gridfold/spec";
 import { formatDuration, formatPercent } from "../format/quantities.js";
+import { capitalized } from "../format/text.js";
 
 const TONES: Record<string, string> = {
   completed: "good",
@@ -10,10 +11,6 @@ const TONES: Record<string, string> = {
   failed: "bad",
   refusing: "bad",
 };
-
-export function capitalized(text: string): string {
-  return text.charAt(0).toUpperCase() + text.slice(1);
-}
 
 export function Status({ status }: { status: string }) {
   return (

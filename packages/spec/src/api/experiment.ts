@@ -4,20 +4,10 @@ import { byMetric, metricName, metrics } from "../metrics.js";
 import { modelTypeName, params, paramValue } from "../model-params.js";
 import { planView } from "../plan.js";
 import { difference, interval, scoredCandidate } from "./scores.js";
+import { CANDIDATE_STATUSES, EXPERIMENT_STATUSES } from "./statuses.js";
 import { verdict } from "./verdict.js";
 
-export const experimentStatus = z.enum([
-  "queued",
-  "running",
-  "completed",
-  "failed",
-  "cancelled",
-]);
-export type ExperimentStatus = z.output<typeof experimentStatus>;
-
-export function hasEnded(status: ExperimentStatus): boolean {
-  return status !== "queued" && status !== "running";
-}
+export const experimentStatus = z.enum(EXPERIMENT_STATUSES);
 
 const winner = z.object({
   model: z.string(),
@@ -83,13 +73,7 @@ export const experimentView = z
   .meta({ id: "Experiment" });
 export type ExperimentView = z.output<typeof experimentView>;
 
-export const candidateStatus = z.enum([
-  "pending",
-  "completed",
-  "failed",
-  "cancelled",
-  "pruned",
-]);
+export const candidateStatus = z.enum(CANDIDATE_STATUSES);
 export type CandidateStatus = z.output<typeof candidateStatus>;
 
 const byFold = z.array(z.number().nullable());

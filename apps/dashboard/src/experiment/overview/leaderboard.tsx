@@ -1,4 +1,8 @@
-import { candidateStatus, counted, type ExperimentView } from "@gridfold/spec";
+import {
+  CANDIDATE_STATUSES,
+  counted,
+  type ExperimentView,
+} from "@gridfold/spec";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { ArrowDown, ArrowUp, SearchX, X } from "lucide-react";
 import { useAddress, type Settings } from "../../address.js";
@@ -6,7 +10,7 @@ import { leaderboardOf } from "../../api/queries.js";
 import { Check, Select, toggled } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded } from "../../ui/states.js";
-import { capitalized } from "../../ui/status.js";
+import { capitalized } from "../../format/text.js";
 import { Pager, Table, useCursor } from "../../ui/table.js";
 import type { Study } from "../study.js";
 import { LeaderboardRow } from "./leaderboard-row.js";
@@ -132,7 +136,7 @@ function Filters({ models }: { models: ExperimentView["config"]["models"] }) {
         layout="hidden"
         blank="Any status"
         value={address.get("status") ?? ""}
-        options={candidateStatus.options.map((value) => ({
+        options={CANDIDATE_STATUSES.map((value) => ({
           value,
           title: capitalized(value),
         }))}

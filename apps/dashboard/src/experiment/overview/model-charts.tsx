@@ -3,11 +3,11 @@ import * as Plot from "@observablehq/plot";
 import { memo } from "react";
 import { Key, Legend } from "../../charts/chart.js";
 import { INK, MUTED, NEUTRAL, SURFACE } from "../../charts/colors.js";
+import { dots, RowChart, rowHeightOf, spans } from "../../charts/row-chart.js";
 import { Card } from "../../ui/page.js";
 import { Empty } from "../../ui/states.js";
-import { capitalized } from "../../ui/status.js";
+import { capitalized } from "../../format/text.js";
 import type { Study } from "../study.js";
-import { RowChart, rowHeightOf } from "./row-chart.js";
 
 interface Props {
   study: Study;
@@ -122,21 +122,8 @@ function Gaps(props: Props) {
             axis={`Difference in ${study.title} from the best`}
             marks={[
               Plot.ruleX([0], { stroke: MUTED }),
-              Plot.ruleY(rows, {
-                y: "name",
-                x1: "low",
-                x2: "high",
-                stroke: "color",
-                strokeWidth: 2.5,
-                strokeLinecap: "round",
-              }),
-              Plot.dot(rows, {
-                x: "mean",
-                y: "name",
-                r: 4.5,
-                fill: "color",
-                stroke: SURFACE,
-              }),
+              spans(rows),
+              dots(rows, "mean"),
             ]}
           />
           <Legend>
@@ -203,14 +190,7 @@ function TrainAndTest(props: Props) {
                 strokeWidth: 1.5,
                 strokeLinecap: "round",
               }),
-              Plot.ruleY(rows, {
-                y: "name",
-                x1: "low",
-                x2: "high",
-                stroke: "color",
-                strokeWidth: 2.5,
-                strokeLinecap: "round",
-              }),
+              spans(rows),
               Plot.dot(rows, {
                 x: "train",
                 y: "name",
@@ -219,13 +199,7 @@ function TrainAndTest(props: Props) {
                 fill: SURFACE,
                 strokeWidth: 1.6,
               }),
-              Plot.dot(rows, {
-                x: "test",
-                y: "name",
-                r: 4.5,
-                fill: "color",
-                stroke: SURFACE,
-              }),
+              dots(rows, "test"),
             ]}
           />
           <Legend>

@@ -6,7 +6,7 @@ import {
 import { leadersOf } from "../../api/queries.js";
 import { Loaded } from "../../ui/states.js";
 import type { Study } from "../study.js";
-import { Leaderboard, useBoardQuery } from "./leaderboard.js";
+import { Leaderboard } from "./leaderboard.js";
 import { VerdictCard } from "./verdict-card.js";
 import { Warnings } from "./warnings.js";
 
@@ -41,9 +41,8 @@ function Models({ study }: { study: Study }) {
 }
 
 export function Overview({ study }: { study: Study }) {
-  // Asked for now, the server works on these while the page is first drawn.
+  // Asked for now, the server works on this while the page is first drawn.
   usePrefetchQuery(leadersOf(study.experiment));
-  usePrefetchQuery(useBoardQuery(study.experiment.id));
   return (
     <>
       <VerdictCard study={study} />

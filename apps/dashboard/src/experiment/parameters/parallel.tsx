@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { memo } from "react";
 import { Chart, Key, Legend } from "../../charts/chart.js";
 import { INK, MUTED, NEUTRAL, SURFACE } from "../../charts/colors.js";
-import { capitalized } from "../../ui/status.js";
+import { capitalized } from "../../format/text.js";
 import { spaced, type Axis } from "./axis.js";
 import { candidateTip, type Searched } from "./searched.js";
 import { placeAt, sampleByRank } from "./summaries.js";

@@ -10,7 +10,7 @@ import { Select } from "../../ui/controls.js";
 import { ModelChoice } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded } from "../../ui/states.js";
-import { capitalized } from "../../ui/status.js";
+import { capitalized } from "../../format/text.js";
 import type { Study } from "../study.js";
 import { axisOf } from "./axis.js";
 import { HeatMap } from "./heat-map.js";

@@ -17,7 +17,7 @@ import { scoreFormat } from "../../format/quantities.js";
 import { ModelChoice, ParamList } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
-import { capitalized } from "../../ui/status.js";
+import { capitalized } from "../../format/text.js";
 import { Table } from "../../ui/table.js";
 import type { Study } from "../study.js";
 import { Curves } from "./curves.js";

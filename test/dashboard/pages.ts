@@ -13,13 +13,9 @@ import {
   region,
   rowsOf,
   seriousFindings,
-  useBrowser,
-} from "./support/browser.js";
-import { useStack } from "./support/deployment.js";
-import { ROOT } from "./support/processes.js";
-
-const stack = useStack();
-const { open, allow } = useBrowser();
+} from "../support/browser.js";
+import { ROOT } from "../support/processes.js";
+import { allow, open, stack } from "./stack.js";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
 const TARGET = "<i>heat</i>";

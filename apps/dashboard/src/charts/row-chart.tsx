@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
-import { Chart, nameAxis } from "../../charts/chart.js";
-import { INK } from "../../charts/colors.js";
+import { Chart, nameAxis } from "./chart.js";
+import { INK, SURFACE } from "./colors.js";
 
 interface Row {
   name: string;
@@ -12,17 +12,39 @@ interface Row {
 /** A chart of one or two rows is as tall as one of three. */
 export const rowHeightOf = (slots: number) => 30 * Math.max(1, 3 / slots);
 
-/** The three charts have the same rows at the same heights, so that the eye can run across them. */
+/** A line from each row's `low` to its `high`. */
+export function spans(rows: Row[]): Plot.Markish {
+  return Plot.ruleY(rows, {
+    y: "name",
+    x1: "low",
+    x2: "high",
+    stroke: "color",
+    strokeWidth: 2.5,
+    strokeLinecap: "round",
+  });
+}
+
+export function dots(rows: Row[], x: string): Plot.Markish {
+  return Plot.dot(rows, {
+    x,
+    y: "name",
+    r: 4.5,
+    fill: "color",
+    stroke: SURFACE,
+  });
+}
+
+/** A row for each name, with its figure. Charts with equal `slots` line up, so that the eye can run across them. */
 export function RowChart({
   label,
   rows,
-  slots,
+  slots = rows.length,
   axis,
   marks,
 }: {
   label: string;
   rows: Row[];
-  slots: number;
+  slots?: number;
   axis: string;
   marks: Plot.Markish[];
 }) {
