@@ -118,14 +118,18 @@ test.concurrent(
   "a commit that a rebalance refuses repeats no record, and counts none twice",
   async ({ expect }) => {
     await fillPartitions("refused");
-    const writtenAtCommits = [];
+    let writtenAtRejoin;
+    let hasRefused = false;
     const address = await relay(broker, () => ({
       request(kind, body) {
-        if (kind !== KINDS.offsetCommit) return;
-        const isFirst =
-          writtenAtCommits.push(member.written.output.length) === 1;
-        // The generation follows the group's name.
-        if (isFirst) body.writeInt32BE(999, 2 + body.readInt16BE(0));
+        if (kind === KINDS.joinGroup && hasRefused) {
+          writtenAtRejoin ??= member.written.output.length;
+        }
+        if (kind === KINDS.offsetCommit && writtenAtRejoin === undefined) {
+          hasRefused = true;
+          // The generation follows the group's name.
+          body.writeInt32BE(999, 2 + body.readInt16BE(0));
+        }
       },
     }));
     const member = join("refused", {
@@ -137,7 +141,7 @@ test.concurrent(
     expect(await finish(member)).toEqual([0, 1, 2, 3]);
     expect((await member).reports.at(-1).heavyHitters.total).toBe(4);
     // Until it had joined again, it left the other partitions alone.
-    expect(writtenAtCommits[1]).toBeLessThanOrEqual(2);
+    expect(writtenAtRejoin).toBe(1);
   },
 );
 

@@ -1,5 +1,11 @@
-import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import {
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { DuckDBConnection } from "@duckdb/node-api";
@@ -7,7 +13,7 @@ import { saveModel } from "@gridfold/learn";
 import { loadModel } from "gridfold";
 import { afterAll, expect, test, vi } from "vitest";
 import { predictHere } from "./support/predict.js";
-import { GRIDFOLD, Sandbox, until } from "./support/processes.js";
+import { GRIDFOLD, ROOT, Sandbox, until } from "./support/processes.js";
 import { csvOf, ROWS, TRAINING } from "./support/scored-rows.js";
 
 const sandbox = new Sandbox();
@@ -212,4 +218,37 @@ test("leaves nothing behind when it is interrupted", async () => {
   );
   await command.stop("SIGINT");
   expect(readdirSync(folder)).toEqual([]);
+});
+
+test("the library has types, and loads no database or broker client", () => {
+  const project = sandbox.folder();
+  mkdirSync(path.join(project, "node_modules"));
+  symlinkSync(ROOT, path.join(project, "node_modules/gridfold"));
+  const program = `
+      import { createRequire } from "node:module";
+      import { GridfoldClient, loadModel } from "gridfold";
+      const model = await loadModel(${JSON.stringify(MODEL)});
+      // @ts-expect-error A config needs a target.
+      void (() => new GridfoldClient("").submitExperiment({ name: "a", dataset: "b", models: [] }));
+      console.log(model.target, Object.keys(createRequire(import.meta.url).cache).join());`;
+  writeFileSync(path.join(project, "use.mts"), program);
+  const types = [
+    "--types",
+    "node",
+    "--typeRoots",
+    path.join(ROOT, "node_modules/@types"),
+  ];
+  execFileSync(
+    path.join(ROOT, "node_modules/.bin/tsc"),
+    ["use.mts", "--strict", "--skipLibCheck", "--module", "nodenext", ...types],
+    { cwd: project },
+  );
+  const printed = execFileSync(process.execPath, ["use.mjs"], {
+    cwd: project,
+    encoding: "utf8",
+  });
+  expect(printed).toMatch(/^wet .*node_modules/);
+  expect(printed).not.toMatch(
+    /node_modules\/(@duckdb|pg|@prisma|kafkajs|bullmq)/,
+  );
 });

@@ -1,5 +1,4 @@
-import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
 import { GridfoldClient, loadModel } from "gridfold";
@@ -309,45 +308,5 @@ describe("the package", () => {
       param: [],
     });
     expect(items.map((item) => item.model)).toEqual(["gbt"]);
-  });
-
-  test("has types, and loads no database or broker client", () => {
-    const project = sandbox.folder();
-    mkdirSync(path.join(project, "node_modules"));
-    symlinkSync(ROOT, path.join(project, "node_modules/gridfold"));
-    const program = `
-      import { createRequire } from "node:module";
-      import { GridfoldClient, loadModel } from "gridfold";
-      const model = await loadModel(${JSON.stringify(inSandbox("gbt"))});
-      // @ts-expect-error A config needs a target.
-      void (() => new GridfoldClient("").submitExperiment({ name: "a", dataset: "b", models: [] }));
-      console.log(model.target, Object.keys(createRequire(import.meta.url).cache).join());`;
-    writeFileSync(path.join(project, "use.mts"), program);
-    const types = [
-      "--types",
-      "node",
-      "--typeRoots",
-      path.join(ROOT, "node_modules/@types"),
-    ];
-    execFileSync(
-      path.join(ROOT, "node_modules/.bin/tsc"),
-      [
-        "use.mts",
-        "--strict",
-        "--skipLibCheck",
-        "--module",
-        "nodenext",
-        ...types,
-      ],
-      { cwd: project },
-    );
-    const printed = execFileSync(process.execPath, ["use.mjs"], {
-      cwd: project,
-      encoding: "utf8",
-    });
-    expect(printed).toMatch(/^y .*node_modules/);
-    expect(printed).not.toMatch(
-      /node_modules\/(@duckdb|pg|@prisma|kafkajs|bullmq)/,
-    );
   });
 });

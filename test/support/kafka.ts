@@ -72,6 +72,7 @@ export async function startBroker(sandbox) {
 
 export const KINDS = {
   offsetCommit: 8,
+  joinGroup: 11,
   syncGroup: 14,
   saslHandshake: 17,
   apiVersions: 18,

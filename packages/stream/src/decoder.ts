@@ -2,21 +2,25 @@ import { TextDecoder } from "node:util";
 import type { Model } from "@gridfold/library";
 import {
   counted,
-  describeValue,
   limits,
   lookUpColumn,
-  messageOf,
   quote,
   quoteAll,
   Refusal,
 } from "@gridfold/spec";
-import { parse } from "csv-parse/sync";
 import type { Message } from "./message.js";
+import {
+  commonestDelimiter,
+  parseObject,
+  splitCells,
+  type Fields,
+} from "./record-text.js";
 
 export interface Format {
   /** Set for delimited text. Otherwise messages are JSON objects. */
   delimited?: {
-    delimiter: string;
+    /** The default is a comma, or what the header has instead. */
+    delimiter?: string | undefined;
     /** Without them, the first line names the fields. */
     fields?: string[] | undefined;
   };
@@ -27,68 +31,12 @@ export interface Format {
   missing: string[];
 }
 
-export type Fields = Record<string, unknown>;
-
 export interface Decoded {
   /** Renamed, and with null for what is missing. It has no prototype, so any name is only a name. */
   fields: Fields;
   /** The record as it came, as a JSON object on one line. Long numbers keep their digits. */
   json: string;
   has(field: string): boolean;
-}
-
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-
-/** Doubles would make one key or category of several long ids, so those are read as text. */
-function keepLongIntegers(record: Fields, json: string): Fields {
-  const isRounded = (value: unknown) =>
-    typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER;
-  if (!Object.values(record).some(isRounded)) return record;
-  const quoted = json.replace(STRING_OR_NUMBER, (token) =>
-    /^-?\d{16,}$/.test(token) ? `"${token}"` : token,
-  );
-  return JSON.parse(quoted) as Fields;
-}
-
-function cureOf(text: string): string {
-  if (/:\s*NaN\b/.test(text)) return "Write null for an unknown value.";
-  return /^[[{]/.test(text)
-    ? "Give one whole object for each record."
-    : "For delimited text, give --fields or --header.";
-}
-
-function parseObject(text: string): Fields {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    const cure = cureOf(text);
-    throw new Refusal(`This is not JSON: ${messageOf(error)}. ${cure}`);
-  }
-  if (typeof value === "object" && value !== null && !Array.isArray(value)) {
-    return keepLongIntegers(value as Fields, text);
-  }
-  throw new Refusal(
-    `A record must be a JSON object, not ${describeValue(value)}.`,
-  );
-}
-
-function splitCells(text: string, delimiter: string): string[] {
-  if (!/["\r\n]/.test(text)) {
-    return text.split(delimiter).map((cell) => cell.trim());
-  }
-  let records: string[][];
-  try {
-    records = parse(text, { delimiter, trim: true });
-  } catch (error) {
-    throw new Refusal(`Its quotes do not match: ${messageOf(error)}`);
-  }
-  if (records.length > 1) {
-    throw new Refusal(
-      "It has several lines. Send each record as its own message.",
-    );
-  }
-  return records[0] ?? [];
 }
 
 function checkLength(bytes: number): void {
@@ -102,6 +50,7 @@ function checkLength(bytes: number): void {
 export class Decoder {
   private readonly characters: TextDecoder;
   private names: string[] | undefined;
+  private delimiter: string;
   /** By the name of a delimited field that the model reads: what `gridfold predict` would take for no value. */
   private readonly gaps = new Map<string, string[]>();
 
@@ -110,6 +59,7 @@ export class Decoder {
     private readonly model: Model | undefined,
     private readonly checkNames: (names: string[]) => void,
   ) {
+    this.delimiter = format.delimited?.delimiter ?? ",";
     if (format.delimited?.fields) this.setNames(format.delimited.fields);
     try {
       this.characters = new TextDecoder(format.encoding, { fatal: true });
@@ -131,16 +81,17 @@ export class Decoder {
   }
 
   readHeader(message: Message): void {
-    this.setNames(
-      splitCells(this.textOf(message), this.format.delimited?.delimiter ?? ","),
-    );
+    const text = this.textOf(message);
+    this.delimiter =
+      this.format.delimited?.delimiter ?? commonestDelimiter(text);
+    this.setNames(splitCells(text, this.delimiter));
   }
 
   decode(message: Message): Decoded {
     const { delimited, renames, missing } = this.format;
     const text = this.textOf(message);
     const given = delimited
-      ? this.nameCells(splitCells(text, delimited.delimiter))
+      ? this.nameCells(splitCells(text, this.delimiter))
       : parseObject(text.trim());
     const fields = Object.create(null) as Fields;
     const names = Object.keys(given);

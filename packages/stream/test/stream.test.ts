@@ -178,3 +178,13 @@ test("a rename wins over the column's own name, however it is spelled", async ()
   });
   expect(output).toEqual(['{"x":1,"price":5,"prediction":10}']);
 });
+
+test.each([",", ";", "\t", "|"])(
+  "a header shows that its delimiter is %j",
+  async (delimiter) => {
+    const text = `"a,b;c,d"${delimiter}x\n1${delimiter}2`;
+    expect((await start(text, { format: { delimited: {} } })).output).toEqual([
+      '{"a,b;c,d":"1","x":"2","prediction":4}',
+    ]);
+  },
+);

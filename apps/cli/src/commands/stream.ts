@@ -106,12 +106,12 @@ function formatOf(flags: Flags): Format {
   const {
     fields,
     header,
-    delimiter = ",",
+    delimiter,
     encoding,
     missing = [],
     rename = new Map<string, string>(),
   } = flags;
-  if (/^$|["\r\n]/.test(delimiter)) {
+  if (delimiter !== undefined && /^$|["\r\n]/.test(delimiter)) {
     throw Refusal.at(
       "--delimiter",
       "cannot be empty, a quote or a line break.",

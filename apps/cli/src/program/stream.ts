@@ -67,7 +67,7 @@ export function addStream(program: Command): void {
     )
     .option(
       "--delimiter <text>",
-      "what is between those fields: a comma unless given, or \\t",
+      "what is between those fields, such as \\t (default: a comma, or the header's)",
     )
     .option("--encoding <name>", "of the records", "utf-8")
     .option(

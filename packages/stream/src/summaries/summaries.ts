@@ -12,7 +12,7 @@ import {
   readText,
   Refusal,
 } from "@gridfold/spec";
-import type { Fields } from "../decoder.js";
+import type { Fields } from "../record-text.js";
 import type { Scored } from "../scorer.js";
 import { DecayingWindow, type DecayedKey } from "./decaying-window.js";
 import { RunningError, type ErrorSummary } from "./running-error.js";
