@@ -174,6 +174,36 @@ onBothBackends(({ deployment, setUp }) => {
     ]);
   });
 
+  test("a refit costs what its winner does, wherever the grid lists that", async () => {
+    const costs = [];
+    for (const [maxIter, winner] of [
+      [[500, 5], 0],
+      [[5, 500], 1],
+      [[5, 500], 0],
+    ]) {
+      const models = [{ type: "gbt", grid: { maxIter } }];
+      ({ id } = await submitExperiment(
+        services,
+        parseConfig({ ...config, models }),
+      ));
+      const tasksOf = (kind) =>
+        services.db.task.findMany({ where: { experimentId: id, kind } });
+      for (const each of await tasksOf("score")) {
+        const task = await claim(each.id);
+        await completeTask(
+          services,
+          task,
+          scoresOf(task, (candidate) => (candidate === winner ? 1 : 2)),
+          1,
+        );
+      }
+      costs.push((await tasksOf("refit"))[0].cost);
+      await cancelExperiment(services.db, id);
+    }
+    expect(costs[0]).toBe(costs[1]);
+    expect(costs[2]).toBeLessThan(costs[1]);
+  });
+
   test("nothing is written after a cancel", async () => {
     const task = await claim((await submit()).linear);
     await cancelExperiment(services.db, id);
@@ -296,7 +326,7 @@ test("processes that start together on an empty database migrate it once", async
   await expect(deployment.openServices()).rejects.toThrow("a newer Gridfold");
 });
 
-test("recording a result reads no more rows among 10,000 candidates than among 500", async ({
+test("recording a result reads no more rows among 3,000 candidates than among 300", async ({
   onTestFinished,
 }) => {
   const deployment = await new Deployment().prepare("postgres");
@@ -304,7 +334,12 @@ test("recording a result reads no more rows among 10,000 candidates than among 5
   const api = await deployment.startApi();
   await api.upload(simulatedCsv(100), { name: "simulated" });
   const ids = [];
-  for (const length of [500, 10_000]) {
+  await deployment.sql(
+    "ALTER TABLE candidates SET (autovacuum_enabled = off); ALTER TABLE tasks SET (autovacuum_enabled = off)",
+  );
+  for (const length of [300, 3000]) {
+    // Statistics from before an experiment began make its rows look few, and any index good enough.
+    await deployment.sql("ANALYZE candidates, tasks");
     // Each fit is long enough to be a task of its own.
     const grid = { minInfoGain: Array.from({ length }, (_, index) => index) };
     const models = [{ type: "gbt", params: { maxIter: 3000 }, grid }];

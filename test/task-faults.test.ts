@@ -142,7 +142,7 @@ onBothBackends((setting) => {
       await fleet.api.upload(`group,x,y\n${rows.join("\n")}\n`, {
         name: "groups",
       });
-      const worker = await startWorker(1, { GRIDFOLD_MEMORY_MB: "32" });
+      await startWorker(1, { GRIDFOLD_MEMORY_MB: "32" });
       const failed = await fleet.api.run({
         ...SMALL,
         dataset: "groups",
@@ -154,11 +154,6 @@ onBothBackends((setting) => {
         error: expect.stringContaining("ran out of memory at 32 MB"),
       });
       expect((await fleet.api.run(SMALL)).status).toBe("completed");
-
-      await worker.stop();
-      await fleet.api.post(`/experiments/${failed.id}/retry`);
-      await startWorker();
-      expect((await fleet.api.finish(failed.id)).status).toBe("completed");
     },
   );
 

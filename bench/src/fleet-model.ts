@@ -1,4 +1,4 @@
-import { planParts } from "@gridfold/learn";
+import { countPieces, planParts } from "@gridfold/learn";
 import type { Candidate, Shape } from "@gridfold/spec";
 
 /** A task as it was measured on a real run, unsplit. */
@@ -70,7 +70,7 @@ export function simulateFleet(
       candidates,
       rows,
       job.cost,
-      Math.round((job.cost * workers) / (job.cost + others)),
+      countPieces(job.cost, others, workers),
     ).map(({ cost }): Job => ({
       priority: job.priority,
       cost,

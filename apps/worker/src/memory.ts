@@ -3,6 +3,9 @@ import { estimateMemory } from "@gridfold/learn";
 import { finishesWithin, type ClaimedTask } from "@gridfold/scheduler";
 import { tableOf } from "./tables.js";
 
+/** A refit also holds every row's prediction, and sorts them for its report. */
+const REPORT_BYTES_PER_ROW = 24;
+
 interface Need {
   /** Tasks with the same key share their table. */
   tableKey: string;
@@ -33,6 +36,7 @@ function needOf(task: ClaimedTask): Need {
     // Each thread derives its own columns.
     ownBytes:
       8 * rows.used * selection.derived.length +
+      (isRefit ? REPORT_BYTES_PER_ROW * rows.used : 0) +
       estimateMemory(task.candidates, fitted),
   };
 }

@@ -27,6 +27,7 @@ export { expandGrids } from "./search/grid.js";
 export type { Findings } from "./report/findings.js";
 export { byLongestChain } from "./search/order.js";
 export {
+  countPieces,
   isWorthSplitting,
   packTree,
   planParts,
@@ -41,6 +42,7 @@ export {
 export {
   costAlone,
   estimateMemory,
+  refitCostOf,
   scheduleTasks,
   type Schedule,
   type ScoreTask,

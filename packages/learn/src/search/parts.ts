@@ -25,6 +25,15 @@ export function isWorthSplitting(cost: number): boolean {
   return cost >= 2 * LEAST_COST;
 }
 
+/** Into how many pieces a task must go, for none to last much longer than an even share of all that is left. */
+export function countPieces(
+  cost: number,
+  othersCost: number,
+  threads: number,
+): number {
+  return Math.round((cost * threads) / (cost + othersCost));
+}
+
 /**
  * Divides one shared fit into at most `most` parts, or none if it cannot be divided or is not
  * worth it. Each tree is the same wherever it is grown, so no score depends on the division.

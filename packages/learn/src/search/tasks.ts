@@ -47,6 +47,18 @@ export function costAlone({ type, params }: Fit, shape: Shape): number {
   return costOf([{ type, params }], shape);
 }
 
+function winnerCost(winner: Fit, shape: Shape, scoredRows: number): number {
+  const rows = { ...shape, trainRows: shape.refitRows, scoredRows, folds: 1 };
+  return TASK_OVERHEAD + costAlone(winner, rows);
+}
+
+export function refitCostOf(winner: Fit, shape: Shape): number {
+  return (
+    winnerCost(winner, shape, shape.scoredRows * shape.folds) +
+    REPORT_COST_PER_ROW * shape.refitRows
+  );
+}
+
 /** Roughly the bytes that a thread needs to fit candidates of one type, beside the shared table. */
 export function estimateMemory(group: Fit[], shape: Shape): number {
   const allowances = group.map((candidate) => allowanceOf(candidate, shape));
@@ -108,22 +120,11 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
 
   // The winner is not known yet. Grids usually list their largest values last.
   const entries = groupBy(candidates, (candidate) => candidate.entry);
-  const winnerCosts = (scoredRows: number) =>
-    entries.map(
-      (entry) =>
-        TASK_OVERHEAD +
-        (scoredRows > 1 ? REPORT_COST_PER_ROW * shape.refitRows : 0) +
-        costAlone(entry[entry.length - 1], {
-          ...shape,
-          trainRows: shape.refitRows,
-          scoredRows,
-          folds: 1,
-        }),
-    );
+  const likelyWinners = entries.map((entry) => entry[entry.length - 1]);
   return {
     scoreTasks,
-    refitCosts: winnerCosts(shape.scoredRows * shape.folds),
-    forecastCosts: winnerCosts(1),
+    refitCosts: likelyWinners.map((winner) => refitCostOf(winner, shape)),
+    forecastCosts: likelyWinners.map((winner) => winnerCost(winner, shape, 1)),
     work: {
       candidates: candidates.length,
       folds: shape.folds,

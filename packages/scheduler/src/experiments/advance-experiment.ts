@@ -91,7 +91,7 @@ export async function advanceEntries(
   )) {
     const round = await continueSearch(tx, experiment, entry, isLate);
     released = released.concat(
-      round.length > 0 ? round : await releaseWinner(tx, id, entry),
+      round.length > 0 ? round : await releaseWinner(tx, experiment, entry),
     );
   }
   await endIfDone(tx, id, await recount(tx, id));

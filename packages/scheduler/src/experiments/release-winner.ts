@@ -1,16 +1,20 @@
-import type { Transaction } from "../database.js";
+import { refitCostOf } from "@gridfold/learn";
+import type { ModelTypeName } from "@gridfold/spec";
+import { fromJson, type Transaction } from "../database.js";
 import type { Task } from "../generated/client.js";
 import { OWED } from "../tasks/status.js";
+import type { StoredExperiment } from "./stored-experiment.js";
 
 export async function hasPending(
   tx: Transaction,
   experimentId: string,
   entry: number,
 ): Promise<boolean> {
-  const where = { experimentId, entry, status: "pending" } as const;
-  return (
-    (await tx.candidate.findFirst({ where, select: { index: true } })) !== null
-  );
+  // Pending sorts first. Asked for any pending one, Postgres would scan the table until it met one.
+  const [first] = await tx.$queryRaw<{ isPending: boolean }[]>`
+    SELECT status = 'pending' AS "isPending" FROM candidates
+    WHERE experiment_id = ${experimentId} AND entry = ${entry} ORDER BY status LIMIT 1`;
+  return first?.isPending ?? false;
 }
 
 /**
@@ -19,13 +23,13 @@ export async function hasPending(
  */
 export async function releaseWinner(
   tx: Transaction,
-  experimentId: string,
+  { id: experimentId, plan }: StoredExperiment,
   entry: number,
 ): Promise<Task[]> {
   const where = { experimentId, entry };
   const best = await tx.candidate.findFirstOrThrow({
     where,
-    select: { index: true, loss: true, error: true },
+    select: { index: true, type: true, params: true, loss: true, error: true },
     orderBy: [
       { loss: { sort: "asc", nulls: "last" } },
       { status: "asc" },
@@ -45,7 +49,7 @@ export async function releaseWinner(
   await tx.model.deleteMany({
     where: { ...where, candidateIndex: { not: best.index } },
   });
-  return tx.task.updateManyAndReturn({
+  const released = await tx.task.updateManyAndReturn({
     where: {
       ...where,
       OR: [
@@ -56,4 +60,20 @@ export async function releaseWinner(
     },
     data: { status: "pending", candidates: [best.index], error: null },
   });
+
+  // Whether a refit is split, or may overtake, depends on a cost that was a guess until now.
+  const refit = released.find(({ kind }) => kind === "refit");
+  if (refit && plan.shape) {
+    const cost = refitCostOf(
+      { type: best.type as ModelTypeName, params: fromJson(best.params) },
+      plan.shape,
+    );
+    if (cost !== refit.cost) {
+      await tx.task.updateMany({
+        where: { id: refit.id, parts: { none: {} } },
+        data: { cost },
+      });
+    }
+  }
+  return released;
 }

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import {
   codeOf,
+  messageOf,
   Refusal,
   upgradeConfig,
   type ExperimentConfig,
@@ -17,6 +18,8 @@ import { addTasks } from "../tasks/add-tasks.js";
 import { enqueue } from "../tasks/enqueue.js";
 import { advanceEntries } from "./advance-experiment.js";
 import type { StoredExperiment } from "./stored-experiment.js";
+
+const MANY_ROWS = 1000;
 
 /** Returns those that can start. */
 async function writeTasks(
@@ -64,6 +67,17 @@ async function writeTasks(
     config.cache ? config.models.keys() : [],
   );
   return [...tasks, ...released];
+}
+
+/**
+ * Statistics from before an experiment say that it has no rows, so Postgres may take an index
+ * that reads all of them to find one. Its own analysis can be a minute away, or never come.
+ */
+async function updateStatistics({ db, log }: Services): Promise<void> {
+  await db.$executeRaw`ANALYZE (SKIP_LOCKED) candidates, tasks`.catch(
+    (error: unknown) =>
+      log.warn({ error: messageOf(error) }, "could not update statistics"),
+  );
 }
 
 async function findRepeated(
@@ -121,6 +135,9 @@ export async function submitExperiment(
       });
       return writeTasks(tx, { ...row, config, plan }, planned);
     });
+    if (planned.candidates.length + tasks.length >= MANY_ROWS) {
+      await updateStatistics(services);
+    }
     await enqueue(services, tasks);
     return { id, isNew: true };
   } catch (error) {

@@ -24,7 +24,8 @@ export async function requestForecasts(
   fieldOf: (index: number) => string,
 ): Promise<string[]> {
   const { db } = services;
-  const { config, plan, datasetId } = await findExperiment(db, experimentId);
+  const experiment = await findExperiment(db, experimentId);
+  const { config, plan, datasetId } = experiment;
   const { columns } = await findReadyDataset(db, datasetId);
   checkForecasts(requests, config, plan, columns, fieldOf);
   const { forecasts, tasks } = forecastRows(experimentId, config, requests);
@@ -64,7 +65,7 @@ export async function requestForecasts(
     const ready: Task[] = [];
     for (const entry of config.models.keys()) {
       if (await hasPending(tx, experimentId, entry)) continue;
-      ready.push(...(await releaseWinner(tx, experimentId, entry)));
+      ready.push(...(await releaseWinner(tx, experiment, entry)));
     }
     return ready;
   });

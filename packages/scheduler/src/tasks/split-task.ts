@@ -1,7 +1,7 @@
 // A long forest that would keep the rest of the fleet waiting is split into parts: tasks that each
 // grow some of its trees. It waits for them, and then grows whatever they did not deliver. So parts
 // only ever save time, and a lost one needs no retry and has no place in the experiment's totals.
-import { isWorthSplitting, planParts } from "@gridfold/learn";
+import { countPieces, isWorthSplitting, planParts } from "@gridfold/learn";
 import type { Database } from "../database.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
 import type { Services } from "../services.js";
@@ -12,8 +12,7 @@ import { isStillOwed } from "./status.js";
 /** With this many waiting no fleet is idle, and a claim must not cost more as the backlog grows. */
 const WEIGHED_TASKS = 2000;
 
-/** Into how many pieces a task must go, for none to last much longer than an even share of all that is left. */
-async function countPieces(
+async function countPiecesNow(
   db: Database,
   { id, cost }: ClaimedTask,
 ): Promise<number> {
@@ -22,7 +21,7 @@ async function countPieces(
            (SELECT coalesce(sum(CASE status WHEN 'running' THEN cost / 2 ELSE cost END), 0) FROM (
               SELECT status, cost FROM tasks WHERE status IN ('pending', 'running') AND id <> ${id}
               LIMIT ${WEIGHED_TASKS}) owed) AS others`;
-  return fleet ? Math.round((cost * fleet.threads) / (cost + fleet.others)) : 1;
+  return fleet ? countPieces(cost, fleet.others, fleet.threads) : 1;
 }
 
 /** Returns how many parts it made, which is 0 if the task should simply be done. */
@@ -45,7 +44,12 @@ export async function splitTask(
   const rows =
     kind === "refit" ? { ...shape, trainRows: shape.refitRows } : shape;
   if (planParts(candidates, rows, cost, 2).length === 0) return 0;
-  const parts = planParts(candidates, rows, cost, await countPieces(db, task));
+  const parts = planParts(
+    candidates,
+    rows,
+    cost,
+    await countPiecesNow(db, task),
+  );
   if (parts.length === 0) return 0;
 
   const made = await db.$transaction(async (tx) => {
