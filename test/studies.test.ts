@@ -1,0 +1,74 @@
+// The configs in experiments/ run as they are, on the public data.
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import { beforeAll, expect, test } from "vitest";
+import { example, useCommand } from "./support/command.js";
+import { outsideData } from "./support/needs.js";
+import { ROOT } from "./support/processes.js";
+
+const { up, onOneFolder } = useCommand();
+const { env, gridfold, json } = onOneFolder();
+beforeAll(async () => {
+  await up(env);
+});
+
+const run = (context, name) =>
+  json("run", example(name), "--data", outsideData(context));
+const testScores = ({ winners, metric }) =>
+  Object.fromEntries(
+    winners.map((winner) => [winner.model, winner.test[metric]]),
+  );
+
+test("pressure in New York", async (context) => {
+  const { stdout } = await gridfold(
+    "run",
+    example("nyc-pressure"),
+    "--data",
+    outsideData(context),
+  );
+  expect(stdout).toContain("21 candidates x 3 folds");
+  expect(stdout).toMatch(
+    /CV RMSE +Train RMSE +Test RMSE.*\nforest( +5\.\d+){3}.*\ngbt( +[45]\.\d+){3}.*\nridge( +[67]\.\d+){3}/,
+  );
+});
+
+test("sea-level pressure", async (context) => {
+  const { ridge, gbt, forest } = testScores(
+    await run(context, "sea-level-pressure"),
+  );
+  expect(Math.max(gbt, forest)).toBeLessThan(0.9 * ridge);
+});
+
+test("neighbourhood income, which only a group split tests honestly", async (context) => {
+  const [shuffled, grouped] = [
+    await run(context, "neighbourhood-income"),
+    await run(context, "neighbourhood-income-by-group"),
+  ];
+  expect(shuffled.winners[0].train.mse).toBeCloseTo(0, 9);
+  expect(testScores(grouped).linear).toBeGreaterThan(
+    50 * testScores(shuffled).linear,
+  );
+});
+
+test("temperature forecast", async (context) => {
+  const { forecasts } = await run(context, "temperature-forecast");
+  expect(
+    forecasts.map(({ model, values }) => `${model} ${values.length}`),
+  ).toEqual(["sum 11", "product 11", "tree 11", "forest 11"]);
+  expect(forecasts[1].values[0]).toBeCloseTo(6.04124, 5);
+});
+
+test("kernel widths, with the figures that the docs give", async (context) => {
+  const { winners } = await run(context, "kernel-widths");
+  const page = readFileSync(path.join(ROOT, "docs/studies.md"), "utf8").replace(
+    / +/g,
+    " ",
+  );
+  expect(winners).toHaveLength(4);
+  for (const { model, params, cv, test: held } of winners) {
+    const widths = `${params.hDistanceKm} | ${params.hDays} | ${params.hHours}`;
+    expect(page).toContain(
+      `\`${model}\` | ${widths} | ${cv.mean.toFixed(3)} | ${held.rmse.toFixed(3)} |`,
+    );
+  }
+});
