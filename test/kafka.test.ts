@@ -149,6 +149,7 @@ test.concurrent(
   "two members of a group share the partitions, and score each record once",
   async ({ expect }) => {
     // Unlike Kafka, this broker calls it invalid when a follower asks for its share after the leader has dealt them out.
+    // That member would try again, but only after its first place in the group had lapsed.
     const address = await relay(broker, () => ({
       answer(kind, frame) {
         if (
@@ -173,6 +174,25 @@ test.concurrent(
       [0, 2],
       [1, 3],
     ]);
+  },
+);
+
+test.concurrent(
+  "a member whose joining is called invalid tries again",
+  async ({ expect }) => {
+    let syncs = 0;
+    const address = await relay(broker, () => ({
+      answer(kind, frame) {
+        if (kind === KINDS.syncGroup && ++syncs === 1) {
+          frame.writeInt16BE(INVALID_REQUEST, 8);
+        }
+      },
+    }));
+    await fillPartitions("invalid");
+    const member = join("invalid", { address, source: { sessionMs: 3000 } });
+    await Promise.race([member, broker.untilCommitted("invalid", 4)]);
+    expect(await finish(member)).toEqual([0, 1, 2, 3]);
+    expect(member.notes[0]).toContain("Trying again");
   },
 );
 

@@ -45,6 +45,12 @@ function rootCause(error: unknown): unknown {
   return error instanceof Error && error.cause ? rootCause(error.cause) : error;
 }
 
+/** The protocol's name for what a broker refused, such as UNKNOWN_MEMBER_ID. */
+export function refusalOf(error: unknown): unknown {
+  const cause = rootCause(error);
+  return cause instanceof Error && "type" in cause ? cause.type : undefined;
+}
+
 /** Whether time may cure it, as it does a broker's restart. */
 function isPassing(error: unknown): boolean {
   const cause = rootCause(error);

@@ -1,4 +1,5 @@
 import type { Cluster } from "kafkajs";
+import { refusalOf } from "./cluster.js";
 
 /** How a broker says that only the group's members may commit now. */
 const GROUP_IS_LIVE =
@@ -37,13 +38,7 @@ export async function commitEnds(
     });
     return true;
   } catch (error) {
-    if (
-      error instanceof Error &&
-      "type" in error &&
-      GROUP_IS_LIVE.test(String(error.type))
-    ) {
-      return false;
-    }
+    if (GROUP_IS_LIVE.test(String(refusalOf(error)))) return false;
     throw error;
   }
 }

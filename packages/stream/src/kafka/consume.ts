@@ -7,7 +7,7 @@ import kafkajs, {
   type KafkaMessage,
 } from "kafkajs";
 import type { Handler } from "../message.js";
-import { pause, persist, type Listener } from "./cluster.js";
+import { pause, persist, refusalOf, type Listener } from "./cluster.js";
 import { commitEnds } from "./commit-ends.js";
 
 /** At most this many records are written again after a crash or a rebalance. */
@@ -15,6 +15,8 @@ const RECORDS_PER_COMMIT = 1000;
 const FETCH_BYTES = 4 * 2 ** 20;
 /** Also how long a stop can take while the topic is idle. */
 const FETCH_WAIT_MS = 500;
+/** librdkafka's broker, which kcat serves, calls a follower's request invalid if it comes after the leader's. */
+const JOIN_TRIES = 5;
 
 export interface TopicSettings {
   topic: string;
@@ -41,6 +43,7 @@ export async function consume(
   /** KafkaJS goes on to the other batches of a fetch even when their partitions may no longer be ours. */
   let isFetchStale = false;
   let brokers: Cluster | undefined;
+  let failedJoins = 0;
 
   const consumer = cluster.consumer({
     groupId: group,
@@ -59,10 +62,18 @@ export async function consume(
   });
   consumer.on(consumer.events.CRASH, ({ payload }) => {
     if (payload.restart) listener.onSetback(payload.error);
-    else if (!signal.aborted) failure.abort(payload.error);
+    else if (ending.aborted) return;
+    else if (
+      refusalOf(payload.error) === "INVALID_REQUEST" &&
+      ++failedJoins < JOIN_TRIES
+    ) {
+      listener.onSetback(payload.error);
+      join();
+    } else failure.abort(payload.error);
   });
   consumer.on(consumer.events.FETCH, () => (isFetchStale = false));
   consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
+    failedJoins = 0;
     const ours = payload.memberAssignment[topic] ?? [];
     for (const partition of uncommitted.keys()) {
       if (!ours.includes(partition)) uncommitted.delete(partition);
@@ -131,6 +142,13 @@ export async function consume(
     }
   }
 
+  /** That can take a whole session, and a stop should not wait for it. */
+  function join(): void {
+    consumer
+      .run({ autoCommit: false, eachBatchAutoResolve: false, eachBatch })
+      .catch((error: unknown) => failure.abort(error));
+  }
+
   try {
     await consumer.connect();
     await consumer.subscribe({ topics: [topic], fromBeginning });
@@ -140,10 +158,7 @@ export async function consume(
       // From here on, only a partition that is new or was cut short lacks an offset, and all of it is unread.
       await consumer.subscribe({ topics: [topic], fromBeginning: true });
     }
-    // Joining a group can take a whole session, and a stop should not wait for that.
-    consumer
-      .run({ autoCommit: false, eachBatchAutoResolve: false, eachBatch })
-      .catch((error: unknown) => failure.abort(error));
+    join();
     if (!ending.aborted) await once(ending, "abort");
   } finally {
     await consumer.disconnect();
