@@ -1,6 +1,11 @@
 import { defineConfig } from "vitest/config";
 
-const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
+const common = {
+  testTimeout: 300_000,
+  hookTimeout: 300_000,
+  // Node loads built code faster than Vite's module runner does, and runs it faster.
+  server: { deps: { external: [/\/dist\//] } },
+};
 
 export default defineConfig(({ mode }) => ({
   test: {
@@ -13,7 +18,7 @@ export default defineConfig(({ mode }) => ({
         test: {
           name: "unit",
           include: ["packages/*/test/**/*.test.ts"],
-          ...timeouts,
+          ...common,
         },
       },
       {
@@ -23,7 +28,7 @@ export default defineConfig(({ mode }) => ({
           // Projects do not inherit the mode.
           provide: { isLongRun: mode === "long" },
           globalSetup: "test/support/postgres-server.ts",
-          ...timeouts,
+          ...common,
         },
       },
     ],

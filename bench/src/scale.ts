@@ -9,7 +9,7 @@ import {
 import { query, withDeployment, type Deployment } from "./deployment.js";
 import { simulateFleet, type MeasuredTask } from "./fleet-model.js";
 
-import { importPressure, runAnew } from "./pressure-study.js";
+import { importPressure, runAnew, type Run } from "./pressure-study.js";
 import { simulatePressure } from "./simulate.js";
 
 const FULL_ROWS = 18_500_000;
@@ -142,15 +142,34 @@ export const twoWorkers: Benchmark = ({ folder, scale, rounds }) =>
   withDeployment(folder, async (deployment) => {
     const rows = Math.round(2_000_000 * scale);
     const config = await importPressure(deployment, simulatePressure(rows));
-    const [one, two]: number[][] = [[], []];
+    const [one, two]: Run[][] = [[], []];
     for (let round = 0; round < rounds; round++) {
-      one.push((await runAnew(deployment, config, 1)).seconds);
-      two.push((await runAnew(deployment, config, 1, 1)).seconds);
+      one.push(await runAnew(deployment, config, 1));
+      two.push(await runAnew(deployment, config, 1, 1));
     }
     console.log(
       `The pressure study on ${counted(rows, "simulated row")}, on workers of one thread`,
     );
-    console.log(`  One: ${describeSeconds(one)}`);
-    console.log(`  Two: ${describeSeconds(two)}`);
-    return [speedTarget("Two workers against one", two, one, 1.8)];
+    const secondsOf = (runs: Run[]) => runs.map(({ seconds }) => seconds);
+    for (const [name, runs] of [
+      ["One", one],
+      ["Two", two],
+    ] as const) {
+      const computed = [];
+      for (const { experiment } of runs) {
+        const tasks = await readTasks(deployment, experiment.id);
+        computed.push(tasks.reduce((sum, { seconds }) => sum + seconds, 0));
+      }
+      console.log(
+        `  ${name}: ${describeSeconds(secondsOf(runs))}; all threads computed for ${describeSeconds(computed)}`,
+      );
+    }
+    return [
+      speedTarget(
+        "Two workers against one",
+        secondsOf(two),
+        secondsOf(one),
+        1.8,
+      ),
+    ];
   });
