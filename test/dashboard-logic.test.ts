@@ -1,7 +1,11 @@
 // The dashboard's pure parts. Each thinning of a chart is checked against a plain twin.
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { geoAzimuthalEqualArea, geoPath } from "d3-geo";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { modelColors } from "../apps/dashboard/src/charts/colors.js";
+import { landInView, loadLand } from "../apps/dashboard/src/charts/land.js";
 import { cautionsFor } from "../apps/dashboard/src/compare/differences.js";
 import {
   applyEdits,
@@ -21,6 +25,7 @@ import {
   formatPercent,
   formatTime,
   scoreFormat,
+  timeColumnFormat,
 } from "../apps/dashboard/src/format/quantities.js";
 
 const seeded = { seed: 1, numRuns: 100 };
@@ -87,6 +92,42 @@ test("100,000 candidates come down to what a chart can hold, with the best among
   expect([new Set(lines).size, lines[0], lines[59], lines.at(-1)]).toEqual([
     300, 0, 59, 99_999,
   ]);
+});
+
+test("a map leaves out land, and none that would be seen", async () => {
+  const atlas = createRequire(import.meta.url).resolve(
+    "world-atlas/countries-110m.json",
+  );
+  const pieces = await loadLand(
+    `data:application/json;base64,${readFileSync(atlas, "base64")}`,
+  );
+  const all = pieces.map(({ rings }) => ({
+    type: "Polygon",
+    coordinates: rings,
+  }));
+  const places = {
+    Sweden: [15, 62],
+    Fiji: [180, -17],
+    "South Pole": [0, -88],
+    Chile: [-71, -35],
+    Alaska: [-170, 64],
+  };
+  for (const [name, [longitude, latitude]] of Object.entries(places)) {
+    const projection = geoAzimuthalEqualArea()
+      .rotate([-longitude, -latitude])
+      .scale(900)
+      .translate([300, 200])
+      .clipAngle(90)
+      .clipExtent([
+        [0, 0],
+        [600, 400],
+      ]);
+    const drawn = (polygons) =>
+      polygons.map((each) => geoPath(projection)(each)).filter(Boolean);
+    const kept = landInView(pieces, projection, 600, 400);
+    expect(drawn(kept), name).toEqual(drawn(all));
+    expect(kept.length, name).toBeLessThan(all.length / 2);
+  }
 });
 
 test("any name goes from the form into the YAML and back unchanged", () => {
@@ -234,4 +275,9 @@ test("figures line up, and nothing that is not zero is written as zero", () => {
       "2020-01-02T06:00:07.000Z",
     ].map(formatTime),
   ).toEqual(["2020-01-02", "2020-01-02 06:00", "2020-01-02 06:00:07"]);
+  const times = ["2020-01-02T00:00:00Z", "2020-01-02T06:00:00Z"];
+  expect(times.map(timeColumnFormat(times))).toEqual([
+    "2020-01-02 00:00",
+    "2020-01-02 06:00",
+  ]);
 });

@@ -67,6 +67,9 @@ beforeAll(async () => {
   const oneFold = await stack.api.run({
     ...config,
     name: "one fold",
+    forecasts: [
+      { latitude: 60, longitude: 15, date: "2023-01-15", cutoff: "hour" },
+    ],
     validation: { method: "holdout", testFraction: 0 },
   });
   addresses = [
@@ -278,4 +281,23 @@ test("the keyboard alone opens an experiment, sorts it and deletes it", async ()
   await link(page, "by keyboard").waitFor({ state: "detached" });
   await page.goto(`/experiments/${id}`);
   await page.getByText("There is no such experiment").waitFor();
+});
+
+// Last, because it buries the other tests' experiments.
+test("a picker's search reaches past the latest 100, and a forecast starts as its config asks", async () => {
+  await stack.deployment.sql(
+    `INSERT INTO experiments
+     SELECT (jsonb_populate_record(old, jsonb_build_object('id', 'exp_' || copy, 'name', 'later', 'created_at', now()))).*
+     FROM experiments AS old, generate_series(1, 100) AS copy WHERE id = $1`,
+    [experiment.id],
+  );
+  const page = await open(stack.api, "/forecast");
+  await field(page, "Search all experiments").fill("one fold");
+  const option = page.getByRole("option", { name: "one fold" });
+  await field(page, "Experiment").selectOption(
+    await option.getAttribute("value"),
+  );
+  await eventually(() => field(page, "Readings before").inputValue()).toBe(
+    "hour",
+  );
 });

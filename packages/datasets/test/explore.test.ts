@@ -219,17 +219,19 @@ test("evenly spread whole numbers make a flat histogram, and fractions keep 20 b
     [
       row % 24,
       10 + 10 * (row % 36),
+      row === 0 ? 1 : 10 + 10 * (row % 36),
       row % 2,
       row % 3 === 1 ? 0.5 : (row % 3) * 10,
     ].join(),
   );
   const { columns } = await profileColumns(
-    await storedFrom(["hour,direction,flag,part", ...lines]),
+    await storedFrom(["hour,direction,mostly,flag,part", ...lines]),
   );
   expect(
     columns.map(({ histogram }) => histogram.map(({ count }) => count)),
   ).toEqual([
     Array(12).fill(6),
+    Array(18).fill(4),
     Array(18).fill(4),
     [36, 36],
     [48, ...Array(18).fill(0), 24],

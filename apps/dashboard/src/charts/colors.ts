@@ -56,3 +56,8 @@ export function blueWash(strength: number): string {
 export function redWash(strength: number): string {
   return `rgba(196, 70, 20, ${(0.06 + 0.94 * strength).toFixed(3)})`;
 }
+
+/** From the bluest at 0, through the card's colour, to the reddest at 1. */
+export function blueToRed(share: number): string {
+  return share < 0.5 ? blueWash(1 - 2 * share) : redWash(2 * share - 1);
+}

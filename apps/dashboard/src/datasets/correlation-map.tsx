@@ -4,7 +4,7 @@ import { useQuery } from "@tanstack/react-query";
 import { Grid3x3 } from "lucide-react";
 import { pathOf, read } from "../api/queries.js";
 import { Chart, nameAxis } from "../charts/chart.js";
-import { blueWash, DEEP, INK, redWash } from "../charts/colors.js";
+import { blueToRed, DEEP, INK } from "../charts/colors.js";
 import { formatCount } from "../format/quantities.js";
 import { Card } from "../ui/page.js";
 import { Empty, Loaded, Notices } from "../ui/states.js";
@@ -48,14 +48,15 @@ function Matrix({
         const { margin, format } = nameAxis(columns, width, 0.26);
         const cell = Math.min(LARGEST_CELL, (width - margin) / columns.length);
         const spare = width - margin - cell * columns.length;
-        const step = Math.ceil(LINE_HEIGHT / cell);
+        const namesApart = (pixels: number) =>
+          columns.filter((_, index) => index % Math.ceil(pixels / cell) === 0);
         const axis = {
           type: "band",
           domain: columns,
           label: null,
           round: false,
           tickFormat: format,
-          ticks: columns.filter((_, index) => index % step === 0),
+          ticks: namesApart(LINE_HEIGHT),
         } as const;
         const marginBottom = 0.8 * margin + 8;
         return {
@@ -65,12 +66,11 @@ function Matrix({
           marginRight: spare / 2,
           marginBottom,
           padding: 0,
-          x: { ...axis, tickRotate: -50 },
+          x: { ...axis, tickRotate: -50, ticks: namesApart(1.5 * LINE_HEIGHT) },
           y: axis,
           color: {
             type: "linear",
-            interpolate: (share: number) =>
-              share < 0.5 ? blueWash(1 - 2 * share) : redWash(2 * share - 1),
+            interpolate: blueToRed,
             domain: [-1, 1],
           },
           marks: [

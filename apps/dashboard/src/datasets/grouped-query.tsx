@@ -13,6 +13,7 @@ import { Bars } from "../charts/bars.js";
 import { Chart } from "../charts/chart.js";
 import { NEUTRAL } from "../charts/colors.js";
 import { formatNumber, formatValue } from "../format/quantities.js";
+import { capitalized } from "../format/text.js";
 import { Input, Select } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
@@ -87,7 +88,7 @@ function ResultChart({
       ];
     },
   );
-  const label = `${measure.name} by ${group.name}`;
+  const label = capitalized(`${measure.name} by ${group.name}`);
   const isSeries =
     !isRanked &&
     (group.type === "number" || group.type === "time") &&
@@ -116,7 +117,7 @@ function ResultChart({
                   ? (value: number) => formatNumber(value)
                   : undefined,
             },
-            y: { label: measure.name, grid: true, inset: 8 },
+            y: { label: measure.name, grid: true, nice: true, inset: 8 },
             marks: [
               Plot.line(points, {
                 x: "x",
@@ -230,7 +231,10 @@ export function GroupedQuery({ dataset }: { dataset: DatasetView }) {
           result.rows.length === 0 ? (
             <Empty icon={SearchX} title="No row passes the filter" />
           ) : (
-            <div className="columns">
+            <div
+              className={`columns ${query.isPlaceholderData ? "stale" : ""}`}
+              aria-busy={query.isPlaceholderData}
+            >
               <ResultChart result={result} isRanked={order !== ""} />
               <div className="groups">
                 <Card

@@ -54,7 +54,12 @@ function Histogram({
         height: 166,
         marginLeft: 50,
         marginBottom: type === "time" ? 50 : 42,
-        x: { label: name, ticks: 3 },
+        x: {
+          label: name,
+          ticks: 3,
+          tickFormat:
+            type === "time" ? undefined : (tick: number) => formatValue(tick),
+        },
         y: { label: "Rows", grid: true, ticks: 3, tickFormat: formatCompact },
         marks: [
           Plot.rectY(bins, {

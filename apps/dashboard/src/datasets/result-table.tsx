@@ -1,10 +1,30 @@
-import type { QueryResult } from "@gridfold/spec";
-import { columnFormat, formatTime, formatValue } from "../format/quantities.js";
+import type { Cell, QueryResult } from "@gridfold/spec";
+import {
+  columnFormat,
+  formatValue,
+  timeColumnFormat,
+} from "../format/quantities.js";
 import { shortened } from "../format/text.js";
 import { Table } from "../ui/table.js";
 
 const MOST_COLUMNS = 100;
 const LONGEST_CELL = 60;
+
+function cellFormat(
+  type: string,
+  cells: (Cell | undefined)[],
+): (cell: Cell | undefined) => string {
+  const number = columnFormat(cells.filter((cell) => typeof cell === "number"));
+  const time =
+    type === "time" &&
+    timeColumnFormat(cells.filter((cell) => typeof cell === "string"));
+  return (cell) => {
+    if (typeof cell === "number") return number(cell);
+    return time && typeof cell === "string"
+      ? time(cell)
+      : shortened(formatValue(cell), LONGEST_CELL);
+  };
+}
 
 export function ResultTable({
   label,
@@ -15,11 +35,10 @@ export function ResultTable({
 }) {
   const columns = result.columns.slice(0, MOST_COLUMNS);
   const classOf = (type: string) => (type === "number" ? "number" : "unbroken");
-  const formats = columns.map(({ name }) =>
-    columnFormat(
-      result.rows
-        .map((row) => row[name])
-        .filter((cell) => typeof cell === "number"),
+  const formats = columns.map(({ name, type }) =>
+    cellFormat(
+      type,
+      result.rows.map((row) => row[name]),
     ),
   );
   const more = result.columns.length - columns.length;
@@ -37,20 +56,11 @@ export function ResultTable({
     <Table label={label} head={head}>
       {result.rows.map((row, index) => (
         <tr key={index}>
-          {columns.map(({ name, type }, column) => {
-            const cell = row[name];
-            const text =
-              typeof cell === "number"
-                ? (formats[column] ?? String)(cell)
-                : type === "time" && cell
-                  ? formatTime(String(cell))
-                  : formatValue(cell);
-            return (
-              <td key={name} className={classOf(type)}>
-                {shortened(text, LONGEST_CELL)}
-              </td>
-            );
-          })}
+          {columns.map(({ name, type }, column) => (
+            <td key={name} className={classOf(type)}>
+              {formats[column]?.(row[name])}
+            </td>
+          ))}
         </tr>
       ))}
     </Table>

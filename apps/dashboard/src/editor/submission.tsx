@@ -67,7 +67,7 @@ export function Submission({ draft }: { draft: Draft }) {
   );
   const isBlank = draft.lacksTarget && issues.length === 1;
   const state = isBlank
-    ? "Choose a target, to count the candidates and fits."
+    ? "Choose a target first."
     : issues.length > 0
       ? `${counted(issues.length, "thing")} to settle first.`
       : isChecking

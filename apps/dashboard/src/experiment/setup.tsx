@@ -68,7 +68,9 @@ export default function Setup({ study: { experiment } }: { study: Study }) {
     ],
     [
       "Reused",
-      `${counted(reused.candidates, "candidate")} and ${counted(reused.winners, "winner")} from earlier experiments`,
+      reused.candidates + reused.winners > 0
+        ? `${counted(reused.candidates, "candidate")} and ${counted(reused.winners, "winner")} from earlier experiments`
+        : undefined,
     ],
     ["Id", experiment.id],
   ];
@@ -84,14 +86,7 @@ export default function Setup({ study: { experiment } }: { study: Study }) {
         </Card>
       </div>
       <Card title="Config" note="As it ran, with the defaults filled in.">
-        <pre
-          className="code"
-          tabIndex={0}
-          role="group"
-          aria-label="Config as YAML"
-        >
-          {configText(config)}
-        </pre>
+        <pre className="code">{configText(config)}</pre>
       </Card>
     </div>
   );

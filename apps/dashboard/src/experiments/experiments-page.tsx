@@ -17,7 +17,7 @@ import { Input, Select, toggled } from "../ui/controls.js";
 import { ModelName } from "../ui/model.js";
 import { PageHead } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
-import { capitalized } from "../format/text.js";
+import { capitalized, shortened } from "../format/text.js";
 import { Meter, progressText, Status } from "../ui/status.js";
 import { Pager, Table, useCursor } from "../ui/table.js";
 import { useSettled } from "../ui/use-settled.js";
@@ -77,6 +77,9 @@ function Row({ experiment, isPicked, onPick }: RowProps) {
           {best && METRIC_TITLES[metric]}
           {best && !hasEnded(status) && " so far"}
         </div>
+        {best && (
+          <div className="note cramped">{shortened(best.model, 10)}</div>
+        )}
       </td>
       <td className="roomy">
         <GapBadge experiment={experiment} />

@@ -168,7 +168,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
         {study.experiment.winners.some(({ type }) => type !== "kernel") && (
           <Input
             label="Other inputs"
-            placeholder="Values for other features, such as {elevation: 120}"
+            placeholder="Such as {elevation: 120}"
             value={inputs}
             onChange={(text) => change({ inputs: text })}
           />

@@ -56,13 +56,20 @@ function Curves({ study, items }: Props) {
         options={(width) => ({
           height: HEIGHT,
           marginRight: 20,
+          marginLeft:
+            34 +
+            7.5 *
+              Math.max(
+                3,
+                ...points.map(({ value }) => formatNumber(value, 2).length),
+              ),
           x: {
             label: "Hour (UTC)",
             domain: [0, 24],
             ticks: hours.filter((hour) => hour % (width > 480 ? 3 : 6) === 0),
             tickFormat: clock,
           },
-          y: { label: target, grid: true, ticks: 6, inset: 10 },
+          y: { label: target, grid: true, ticks: 6, nice: 6, inset: 10 },
           marks: [
             Plot.ruleX(
               hours,

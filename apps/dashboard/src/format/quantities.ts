@@ -112,6 +112,13 @@ export function formatTime(time: string): string {
   return time.replace(/(T00:00:00|:00)?(\.000)?Z$/, "").replace("T", " ");
 }
 
+/** Writes a column of times alike, leaving out only the parts that are zero in all of them. */
+export function timeColumnFormat(times: string[]): (time: string) => string {
+  const length = Math.max(0, ...times.map((time) => formatTime(time).length));
+  return (time) =>
+    new Date(time).toISOString().slice(0, length).replace("T", " ");
+}
+
 export function formatDuration(ms: number): string {
   if (ms < 1) return "<1 ms";
   if (ms < 999.5) return `${Math.round(ms)} ms`;

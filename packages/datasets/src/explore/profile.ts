@@ -48,7 +48,11 @@ async function stepOf(
 /** Edges halfway between steps, with equally many steps in each bin. Any others would draw a comb. */
 function steppedEdges(least: number, most: number, step: number): number[] {
   const steps = (most - least) / step + 1;
-  const perBin = Math.ceil(steps / BINS);
+  const fewest = Math.ceil(steps / BINS);
+  // Wide bins get a round width, which also suits a column in which only most values are rounded.
+  const unit =
+    fewest > 5 ? 10 ** Math.max(1, Math.floor(Math.log10(fewest))) : 1;
+  const perBin = unit * Math.ceil(fewest / unit);
   return Array.from(
     { length: Math.ceil(steps / perBin) + 1 },
     (_, bin) => least + (bin * perBin - 0.5) * step,

@@ -15,6 +15,9 @@ interface Props {
   leaders: (LeaderboardItem & { mean: number })[];
 }
 
+/** Folds score much alike, so their dots take turns at these heights within the bar. */
+const LANES = [0, -4.5, 4.5];
+
 const slotsOf = ({ study, leaders }: Props) =>
   leaders.length + (study.experiment.verdict?.baseline ? 1 : 0);
 
@@ -41,9 +44,12 @@ function Scores(props: Props) {
     figure: study.score(row.mean),
     tip: `${row.name.trim()}: ${study.score(row.mean)}\nFolds: ${row.folds.map((fold) => study.score(fold)).join(", ")}`,
   }));
-  const folds = rows.flatMap(({ name, folds: scores }) =>
-    scores.map((score) => ({ name, score })),
-  );
+  const foldsIn = (lane: number) =>
+    rows.flatMap(({ name, folds }) =>
+      folds
+        .filter((_, fold) => fold % LANES.length === lane)
+        .map((score) => ({ name, score })),
+    );
   const inset = (rowHeightOf(slotsOf(props)) - 16) / 2;
   return (
     <Card
@@ -68,14 +74,17 @@ function Scores(props: Props) {
             stroke: MUTED,
             strokeDasharray: "3 3",
           }),
-          Plot.dot(folds, {
-            x: "score",
-            y: "name",
-            r: 2.4,
-            fill: INK,
-            stroke: SURFACE,
-            strokeWidth: 0.7,
-          }),
+          LANES.map((dy, lane) =>
+            Plot.dot(foldsIn(lane), {
+              dy,
+              x: "score",
+              y: "name",
+              r: 2.2,
+              fill: INK,
+              stroke: SURFACE,
+              strokeWidth: 0.7,
+            }),
+          ),
         ]}
       />
       <Legend>

@@ -6,6 +6,7 @@ import { ModelName } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import type { Study } from "../study.js";
 import { spaced } from "./axis.js";
+import { scoreScale } from "./score-scale.js";
 import { recordBreakers } from "./summaries.js";
 
 const MOST_STEPS = 200;
@@ -36,9 +37,11 @@ export function History({
       })),
   );
   const records = series.flat();
+  // A little past the last score, so that a record set at the very end has a line too.
+  const last = (1.05 * end) / seconds || 1;
   const lines = series.flatMap((steps) => [
     ...steps,
-    { ...steps.at(-1), time: end / seconds },
+    { ...steps.at(-1), time: last },
   ]);
   return (
     <Card
@@ -49,13 +52,15 @@ export function History({
         label={`Best ${study.title} over time: ${models.map(({ model, mean }) => `${model} reached ${study.score(mean[0])}`).join(", ")}`}
         options={(width) => ({
           height: 240,
-          marginLeft: 34 + 6.5 * study.score(records[0]?.score).length,
+          ...scoreScale(
+            study,
+            records.map(({ score }) => score ?? 0),
+          ),
           x: {
             label: `${unit} from the start`,
-            domain: [0, end / seconds || 1],
+            domain: [0, last],
             ticks: width / 90,
           },
-          y: { label: study.axis, grid: true, ticks: 5, inset: 8 },
           marks: [
             Plot.line(lines, {
               x: "time",

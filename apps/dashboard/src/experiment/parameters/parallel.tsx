@@ -52,15 +52,15 @@ export const Parallel = memo(function Parallel({
       <Chart
         label={`Parallel coordinates. The best: ${candidateTip(searched, axes, 0)}`}
         options={(width) => {
-          const isTight =
-            width / names.length <
-            7 * Math.max(...names.map((name) => name.length));
+          const nameWidth = 7 * Math.max(...names.map((name) => name.length));
+          const isTight = width / names.length < nameWidth;
+          const marginBottom = isTight ? 16 + 0.7 * nameWidth : 30;
           return {
-            height: isTight ? 360 : 320,
+            height: 290 + marginBottom,
             marginTop: 20,
             marginLeft: isTight ? 44 : 64,
             marginRight: 16 + 7 * study.score(worst).length,
-            marginBottom: isTight ? 84 : 30,
+            marginBottom,
             x: {
               label: null,
               ticks: names.map((_, column) => column),

@@ -9,7 +9,7 @@ import { formatPercent } from "../../format/quantities.js";
 import { Select } from "../../ui/controls.js";
 import { ModelChoice } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
-import { Empty, Loaded } from "../../ui/states.js";
+import { Empty, Loaded, Notice } from "../../ui/states.js";
 import { capitalized } from "../../format/text.js";
 import type { Study } from "../study.js";
 import { axisOf } from "./axis.js";
@@ -159,7 +159,7 @@ function Landscape({
 }
 
 export default function Parameters({ study }: { study: Study }) {
-  const { id, best, status } = study.experiment;
+  const { id, best, status, config } = study.experiment;
   const [address, change] = useAddress();
   // Comparing 100,000 scores with the last answer's would cost more than drawing them.
   const query = useQuery({
@@ -199,6 +199,12 @@ export default function Parameters({ study }: { study: Study }) {
                 change({ model, x: null, y: null, along: null })
               }
             />
+            {config.search.method === "halving" && (
+              <Notice tone="info">
+                These charts hold only the candidates that got a full fit. The
+                leaderboard has the pruned ones too.
+              </Notice>
+            )}
             <Landscape
               study={study}
               scores={current}

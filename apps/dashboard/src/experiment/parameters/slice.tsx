@@ -3,6 +3,7 @@ import { memo } from "react";
 import { Chart, Key, Legend } from "../../charts/chart.js";
 import { INK } from "../../charts/colors.js";
 import { spaced, type Axis } from "./axis.js";
+import { scoreScale } from "./score-scale.js";
 import { candidateTip, type Searched } from "./searched.js";
 import { bestByCell, placeAt, visibleDots } from "./summaries.js";
 
@@ -28,7 +29,7 @@ export const Slice = memo(function Slice({
           const ticks = spaced(axis.ticks, width / 56);
           return {
             height: 312,
-            marginLeft: 34 + 6.5 * study.score(scores.at(-1)).length,
+            ...scoreScale(study, [scores[0] ?? 0, scores.at(-1) ?? 0]),
             x: {
               label: axis.name,
               domain: [0, 1],
@@ -36,7 +37,6 @@ export const Slice = memo(function Slice({
               ticks: ticks.map(({ place }) => place),
               tickFormat: (_: number, index: number) => ticks[index]?.label,
             },
-            y: { label: study.axis, grid: true, ticks: 6, inset: 10 },
             marks: [
               Plot.dot(dots, {
                 ...position,

@@ -1,6 +1,7 @@
 import { counted, type Diagnostics } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { useAddress } from "../../address.js";
+import { blueToRed, NEUTRAL, redWash, SURFACE } from "../../charts/colors.js";
 import { PlaceMap } from "../../charts/map.js";
 import {
   formatCount,
@@ -28,17 +29,21 @@ const LISTED_SITES = 14;
 export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
   const [address, change] = useAddress();
   const measure = address.get("error") === "bias" ? "bias" : "rmse";
-  const sizes = sites
-    .map((site) => Math.abs(site[measure]))
-    .sort((a, b) => a - b);
+  const bySize = sites.toSorted(
+    (a, b) => Math.abs(a[measure]) - Math.abs(b[measure]),
+  );
+  const sizes = bySize.map((site) => Math.abs(site[measure]));
   const most = sizes[Math.ceil(COLORED_SHARE * (sizes.length - 1))] || 1;
   const least = Math.min(
     sizes[Math.floor((1 - COLORED_SHARE) * (sizes.length - 1))] ?? 0,
     0.9 * most,
   );
-  const worst = sites
-    .toSorted((a, b) => Math.abs(b[measure]) - Math.abs(a[measure]))
-    .slice(0, LISTED_SITES);
+  const worst = bySize.slice(-LISTED_SITES).reverse();
+  const dot = {
+    x: "longitude",
+    y: "latitude",
+    r: sites.length > 150 ? 3.4 : 6,
+  };
   const format = scoreFormat(most);
   const tip = (site: Site) =>
     `${formatPlace(site)}\nRMSE: ${formatNumber(site.rmse)}\nBias: ${formatNumber(site.bias)}\n${counted(site.rows, "row")}`;
@@ -65,30 +70,21 @@ export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
             measure === "bias" ? "Predicted less actual" : "RMSE",
             study.targetUnit,
           )}
-          color={
-            measure === "bias"
-              ? {
-                  type: "linear",
-                  scheme: "BuRd",
-                  domain: [-most, most],
-                  clamp: true,
-                }
-              : {
-                  type: "linear",
-                  scheme: "YlOrRd",
-                  domain: [least, most],
-                  range: [0.12, 1],
-                  clamp: true,
-                }
-          }
+          color={{
+            type: "linear",
+            clamp: true,
+            ...(measure === "bias"
+              ? { domain: [-most, most], interpolate: blueToRed }
+              : { domain: [least, most], interpolate: redWash }),
+          }}
           marks={[
-            Plot.dot(sites, {
-              x: "longitude",
-              y: "latitude",
+            // The colours let the ground show through, so each dot gets the same ground.
+            Plot.dot(sites, { ...dot, fill: SURFACE }),
+            Plot.dot(bySize, {
+              ...dot,
               fill: measure,
-              r: sites.length > 150 ? 3.4 : 6,
-              stroke: "var(--coast)",
-              strokeWidth: 0.6,
+              stroke: NEUTRAL,
+              strokeWidth: sites.length > 150 ? 0.3 : 0.8,
               title: tip,
               tip: true,
             }),

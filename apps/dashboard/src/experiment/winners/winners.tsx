@@ -77,7 +77,7 @@ function Metrics({ study, winner }: { study: Study; winner: Winner }) {
               </th>
               {names.map((name) => (
                 <td key={name} className="number">
-                  {scoreFormat((winner.test ?? winner.train)[name] ?? 1)(
+                  {scoreFormat(validation[name] ?? winner.train[name] ?? 1)(
                     scores[name],
                   )}
                 </td>
