@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { expandGrids, nextRound, scheduleSearch } from "../src/index.js";
 import { hash } from "../src/random.js";
+import { Parzen } from "../src/search/parzen.js";
 import { SEEDED, SHAPE } from "./support/tables.js";
 
 const SAMPLERS = ["random", "halving", "tpe"];
@@ -189,7 +190,18 @@ test("tpe works in rounds of a fixed size, and finds a far better point than ran
   expect(rounds.join("")).toBe("00000000001111122222333");
 });
 
+test("tpe's draws join the values of different good points, and do not pile up at the ends", () => {
+  const axis = { size: Infinity, isOrdered: true };
+  const corners = [0, 1].map((end) => ({ places: [end, end], weight: 1000 }));
+  const good = new Parzen([axis, axis], corners, [0.05, 0.05]);
+  const draws = upTo(1000).map((key) => good.draw(hash(1, key)));
+  const joined = draws.filter(([a, b]) => Math.abs(a - b) > 0.5);
+  expect(joined.length / 1000).toBeCloseTo(0.5, 1);
+  expect(draws.flat().filter((place) => place <= 0 || place >= 1)).toEqual([]);
+});
+
 describe("halving", () => {
+  const byRows = { method: "halving", resource: "rows" };
   const grid = { maxDepth: upTo(9), minInstancesPerNode: upTo(12) };
   const rungs = (history) =>
     [...new Set(history.map(({ round }) => round))].map((round) => {
@@ -199,7 +211,7 @@ describe("halving", () => {
   const lossOf = ({ index }) => -index;
 
   test("keeps a third each round, and gives the last round everything", () => {
-    const config = configOf({ method: "halving" }, grid);
+    const config = configOf(byRows, grid);
     const history = runSearch(config, { lossOf });
     expect(countCandidates(config.models[0], config.search)).toBe(108);
     expect(rungs(history)).toEqual([
@@ -216,7 +228,7 @@ describe("halving", () => {
   test("has fewer rounds where a share would be too small to learn from", () => {
     const rungsAt = (search, trainRows) =>
       rungs(
-        runSearch(configOf({ method: "halving", ...search }, grid), {
+        runSearch(configOf({ ...byRows, ...search }, grid), {
           lossOf,
           shape: { ...SHAPE, trainRows },
         }),
@@ -236,7 +248,7 @@ describe("halving", () => {
     const easyFirst = (candidate) =>
       (candidate.share === 1 / 27 ? -1000 : 0) -
       candidate.index * (candidate.share === 1 / 27 ? 1 : -1);
-    const history = runSearch(configOf({ method: "halving" }, grid), {
+    const history = runSearch(configOf(byRows, grid), {
       lossOf: easyFirst,
     });
     expect(history.slice(-4).map(({ index }) => index)).toEqual([
@@ -245,7 +257,7 @@ describe("halving", () => {
   });
 
   test("never promotes a score that is missing, NaN or infinite", () => {
-    const config = configOf({ method: "halving" }, grid);
+    const config = configOf(byRows, grid);
     const history = runSearch(config, {
       lossOf: ({ index }) =>
         index === 50 ? 1 : [null, NaN, -Infinity][index % 3],

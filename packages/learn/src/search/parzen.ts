@@ -9,6 +9,14 @@ export interface Kernel {
   weight: number;
 }
 
+/** A normal draw, made again if it is outside the axis. Moving it to the end would crowd the ends. */
+function drawNear(centre: number, width: number, key: number): number {
+  for (let attempt = 0; ; attempt++) {
+    const place = centre + width * drawNormal(hash(key, attempt));
+    if (place >= 0 && place <= 1) return place;
+  }
+}
+
 /** A density over a space's places: a kernel around each of some points, and a flat prior. */
 export class Parzen {
   private readonly widths: number[];
@@ -25,20 +33,18 @@ export class Parzen {
     this.total = kernels.reduce((sum, { weight }) => sum + weight, 1);
   }
 
+  /**
+   * Each axis follows a kernel of its own, so a draw can join what different points got right.
+   * Whether those values go together is left to `density`, which sees all axes at once.
+   */
   draw(key: number): number[] {
-    let left = drawUniform(key, -1) * this.total;
-    const kernel = this.kernels.find(({ weight }) => (left -= weight) < 0);
     return this.axes.map(({ isOrdered, size }, at) => {
       const axisKey = hash(key, at);
+      let left = drawUniform(axisKey, -1) * this.total;
+      const kernel = this.kernels.find(({ weight }) => (left -= weight) < 0);
       if (!kernel) return drawUniform(axisKey, 0);
       const centre = kernel.places[at];
-      if (isOrdered) {
-        // What falls outside lands on the end, where the best value often is.
-        return Math.min(
-          1,
-          Math.max(0, centre + this.widths[at] * drawNormal(axisKey)),
-        );
-      }
+      if (isOrdered) return drawNear(centre, this.widths[at], axisKey);
       return drawUniform(axisKey, 0) < FRESH_WORD
         ? (drawBelow(size, axisKey, 1) + 0.5) / size
         : centre;

@@ -12,11 +12,13 @@ export const OPENING_TRIALS = 10;
 const GOOD_SHARE = 0.15;
 const MOST_GOOD = 25;
 const DRAWS_PER_PROPOSAL = 32;
+const LEAST_WIDTH = 0.03;
 
 /** Kernels narrow as trials add up, and most along the axes on which the good ones agree. */
 function chooseWidth(places: number[], trials: number): number {
   const spread = summarize(places).std ?? 0.3;
-  return Math.max(0.03, 0.1 * Math.sqrt(OPENING_TRIALS / trials) + spread / 2);
+  const width = 0.15 * Math.sqrt(OPENING_TRIALS / trials) + 0.3 * spread;
+  return Math.max(LEAST_WIDTH, width);
 }
 
 /**
