@@ -9,7 +9,7 @@ import { metricName } from "./metrics.js";
 import { countCandidates, modelEntry, type ModelEntry } from "./model-entry.js";
 import { name, parse, strict, text } from "./parse.js";
 import { isRange } from "./range.js";
-import { search } from "./search.js";
+import { search, withResource } from "./search.js";
 import { resolveTask, taskName, type TaskName } from "./task.js";
 import { validation } from "./validation.js";
 import { counted, quote } from "./words.js";
@@ -150,6 +150,7 @@ export function parseConfig(input: unknown): ExperimentConfig {
   return {
     ...config,
     task,
+    search: withResource(config.search),
     metric:
       config.metric ?? (task === "classification" ? "areaUnderROC" : "rmse"),
     models: config.models.map(({ name, type, params, grid }) => ({

@@ -35,7 +35,7 @@ export const search = strict({
   resource: resource
     .optional()
     .describe(
-      "For halving: what early rounds get less of. The default is rows, which types without a number of trees always use.",
+      "For halving: what early rounds get less of. The default is trees. Types without a number of trees always use rows.",
     ),
   factor: z
     .int()
@@ -82,3 +82,10 @@ export const search = strict({
 });
 
 export type Search = z.output<typeof search>;
+
+/** The default is written into the config, because in a stored one no `resource` means rows. */
+export function withResource(given: Search): Search {
+  return given.method === "halving"
+    ? { ...given, resource: given.resource ?? "trees" }
+    : given;
+}

@@ -15,6 +15,15 @@ const sampled = (grid) => ({
   models: [{ type: "gbt", grid }],
 });
 
+test("halving starts with fewer trees unless told otherwise, and a stored config keeps what it had", () => {
+  const search = { method: "halving" };
+  expect([
+    parsed({ search }).search.resource,
+    parsed({ search: { ...search, resource: "rows" } }).search.resource,
+    upgradeConfig({ ...parsed({}), search }).search.resource,
+  ]).toEqual(["trees", "rows", undefined]);
+});
+
 test.each([
   [{}, "regression", "rmse"],
   [{ task: "classification" }, "classification", "areaUnderROC"],

@@ -1,8 +1,8 @@
-import { planRounds, type Schedule } from "@gridfold/learn";
+import { modelType, planRounds, type Schedule } from "@gridfold/learn";
 import {
   counted,
   DEFAULT_FACTOR,
-  quoteAll,
+  quote,
   withDefaults,
   type Candidate,
   type ExperimentConfig,
@@ -36,9 +36,10 @@ export function planWarnings(
       (first?.count ?? 0) > (search.factor ?? DEFAULT_FACTOR)
     );
   });
-  if (search.method === "halving" && unhalved.length > 0) {
+  for (const { name, type } of search.method === "halving" ? unhalved : []) {
+    const hasTrees = search.resource === "trees" && modelType(type).treeCount;
     warnings.push(
-      `There are too few ${search.resource ?? "rows"} to halve, so every candidate of ${quoteAll(unhalved.map(({ name }) => name))} gets a full fit.`,
+      `There are too few ${hasTrees ? "trees" : "rows"} to halve, so every candidate of ${quote(name)} gets a full fit.`,
     );
   }
 
