@@ -127,7 +127,27 @@ test.each([
   ],
   [
     { target: "mail", models: [{ type: "tree" }] },
-    "add `task: classification`",
+    "with 2 labels. Choose a column that holds numbers, or true or false. To predict which label a row has, add `task: classification`.",
+  ],
+  [
+    { target: "station", models: [{ type: "tree" }] },
+    "with 9 labels. Choose a column that holds numbers, or true or false. A classification needs exactly two: keep two with `where`",
+  ],
+  [
+    {
+      target: "station",
+      where: [{ column: "latitude", lt: 52 }],
+      models: [{ type: "tree" }],
+    },
+    "with 2 labels",
+  ],
+  [
+    {
+      target: "station",
+      where: [{ column: "latitude", lt: 51 }],
+      models: [{ type: "tree" }],
+    },
+    /with 1 label\. .* true or false\.$/,
   ],
   [
     {
@@ -174,6 +194,24 @@ test.each([
     };
   });
   expect(planned.plan.folds).toMatchObject(dealt);
+});
+
+test("halving says what each entry has too few of, and is silent about one that it can halve", async () => {
+  const grid = { maxDepth: [1, 2, 3, 4, 5, 6] };
+  const {
+    plan: { warnings },
+  } = await plan({
+    search: { method: "halving" },
+    models: [
+      { type: "tree", grid },
+      { type: "forest", params: { numTrees: 2 }, grid },
+      { type: "gbt", grid },
+    ],
+  });
+  expect(warnings).toEqual([
+    expect.stringMatching(/too few rows .* "tree"/),
+    expect.stringMatching(/too few trees .* "forest"/),
+  ]);
 });
 
 test("positions that are no features, in data without times, still give errors by site", async () => {

@@ -26,7 +26,7 @@ function checkClasses(
   const cures = [
     ...(method === "stratified" ? [] : ["`validation: {method: stratified}`"]),
     ...(rows.length === sampleRows ? ["a larger `validation.sampleRows`"] : []),
-    "fewer folds",
+    ...(method === "column" || method === "holdout" ? [] : ["fewer folds"]),
   ];
   throw new Refusal(
     `The ${role} rows of fold ${fold + 1} all have the label ${describeValue(classes[study.target[rows[0]]])}, ` +

@@ -37,6 +37,19 @@ function refuseLabels(target: NamedColumn, labels: Label[]): Refusal {
   );
 }
 
+/** For a regression whose target is text. It offers a classification only in a way that would work. */
+export function refuseText(target: string, labels: number): Refusal {
+  const classify =
+    labels === 2
+      ? " To predict which label a row has, add `task: classification`."
+      : " A classification needs exactly two: keep two with `where`, and add `task: classification`.";
+  return Refusal.at(
+    "target",
+    `${quote(target)} holds text, with ${counted(labels, "label")}. ` +
+      `Choose a column that holds numbers, or true or false.${labels < 2 ? "" : classify}`,
+  );
+}
+
 function findNamed(labels: Label[], named: Label): number {
   const wanted = String(named);
   const matchers = [

@@ -1,4 +1,8 @@
-import { countDistinct, type StoredDataset } from "@gridfold/datasets";
+import {
+  countDistinct,
+  surveyRows,
+  type StoredDataset,
+} from "@gridfold/datasets";
 import {
   counted,
   findColumn,
@@ -17,6 +21,7 @@ import {
   type NamedColumn,
   type Validation,
 } from "@gridfold/spec";
+import { refuseText } from "./classes.js";
 import {
   findCoordinates,
   findStationColumns,
@@ -140,20 +145,23 @@ function findFoldColumn(
   return found.name;
 }
 
-function findTarget(
-  { target, task }: ExperimentConfig,
+async function findTarget(
+  { target, task, where }: ExperimentConfig,
+  dataset: StoredDataset,
+  derived: Derivation[],
   columns: NamedColumn[],
-): NamedColumn {
+): Promise<NamedColumn> {
   if (task === "classification") {
     return findColumn(columns, target, "target", ["number", "boolean", "text"]);
   }
   const { name, type } = findColumn(columns, target, "target");
   if (type === "text") {
-    throw Refusal.at(
-      "target",
-      `${quote(name)} holds text. Choose a column that holds numbers, or true or false. ` +
-        "To predict which of two labels it has, add `task: classification`.",
+    const { distinct } = await surveyRows(
+      dataset,
+      { derived, where, required: [name] },
+      { distinct: [name], valueCounts: null },
     );
+    throw refuseText(name, distinct[0] ?? 0);
   }
   return findColumn(columns, target, "target", ["number", "boolean"]);
 }
@@ -168,7 +176,7 @@ export async function designExperiment(
     ...dataset.columns,
     ...derived.map(({ name }) => ({ name, type: "number" as const })),
   ];
-  const targetColumn = findTarget(config, columns);
+  const targetColumn = await findTarget(config, dataset, derived, columns);
   const target = targetColumn.name;
   const coordinates = findCoordinates(dataset.columns);
   const position = findStationColumns(dataset.columns);

@@ -24,12 +24,7 @@ export async function findUsableStructure(
     const survey = await surveyRows(
       dataset,
       { ...selection, required },
-      {
-        distinct: [],
-        valueCounts: column,
-        labels: undefined,
-        least: undefined,
-      },
+      { distinct: [], valueCounts: column },
     );
     const values = survey.valueCounts?.values.length ?? 0;
     if (values < 2 || values > limits.foldValues) return false;
@@ -38,7 +33,6 @@ export async function findUsableStructure(
       sizeFolds(
         { ...config, validation: { ...others, method, column } },
         survey,
-        undefined,
       );
       return true;
     } catch (error) {
