@@ -221,6 +221,25 @@ describe("one feature", () => {
     });
   });
 
+  test("is found among only two groups, whatever the seed", () => {
+    const columns = [
+      numbers(
+        "group",
+        rowsOf(100, (row) => row % 2),
+      ),
+      numbers("x", x.slice(0, 100)),
+      numbers("y", x.slice(0, 100)),
+    ];
+    const validation = { method: "group", column: "group" };
+    for (let seed = 1; seed <= 20; seed++) {
+      const { leak } = refit(
+        studyOf(columns, { validation, seed }),
+        mean,
+      ).findings;
+      expect(leak.explained).toBeCloseTo(1, 6);
+    }
+  });
+
   test.each([
     [
       "a text id",

@@ -5,7 +5,7 @@ import { remembered } from "../remembered.js";
 import type { Study } from "../study.js";
 import { measure } from "../validation/metrics.js";
 import { countBelow } from "../validation/strata.js";
-import { dealBuckets } from "./buckets.js";
+import { dealBuckets, type Buckets } from "./buckets.js";
 
 /** The feature that predicts the target best by itself. */
 export interface Leak {
@@ -109,6 +109,15 @@ function explainedBy(
   return Math.max(0, measure(target, predicted).r2 ?? 0);
 }
 
+/** In turn, since by chance alone a few groups could all get one part, with nothing left to learn from. */
+function dealParts({ count, ofRow }: Buckets, key: number): Uint8Array {
+  const partOf = new Uint8Array(count);
+  [...partOf.keys()]
+    .sort((a, b) => hash(key, -1 - a) - hash(key, -1 - b))
+    .forEach((bucket, turn) => (partOf[bucket] = turn % PARTS));
+  return Uint8Array.from(ofRow, (bucket) => partOf[bucket]);
+}
+
 /** Reads a sample of the training rows, and never a test row. */
 export const findLeak = remembered((study: Study): { leak: Leak | null } => {
   const { partition, settings } = study;
@@ -122,10 +131,7 @@ export const findLeak = remembered((study: Study): { leak: Leak | null } => {
   const key = seedKey(settings.seed, Purpose.leakSample);
   const sample = sampleIndices(rows.length, size, key).map((at) => rows[at]);
   const target = study.targetsOf(sample);
-  const parts = Uint8Array.from(
-    dealBuckets(study, sample, size).ofRow,
-    (bucket) => hash(key, -1 - bucket) % PARTS,
-  );
+  const parts = dealParts(dealBuckets(study, sample, size), key);
 
   let leak: Leak | null = null;
   for (const column of columns) {
