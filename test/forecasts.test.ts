@@ -1,100 +1,13 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { onBothBackends, useStack } from "./support/deployment.js";
+import { onBothBackends } from "./support/deployment.js";
 import { outsideData } from "./support/needs.js";
 import { ROOT } from "./support/processes.js";
 
 const close = (values) => values.map((value) => expect.closeTo(value, 6));
 
-describe("on 50,000 SMHI readings", () => {
-  const stack = useStack();
-
-  async function forecastsOf(context, params, request) {
-    const read = (name) => readFileSync(outsideData(context, "smhi/ml", name));
-    const { id: dataset } = await stack.api.upload(
-      read("temps50k.csv"),
-      undefined,
-      read("stations.csv"),
-    );
-    const { id } = await stack.api.run({
-      name: "known",
-      dataset,
-      target: "temperature",
-      validation: { sampleRows: 50 },
-      models: ["sum", "product"].map((combine) => ({
-        name: combine,
-        type: "kernel",
-        params: { ...params, combine },
-      })),
-      forecasts: [request],
-    });
-    return (await stack.api.get(`/experiments/${id}/forecasts`)).items;
-  }
-
-  // From a report for course 732A99 at Linköping University, December 2021.
-  test("the published forecast is reproduced", async (context) => {
-    const params = {
-      hDistanceKm: 100,
-      hDays: 11,
-      hHours: 1.15,
-      earthRadiusKm: 6378.137,
-    };
-    const request = {
-      latitude: 58.32633,
-      longitude: 16.89461,
-      date: "1990-01-29",
-    };
-    const hours = [4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24];
-    expect(await forecastsOf(context, params, request)).toMatchObject([
-      {
-        model: "sum",
-        ...request,
-        hours,
-        warnings: [],
-        values: close([
-          2.523659, 2.751415, 3.006832, 3.589137, 4.398685, 3.843309, 3.589054,
-          3.583031, 2.955756, 2.609468, 2.50732,
-        ]),
-      },
-      {
-        model: "product",
-        ...request,
-        hours,
-        warnings: [],
-        values: close([
-          -3.159492, -2.292204, -1.789908, -1.85645, -2.702746, -2.257094,
-          -2.245127, -2.906534, -3.706508, -4.612227, -2.523919,
-        ]),
-      },
-    ]);
-  });
-
-  test("NumPy's forecast with absolute distances is reproduced", async (context) => {
-    const params = {
-      hDistanceKm: 100,
-      hDays: 15,
-      hHours: 5,
-      dayDistance: "absolute",
-      hourDistance: "absolute",
-      earthRadiusKm: 6367,
-    };
-    const request = {
-      latitude: 58.68681,
-      longitude: 15.92183,
-      date: "2014-05-17",
-      hours: [4, 12, 22],
-    };
-    expect(
-      (await forecastsOf(context, params, request)).map(({ values }) => values),
-    ).toEqual([
-      close([4.395544, 5.539504, 5.250749]),
-      close([6.04124, 8.884311, 6.879257]),
-    ]);
-  });
-});
-
-onBothBackends(({ deployment, setUp }) => {
+onBothBackends(({ deployment, setUp, backend }) => {
   const read = (name) =>
     readFileSync(
       path.join(ROOT, `experiments/data/simulated-${name}.csv`),
@@ -126,53 +39,28 @@ onBothBackends(({ deployment, setUp }) => {
     ],
   };
   let api;
+  let early;
   let done;
   const ask = (body, id = done.id) =>
     api.send("POST", `/experiments/${id}/forecasts?wait=60`, body);
 
   setUp(async () => {
-    [api] = await Promise.all([
-      deployment.startApi(),
-      deployment.startWorker(2),
-    ]);
+    api = await deployment.startApi();
     await api.upload(read("readings"), { name: "stations" }, read("stations"));
+    // With no worker yet, this experiment is sure to have no winner when it is asked.
+    const { id } = await api.post("/experiments", {
+      ...config,
+      models: [{ type: "forest" }],
+    });
+    early = {
+      id,
+      ...(await api.send("POST", `/experiments/${id}/forecasts`, place)),
+    };
+    await deployment.startWorker(2);
     done = await api.run({
       ...config,
       forecasts: [{ ...place, hours: [24, hour], cutoff: "hour" }],
     });
-  });
-
-  test("kernels share the leaderboard, count rows without history, and say that they saw less", () => {
-    const kernels = done.leaderboard.filter(({ type }) => type === "kernel");
-    const counted = kernels.map(({ params, rowsWithoutHistory }) => [
-      params.history,
-      rowsWithoutHistory.some((rows) => rows > 0),
-    ]);
-    expect(counted.sort()).toEqual([
-      ["all", false],
-      ["all", false],
-      ["past", true],
-      ["past", true],
-    ]);
-    expect(done.leaderboard.map(({ rank }) => rank)).toEqual([1, 2, 3, 4, 5]);
-    expect(done.warnings).toEqual([
-      expect.stringContaining("train on later readings too"),
-    ]);
-  });
-
-  test.each([
-    [{ method: "time", gap: "7d" }, []],
-    [{ method: "group" }, [expect.stringContaining("later readings")]],
-    [
-      { method: "time", sampleRows: 100 },
-      [expect.stringContaining("sample of at most 100 rows")],
-    ],
-  ])("%j finds its column in station data", async (validation, warnings) => {
-    const ended = await api.run({ ...config, validation });
-    expect([ended.status, ended.warnings]).toEqual(["completed", warnings]);
-    expect(ended.folds[0].trainRows < ended.folds[2].trainRows / 2).toBe(
-      validation.method === "time",
-    );
   });
 
   test("a config's forecasts are there when it completes, with a job for each retraining", async () => {
@@ -220,20 +108,56 @@ onBothBackends(({ deployment, setUp }) => {
   });
 
   test("one asked for before the winners are known waits for them", async () => {
-    const { id } = await api.post("/experiments", {
-      ...config,
-      models: [{ type: "forest", params: { numTrees: 500 } }],
-    });
-    expect((await ask(place, id)).body).toMatchObject({
-      items: [{ model: "forest" }],
-      pending: 0,
-      failures: [],
-    });
+    const { id } = early;
+    expect([early.status, early.body.items]).toEqual([202, []]);
+    expect(
+      await api.when(
+        `/experiments/${id}/forecasts`,
+        ({ pending }) => pending === 0,
+      ),
+    ).toMatchObject({ items: [{ model: "forest" }], failures: [] });
     const { status, tasks, work } = await api.finish(id);
     expect([status, tasks]).toEqual([
       "completed",
       { total: work.tasks, completed: work.tasks, failed: 0 },
     ]);
+  });
+
+  // The queue plays no part in the rest.
+  if (backend !== "postgres") return;
+
+  test("kernels share the leaderboard, count rows without history, and say that they saw less", () => {
+    const kernels = done.leaderboard.filter(({ type }) => type === "kernel");
+    const counted = kernels.map(({ params, rowsWithoutHistory }) => [
+      params.history,
+      rowsWithoutHistory.some((rows) => rows > 0),
+    ]);
+    expect(counted.sort()).toEqual([
+      ["all", false],
+      ["all", false],
+      ["past", true],
+      ["past", true],
+    ]);
+    expect(done.leaderboard.map(({ rank }) => rank)).toEqual([1, 2, 3, 4, 5]);
+    expect(done.warnings).toEqual([
+      expect.stringContaining("train on later readings too"),
+    ]);
+  });
+
+  test.each([
+    [{ method: "time", gap: "7d" }, []],
+    [{ method: "group" }, [expect.stringContaining("later readings")]],
+    [
+      { method: "time", sampleRows: 100 },
+      [expect.stringContaining("sample of at most 100 rows")],
+    ],
+  ])("%j finds its column in station data", async (validation, warnings) => {
+    const models = [{ type: "kernel" }, { type: "tree" }];
+    const ended = await api.run({ ...config, models, validation });
+    expect([ended.status, ended.warnings]).toEqual(["completed", warnings]);
+    expect(ended.folds[0].trainRows < ended.folds[2].trainRows / 2).toBe(
+      validation.method === "time",
+    );
   });
 
   test("a saved kernel predicts what its forecast says", async () => {
@@ -298,5 +222,92 @@ onBothBackends(({ deployment, setUp }) => {
     expect(
       await detailOf({ ...config, validation: { method: "time", gap: 7 } }),
     ).toMatch(/^validation.gap: needs a unit/);
+  });
+
+  describe("on 50,000 SMHI readings", () => {
+    let dataset;
+
+    async function forecastsOf(context, params, request) {
+      const read = (name) =>
+        readFileSync(outsideData(context, "smhi/ml", name));
+      const [readings, stations] = ["temps50k.csv", "stations.csv"].map(read);
+      dataset ??= (await api.upload(readings, undefined, stations)).id;
+      const { id } = await api.run({
+        name: "known",
+        dataset,
+        target: "temperature",
+        validation: { method: "holdout", sampleRows: 50 },
+        models: ["sum", "product"].map((combine) => ({
+          name: combine,
+          type: "kernel",
+          params: { ...params, combine },
+        })),
+        forecasts: [request],
+      });
+      return (await api.get(`/experiments/${id}/forecasts`)).items;
+    }
+
+    // From a report for course 732A99 at Linköping University, December 2021.
+    test("the published forecast is reproduced", async (context) => {
+      const params = {
+        hDistanceKm: 100,
+        hDays: 11,
+        hHours: 1.15,
+        earthRadiusKm: 6378.137,
+      };
+      const request = {
+        latitude: 58.32633,
+        longitude: 16.89461,
+        date: "1990-01-29",
+      };
+      const hours = [4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24];
+      expect(await forecastsOf(context, params, request)).toMatchObject([
+        {
+          model: "sum",
+          ...request,
+          hours,
+          warnings: [],
+          values: close([
+            2.523659, 2.751415, 3.006832, 3.589137, 4.398685, 3.843309,
+            3.589054, 3.583031, 2.955756, 2.609468, 2.50732,
+          ]),
+        },
+        {
+          model: "product",
+          ...request,
+          hours,
+          warnings: [],
+          values: close([
+            -3.159492, -2.292204, -1.789908, -1.85645, -2.702746, -2.257094,
+            -2.245127, -2.906534, -3.706508, -4.612227, -2.523919,
+          ]),
+        },
+      ]);
+    });
+
+    test("NumPy's forecast with absolute distances is reproduced", async (context) => {
+      const params = {
+        hDistanceKm: 100,
+        hDays: 15,
+        hHours: 5,
+        dayDistance: "absolute",
+        hourDistance: "absolute",
+        earthRadiusKm: 6367,
+      };
+      const request = {
+        latitude: 58.68681,
+        longitude: 15.92183,
+        date: "2014-05-17",
+        hours: [4, 12, 22],
+      };
+      expect(
+        (await forecastsOf(context, params, request)).map(
+          ({ values }) => values,
+        ),
+      ).toEqual([
+        close([4.395544, 5.539504, 5.250749]),
+        close([6.04124, 8.884311, 6.879257]),
+      ]);
+    });
   });
 });

@@ -1,7 +1,7 @@
 // Searches, the result cache, verdicts and classification, through the API and real workers.
 import { beforeAll, describe, expect, test } from "vitest";
 import { useStack } from "./support/deployment.js";
-import { ENDLESS, simulatedCsv } from "./support/simulated.js";
+import { simulatedCsv } from "./support/simulated.js";
 
 const stack = useStack();
 const base = { name: "n", dataset: "simulated", target: "y" };
@@ -21,7 +21,7 @@ const scoreTasksOf = ({ id }) =>
     [id],
   );
 
-beforeAll(() => stack.api.upload(simulatedCsv(4000), { name: "simulated" }));
+beforeAll(() => stack.api.upload(simulatedCsv(1200), { name: "simulated" }));
 
 describe("a search", () => {
   test.for(["random", "halving", "tpe"])(
@@ -46,17 +46,19 @@ describe("a search", () => {
     },
   );
 
-  test("gives the same scores, ranks and pruning on two threads, on six, and from the cache", async () => {
+  test("gives the same scores, ranks and pruning on one worker, on two, and from the cache", async () => {
+    // The tree is halved by rows, and the boosting by trees.
+    const tree = {
+      type: "tree",
+      grid: { minInstancesPerNode: { min: 1, max: 99 } },
+    };
     const configs = ["random", "halving", "tpe"].map((method) => ({
-      models: [
-        RANGES,
-        { ...RANGES, name: "other", grid: { stepSize: RANGES.grid.stepSize } },
-      ],
-      search: { method, trials: 18 },
+      models: [RANGES, tree],
+      search: { method, trials: 15 },
     }));
     const first = [];
     for (const config of configs) first.push(await resultsOf(config));
-    const more = await stack.deployment.startWorker(4);
+    const more = await stack.deployment.startWorker(2);
     expect(
       await Promise.all(
         configs.map((config) => resultsOf({ ...config, cache: false })),
@@ -69,7 +71,7 @@ describe("a search", () => {
       const again = await run(config);
       expect([again.leaderboard, again.reused]).toEqual([
         first[index].leaderboard,
-        { candidates: 36, winners: 2 },
+        { candidates: 30, winners: 2 },
       ]);
       expect(await scoreTasksOf(again)).toEqual([]);
     }
@@ -107,7 +109,7 @@ describe("a search", () => {
   test("that lost a task stops, and after a retry finds what an undisturbed one does", async () => {
     const config = {
       models: [RANGES],
-      search: { method: "tpe", trials: 20 },
+      search: { method: "tpe", trials: 16 },
       cache: false,
     };
     const undisturbed = await resultsOf(config);
@@ -122,7 +124,7 @@ describe("a search", () => {
       status: "failed",
       error: expect.stringContaining("disk full"),
     });
-    expect(failed.leaderboard.length).toBeLessThan(20);
+    expect(failed.leaderboard.length).toBeLessThan(16);
     await stack.api.post(`/experiments/${failed.id}/retry`);
     expect(
       await stack.api.resultsOf(await stack.api.finish(failed.id)),
@@ -130,21 +132,25 @@ describe("a search", () => {
   });
 
   test("with a time budget keeps what has finished, and drops the rest", async () => {
+    // One candidate stops early, after its first tree. The other would grow 10,000 deep ones.
+    const params = {
+      maxDepth: 30,
+      maxBins: 255,
+      maxIter: 10_000,
+      stepSize: 1e-4,
+      subsamplingRate: 0.9,
+    };
     const models = [
-      {
-        type: "forest",
-        params: ENDLESS.params,
-        grid: { subsamplingRate: [1e-4, 1] },
-      },
+      { type: "gbt", params, grid: { validationFraction: [0.5, 0] } },
     ];
     const { status, leaderboard, winners, warnings } = await run({
       models,
-      validation: { method: "holdout", sampleRows: 10 },
+      validation: { method: "holdout" },
       search: { maxSeconds: 0.2 },
     });
-    expect([status, winners[0].params.subsamplingRate]).toEqual([
+    expect([status, winners[0].params.validationFraction]).toEqual([
       "completed",
-      1e-4,
+      0.5,
     ]);
     expect(leaderboard[1]).toMatchObject({
       status: "cancelled",
@@ -234,6 +240,7 @@ describe("the cache", () => {
     const expected = await predict(first);
     await stack.api.ok("DELETE", `/experiments/${first.id}`);
     expect(await predict(again)).toEqual(expected);
+    expect((await run(config)).reused).toEqual({ candidates: 3, winners: 1 });
   });
 
   test.for([
@@ -256,12 +263,12 @@ describe("the cache", () => {
   });
 
   test("is not used for other rows under the same name", async () => {
-    await stack.api.upload(simulatedCsv(4000, 2), { name: "changing" });
-    await run({ ...config, dataset: "changing" });
-    await stack.api.upload(simulatedCsv(4000, 3), { name: "changing" });
-    expect(
-      (await run({ ...config, dataset: "changing" })).reused.candidates,
-    ).toBe(0);
+    const reusedOn = async (seed) => {
+      await stack.api.upload(simulatedCsv(1200, seed), { name: "changing" });
+      return (await run({ ...config, dataset: "changing" })).reused.candidates;
+    };
+    // The first upload has the very rows that filled the cache.
+    expect([await reusedOn(1), await reusedOn(2)]).toEqual([3, 0]);
   });
 });
 

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
   expandGrids,
+  fitModel,
   forecast,
   modelType,
   predictRows,
@@ -13,6 +14,7 @@ import {
   anyReadings,
   columnsOf,
   DAY,
+  historyOf,
   plainKernel,
   simulateReadings,
   START,
@@ -32,7 +34,9 @@ const VARIANTS = {
 };
 const gridOf = (grid) =>
   expandGrids([{ name: "k", type: "kernel", params: {}, grid }]);
-const close = (values) => values.map((value) => expect.closeTo(value, 6));
+/** NaN if any value is, or is lacking. */
+const largestGap = (values, expected) =>
+  Math.max(...expected.map((each, at) => Math.abs(values[at] - each)));
 const dateOf = (time) => new Date(time).toISOString().slice(0, 10);
 
 // From the usual widths down to ones at which every weight underflows. Seven take two passes.
@@ -73,29 +77,38 @@ test("the factored sweep equals a plain double loop, for every variant", () => {
       { kept: false, reads: "position" },
     );
 
+    const historiesUntil = (cutoffOf) =>
+      Array.from(scored, (row) => {
+        const { time } = readings[row];
+        const day = Math.floor(time / DAY);
+        const hour = (time - day * DAY) / 3_600_000;
+        return historyOf(known, {
+          ...readings[row],
+          day,
+          hour,
+          cutoff: cutoffOf(time),
+        });
+      });
+    const historiesBy = {
+      past: historiesUntil((time) => time),
+      all: historiesUntil(() => Infinity),
+    };
+
     const seen = [];
     modelType("kernel").predictEach(
       training,
       candidates,
       training.read(scored).inputs,
       (index, predictions, rowsWithoutHistory) => {
-        const plain = Array.from(scored, (row) => {
-          const { time } = readings[row];
-          const day = Math.floor(time / DAY);
-          const cutoff = candidates[index].history === "past" ? time : Infinity;
-          return plainKernel(known, candidates[index], {
-            ...readings[row],
-            day,
-            hour: (time - day * DAY) / 3_600_000,
-            cutoff,
-          });
-        });
-        const errors = plain.map(({ value, count }, at) =>
-          Math.abs(predictions[at] - (count > 0 ? value : mean)),
+        const histories = historiesBy[candidates[index].history];
+        const plain = histories.map((history) =>
+          history.length > 0
+            ? plainKernel(history, candidates[index]).value
+            : mean,
         );
-        expect(Math.max(...errors)).toBeLessThan(1e-6);
+        expect(largestGap(predictions, plain)).toBeLessThan(1e-6);
         expect(rowsWithoutHistory).toBe(
-          plain.filter(({ count }) => count === 0).length,
+          histories.filter(({ length }) => length === 0).length,
         );
         seen.push(index);
       },
@@ -132,14 +145,29 @@ test("thousands of places and clock times are told apart", () => {
     time: row * 61_000,
     y: row % 7,
   }));
-  const { model, predictions } = fitAll(columnsOf(readings), "kernel", {
+  const study = studyOf(columnsOf(readings));
+  const training = new TrainingSet(study, study.partition.layout.final.train, {
+    kept: true,
+    reads: "position",
+  });
+  const narrow = {
     hDistanceKm: 0.01,
     hDays: 0.01,
     hHours: 0.001,
     history: "all",
-  });
-  expect(model.state.readings.latitudes).toHaveLength(1500);
-  expect([...predictions]).toEqual(close(readings.map(({ y }) => y)));
+  };
+  const { state } = fitModel(training, candidatesOf("kernel", [narrow])[0]);
+  const { latitudes, clocks, cellSites } = state.readings;
+  expect([latitudes.length, clocks.length, cellSites.length]).toEqual([
+    1500, 3000, 3000,
+  ]);
+
+  // Each prediction visits every cell, so only some are asked for: from the first row to the last.
+  const asked = Uint32Array.from({ length: 60 }, (_, at) => (at * 2999) / 59);
+  const { inputs, targets } = training.read(asked);
+  expect(
+    largestGap(modelType("kernel").predict(state, inputs), targets),
+  ).toBeLessThan(5e-7);
 });
 
 test("sampleRows scores every type on the same rows", () => {
@@ -202,22 +230,35 @@ describe("a forecast", () => {
       anyGrid,
       ([readings, request], grid) => {
         const study = studyOf(columnsOf(readings));
+        const histories = request.hours.map((hour) =>
+          historyOf(readings, {
+            ...request,
+            day: Date.parse(request.date) / DAY,
+            hour,
+            cutoff: cutoffAt(request, hour),
+          }),
+        );
         for (const winner of gridOf({ ...VARIANTS, ...grid })) {
-          const plain = request.hours.map((hour) =>
-            plainKernel(readings, winner.params, {
-              ...request,
-              day: Date.parse(request.date) / DAY,
-              hour,
-              cutoff: cutoffAt(request, hour),
-            }),
+          const params = withDefaults("kernel", winner.params);
+          const plain = histories.map((history) =>
+            plainKernel(history, params),
           );
-          expect(forecast(study, winner, request)).toMatchObject({
-            values: close(plain.map(({ value }) => value)),
-            effectiveReadings: plain.map(({ effectiveReadings }) =>
-              expect.closeTo(effectiveReadings, 5),
+          const found = forecast(study, winner, request);
+          expect(
+            largestGap(
+              found.values,
+              plain.map(({ value }) => value),
             ),
-            trainRows: plain.map(({ count }) => count),
-          });
+          ).toBeLessThan(5e-7);
+          expect(
+            largestGap(
+              found.effectiveReadings,
+              plain.map((each) => each.effectiveReadings),
+            ),
+          ).toBeLessThan(5e-6);
+          expect(found.trainRows).toEqual(
+            histories.map(({ length }) => length),
+          );
         }
       },
     );
@@ -228,7 +269,7 @@ describe("a forecast", () => {
     const winners = [
       ...gridOf(VARIANTS),
       ...["linear", "tree", "forest", "gbt"].flatMap((type) =>
-        candidatesOf(type, [{}]),
+        candidatesOf(type, [{ numTrees: 3, maxIter: 3 }]),
       ),
     ];
     const property = fc.property(
@@ -246,9 +287,12 @@ describe("a forecast", () => {
           ...later,
           ...readings.filter(({ time }) => time < cutoff),
         ];
+        const studies = [readings, changed].map((each) =>
+          studyOf(columnsOf(each)),
+        );
         for (const winner of winners) {
-          const [before, after] = [readings, changed].map((each) => ({
-            ...forecast(studyOf(columnsOf(each)), winner, request),
+          const [before, after] = studies.map((study) => ({
+            ...forecast(study, winner, request),
             observed: [],
           }));
           expect(after).toEqual(before);

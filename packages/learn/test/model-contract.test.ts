@@ -109,22 +109,18 @@ describe.each([
       const shared = scoreFold(study, candidates, 1).sort(
         (a, b) => a.candidate - b.candidate,
       );
+      const held = study.partition.rowsOf(
+        study.partition.layout.folds[1].scored,
+      );
+      const rows = rowsOf(columns, held);
+      const actual = Float64Array.from(held, (row) => study.target[row]);
       const separate = candidates.map((candidate) => {
-        const fresh = studyOf(columns, splits);
-        const rows = fresh.partition.rowsOf(
-          fresh.partition.layout.folds[1].scored,
-        );
-        const model = loadModel(
-          saveModel(fitModel(trainingOf(fresh, 1), candidate)),
-        );
-        const actual = Float64Array.from(rows, (row) => fresh.target[row]);
+        const training = trainingOf(studyOf(columns, splits), 1);
+        const model = loadModel(saveModel(fitModel(training, candidate)));
         return {
           candidate: candidate.index,
           fold: 1,
-          metrics: fresh.measure(
-            actual,
-            predictRows(model, rowsOf(columns, rows)),
-          ),
+          metrics: study.measure(actual, predictRows(model, rows)),
         };
       });
       expect(shared).toMatchObject(separate);

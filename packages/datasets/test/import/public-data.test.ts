@@ -1,7 +1,11 @@
-import { readFileSync, readdirSync } from "node:fs";
+import { mkdtempSync, readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { outsideData } from "../../../../test/support/needs.js";
-import { STATION_COLUMNS, load } from "./run-import.js";
+import { storedName, withDuckDb } from "../../src/duckdb.js";
+import { importFiles } from "../../src/import/import-files.js";
+import { sqlReadParquet } from "../../src/import/output/parquet.js";
+import { STATION_COLUMNS, inFolder, load } from "./run-import.js";
 
 const file = (context, ...parts) => ({ path: outsideData(context, ...parts) });
 const filesIn = (context, folder) =>
@@ -12,6 +16,36 @@ const filesIn = (context, folder) =>
     .filter((entry) => entry.isFile())
     .map((entry) => file(context, entry.parentPath, entry.name));
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+/** As `load`, but the stored rows are counted where they lie: reading them costs as much as the import. */
+function survey(files, { stations } = {}) {
+  const named = (each, at) => ({ ...each, name: `upload${at}` });
+  return inFolder(async (folder) => {
+    const outputPath = join(folder, "output");
+    const contents = await importFiles({
+      files: [files].flat().map(named),
+      stations: stations && named(stations, "-stations"),
+      options: {},
+      outputPath,
+      scratchDir: mkdtempSync(join(folder, "scratch-")),
+    });
+    const { rows, columns } = contents;
+    const gaps = columns.map((_, at) => `count(*) - count(${storedName(at)})`);
+    const stored = await withDuckDb({}, async (connection) => {
+      const counts = await connection.runAndReadAll(
+        `SELECT count(*), ${gaps.join()} FROM ${sqlReadParquet([outputPath])}`,
+      );
+      return counts.getRowsJS()[0].map(Number);
+    });
+    expect(stored).toEqual([rows, ...columns.map(({ missing }) => missing)]);
+    const names = columns.map(({ name }) => name);
+    return {
+      ...contents,
+      names,
+      summary: (name) => columns[names.indexOf(name)],
+    };
+  });
+}
 
 /** The two stations files round a few positions differently. */
 const figuresOf = ({ columns }) =>
@@ -45,7 +79,7 @@ describe("NOAA ISD", () => {
   );
 
   test("all files, in both forms, make one dataset", async (context) => {
-    const dataset = await load(filesIn(context, "isd"));
+    const dataset = await survey(filesIn(context, "isd"));
     expect(dataset.report).toMatchObject({
       format: "isd",
       files: 15,
@@ -57,10 +91,10 @@ describe("NOAA ISD", () => {
 
 describe("SMHI", () => {
   test("both layouts of the 50,000 readings give the same dataset", async (context) => {
-    const headed = await load(file(context, "smhi/ml/temps50k.csv"), {
+    const headed = await survey(file(context, "smhi/ml/temps50k.csv"), {
       stations: file(context, "smhi/ml/stations.csv"),
     });
-    const bare = await load(file(context, "smhi/variants/temps50k.csv"), {
+    const bare = await survey(file(context, "smhi/variants/temps50k.csv"), {
       stations: file(context, "smhi/bda/stations.csv"),
     });
     expect(headed.names).toEqual([...STATION_COLUMNS, "quality"]);
@@ -73,7 +107,7 @@ describe("SMHI", () => {
     ["temperature-readings-small.csv", 852],
     ["temperature-readings-sample.csv", 64_998],
   ])("%s is placed by the stations file", async ([name, rows], context) => {
-    const dataset = await load(file(context, "smhi/bda", name), {
+    const dataset = await survey(file(context, "smhi/bda", name), {
       stations: file(context, "smhi/bda/stations.csv"),
     });
     expect(dataset.rows).toBe(rows);
@@ -92,7 +126,7 @@ describe("SMHI", () => {
     ["Boras", 53_174],
     ["Falsterbo", 156_321],
   ])("the download for %s", async ([name, rows], context) => {
-    const dataset = await load(
+    const dataset = await survey(
       file(context, `smhi/opendata/smhi-opendata_${name}.csv`),
     );
     expect(dataset.names).toEqual([...STATION_COLUMNS, "quality"]);
@@ -130,7 +164,6 @@ describe("NAM", () => {
 
 describe("tables", () => {
   test.for([
-    ["barcelona/p3_integrated.csv", 4061, 6, { date: "time", RFD: "number" }],
     [
       "barcelona/opendatabcn-income/2007_Distribucio_territorial_renda_familiar.csv",
       74,
@@ -169,7 +202,7 @@ describe("tables", () => {
       { wind_gust: "number", time_hour: "time" },
     ],
   ])("%s", async ([name, rows, width, types], context) => {
-    const dataset = await load(file(context, name));
+    const dataset = await survey(file(context, name));
     expect([dataset.rows, dataset.columns.length]).toEqual([rows, width]);
     expect(
       Object.fromEntries(
@@ -180,6 +213,11 @@ describe("tables", () => {
 
   test("Barcelona has 54 neighbourhoods", async (context) => {
     const dataset = await load(file(context, "barcelona/p3_integrated.csv"));
+    expect([dataset.rows, dataset.columns.length]).toEqual([4061, 6]);
+    expect(["date", "RFD"].map((name) => dataset.summary(name).type)).toEqual([
+      "time",
+      "number",
+    ]);
     expect(new Set(dataset.values("neigh_id")).size).toBe(54);
   });
 

@@ -40,13 +40,10 @@ function bestSplit(rows, features, binnings, leastWeight) {
     const meanIn = (bin) =>
       meanOf(rows.filter((row) => row.bins[feature] === bin));
     if (isCategory) order.sort((a, b) => meanIn(a) - meanIn(b));
+    const ranks = rows.map((row) => order.indexOf(row.bins[feature]));
     order.forEach((lastLeft, cut) => {
-      const left = rows.filter(
-        (row) => order.indexOf(row.bins[feature]) <= cut,
-      );
-      const right = rows.filter(
-        (row) => order.indexOf(row.bins[feature]) > cut,
-      );
+      const left = rows.filter((_, at) => ranks[at] <= cut);
+      const right = rows.filter((_, at) => ranks[at] > cut);
       if (Math.min(weightOf(left), weightOf(right)) < leastWeight) return;
       const contrast =
         sumOf(left) * weightOf(right) - sumOf(right) * weightOf(left);

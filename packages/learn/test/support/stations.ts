@@ -1,4 +1,3 @@
-import { withDefaults } from "@gridfold/spec";
 import fc from "fast-check";
 import { numbers, uniformFrom } from "./tables.js";
 
@@ -44,49 +43,58 @@ export const anyReadings = fc
   .tuple(fc.nat(), fc.integer({ min: 10, max: 150 }), fc.constantFrom(3, 1500))
   .map(([seed, count, days]) => simulateReadings(seed, count, days));
 
-/** The definition, as a loop over readings. A query has a `day`, an `hour` and a `cutoff`. */
-export function plainKernel(readings, given, query) {
-  const params = withDefaults("kernel", given);
+/** What no parameter changes: how far each earlier reading is from a `day`, an `hour` and a place. */
+export function historyOf(readings, query) {
   const radians = (degrees) => (degrees * Math.PI) / 180;
-  const history = readings.filter(({ time }) => time < query.cutoff);
-  const terms = history.map(({ latitude, longitude, time }) => {
-    const haversine =
-      Math.sin(radians(latitude - query.latitude) / 2) ** 2 +
-      Math.cos(radians(latitude)) *
-        Math.cos(radians(query.latitude)) *
-        Math.sin(radians(longitude - query.longitude) / 2) ** 2;
-    const km = 2 * params.earthRadiusKm * Math.asin(Math.sqrt(haversine));
-    const day = Math.floor(time / DAY);
-    const daysApart = Math.abs(day - query.day);
-    const days =
+  return readings
+    .filter(({ time }) => time < query.cutoff)
+    .map(({ latitude, longitude, time, y }) => {
+      const haversine =
+        Math.sin(radians(latitude - query.latitude) / 2) ** 2 +
+        Math.cos(radians(latitude)) *
+          Math.cos(radians(query.latitude)) *
+          Math.sin(radians(longitude - query.longitude) / 2) ** 2;
+      const day = Math.floor(time / DAY);
+      return {
+        angle: 2 * Math.asin(Math.sqrt(haversine)),
+        daysApart: Math.abs(day - query.day),
+        hoursApart: Math.abs((time - day * DAY) / 3_600_000 - query.hour),
+        y,
+      };
+    });
+}
+
+/** The definition, as a loop over a history. `params` must have their defaults. */
+export function plainKernel(history, params) {
+  const exponentOf = (apart, width) => (apart / width) ** 2 / 2;
+  let least = Infinity;
+  const terms = history.map(({ angle, daysApart, hoursApart }) => {
+    const inYear = daysApart % 365.25;
+    const place = exponentOf(params.earthRadiusKm * angle, params.hDistanceKm);
+    const day = exponentOf(
       params.dayDistance === "absolute"
         ? daysApart
-        : Math.min(daysApart % 365.25, 365.25 - (daysApart % 365.25));
-    const hoursApart = Math.abs((time - day * DAY) / 3_600_000 - query.hour);
-    const hours =
+        : Math.min(inYear, 365.25 - inYear),
+      params.hDays,
+    );
+    const hour = exponentOf(
       params.hourDistance === "absolute"
         ? hoursApart
-        : Math.min(hoursApart, 24 - hoursApart);
-    const exponents = [
-      km / params.hDistanceKm,
-      days / params.hDays,
-      hours / params.hHours,
-    ].map((ratio) => ratio ** 2 / 2);
-    return params.combine === "sum"
-      ? exponents
-      : [exponents[0] + exponents[1] + exponents[2]];
+        : Math.min(hoursApart, 24 - hoursApart),
+      params.hHours,
+    );
+    const exponents =
+      params.combine === "sum" ? [place, day, hour] : [place + day + hour];
+    for (const exponent of exponents) least = Math.min(least, exponent);
+    return exponents;
   });
-  const least = Math.min(...terms.flat());
-  const weights = terms.map((exponents) =>
-    exponents.reduce((sum, exponent) => sum + Math.exp(least - exponent), 0),
-  );
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  return {
-    value:
-      weights.reduce((sum, weight, at) => sum + weight * history[at].y, 0) /
-      total,
-    effectiveReadings:
-      total ** 2 / weights.reduce((sum, weight) => sum + weight ** 2, 0),
-    count: history.length,
-  };
+  let [weighted, total, squares] = [0, 0, 0];
+  terms.forEach((exponents, at) => {
+    let weight = 0;
+    for (const exponent of exponents) weight += Math.exp(least - exponent);
+    weighted += weight * history[at].y;
+    total += weight;
+    squares += weight ** 2;
+  });
+  return { value: weighted / total, effectiveReadings: total ** 2 / squares };
 }
