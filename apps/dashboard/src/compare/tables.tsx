@@ -23,6 +23,12 @@ interface Props {
 export const letterOf = (index: number) =>
   String.fromCodePoint(65 + (index % 26)).repeat(1 + Math.floor(index / 26));
 
+const corner = (title: string) => (
+  <th key={title}>
+    <span className="unseen">{title}</span>
+  </th>
+);
+
 function testScore({
   experiment: { winners, best, metric },
   score,
@@ -118,17 +124,7 @@ export function Results({ experiments }: Props) {
   ));
   return (
     <div className="card comparison">
-      <Table
-        label="Results"
-        head={
-          <>
-            <th>
-              <span className="unseen">Result</span>
-            </th>
-            {heads}
-          </>
-        }
-      >
+      <Table label="Results" head={[corner("Result"), heads]}>
         {RESULTS.map(([title, show]) => (
           <tr key={title}>
             <th scope="row">{title}</th>
@@ -170,17 +166,7 @@ export function Settings({ experiments }: Props) {
         {settings.length === 0 ? (
           <Empty title="The configs are the same" />
         ) : (
-          <Table
-            label="Config differences"
-            head={
-              <>
-                <th>
-                  <span className="unseen">Setting</span>
-                </th>
-                {heads}
-              </>
-            }
-          >
+          <Table label="Config differences" head={[corner("Setting"), heads]}>
             {settings.map(({ key, values, differs }) => (
               <tr key={key}>
                 <th scope="row">

@@ -7,6 +7,7 @@ import {
   type DatasetView,
 } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
+import { useState } from "react";
 import { allDatasets } from "../api/queries.js";
 import { Select, Toggle, toggled } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
@@ -33,12 +34,19 @@ function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
   const picked = isAutomatic
     ? (draft.plan?.features.filter((name) => columns.includes(name)) ?? [])
     : listAt(draft, "features").map(spell);
+  // A long list scrolls, so a clone's features come first. The order then stays, as choices change.
+  const [first] = useState(isAutomatic ? [] : picked);
+  const offered = new Set([
+    ...first.filter((name) => columns.includes(name)),
+    ...columns,
+    ...picked,
+  ]);
   const error = draft.errorAt(["features"]);
   return (
     <fieldset className="stack close">
       <legend>Features</legend>
       <div className="row tight feature-choices">
-        {[...new Set([...columns, ...picked])].map((name) => (
+        {[...offered].map((name) => (
           <Toggle
             key={name}
             checked={picked.includes(name)}
@@ -93,30 +101,27 @@ export function DataFields({
     (draft.plan?.classes ? "classification" : "regression");
   const metrics =
     task === "classification" ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
-  const named = new Map(
-    datasets
-      .toReversed()
-      .map(({ id, name, rows }) => [
-        id,
-        `${name} · ${counted(rows ?? 0, "row")}`,
-      ]),
-  );
+  // One upload can have several names. Its latest stands for it.
+  const options = datasets
+    .filter(
+      ({ id }, index) => datasets.findIndex((each) => each.id === id) === index,
+    )
+    .map(({ id, name, rows }) => ({
+      value: id,
+      title: `${name} · ${counted(rows ?? 0, "row")}`,
+    }));
   return (
     <Card title="Data">
-      <div className="fields halves">
+      <div className="fields wide">
         <ConfigField draft={draft} path={["name"]} label="Name" />
         <Select
           label="Dataset"
           blank="Choose one…"
           value={dataset?.id ?? spell(draft.at(["dataset"]))}
-          options={[...named]
-            .reverse()
-            .map(([value, title]) => ({ value, title }))}
+          options={options}
           error={draft.errorAt(["dataset"])}
           onChange={(id) => draft.edit([["dataset"], id || undefined])}
         />
-      </div>
-      <div className="fields">
         <ConfigField
           draft={draft}
           path={["target"]}
@@ -134,6 +139,8 @@ export function DataFields({
               : []
           }
         />
+      </div>
+      <div className="fields">
         <ConfigField
           draft={draft}
           path={["task"]}
