@@ -142,6 +142,17 @@ describe("with a token", () => {
     ).toBe(200);
   });
 
+  test("a program is offered Basic, and a browser is not", async () => {
+    const challengeFor = async (agent) =>
+      (
+        await fetch(`${guarded.url}/metrics`, {
+          headers: { "User-Agent": agent },
+        })
+      ).headers.get("WWW-Authenticate");
+    expect(await challengeFor("Wget/1.21")).toMatch(/^Bearer .*, Basic /);
+    expect(await challengeFor("Mozilla/5.0")).not.toContain("Basic");
+  });
+
   test("a browser gets a form, whose cookie is closed to scripts and to other sites", async () => {
     const page = await fetch(`${guarded.url}/workers?x="><script>`, {
       headers: { Accept: "text/html" },

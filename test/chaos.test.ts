@@ -91,6 +91,10 @@ onBothBackends(
           undisturbed.push(await api.resultsOf(await api.run(config)));
         }
 
+        expect(undisturbed.map(({ status }) => status)).toEqual(
+          CONFIGS.map(() => "completed"),
+        );
+
         // As a careful client would: a request that gets no answer is sent again, under the same key.
         const insist = (method, path, body?, headers?) =>
           until(async () => {

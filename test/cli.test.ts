@@ -277,7 +277,7 @@ test("`retry` resumes, `widen` reuses, and `export` writes what `show` prints", 
     ...exported.config,
     name: "resumed",
     cache: false,
-    models: [{ type: "forest", params: { numTrees: 2000 } }],
+    models: [{ type: "forest", params: { numTrees: 10_000, maxDepth: 2 } }],
   };
   await stack.api.post(
     `/experiments/${(await stack.api.post("/experiments", config)).id}/cancel`,

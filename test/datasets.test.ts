@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { request } from "node:http";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
+import { IMPORT_INTERRUPTED } from "@gridfold/scheduler";
 import { describe, expect, test } from "vitest";
 import { formOf } from "./support/api.js";
 import { useStack } from "./support/deployment.js";
@@ -238,6 +239,28 @@ test("an import shows progress, cannot be used yet, and is done again if its ser
     id: body.id,
     status: "ready",
     rows: 2000,
+  });
+});
+
+test("an import that its server does not finish is not blamed on the files", async () => {
+  const answer = stack.api.send(
+    "POST",
+    "/datasets?wait=200",
+    formOf(simulatedCsv(2000, 10)),
+  );
+  // As the reconciler does when an import falls silent. Its child takes far longer to start.
+  await until(
+    async () =>
+      (
+        await stack.deployment.sql(
+          "UPDATE datasets SET status = 'failed', error = $1 WHERE status = 'importing' RETURNING id",
+          [IMPORT_INTERRUPTED],
+        )
+      ).length > 0,
+  );
+  expect(await answer).toMatchObject({
+    status: 503,
+    body: { detail: IMPORT_INTERRUPTED },
   });
 });
 

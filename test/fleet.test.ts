@@ -1,11 +1,11 @@
-import { readdirSync, utimesSync, writeFileSync } from "node:fs";
+import { readdirSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { findReadyDataset, tidy } from "@gridfold/scheduler";
 import { ENGINE, VERSION } from "@gridfold/spec";
 import { describe, expect, test } from "vitest";
 import { Deployment, onBothBackends } from "./support/deployment.js";
 import { HUGE, logOf, SMALL, useFleet } from "./support/fleet.js";
-import { until } from "./support/processes.js";
+import { freePort, until } from "./support/processes.js";
 import { ENDLESS, simulatedCsv } from "./support/simulated.js";
 
 async function listen(api) {
@@ -22,7 +22,7 @@ async function listen(api) {
 }
 
 onBothBackends((setting) => {
-  const { deployment, testOnce } = setting;
+  const { deployment, backend, testOnce } = setting;
   const fleet = useFleet(setting);
   const { startWorker, submit, tasksOf, longTaskOf } = fleet;
   const workers = async () => (await fleet.api.get("/workers")).items;
@@ -120,12 +120,13 @@ onBothBackends((setting) => {
   testOnce(
     "a worker of another engine refuses work and says why, until the deployment matches it",
     async () => {
-      const setEngine = (engine) =>
-        deployment.sql("UPDATE deployment SET engine = $1, version = '9.9.9'", [
+      const setEngine = (engine, version) =>
+        deployment.sql("UPDATE deployment SET engine = $1, version = $2", [
           engine,
+          version,
         ]);
       const worker = await startWorker();
-      await setEngine(ENGINE + 1);
+      await setEngine(ENGINE + 1, "9.9.9");
       const id = await submit(SMALL);
       await worker.printed(
         /"reason":"[^"]*9\.9\.9[^"]*Upgrade this process[^}]*refusing work/,
@@ -141,12 +142,52 @@ onBothBackends((setting) => {
         1,
         expect.stringContaining("Upgrade this process"),
       ]);
+      expect(
+        await deployment.gridfold(["list"], deployment.env).ended,
+      ).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/another Gridfold \(9\.9\.9\).*--url/),
+      });
       expect((await tasksOf(id)).map(({ starts }) => starts)).toEqual([
         0, 0, 0, 0,
       ]);
 
-      await setEngine(ENGINE);
+      await setEngine(ENGINE, VERSION);
       expect((await fleet.api.finish(id)).status).toBe("completed");
+    },
+  );
+
+  test("a process with the other queue is refused, and a command that only reads adds no worker", async () => {
+    const worker = await startWorker();
+    // It is refused before it connects to this.
+    const REDIS_URL =
+      backend === "redis" ? "" : `redis://127.0.0.1:${await freePort()}`;
+    const [other, listed] = await Promise.all([
+      deployment.gridfold(["worker"], { ...deployment.env, REDIS_URL }).ended,
+      deployment.gridfold(["workers", "--json"], deployment.env).ended,
+    ]);
+    expect([other.code, other.stderr]).toEqual([
+      1,
+      expect.stringMatching(`queue on ${backend}.*REDIS_URL`),
+    ]);
+    expect(JSON.parse(listed.stdout).items.map(({ id }) => id)).toEqual([
+      worker.id,
+    ]);
+  });
+
+  testOnce(
+    "a worker that cannot use its disk fails no task, says why, and resumes when it can",
+    async () => {
+      const worker = await startWorker();
+      const obstacle = path.join(worker.dataDir, "cache");
+      writeFileSync(obstacle, "");
+      const id = await submit(SMALL);
+      await worker.printed(/cannot use its data folder[^}]*refusing work/);
+      rmSync(obstacle);
+      expect((await fleet.api.finish(id)).status).toBe("completed");
+      expect((await tasksOf(id)).map(({ failures }) => failures)).toEqual([
+        0, 0, 0, 0,
+      ]);
     },
   );
 
@@ -201,6 +242,14 @@ onBothBackends((setting) => {
       await deployment.sql(
         "UPDATE tasks SET status = 'completed' WHERE id = ANY($1)",
         [early],
+      );
+      // A refit that is released this late still has the early place of its submission.
+      const [refit] = await tasksOf(await submit(SMALL)).then((tasks) =>
+        tasks.filter(({ kind }) => kind === "refit"),
+      );
+      await deployment.sql(
+        "UPDATE tasks SET priority = 1, status = CASE id WHEN $2 THEN 'running' ELSE 'completed' END::task_status WHERE experiment_id = $1",
+        [refit.experiment_id, refit.id],
       );
       for (const [priority, least, most] of [
         [0, 7, 8],
@@ -273,7 +322,7 @@ describe("what is kept for a while", () => {
       [ids[0]],
     );
     await deployment.sql(
-      "INSERT INTO workers VALUES ('gone', '', '', 1, 0, 0, NULL, 'epoch', 'epoch', 'epoch')",
+      "INSERT INTO workers VALUES ('gone', '', '', 1, 'postgres', 0, 0, NULL, 'epoch', 'epoch', 'epoch')",
     );
     expect((await api.get("/workers")).items).toEqual([]);
     await tidy(services);

@@ -5,8 +5,10 @@ import {
   cancelExperiment,
   claimTask,
   completeTask,
+  experimentsOfFailed,
   failTask,
   findReadyDataset,
+  isUnreachable,
   MOST_FAILURES,
   MOST_STARTS,
   reconcile,
@@ -15,6 +17,7 @@ import {
 } from "@gridfold/scheduler";
 import { parseConfig, Refusal } from "@gridfold/spec";
 import { afterEach, expect, test } from "vitest";
+import { openDatabase } from "../packages/scheduler/dist/database.js";
 import { Deployment, onBothBackends } from "./support/deployment.js";
 import { ROOT, until } from "./support/processes.js";
 import { simulatedCsv } from "./support/simulated.js";
@@ -86,7 +89,9 @@ onBothBackends(({ deployment, setUp }) => {
     await completeTask(services, first, scoresOf(first), 1);
     await claim(trees[1]);
     await services.queue.bull.drain();
-    expect(await reconcile(services)).toBe(3);
+    for (const added of [2, 1, 0]) {
+      expect(await reconcile(services, 2)).toBe(added);
+    }
     expect(await liveJobs()).toEqual([trees[1], trees[2], linear].sort());
   });
 
@@ -283,11 +288,20 @@ onBothBackends(({ deployment, setUp }) => {
     expect((await experiment()).deadlineAt > new Date()).toBe(true);
   });
 
+  test("a failed job's retry does not resume a cancelled experiment", async () => {
+    const { linear } = await submit();
+    await failTask(services, await claim(linear), new Refusal("no"));
+    expect(await experimentsOfFailed(services, [linear])).toEqual([id]);
+    await cancelExperiment(services.db, id);
+    expect(await experimentsOfFailed(services, [linear])).toEqual([]);
+  });
+
   test("a task whose workers keep dying is given up", async () => {
     const { linear } = await submit();
     for (let start = 0; start < MOST_STARTS; start++) {
       expect(await claim(linear)).toBeDefined();
     }
+    await expect(claim(linear)).rejects.toThrow("worker was lost");
     expect(await claim(linear)).toBeUndefined();
     expect((await candidates())[2]).toMatchObject({
       status: "failed",
@@ -301,6 +315,28 @@ onBothBackends(({ deployment, setUp }) => {
     await submit();
     expect((await experiment()).plan.rows.used).toBe(100);
   });
+});
+
+test("a Postgres with no connection to spare counts as away", async ({
+  onTestFinished,
+}) => {
+  const deployment = await new Deployment().prepare("postgres");
+  onTestFinished(() => deployment.close());
+  await deployment.openServices();
+  const url = new URL(deployment.env.DATABASE_URL);
+  url.username = `limited_${url.pathname.slice(1)}`;
+  await deployment.sql(
+    `CREATE ROLE ${url.username} LOGIN PASSWORD '${url.password}' CONNECTION LIMIT 0`,
+  );
+  const { db, pool } = openDatabase(url.href, deployment.opened[0].log);
+  for (const query of [
+    () => db.task.count(),
+    () => db.$queryRaw`SELECT 1`,
+    () => pool.query("SELECT 1"),
+  ]) {
+    expect(await query().catch(isUnreachable)).toBe(true);
+  }
+  await pool.end();
 });
 
 test("processes that start together on an empty database migrate it once", async ({

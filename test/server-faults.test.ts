@@ -110,7 +110,8 @@ describe.concurrent.each(["postgres", "redis"])(
   },
 );
 
-describe.concurrent("Redis", () => {
+// One at a time, because these have deadlines.
+describe("Redis", () => {
   test("while it is away for 10 s submissions are accepted, and then the workers resume", async (context) => {
     const { deployment, api } = await deploy(context, "redis");
     await deployment.startWorker();

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { MOST_FAILURES } from "@gridfold/scheduler";
 import { expect, test } from "vitest";
 import { onBothBackends } from "./support/deployment.js";
-import { cpuTicksOf, HUGE, SMALL, useFleet } from "./support/fleet.js";
+import { cpuTicksOf, HUGE, logOf, SMALL, useFleet } from "./support/fleet.js";
 import { need } from "./support/needs.js";
 import { until } from "./support/processes.js";
 
@@ -58,7 +58,13 @@ onBothBackends((setting) => {
     };
     const busy = await ticksIn(500);
     await fleet.api.post(`/experiments/${id}/cancel`);
-    await until(() => worker.stderr.includes("task stopped"), 2000);
+    const cancelledAt = Date.now();
+    await worker.printed(/task stopped.*\n/);
+    // The worker's own clock, which this process being slow cannot move.
+    expect(
+      logOf(worker).find(({ msg }) => msg === "task stopped").time -
+        cancelledAt,
+    ).toBeLessThan(2000);
     await until(async () => (await ticksIn(500)) < busy / 3, 10_000);
     expect((await fleet.api.run(SMALL)).status).toBe("completed");
     expect(

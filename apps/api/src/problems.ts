@@ -17,6 +17,16 @@ const STATUS_OF: Record<RefusalKind, number> = {
   "too-large": 413,
 };
 
+/** A failure that is not the request's fault, with a message that the client may see. */
+export class ServerFault extends Error {
+  constructor(
+    message: string,
+    readonly status: 500 | 503,
+  ) {
+    super(message);
+  }
+}
+
 export function sendProblem(
   response: Response,
   status: number,
@@ -49,6 +59,8 @@ export function problemHandler({ log }: Services): ErrorRequestHandler {
     const clientStatus = clientStatusOf(error);
     if (error instanceof Refusal) {
       sendProblem(response, STATUS_OF[error.kind], error.message, error.issues);
+    } else if (error instanceof ServerFault) {
+      sendProblem(response, error.status, error.message);
     } else if (clientStatus === 413) {
       sendProblem(
         response,

@@ -45,12 +45,7 @@ export async function startWorker(
   let state: "starting" | "working" | "refusing" | "stopping" = "starting";
   let reported: Promise<unknown> | undefined;
   async function report(): Promise<void> {
-    const refusal = await reportPresence(
-      services,
-      id,
-      concurrency,
-      runner.memory,
-    );
+    const refusal = await reportPresence(services, id, concurrency, runner);
     const before = state;
     if (before === "stopping") return;
     state = refusal === undefined ? "working" : "refusing";

@@ -8,7 +8,7 @@ import {
   type Services,
 } from "@gridfold/scheduler";
 import { VERSION } from "@gridfold/spec";
-import type { Memory } from "./memory.js";
+import type { TaskRunner } from "./task-runner.js";
 
 export const REPORT_MS = 2000;
 
@@ -22,15 +22,16 @@ export async function reportPresence(
   services: Services,
   id: string,
   concurrency: number,
-  { budgetBytes, reservedBytes }: Memory,
+  { memory: { budgetBytes, reservedBytes }, disk }: TaskRunner,
 ): Promise<string | undefined> {
-  const { db, settings } = services;
-  const refusal = await whyIncompatible(services);
+  const { db, settings, queue } = services;
+  const refusal = (await whyIncompatible(services)) ?? disk.trouble;
   await reportWorker(db, {
     id,
     host: os.hostname(),
     version: VERSION,
     concurrency,
+    queue: queue.backend,
     budgetBytes,
     reservedBytes,
     refusal: refusal ?? null,

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { JobData } from "@gridfold/scheduler";
 import {
   DelayedError,
@@ -9,6 +10,8 @@ import type { TaskRunner, Watcher } from "./task-runner.js";
 
 /** How long a task that does not fit in memory is held, and then left to other workers. */
 const NO_ROOM_MS = 1000;
+/** Without a pause, the whole queue would pass through a worker that can do none of it. */
+const POSTPONED_MS = 1000;
 
 /** Writes in order, and never holds the task up or fails it: all this is only for bull-board. */
 function watcherOf(job: Job<JobData>): Watcher {
@@ -48,6 +51,10 @@ export async function processJob(
       throw outcome.retry
         ? new Error(outcome.error)
         : new UnrecoverableError(outcome.error);
+    case "postponed":
+      await sleep(POSTPONED_MS);
+      await job.moveToWait(token);
+      throw new WaitingError();
     case "handed-back":
       await job.moveToWait(token);
       throw new WaitingError();

@@ -14,16 +14,20 @@ import {
   type Services,
   type TaskResult,
 } from "@gridfold/scheduler";
-import { messageOf } from "@gridfold/spec";
+import { messageOf, Refusal } from "@gridfold/spec";
+import { Disk } from "./disk.js";
 import { Memory } from "./memory.js";
 import { Tables } from "./tables.js";
 import { Threads } from "./threads.js";
 
 const RECORD_TRIES = 60;
 const RECORD_PAUSE_MS = 1000;
+const REST_LOCKS = 3;
 
 export type Outcome =
   | { status: "completed" | "split" | "not-needed" | "handed-back" | "no-room" }
+  // No task can be done here just now, for want of Postgres or a disk.
+  | { status: "postponed" }
   | { status: "failed"; error: string; retry: boolean };
 
 /** Hears what becomes of a task, for whoever looks at its job. */
@@ -42,6 +46,7 @@ interface Attempt {
 /** Claims tasks, fits them on compute threads and records what comes of them. */
 export class TaskRunner {
   readonly memory: Memory;
+  readonly disk: Disk;
   private readonly running = new Map<
     string,
     Attempt & { outcome: Promise<Outcome> }
@@ -56,6 +61,7 @@ export class TaskRunner {
     concurrency: number,
   ) {
     this.memory = new Memory(services.settings.memoryBytes);
+    this.disk = new Disk(REST_LOCKS * services.settings.lockMs);
     this.tables = new Tables(services);
     this.threads = new Threads(services, concurrency);
   }
@@ -70,10 +76,20 @@ export class TaskRunner {
       progress: new Float64Array(new SharedArrayBuffer(8)),
       watcher,
     };
-    const outcome = this.attempt(taskId, attempt).finally(() => {
-      this.running.delete(taskId);
-      this.memory.free(taskId);
-    });
+    const outcome = this.attempt(taskId, attempt)
+      .catch((error: unknown): Outcome => {
+        if (isUnreachable(error)) return { status: "postponed" };
+        if (!(error instanceof Refusal)) throw error;
+        this.services.log.error(
+          { task: taskId, worker: this.workerId, error: error.message },
+          "task given up",
+        );
+        return { status: "failed", error: error.message, retry: false };
+      })
+      .finally(() => {
+        this.running.delete(taskId);
+        this.memory.free(taskId);
+      });
     this.running.set(taskId, { ...attempt, outcome });
     return outcome;
   }
@@ -112,6 +128,7 @@ export class TaskRunner {
     { stop: { signal }, progress, watcher }: Attempt,
   ): Promise<Outcome> {
     if (this.closing) return { status: "handed-back" };
+    if (this.disk.trouble) return { status: "postponed" };
     const { services, workerId } = this;
     const task = await claimTask(services, taskId, workerId);
     if (!task) return { status: "not-needed" };
@@ -153,7 +170,11 @@ export class TaskRunner {
       return { status: recorded ? "completed" : "not-needed" };
     } catch (error) {
       // None of these is the task's fault, so none counts against it.
-      if (signal.aborted || isUnreachable(error)) {
+      if (
+        signal.aborted ||
+        isUnreachable(error) ||
+        this.disk.takesBlameFor(error)
+      ) {
         await releaseTask(services.db, taskId, workerId);
         const status =
           signal.aborted && !this.closing ? "not-needed" : "handed-back";

@@ -61,7 +61,7 @@ export function fromJson<Value>(value: Prisma.JsonValue): Value {
 }
 
 const UNREACHABLE_CODES =
-  /^(ECONN\w+|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|P100[128]|P1017|57P0\d|08...)$/;
+  /^(ECONN\w+|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|P100[128]|P1017|P2037|53300|57P0\d|08...)$/;
 
 /** The driver and Prisma's wrapping of it give some of these no code. */
 const UNREACHABLE_WORDS = [
@@ -74,9 +74,12 @@ const UNREACHABLE_WORDS = [
   "timeout exceeded when trying to connect",
   "can't reach database",
   "database system is",
+  "too many clients",
+  "too many connections",
+  "connection slots are reserved",
 ];
 
-/** Whether an error says that Postgres is away, rather than that something is wrong. */
+/** Whether an error says that Postgres is away or full, rather than that something is wrong. */
 export function isUnreachable(error: unknown): boolean {
   // A refusal may quote a user's text, which could say anything.
   if (error instanceof Refusal) return false;

@@ -16,6 +16,9 @@ const JOBS_PER_BATCH = 500;
 /** Of completed jobs, and as many again of failed ones. */
 const KEPT_JOBS = { count: 1000, age: 7 * 86_400 };
 
+/** Jobs that will be delivered, or are being worked on. */
+const LIVE: JobType[] = ["prioritized", "waiting", "delayed", "active"];
+
 /** A task that throws this many times has failed. */
 export const MOST_FAILURES = 3;
 
@@ -103,11 +106,12 @@ export class TaskQueue {
     await this.add(tasks);
   }
 
-  /** By default, of the jobs that will be delivered or are being worked on. */
-  jobIds(
-    states: JobType[] = ["prioritized", "waiting", "delayed", "active"],
-  ): Promise<string[]> {
+  jobIds(states = LIVE): Promise<string[]> {
     return this.bull.getRanges(states, 0, -1);
+  }
+
+  countJobs(): Promise<number> {
+    return this.bull.getJobCountByTypes(...LIVE);
   }
 
   async consume(

@@ -5,6 +5,7 @@ import { destination, pino, type Logger } from "pino";
 import { isUnreachable, openDatabase, type Database } from "./database.js";
 import { DatasetCache } from "./datasets/dataset-cache.js";
 import { finishesWithin } from "./deadline.js";
+import { checkFleet } from "./fleet/check-fleet.js";
 import { foundDeployment } from "./fleet/deployment.js";
 import { migrate } from "./migrate.js";
 import { TaskQueue } from "./queue.js";
@@ -27,6 +28,7 @@ export interface Services {
 /** Connects, and brings the database's tables up to date. Logs are JSON lines on stderr. */
 export async function openServices(
   settings: Settings & { databaseUrl: string },
+  { isGuest = false } = {},
 ): Promise<Services> {
   const log = pino(
     { level: settings.logLevel ?? "info" },
@@ -34,6 +36,7 @@ export async function openServices(
   );
   const { db, pool } = openDatabase(settings.databaseUrl, log);
   try {
+    await checkFleet(pool, settings, isGuest);
     await migrate(pool);
     await foundDeployment(db);
   } catch (error) {

@@ -50,6 +50,7 @@ CREATE TABLE "workers" (
     "host" TEXT NOT NULL,
     "version" TEXT NOT NULL,
     "concurrency" INTEGER NOT NULL,
+    "queue" TEXT NOT NULL,
     "budget_bytes" DOUBLE PRECISION NOT NULL,
     "reserved_bytes" DOUBLE PRECISION NOT NULL,
     "refusal" TEXT,

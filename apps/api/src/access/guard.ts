@@ -68,7 +68,14 @@ function requireToken(
       log.warn({ address: request.socket.remoteAddress }, "wrong token");
     }
 
-    response.set("WWW-Authenticate", 'Bearer realm="Gridfold"');
+    // Some programs send Basic only when asked to. A browser would put its own dialog over the form.
+    const isBrowser = request.get("User-Agent")?.startsWith("Mozilla/");
+    response.set(
+      "WWW-Authenticate",
+      (isBrowser ? ["Bearer"] : ["Bearer", "Basic"]).map(
+        (scheme) => `${scheme} realm="Gridfold"`,
+      ),
+    );
     const wantsPage =
       request.method === "GET" && request.get("Accept")?.includes("text/html");
     if (wantsPage) return sendSignIn(response, 401, request.originalUrl);

@@ -13,6 +13,7 @@ import {
 import { messageOf, Refusal, type ImportProgress } from "@gridfold/spec";
 import type { Request } from "express";
 import pLimit from "p-limit";
+import { ServerFault } from "../problems.js";
 import { readInChild } from "./read-in-child.js";
 import { makeScratch, removeScratch } from "./scratch.js";
 import { receiveUpload, type Upload } from "./upload.js";
@@ -21,6 +22,17 @@ const IMPORTS_AT_ONCE = 2;
 const REPORT_MS = 250;
 /** The part of the progress bar that reading fills. Storing fills the rest. */
 const READING_SHARE = 0.9;
+
+const IMPORT_WENT_WRONG =
+  "The import went wrong in the server, whose log has the cause.";
+
+/** What to throw for a failed import, which need not be the files' fault. */
+export function importFailure(error: string): Error {
+  if (error === IMPORT_INTERRUPTED) return new ServerFault(error, 503);
+  return error === IMPORT_WENT_WRONG
+    ? new ServerFault(error, 500)
+    : Refusal.at("", error);
+}
 
 export interface Accepted {
   id: string;
@@ -83,11 +95,7 @@ export class Importer {
           return failImport(db, claim, IMPORT_INTERRUPTED);
         }
         warn(error);
-        return failImport(
-          db,
-          claim,
-          "The import went wrong in the server, whose log has the cause.",
-        );
+        return failImport(db, claim, IMPORT_WENT_WRONG);
       })
       .finally(() => {
         stopReporting();

@@ -1,9 +1,12 @@
-import { mkdir, mkdtemp, readdir, rm } from "node:fs/promises";
+import { mkdir, mkdtemp, readdir, rm, stat } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import { isAlive } from "@gridfold/scheduler";
+import { MS_PER_DAY } from "@gridfold/spec";
 
 // Each upload has a folder in the data folder, called after the process that owns it.
+
+const ABANDONED_MS = 2 * MS_PER_DAY;
 
 function rootOf(dataDir: string): string {
   return path.join(dataDir, "imports", os.hostname());
@@ -24,6 +27,19 @@ export async function sweepScratch(dataDir: string): Promise<void> {
     const pid = parseInt(name);
     if (pid === process.pid || !isAlive(pid)) {
       await removeScratch(path.join(rootOf(dataDir), name));
+    }
+  }
+  // A container that is made anew has another host name. Only its age tells that a folder's owner is gone.
+  const hosts = path.dirname(rootOf(dataDir));
+  for (const host of await readdir(hosts).catch(() => [])) {
+    const folder = path.join(hosts, host);
+    const info = await stat(folder).catch(() => undefined);
+    if (
+      host !== os.hostname() &&
+      info &&
+      Date.now() - info.mtimeMs > ABANDONED_MS
+    ) {
+      await removeScratch(folder);
     }
   }
 }

@@ -12,11 +12,10 @@ import {
   importOptions,
   pageQuery,
   pageView,
-  Refusal,
   waitQuery,
 } from "@gridfold/spec";
 import { z } from "zod";
-import type { Importer } from "../imports/importer.js";
+import { importFailure, type Importer } from "../imports/importer.js";
 import { route, type Route } from "./route.js";
 
 const uploadForm = z.object({
@@ -53,7 +52,7 @@ export function datasetRoutes(services: Services, importer: Importer): Route[] {
         const dataset = viewDataset(await findDataset(db, id));
         response.location(`${API_PREFIX}/datasets/${id}`);
         if (dataset.status === "failed") {
-          throw Refusal.at("", dataset.error ?? "The import failed.");
+          throw importFailure(dataset.error ?? "The import failed.");
         }
         if (dataset.status === "importing") response.status(202);
         else if (ended) response.status(201);

@@ -12,11 +12,13 @@ export function checkUrl(url: string): string {
 
 /**
  * Runs `work` against the server at `url`; else against the local stack; else against one that is
- * started for the purpose and stopped afterwards. A signal to stop ends `work` quietly.
+ * started for the purpose and stopped afterwards. On DATABASE_URL, which a fleet may share,
+ * it has a worker only if `work` `computes`. A signal to stop ends `work` quietly.
  */
 export async function withClient(
   url: string | undefined,
   work: (client: Client) => Promise<void>,
+  { computes = false } = {},
 ): Promise<void> {
   const settings = readSettings();
   const signal = watchStopSignals();
@@ -31,7 +33,10 @@ export async function withClient(
     own = await startStack(
       { ...settings, host: "127.0.0.1" },
       0,
-      os.availableParallelism(),
+      computes || settings.databaseUrl === undefined
+        ? os.availableParallelism()
+        : 0,
+      { isGuest: true },
     );
     return own.url;
   };

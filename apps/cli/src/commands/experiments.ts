@@ -48,29 +48,37 @@ export function retry(
   reference: string,
   flags: Flags & { top: number },
 ): Promise<void> {
-  return withClient(flags.url, async (client) => {
-    const { id } = await findExperiment(client, reference);
-    await seeThrough(
-      client,
-      await client.post(`/experiments/${id}/retry`),
-      flags,
-    );
-  });
+  return withClient(
+    flags.url,
+    async (client) => {
+      const { id } = await findExperiment(client, reference);
+      await seeThrough(
+        client,
+        await client.post(`/experiments/${id}/retry`),
+        flags,
+      );
+    },
+    { computes: true },
+  );
 }
 
 export function widen(
   reference: string,
   flags: Flags & { top: number },
 ): Promise<void> {
-  return withClient(flags.url, async (client) => {
-    const { id } = await findExperiment(client, reference);
-    const headers = { "Idempotency-Key": randomUUID() };
-    await seeThrough(
-      client,
-      await client.post(`/experiments/${id}/widen`, {}, headers),
-      flags,
-    );
-  });
+  return withClient(
+    flags.url,
+    async (client) => {
+      const { id } = await findExperiment(client, reference);
+      const headers = { "Idempotency-Key": randomUUID() };
+      await seeThrough(
+        client,
+        await client.post(`/experiments/${id}/widen`, {}, headers),
+        flags,
+      );
+    },
+    { computes: true },
+  );
 }
 
 export async function exportResults(

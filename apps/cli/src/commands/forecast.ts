@@ -67,22 +67,26 @@ export async function forecast(
   };
   const request =
     Object.keys(asked).length > 0 ? parse(forecastRequest, asked) : undefined;
-  await withClient(url, async (client) => {
-    const path = `/experiments/${(await findExperiment(client, reference)).id}/forecasts`;
-    const forecasts = request
-      ? await ask(client, path, request)
-      : await client.get<Forecasts>(path);
-    const { items, failures, pending } = forecasts;
-    if (json) printJson(forecasts);
-    else if (items.length + failures.length > 0) {
-      printBlocks(...forecastBlocks(forecasts));
-    } else if (pending > 0) {
-      console.log("Its forecasts are still being computed.");
-    } else {
-      console.log(
-        "It has no forecasts. Ask for one with --latitude, --longitude and --date.",
-      );
-    }
-    if (failures.length > 0) process.exitCode = 1;
-  });
+  await withClient(
+    url,
+    async (client) => {
+      const path = `/experiments/${(await findExperiment(client, reference)).id}/forecasts`;
+      const forecasts = request
+        ? await ask(client, path, request)
+        : await client.get<Forecasts>(path);
+      const { items, failures, pending } = forecasts;
+      if (json) printJson(forecasts);
+      else if (items.length + failures.length > 0) {
+        printBlocks(...forecastBlocks(forecasts));
+      } else if (pending > 0) {
+        console.log("Its forecasts are still being computed.");
+      } else {
+        console.log(
+          "It has no forecasts. Ask for one with --latitude, --longitude and --date.",
+        );
+      }
+      if (failures.length > 0) process.exitCode = 1;
+    },
+    { computes: request !== undefined },
+  );
 }

@@ -150,11 +150,14 @@ export async function run(
   options: { url?: string; data?: string; json?: boolean; top: number },
 ): Promise<void> {
   const configFile = await readConfigFile(file, options.data);
-  await withClient(options.url, async (client) =>
-    seeThrough(
-      client,
-      await submit(client, await uploadFiles(client, configFile)),
-      options,
-    ),
+  await withClient(
+    options.url,
+    async (client) =>
+      seeThrough(
+        client,
+        await submit(client, await uploadFiles(client, configFile)),
+        options,
+      ),
+    { computes: true },
   );
 }

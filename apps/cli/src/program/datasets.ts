@@ -26,7 +26,7 @@ export function addDatasetCommands(program: Command): void {
     .option("--format <format>", "the files' format (default: detected)")
     .option(
       "--options <yaml>",
-      "more options for reading, such as '{dateOrder: dmy}'",
+      "more options for reading, such as '{dateOrder: day-first}'",
     )
     .action(lazy(datasets, (module) => module.importDataset));
   datasetCommand("list", "list the datasets, newest first").action(

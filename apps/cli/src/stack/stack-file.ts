@@ -102,6 +102,21 @@ export function announce(
   );
 }
 
+/** For a step of the start that may outlast a claim, as Postgres' recovery or a migration can. */
+export async function keepingClaim<Result>(
+  dataDir: string,
+  step: Promise<Result>,
+): Promise<Result> {
+  let renewed: Promise<unknown> | undefined;
+  const timer = setInterval(() => {
+    renewed = announce(dataDir).catch(() => undefined);
+  }, STARTUP_MS / 4);
+  return step.finally(() => {
+    clearInterval(timer);
+    return renewed;
+  });
+}
+
 export function releaseFolder(dataDir: string): Promise<void> {
   return rm(fileOf(dataDir), { force: true });
 }

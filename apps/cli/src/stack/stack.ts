@@ -3,7 +3,7 @@ import { openServices, type Settings } from "@gridfold/scheduler";
 import { messageOf } from "@gridfold/spec";
 import { startWorker } from "@gridfold/worker";
 import { startPostgres } from "./postgres.js";
-import { announce, releaseFolder } from "./stack-file.js";
+import { announce, keepingClaim, releaseFolder } from "./stack-file.js";
 
 export interface Stack {
   url: string;
@@ -12,11 +12,12 @@ export interface Stack {
   stop(): Promise<void>;
 }
 
-/** Postgres, the API and a worker, for a data folder that this process has claimed. */
+/** Postgres, the API and, unless `concurrency` is 0, a worker, for a data folder that this process has claimed. */
 export async function startStack(
   settings: Settings,
   port: number,
   concurrency: number,
+  { isGuest = false } = {},
 ): Promise<Stack> {
   const { dataDir, redisUrl } = settings;
   const stops: (() => Promise<unknown> | undefined)[] = [
@@ -34,18 +35,20 @@ export async function startStack(
     const listener = await listen(settings, port);
     const postgres =
       settings.databaseUrl === undefined
-        ? await startPostgres(dataDir)
+        ? await keepingClaim(dataDir, startPostgres(dataDir))
         : undefined;
     stops.push(() => postgres?.stop());
     const databaseUrl = postgres?.url ?? settings.databaseUrl ?? "";
-    const services = await openServices({
-      ...settings,
-      databaseUrl,
-      logLevel: settings.logLevel ?? "warn",
-    });
+    const logLevel = settings.logLevel ?? "warn";
+    const services = await keepingClaim(
+      dataDir,
+      openServices({ ...settings, databaseUrl, logLevel }, { isGuest }),
+    );
     stops.push(() => services.close());
-    const worker = await startWorker(services, concurrency);
-    stops.push(() => worker.stop());
+    if (concurrency > 0) {
+      const worker = await startWorker(services, concurrency);
+      stops.push(() => worker.stop());
+    }
     const api = await startApi(services, listener);
     stops.push(() => api.stop());
     await announce(dataDir, { url: listener.url, databaseUrl, redisUrl });

@@ -77,13 +77,18 @@ export async function retryExperiment(
   await enqueue(services, released, { again: true });
 }
 
-/** The experiments that those of these tasks belong to that have failed. */
+/** The experiments of those of these tasks that have failed, but for any that were cancelled. */
 export async function experimentsOfFailed(
   { db }: Services,
   taskIds: string[],
 ): Promise<string[]> {
   const tasks = await db.task.findMany({
-    where: { id: { in: taskIds }, status: "failed", kind: { not: "part" } },
+    where: {
+      id: { in: taskIds },
+      status: "failed",
+      kind: { not: "part" },
+      experiment: { status: { not: "cancelled" } },
+    },
     select: { experimentId: true },
   });
   return [...new Set(tasks.map((task) => task.experimentId))];

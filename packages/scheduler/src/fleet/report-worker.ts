@@ -5,6 +5,7 @@ export interface WorkerReport {
   host: string;
   version: string;
   concurrency: number;
+  queue: string;
   budgetBytes: number;
   reservedBytes: number;
   refusal: string | null;
@@ -23,6 +24,7 @@ export async function reportWorker(
     host,
     version,
     concurrency,
+    queue,
     budgetBytes,
     reservedBytes,
     refusal,
@@ -30,9 +32,9 @@ export async function reportWorker(
     validMs,
   } = report;
   await db.$executeRaw`
-    INSERT INTO workers (id, host, version, concurrency, budget_bytes, reserved_bytes, refusal,
+    INSERT INTO workers (id, host, version, concurrency, queue, budget_bytes, reserved_bytes, refusal,
                          started_at, seen_at, expires_at)
-    VALUES (${id}, ${host}, ${version}, ${concurrency}, ${budgetBytes}, ${reservedBytes}, ${refusal},
+    VALUES (${id}, ${host}, ${version}, ${concurrency}, ${queue}, ${budgetBytes}, ${reservedBytes}, ${refusal},
             now() - ${upMs}::float8 * interval '1 ms', now(), now() + ${validMs}::float8 * interval '1 ms')
     ON CONFLICT (id) DO UPDATE
     SET reserved_bytes = excluded.reserved_bytes, refusal = excluded.refusal,

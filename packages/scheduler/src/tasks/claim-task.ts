@@ -47,6 +47,7 @@ interface Row extends Pick<
 /**
  * Marks a task as running and returns all that is needed to do it, or nothing if it is no longer
  * owed. A running task can be claimed again: results are the same, and only the first is kept.
+ * One that has been started too often is failed instead, and the reason is thrown.
  */
 export async function claimTask(
   services: Services,
@@ -98,6 +99,7 @@ export async function claimTask(
   if (row.starts <= MOST_STARTS) return task;
 
   const reason = `Its worker was lost ${MOST_STARTS} times. The fit may need more memory than a worker has.`;
-  await failTask(services, task, new Refusal(reason));
-  return undefined;
+  const refusal = new Refusal(reason);
+  await failTask(services, task, refusal);
+  throw refusal;
 }

@@ -16,18 +16,22 @@ function durationOf(cost: number, priority: number): number {
   return Math.max(cost, SMALLEST_COST) / 2 ** priority;
 }
 
-/** When the first of the tasks that are owed began. It returns to 0 whenever the fleet is idle. */
+/**
+ * When the first of the tasks that are owed began, or 0 if the fleet is idle. A refit may have
+ * waited long in a place that it got at submission, so it counts only if no score is owed.
+ */
 async function readVirtualTime(tx: Transaction): Promise<number> {
   const [first] = await tx.$queryRaw<
     { place: number; cost: number; priority: number | null }[]
   >`
     SELECT t.priority AS place, t.cost, (e.config ->> 'priority')::int AS priority
-    FROM (
-      (SELECT priority, cost, experiment_id FROM tasks WHERE status = 'pending' ORDER BY priority LIMIT 1)
-      UNION ALL
-      (SELECT priority, cost, experiment_id FROM tasks WHERE status = 'running' ORDER BY priority LIMIT 1)
-    ) t JOIN experiments e ON e.id = t.experiment_id
-    ORDER BY place LIMIT 1`;
+    FROM unnest('{pending,running}'::task_status[]) AS owed (status),
+         unnest('{true,false}'::boolean[]) AS kinds (only_scores),
+         LATERAL (
+           SELECT priority, cost, experiment_id FROM tasks
+           WHERE status = owed.status AND (kind = 'score' OR NOT only_scores) ORDER BY priority LIMIT 1
+         ) t JOIN experiments e ON e.id = t.experiment_id
+    ORDER BY only_scores DESC, place LIMIT 1`;
   if (!first) return 0;
   const ends = FIRST_TIME * (2 ** ((first.place - 1) / STEPS_PER_DOUBLING) - 1);
   return Math.max(0, ends - durationOf(first.cost, first.priority ?? 0));

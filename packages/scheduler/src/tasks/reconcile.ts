@@ -4,8 +4,14 @@ import { endLateSearches } from "../experiments/end-late-searches.js";
 import type { Services } from "../services.js";
 import { OWED } from "./status.js";
 
+/** Bounds a turn, which holds a transaction open. */
+const MOST_PER_TURN = 20_000;
+
 /** Enqueues the tasks that Postgres says are owed and the queue lacks. Returns how many. */
-export async function reconcile(services: Services): Promise<number> {
+export async function reconcile(
+  services: Services,
+  most = MOST_PER_TURN,
+): Promise<number> {
   const { db, queue } = services;
   await endLateSearches(services);
   await failAbandonedImports(db);
@@ -13,12 +19,9 @@ export async function reconcile(services: Services): Promise<number> {
     const [lock] = await tx.$queryRaw<{ held: boolean }[]>`
       SELECT pg_try_advisory_xact_lock(${Lock.reconcile}) AS held`;
     if (!lock?.held) return 0;
-    if (
-      !(await tx.task.findFirst({
-        where: { status: OWED },
-        select: { id: true },
-      }))
-    ) {
+    const count = await tx.task.count({ where: { status: OWED } });
+    // A lost job that the counts hide is found when the backlog has shrunk.
+    if (count === 0 || (count > most && (await queue.countJobs()) >= count)) {
       return 0;
     }
 
@@ -29,8 +32,9 @@ export async function reconcile(services: Services): Promise<number> {
       where: { status: OWED },
       select: { id: true, experimentId: true, label: true, priority: true },
       orderBy: { priority: "asc" },
+      take: live.size + most,
     });
-    const lacking = owed.filter((task) => !live.has(task.id));
+    const lacking = owed.filter((task) => !live.has(task.id)).slice(0, most);
     if (lacking.length > 0) await queue.addAgain(lacking);
     return lacking.length;
   });
