@@ -11,6 +11,8 @@ derived:
   - { name: hour, type: timePart, column: time, part: hour }
   - { name: distance, type: distance, latitude: 62.38583, longitude: 16.322 }
 features: [days, hour, distance]
+# Nothing is tuned here, so a sample of each fold is enough to score.
+validation: { sampleRows: 2000 }
 models:
   - name: sum
     type: kernel

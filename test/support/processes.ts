@@ -88,6 +88,8 @@ export class Sandbox {
   gridfold(args, env = {}) {
     return this.spawn(process.execPath, [GRIDFOLD, ...args], {
       GRIDFOLD_DATA_DIR: this.folder(),
+      // Node would read these at every start.
+      NODE_EXTRA_CA_CERTS: undefined,
       ...env,
     });
   }

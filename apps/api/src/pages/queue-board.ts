@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+import path from "node:path";
 import { createBullBoard } from "@bull-board/api";
 import { BullMQAdapter } from "@bull-board/api/bullMQAdapter";
 import { ExpressAdapter } from "@bull-board/express";
@@ -9,6 +11,13 @@ import {
 import { Router, type RequestHandler } from "express";
 
 export const QUEUES_PATH = "/admin/queues";
+
+/** bull-board cannot find its own page from inside a bundle. */
+const uiBasePath = path.dirname(
+  createRequire(import.meta.resolve("@bull-board/api")).resolve(
+    "@bull-board/ui/package.json",
+  ),
+);
 
 /** bull-board's page asks a font service for its fonts, and Gridfold loads nothing from outside. */
 const dropOutsideLinks: RequestHandler = (_, response, next) => {
@@ -51,6 +60,7 @@ export function queueBoard(services: Services): Router {
     queues: [new BullMQAdapter(services.queue.bull)],
     serverAdapter,
     options: {
+      uiBasePath,
       uiConfig: {
         boardTitle: "Gridfold",
         miscLinks: [{ text: "Dashboard", url: "/" }],
