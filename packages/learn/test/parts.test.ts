@@ -94,3 +94,16 @@ test("a short fold that a long refit waits for goes before a longer one that lit
     2, 9, 5, 1,
   ]);
 });
+
+test("entries go first while together they are a twentieth of the work", () => {
+  const tasks = [
+    { cost: 90, entries: [0] },
+    { cost: 3, entries: [1] },
+    { cost: 4, entries: [2] },
+    { cost: 1, entries: [3] },
+    { cost: 2, entries: [] },
+  ];
+  expect(byLongestChain(tasks, []).map(({ cost }) => cost)).toEqual([
+    3, 1, 90, 4, 2,
+  ]);
+});

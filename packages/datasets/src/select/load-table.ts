@@ -52,6 +52,8 @@ export function loadTable(
       );
     }
 
+    // Lets DuckDB's threads decode ahead while this one copies.
+    await connection.run("SET streaming_buffer_size = '64MB'");
     const result = await connection.stream(
       `SELECT ${prepared.map(({ sql }) => sql).join(", ")} ${kept}`,
     );

@@ -84,11 +84,18 @@ export class DatasetCache {
     await mkdir(this.folder, { recursive: true, mode: 0o700 });
     const partial = `${file}.${randomUUID()}.partial`;
     try {
+      const hash = createHash("sha256");
       await pipeline(
         readChunks(this.pool, "dataset", id),
+        async function* (chunks: AsyncIterable<Buffer>) {
+          for await (const chunk of chunks) {
+            hash.update(chunk);
+            yield chunk;
+          }
+        },
         createWriteStream(partial),
       );
-      if ((await checksumOf(partial)) !== checksum) {
+      if (hash.digest("hex") !== checksum) {
         throw new Error(`The stored dataset ${id} does not match its checksum`);
       }
       await this.adopt(partial, checksum);
