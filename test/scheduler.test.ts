@@ -1,4 +1,5 @@
 // The state changes, called directly on a real database and queue with no worker running.
+import { createHash } from "node:crypto";
 import { readdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import {
@@ -17,6 +18,7 @@ import {
 } from "@gridfold/scheduler";
 import { parseConfig, Refusal } from "@gridfold/spec";
 import { afterEach, expect, test } from "vitest";
+import { CHUNK_BYTES, readChunks } from "../packages/scheduler/dist/chunks.js";
 import { openDatabase } from "../packages/scheduler/dist/database.js";
 import { Deployment, onBothBackends } from "./support/deployment.js";
 import { ROOT, until } from "./support/processes.js";
@@ -413,4 +415,36 @@ test("recording a result reads no more rows among 3,000 candidates than among 30
   }
   expect(rowsRead[0]).toBeGreaterThan(0);
   expect(rowsRead[1]).toBeLessThan(Math.min(100, 2 * rowsRead[0]));
+});
+
+test("a stored file comes back byte for byte, whatever the sizes of its pieces and its id", async ({
+  onTestFinished,
+}) => {
+  const deployment = await new Deployment().prepare("postgres");
+  onTestFinished(() => deployment.close());
+  const pool = deployment.connection;
+  await pool.query(
+    "CREATE TABLE model_chunks (model_id text, index int, data bytea)",
+  );
+  const id = "it's \\ odd";
+  const pieces = [CHUNK_BYTES, 1, 0, 70_000].map((outputLength) =>
+    createHash("shake128", { outputLength }).update(`${outputLength}`).digest(),
+  );
+  for (const [index, piece] of pieces.entries()) {
+    await pool.query("INSERT INTO model_chunks VALUES ($1, $2, $3)", [
+      id,
+      index,
+      piece,
+    ]);
+  }
+  const read = async (owner, id) => {
+    const found = [];
+    for await (const piece of readChunks(pool, owner, id)) found.push(piece);
+    return found;
+  };
+  await expect(read("dataset", id)).rejects.toThrow("does not exist");
+  expect(
+    (await read("model", id)).map((piece, at) => piece.equals(pieces[at])),
+  ).toEqual([true, true, true, true]);
+  expect(await read("model", "' OR true --")).toEqual([]);
 });
