@@ -11,6 +11,8 @@ const ROWS = 2000;
 const MIXES = 50;
 const READS_PER_ROUND = 5;
 const PATIENCE_MS = 60_000;
+/** Chromium works on a new window for about a second, even a blank one. */
+const WINDOW_SETTLES_MS = 2000;
 
 async function runExperiment(
   deployment: Deployment,
@@ -101,6 +103,7 @@ async function timePage(
   address: string,
   wanted: Record<string, number>,
   rounds: number,
+  settleMs = WINDOW_SETTLES_MS,
 ): Promise<number> {
   const isDrawn = Object.entries(wanted).map(
     ([selector, count]) =>
@@ -111,6 +114,7 @@ async function timePage(
     const page = await browser.newPage({
       viewport: { width: 1360, height: 900 },
     });
+    await page.waitForTimeout(settleMs);
     await page.goto(address, { waitUntil: "commit" });
     times.push(
       await page.evaluate<number>(`new Promise(function look(resolve) {
@@ -154,11 +158,11 @@ export const dashboard: Benchmark = ({ folder, scale, rounds }) =>
     try {
       const page = `${url}/experiments/${id}`;
       const chart = ".chart > svg:first-child";
-      const overview = await timePage(
-        browser,
-        page,
-        { ".verdict .stats": 1, "tbody tr": 25, [chart]: 3 },
-        rounds,
+      const whole = { ".verdict .stats": 1, "tbody tr": 25, [chart]: 3 };
+      const overview = await timePage(browser, page, whole, rounds);
+      const rushed = await timePage(browser, page, whole, rounds, 0);
+      console.log(
+        `  The experiment page, in a window that is still opening: ${rushed.toFixed(0)} ms`,
       );
       const parameters = await timePage(
         browser,
