@@ -114,10 +114,23 @@ test("a failure shows its reason, and a retry completes the experiment", async (
   const { items } = await api.get(`/experiments/${id}/tasks?status=failed`);
   await eventually(() => rowsOf(page, "Failed tasks")).toMatchObject(
     items.map(({ label, error }) => ({
-      Task: label,
+      Task: label.split(": ").at(-1),
       Reason: error.replace(/\s+/g, " "),
     })),
   );
+
+  for (const table of ["tasks", "candidates"]) {
+    await deployment.sql(
+      `UPDATE ${table} SET error = $2 WHERE experiment_id = $1 AND error IS NOT NULL`,
+      [id, "Filter with `where`."],
+    );
+  }
+  await page.reload();
+  for (const table of ["Failed tasks", "Failed candidates"]) {
+    await eventually(async () => (await rowsOf(page, table))[0]?.Reason).toBe(
+      "Filter with where.",
+    );
+  }
 
   await setDepth(3);
   await button(page, "Retry").click();

@@ -9,7 +9,7 @@ import {
 import { useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import { allDatasets } from "../api/queries.js";
-import { Select, Toggle, toggled } from "../ui/controls.js";
+import { GroupError, Select, Toggle, toggled } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
 import { valueAt } from "./config-text.js";
 import type { Draft } from "./draft.js";
@@ -58,7 +58,7 @@ function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
           </Toggle>
         ))}
       </div>
-      {error && <p className="field-error">{error}</p>}
+      <GroupError error={error} />
       <p className="note">
         {isAutomatic
           ? "Every suitable column is used, until you change one."

@@ -3,6 +3,7 @@ import { Plus, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { chosen } from "../address.js";
 import { modelColors } from "../charts/colors.js";
+import { GroupError } from "../ui/controls.js";
 import { ModelName } from "../ui/model.js";
 import { Card } from "../ui/page.js";
 import { valueAt } from "./config-text.js";
@@ -139,7 +140,7 @@ export function ModelFields({ draft }: { draft: Draft }) {
         />
       ))}
       <div className="entry">
-        {error && <p className="field-error">{error}</p>}
+        <GroupError error={error} />
         <div className="row tight">
           {modelTypeName.options.map((type) => (
             <button

@@ -4,7 +4,7 @@ import {
   type ModelTypeName,
 } from "@gridfold/spec";
 import { isRecord } from "../is-record.js";
-import { Check, Input, Toggle, toggled } from "../ui/controls.js";
+import { Check, GroupError, Input, Toggle, toggled } from "../ui/controls.js";
 import type { Path } from "./config-text.js";
 import type { Draft } from "./draft.js";
 import { readNumber, spell } from "./fields.js";
@@ -59,7 +59,7 @@ function RangeFields({
           log
         </Toggle>
       </div>
-      {error && <p className="field-error">{error}</p>}
+      <GroupError error={error} />
     </fieldset>
   );
 }
@@ -100,7 +100,7 @@ export function ParamField({ draft, entry, type, name, schema }: Props) {
             </Toggle>
           ))}
         </div>
-        {error && <p className="field-error">{error}</p>}
+        <GroupError error={error} />
       </fieldset>
     );
   }

@@ -9,6 +9,7 @@ import { CircleCheck } from "lucide-react";
 import { Link } from "wouter";
 import { addressOf } from "../address.js";
 import { experimentPart, leaderboardOf, pathOf } from "../api/queries.js";
+import { Message } from "../ui/message.js";
 import { ModelName, ParamList } from "../ui/model.js";
 import { Card } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
@@ -17,7 +18,8 @@ import type { Study } from "./study.js";
 
 const PAGE_SIZE = 25;
 
-function FailedTasks({ page }: { page: Page<TaskView> }) {
+function FailedTasks({ study, page }: { study: Study; page: Page<TaskView> }) {
+  const prefix = `${study.experiment.name}: `;
   return (
     <Card
       title="Failed tasks"
@@ -38,11 +40,13 @@ function FailedTasks({ page }: { page: Page<TaskView> }) {
         {page.items.map(({ id, label, error, starts, worker }) => (
           <tr key={id}>
             <th scope="row" className="prose">
-              {label}
+              {label.startsWith(prefix) ? label.slice(prefix.length) : label}
             </th>
-            <td className="prose">{error}</td>
+            <td className="prose">
+              <Message text={error ?? ""} />
+            </td>
             <td className="number roomy">{starts}</td>
-            <td className="roomy muted">{worker}</td>
+            <td className="roomy muted unbroken">{worker}</td>
           </tr>
         ))}
       </Table>
@@ -92,7 +96,9 @@ function FailedCandidates({
                 <ParamList params={study.searched(model, params)} />
               </div>
             </th>
-            <td className="prose">{error}</td>
+            <td className="prose">
+              <Message text={error ?? ""} />
+            </td>
           </tr>
         ))}
       </Table>
@@ -123,7 +129,9 @@ export function Failures({ study }: { study: Study }) {
   return (
     <>
       <Loaded query={tasks}>
-        {(page) => page.items.length > 0 && <FailedTasks page={page} />}
+        {(page) =>
+          page.items.length > 0 && <FailedTasks study={study} page={page} />
+        }
       </Loaded>
       <Loaded query={candidates}>
         {(board) =>

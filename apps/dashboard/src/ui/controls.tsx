@@ -183,3 +183,14 @@ export function toggled<Item>(
   const others = items.filter((each) => each !== item);
   return isIn ? [...others, item] : others;
 }
+
+/** For a group of controls, which has no one field to carry its error. */
+export function GroupError({ error }: { error: string | undefined }) {
+  return (
+    error && (
+      <p className="field-error">
+        <Message text={error} />
+      </p>
+    )
+  );
+}

@@ -5,6 +5,7 @@ import {
   formatPercent,
   formatValue,
 } from "../../format/quantities.js";
+import { Message } from "../../ui/message.js";
 import { ModelName, ParamList } from "../../ui/model.js";
 import { Status } from "../../ui/status.js";
 import type { Study } from "../study.js";
@@ -22,8 +23,11 @@ function Standing({ study, item }: Props) {
       <>
         <Status status={status} />{" "}
         <span className="note prose">
-          {error ??
-            (share !== undefined && `at ${formatPercent(share)} of a full fit`)}
+          {error ? (
+            <Message text={error} />
+          ) : (
+            share !== undefined && `at ${formatPercent(share)} of a full fit`
+          )}
         </span>
       </>
     );
