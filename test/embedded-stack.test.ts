@@ -42,7 +42,7 @@ test("can be restored from a copy of its data folder", async () => {
   const saved = await sandbox.gridfold(["run", config, "--json"], {
     GRIDFOLD_DATA_DIR: folder,
   }).ended;
-  expect(spawnSync("cp", ["-a", `${folder}/.`, copy]).status).toBe(0);
+  expect(spawnSync("/bin/cp", ["-a", `${folder}/.`, copy]).status).toBe(0);
   rmSync(folder, { recursive: true });
   const restored = await sandbox.gridfold(["show", "mine", "--json"], {
     GRIDFOLD_DATA_DIR: copy,
