@@ -17,6 +17,8 @@ export default defineConfig(({ mode }) => ({
       {
         test: {
           name: "unit",
+          // Files share their modules, and so the compiled code: a helper keeps no state of its own.
+          isolate: false,
           include: ["packages/*/test/**/*.test.ts"],
           ...common,
         },

@@ -1,8 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { chmodSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { isAlive, openServices, readSettings } from "@gridfold/scheduler";
-import { Redis } from "ioredis";
+import { isAlive } from "@gridfold/scheduler/process";
 import pg from "pg";
 import {
   afterAll,
@@ -95,6 +94,8 @@ export class Deployment extends Sandbox {
 
   /** For tests that call the scheduler themselves. */
   async openServices() {
+    // It takes a second to load, and most files never need it.
+    const { openServices, readSettings } = await import("@gridfold/scheduler");
     const services = await openServices(
       readSettings({
         ...this.env,
@@ -113,6 +114,7 @@ export class Deployment extends Sandbox {
   /** Every job is lost, as when Redis is flushed. */
   async flushQueue() {
     if (!this.redis) return this.sql("DELETE FROM bullmq.job");
+    const { Redis } = await import("ioredis");
     const redis = new Redis(this.env.REDIS_URL);
     return redis.flushall().finally(() => redis.disconnect());
   }

@@ -1,7 +1,9 @@
 import { datasetQuery, limits, parse } from "@gridfold/spec";
 import { beforeAll, describe, expect, test } from "vitest";
 import { correlate, profileColumns, runQuery } from "../src/index.js";
-import { storedFrom } from "./stored-fixture.js";
+import { useStored } from "./stored-fixture.js";
+
+const storedFrom = useStored();
 
 let dataset;
 beforeAll(async () => {

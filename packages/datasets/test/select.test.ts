@@ -6,7 +6,9 @@ import {
 } from "@gridfold/spec";
 import { beforeAll, describe, expect, test } from "vitest";
 import { loadTable, surveyRows } from "../src/index.js";
-import { storedFrom } from "./stored-fixture.js";
+import { useStored } from "./stored-fixture.js";
+
+const storedFrom = useStored();
 
 let dataset;
 beforeAll(async () => {

@@ -4,11 +4,15 @@ import path from "node:path";
 import { afterAll } from "vitest";
 import { importFiles } from "../src/index.js";
 
-const root = mkdtempSync(path.join(os.tmpdir(), "gridfold-test-"));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+/** Gives `storedFrom` a folder that lasts as long as the calling file's tests. */
+export function useStored() {
+  const root = mkdtempSync(path.join(os.tmpdir(), "gridfold-test-"));
+  afterAll(() => rmSync(root, { recursive: true, force: true }));
+  return (lines) => storedFrom(root, lines);
+}
 
 /** Imports CSV lines, and returns the dataset as the query functions take it. */
-export async function storedFrom(lines) {
+async function storedFrom(root, lines) {
   const scratchDir = mkdtempSync(path.join(root, "import-"));
   const source = path.join(scratchDir, "source");
   writeFileSync(source, `${lines.join("\n")}\n`);
