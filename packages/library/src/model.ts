@@ -132,8 +132,10 @@ export async function loadModel(
     typeof source !== "string" &&
     !(source instanceof URL && source.protocol === "file:")
   ) {
+    const given = describeValue(source instanceof URL ? source.href : source);
     throw new Refusal(
-      `A model is loaded from a path, a file URL or bytes, not from ${describeValue(source instanceof URL ? source.href : source)}. \`client.downloadModel(id)\` gives the bytes.`,
+      `A model is loaded from a path, a file URL or bytes, not from ${given}. ` +
+        "`client.downloadModel(id)` gives the bytes.",
     );
   }
   const name = quote(String(source));
