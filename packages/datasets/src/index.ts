@@ -6,5 +6,5 @@ export { readBatches, type Batch } from "./score/read-batches.js";
 export { writeBeside } from "./score/write-beside.js";
 export { isoTime } from "./explore/cells.js";
 export { loadTable } from "./select/load-table.js";
-export { countDistinct, surveyRows, type Survey } from "./select/survey.js";
+export * from "./select/survey.js";
 export type { StoredDataset } from "./stored.js";

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { DuckDBConnection, JS } from "@duckdb/node-api";
-import { Refusal, type ColumnSummary } from "@gridfold/spec";
+import { Refusal, type ColumnSummary, type ImportReport } from "@gridfold/spec";
 import { withDuckDb } from "./duckdb.js";
 
 /** An imported dataset on this machine's disk. */
@@ -8,6 +8,8 @@ export interface StoredDataset {
   path: string;
   rows: number;
   columns: ColumnSummary[];
+  /** What the import emptied. */
+  report?: ImportReport | null;
 }
 
 const MEMORY_LIMIT = "1GB";

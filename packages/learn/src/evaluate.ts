@@ -105,6 +105,9 @@ export function fitModel(
       name,
       type: columnOf(study.table, name).type,
     })),
+    remembered: study.design.remembered?.filter(({ name }) =>
+      sources.includes(name),
+    ),
     derived,
     encodings,
     state: modelType(type).fit(training, params),

@@ -14,12 +14,58 @@ const extreme = z
     "ISO 8601 text for a time. Null for text, and for a column with no values.",
   );
 
+/** What it takes to read later values of a column as its first ones were read. */
+export const columnReading = z.object({
+  dateOrder: z.enum(["day-first", "month-first"]).optional(),
+  decimalMark: z.enum([".", ","]).optional(),
+  missingValues: z
+    .array(z.union([z.string(), z.number()]))
+    .optional()
+    .describe("Words and codes that mean no value, beside the usual words."),
+  unit: z
+    .string()
+    .optional()
+    .describe(
+      "The percent or currency sign that the values were written with.",
+    ),
+  isCompactDate: z
+    .boolean()
+    .optional()
+    .describe("Whether times were written as 20240131."),
+});
+export type ColumnReading = z.output<typeof columnReading>;
+
+/** A column as a model knows it from training. */
+export const rememberedColumn = namedColumn.extend({
+  reading: columnReading.optional(),
+  /** Of a number column. A value inside it is never taken for a missing-value code. */
+  range: z.tuple([z.number(), z.number()]).optional(),
+});
+export type RememberedColumn = z.output<typeof rememberedColumn>;
+
 export const columnSummary = namedColumn.extend({
   missing: z.int(),
   min: extreme,
   max: extreme,
   mean: z.number().nullable().describe("Null for text and times."),
   std: z.number().nullable().describe("The sample deviation."),
+  reading: columnReading.optional(),
+  notes: z
+    .array(z.string())
+    .optional()
+    .describe("What the import guessed about this column."),
+  madeFrom: z
+    .array(z.string())
+    .optional()
+    .describe(
+      "For a column that the import added: the file's columns that it restates.",
+    ),
+  isFlag: z
+    .boolean()
+    .optional()
+    .describe(
+      "Whether its source defines it as a quality flag or other bookkeeping.",
+    ),
 });
 export type ColumnSummary = z.output<typeof columnSummary>;
 

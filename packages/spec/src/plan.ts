@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { NamedColumn } from "./dataset.js";
+import type { NamedColumn, RememberedColumn } from "./dataset.js";
 import type { ModelTypeName, Params } from "./model-params.js";
 import type { Resource } from "./search.js";
 import type { RowSelection } from "./table.js";
@@ -23,6 +23,8 @@ export interface Design {
   classes?: Classes;
   /** Where rows have a place, even if they have no time. Only diagnostics read it. */
   coordinates?: Omit<Position, "time">;
+  /** How the dataset's columns in use were read. Plans of earlier versions lack it. */
+  remembered?: RememberedColumn[];
 }
 
 /** The size of one fold's work. */

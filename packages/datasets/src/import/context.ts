@@ -1,5 +1,5 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
-import type { NamedColumn, ReadOptions } from "@gridfold/spec";
+import type { ReadOptions, RememberedColumn } from "@gridfold/spec";
 import type { Progress } from "./progress.js";
 import type { Scratch } from "./scratch.js";
 import type { Conventions } from "./values/notation.js";
@@ -17,7 +17,7 @@ export interface ImportContext {
   options: ReadOptions;
   /** Weaker than the options of the same names: they only settle values that fit either way. */
   hints?: Conventions;
-  expected?: readonly NamedColumn[] | undefined;
+  expected?: readonly RememberedColumn[] | undefined;
   limits: ImportLimits;
   connection: DuckDBConnection;
   scratch: Scratch;

@@ -1,4 +1,8 @@
-import type { ImportProgress, NamedColumn, ReadOptions } from "@gridfold/spec";
+import type {
+  ImportProgress,
+  ReadOptions,
+  RememberedColumn,
+} from "@gridfold/spec";
 
 export interface SourceFile {
   /** Where the bytes are. Its extension means nothing, and the file is never changed. */
@@ -12,10 +16,12 @@ export interface ImportRequest {
   stations?: SourceFile;
   options: ReadOptions;
   /**
-   * Types for those of these columns that the files have. `options.types` overrules them. No other
+   * How to read those of these columns that the files have. `options` overrule them. No other
    * column then stops the import: one with stray or ambiguous values is read as text.
    */
-  expected?: readonly NamedColumn[];
+  expected?: readonly RememberedColumn[];
+  /** Gives a row of missing values for a row with none, so that results line up with the file. */
+  keepsEmptyRows?: boolean;
   /** Where to write the Parquet file. */
   outputPath: string;
   /** A folder that exists and is private to this import. The caller removes it. */

@@ -5,6 +5,7 @@ import type {
   ModelTypeName,
   NamedColumn,
   Params,
+  RememberedColumn,
   Table,
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
@@ -26,6 +27,8 @@ export interface FittedModel {
   /** A classifier's labels. Its type predicts the probability of the second. */
   classes?: Classes;
   inputs: NamedColumn[];
+  /** How the inputs were read for training. Models of earlier versions lack it. */
+  remembered?: RememberedColumn[];
   derived: Derivation[];
   encodings: Encoding[];
   state: unknown;
