@@ -19,6 +19,7 @@ export const MISSING_TEXTS = [
   "NaN",
   "nan",
   "\\N",
+  "?",
 ];
 
 const ISO_TIME =
