@@ -22,6 +22,7 @@ import {
   type Validation,
 } from "@gridfold/spec";
 import { refuseText } from "./classes.js";
+import { findColumnsInUse, remember } from "./columns-in-use.js";
 import {
   findCoordinates,
   findStationColumns,
@@ -213,6 +214,7 @@ export async function designExperiment(
     for (const { name } of features) required.add(name);
   }
   const selection = { derived, where: config.where, required: [...required] };
+  const inUse = findColumnsInUse(dataset.columns, features, selection);
   return {
     design: {
       target,
@@ -220,6 +222,7 @@ export async function designExperiment(
       foldColumn,
       position,
       selection,
+      remembered: inUse.map(remember),
       ...(coordinates && { coordinates }),
     },
     target: targetColumn,
