@@ -9,8 +9,10 @@ export {
 export { forecast } from "./forecast/forecast.js";
 export {
   describeModel,
+  labelMatchers,
   predictColumns,
   predictRows,
+  rememberedInputs,
   type FittedModel,
 } from "./models/fitted-model.js";
 export {
@@ -20,6 +22,8 @@ export {
   type Provenance,
   type SavedModel,
 } from "./models/model-file.js";
+export { LabelMatcher } from "./features/match-labels.js";
+export { missingCodes, ValueReader } from "./features/value-reader.js";
 export type { GivenColumns } from "./features/read-rows.js";
 export type { Shape } from "./models/model-type.js";
 export { modelType } from "./models/registry.js";

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import {
   checkSignature,
   describeModel,
+  labelMatchers,
   loadModel as decodeModel,
   predictColumns,
   predictRows,
@@ -22,6 +23,7 @@ import {
   type ModelDescription,
   type NamedColumn,
   type Predictions,
+  type RememberedColumn,
 } from "@gridfold/spec";
 
 /** Column names and their values. Null or NaN is an unknown value, and other keys are ignored. */
@@ -34,6 +36,8 @@ export type ModelDetails = ModelDescription & Partial<Provenance>;
 export class Model {
   /** The columns that a row must have. */
   readonly inputs: readonly NamedColumn[];
+  /** How the training data's columns were read. Empty for a model of an earlier version. */
+  readonly remembered: readonly RememberedColumn[];
   readonly target: string;
   /** A classifier's negative and positive label. */
   readonly classes: Classes | undefined;
@@ -42,6 +46,7 @@ export class Model {
   constructor(file: Uint8Array) {
     this.saved = decodeModel(file);
     this.inputs = this.saved.inputs;
+    this.remembered = this.saved.remembered ?? [];
     this.target = this.saved.target;
     this.classes = this.saved.classes;
   }
@@ -84,9 +89,14 @@ export class Model {
 
   /** The words such as NA that stand for no value in a file's column: all that training did not keep as categories. */
   missingTexts(input: string): string[] {
-    const encoding = this.saved.encodings.find(({ name }) => name === input);
-    const known = encoding?.type === "text" ? encoding.categories : [];
-    return MISSING_TEXTS.filter((word) => !known.includes(word));
+    return [
+      ...(labelMatchers(this.saved).get(input)?.missingTexts ?? MISSING_TEXTS),
+    ];
+  }
+
+  /** The category of training that a text stands for: null for a missing value, undefined for one never met. */
+  categoryOf(input: string, text: string): string | null | undefined {
+    return labelMatchers(this.saved).get(input)?.match(text);
   }
 
   /** The model file, in the newest format. */

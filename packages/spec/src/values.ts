@@ -22,6 +22,9 @@ export const MISSING_TEXTS = [
   "?",
 ];
 
+/** What files write for no value among numbers, times and booleans, in any letter case. */
+export const MISSING_VALUE_PATTERN = String.raw`n/?a|n\.a\.?|#n/a|<na>|[-+]?nan|nat|null|none|nil|missing|\\n|-{1,3}|[–—?]|\.{1,3}`;
+
 const ISO_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
@@ -52,7 +55,8 @@ export const isoDate = z
 export const latitude = z.number().min(-90).max(90);
 export const longitude = z.number().min(-180).max(180);
 
-const EXPECTED: Record<ColumnType, string> = {
+/** What a value of each type must be, for messages. */
+export const EXPECTED_VALUES: Record<ColumnType, string> = {
   number: "a number",
   boolean: "true or false",
   time: "a time such as 2014-05-17 or 2014-05-17T12:00:00Z",
@@ -83,7 +87,7 @@ export function readNumeric(
   if (Number.isFinite(number)) return number;
   throw Refusal.at(
     field,
-    `must be ${EXPECTED[type]}, not ${describeValue(value)}.`,
+    `must be ${EXPECTED_VALUES[type]}, not ${describeValue(value)}.`,
   );
 }
 
@@ -95,6 +99,6 @@ export function readText(value: unknown, field: string): string {
   }
   throw Refusal.at(
     field,
-    `must be ${EXPECTED.text}, not ${describeValue(value)}.`,
+    `must be ${EXPECTED_VALUES.text}, not ${describeValue(value)}.`,
   );
 }

@@ -209,7 +209,7 @@ export async function predict(
         : []),
       ...notesOn(contents, inputs.positions, kept),
       ...warnings,
-      ...inputs.unseenNotes().slice(0, MOST_WARNINGS),
+      ...inputs.labelNotes().slice(0, MOST_WARNINGS),
     ]);
     return output === "-"
       ? notes

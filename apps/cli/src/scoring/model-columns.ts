@@ -1,7 +1,6 @@
 import type { Batch } from "@gridfold/datasets";
 import type { Columns, Model } from "@gridfold/library";
 import {
-  counted,
   findColumn,
   lookUpColumn,
   nearest,
@@ -10,13 +9,15 @@ import {
   Refusal,
   type DatasetContents,
   type NamedColumn,
+  type RememberedColumn,
 } from "@gridfold/spec";
+import { LabelTally } from "./label-tally.js";
 
-/** The model's inputs under the names that the user's records have for them. */
+/** The model's inputs, as it remembers them, under the names that the user's records have for them. */
 export function expectedColumns(
   model: Model,
   renames: Map<string, string>,
-): NamedColumn[] {
+): RememberedColumn[] {
   const theirs = new Map(
     [...renames].map(([from, to]) => [
       findColumn(model.inputs, to, "--rename").name,
@@ -24,6 +25,7 @@ export function expectedColumns(
     ]),
   );
   return model.inputs.map(({ name, type }) => ({
+    ...model.remembered.find((column) => column.name === name),
     name: theirs.get(name) ?? name,
     type,
   }));
@@ -79,35 +81,10 @@ export function matchColumns(
       found[at] && findColumn(columns, name, "The model", [type]),
   );
 
-  const gapsOf = model.inputs.map(
-    ({ name }) => new Set<string | null>(model.missingTexts(name)),
-  );
-  const unseen = new Map<string, number>();
-  const categoriesOf = new Map(
-    model
-      .describe()
-      .features.map(({ name, categories }) => [
-        name,
-        categories && new Set(categories),
-      ]),
-  );
-  const readTexts = (name: string, at: number, cells: (string | null)[]) => {
-    const texts = cells.map((cell) => (gapsOf[at]?.has(cell) ? null : cell));
-    const known = categoriesOf.get(name);
-    const rows = known
-      ? texts.filter((text) => text !== null && !known.has(text)).length
-      : 0;
-    if (rows > 0) unseen.set(name, (unseen.get(name) ?? 0) + rows);
-    return texts;
-  };
-
+  const tally = new LabelTally(model);
   return {
     /** Of all the batches read so far. */
-    unseenNotes: () =>
-      [...unseen].map(
-        ([name, rows]) =>
-          `${quote(name)} has a value that training never met in ${counted(rows, "row")}.`,
-      ),
+    labelNotes: () => tally.notes(),
     positions: found.flatMap((column) =>
       column ? [columns.indexOf(column)] : [],
     ),
@@ -117,10 +94,8 @@ export function matchColumns(
       const entries = model.inputs.map(({ name }, at) => {
         const cells =
           (found[at] && given[next++]) ?? new Float64Array(rowCount);
-        return [
-          name,
-          Array.isArray(cells) ? readTexts(name, at, cells) : cells,
-        ] as const;
+        if (Array.isArray(cells)) tally.add(name, cells);
+        return [name, cells] as const;
       });
       return Object.fromEntries(entries);
     },

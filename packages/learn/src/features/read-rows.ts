@@ -6,16 +6,17 @@ import {
   lookUpColumn,
   nearest,
   quote,
-  quoteAll,
-  readNumeric,
   readText,
   Refusal,
   type Column,
   type NamedColumn,
   type NumericColumn,
+  type RememberedColumn,
   type Table,
 } from "@gridfold/spec";
-import type { Encoding } from "./encoding.js";
+import { ValueReader } from "./value-reader.js";
+
+export type Warn = (warning: string) => void;
 
 /** A key that is simply absent is more often a misspelling than an unknown value. */
 function cellOf(
@@ -60,32 +61,30 @@ function simplify(cell: unknown): unknown {
 function readColumn(
   rowCount: number,
   cellAt: (index: number) => unknown,
-  { name, type }: NamedColumn,
+  { name, type, reading }: RememberedColumn,
+  warn: Warn,
 ): Column {
-  const suffix = fieldName(["rows", 0, name]).slice("rows[0]".length);
-  const readCell = <Value>(
-    index: number,
-    missing: Value,
-    read: (cell: unknown, field: string) => Value,
-  ) => {
-    const cell = simplify(cellAt(index));
-    return cell === "" ? missing : read(cell, `rows[${index}]${suffix}`);
-  };
-
+  const fieldAt = (index: number) => fieldName(["rows", index, name]);
   if (type !== "text") {
-    const read = (cell: unknown, field: string) =>
-      typeof cell === "string" && cell.trim() === ""
-        ? NaN
-        : readNumeric(cell, type, field);
+    const reader = new ValueReader(type, reading);
     const values = new Float64Array(rowCount);
     for (let index = 0; index < rowCount; index++) {
-      values[index] = readCell(index, NaN, read);
+      const cell = simplify(cellAt(index));
+      const value = cell === "" ? NaN : reader.read(cell);
+      if (value === undefined) {
+        throw Refusal.at(fieldAt(index), reader.explain(cell));
+      }
+      values[index] = value;
     }
+    const warning = reader.warningOn(name);
+    if (warning) warn(warning);
     return { name, type, values };
   }
-  const texts = Array.from({ length: rowCount }, (_, index) =>
-    readCell<string | null>(index, null, readText),
-  );
+  const suffix = fieldAt(0).slice("rows[0]".length);
+  const texts = Array.from({ length: rowCount }, (_, index) => {
+    const cell = simplify(cellAt(index));
+    return cell === "" ? null : readText(cell, `rows[${index}]${suffix}`);
+  });
   const labels = [...new Set(texts)].filter((text) => text !== null).sort();
   const codeOf = new Map<string | null, number>(
     labels.map((label, code) => [label, code]),
@@ -101,7 +100,8 @@ function readColumn(
 /** Turns a user's `{column: value}` rows into columns. Other keys are ignored. */
 export function readRows(
   rows: readonly unknown[],
-  columns: readonly NamedColumn[],
+  columns: readonly RememberedColumn[],
+  warn: Warn,
 ): Table {
   return {
     rowCount: rows.length,
@@ -110,14 +110,15 @@ export function readRows(
         rows.length,
         (index) => cellOf(rows[index], index, column.name, columns),
         column,
+        warn,
       ),
     ),
   };
 }
 
 /**
- * Values by column name. A Float64Array is used as it is: NaN is a missing value, times are
- * milliseconds since 1970, and true is 1. Any other list is read as the values of rows are.
+ * Values by column name. In a Float64Array, which is never changed, NaN is a missing value, times
+ * are milliseconds since 1970, and true is 1. Any other list is read as the values of rows are.
  */
 export type GivenColumns = Readonly<Record<string, ArrayLike<unknown>>>;
 
@@ -142,7 +143,8 @@ function checkBounds({ name, type, values }: NumericColumn): void {
 
 export function readColumns(
   given: GivenColumns,
-  wanted: readonly NamedColumn[],
+  wanted: readonly RememberedColumn[],
+  warn: Warn,
 ): Table {
   if (typeof given !== "object" || given === null || Array.isArray(given)) {
     throw Refusal.at(
@@ -156,7 +158,8 @@ export function readColumns(
     cells,
   }));
   let rowCount: number | undefined;
-  const columns = wanted.map(({ name, type }): Column => {
+  const columns = wanted.map((input): Column => {
+    const { name, type, reading } = input;
     const { cells } = findColumn(lists, name, "columns");
     const field = fieldName(["columns", name]);
     if (!Array.isArray(cells) && !ArrayBuffer.isView(cells)) {
@@ -170,9 +173,10 @@ export function readColumns(
       );
     }
     if (type === "text" || !(cells instanceof Float64Array)) {
-      return readColumn(rowCount, (row): unknown => cells[row], { name, type });
+      return readColumn(rowCount, (row): unknown => cells[row], input, warn);
     }
-    const column = { name, type, values: cells };
+    const values = new ValueReader(type, reading).readAll(cells);
+    const column = { name, type, values };
     checkBounds(column);
     return column;
   });
@@ -194,37 +198,4 @@ export function checkPositions(columns: Column[]): void {
       : `${value} is off the globe.`;
     throw Refusal.at(fieldName(["rows", row, column.name]), problem);
   });
-}
-
-/** Cleans labels as an import would, where that makes them known, and tells of the unknown rest. */
-export function matchLabels(
-  column: Column,
-  encoding: Encoding,
-  warn: (warning: string) => void,
-): Column {
-  if (column.type !== "text" || encoding.type !== "text") return column;
-  const known = new Set(encoding.categories);
-  const labels = column.labels.map((label) =>
-    known.has(label) ? label : label.replaceAll("\0", "").trim().normalize(),
-  );
-  const unseen = labels.filter((label) => label !== "" && !known.has(label));
-  if (unseen.length > 0) {
-    const [first] = unseen;
-    const meant = encoding.categories.find(
-      (each) => each?.toLowerCase() === first.toLowerCase(),
-    );
-    const hint =
-      typeof meant !== "string"
-        ? ""
-        : ` Did you mean ${quote(meant)} for ${quote(first)}?`;
-    warn(
-      `Training never met these values of ${quote(column.name)}: ${quoteAll(unseen)}.${hint}`,
-    );
-  }
-  // Nothing but padding is a missing value, as in an import.
-  const codes =
-    labels.includes("") && !known.has("")
-      ? column.codes.map((code) => (labels[code] === "" ? -1 : code))
-      : column.codes;
-  return { ...column, labels, codes };
 }

@@ -10,6 +10,7 @@ import {
   params,
   quote,
   Refusal,
+  rememberedColumn,
   type Derivation,
 } from "@gridfold/spec";
 import { z } from "zod";
@@ -36,6 +37,7 @@ const savedModel = z.object({
   target: z.string(),
   classes: classes.optional(),
   inputs: z.array(namedColumn).max(limits.columns),
+  remembered: z.array(rememberedColumn).max(limits.columns).optional(),
   derived: z.array(z.looseObject({ inputs: z.array(z.string()) })),
   encodings: z.array(encoding).max(limits.columns + limits.derived),
   provenance: modelView
@@ -100,6 +102,14 @@ function isSoundPipeline({
   );
 }
 
+/** What is remembered of an input stands in for it, so the two must agree. */
+function remembersItsInputs({ inputs, remembered = [] }: SavedModel): boolean {
+  const types = new Map(inputs.map(({ name, type }) => [name, type]));
+  return remembered.every(
+    ({ name, type }) => (types.get(name) ?? type) === type,
+  );
+}
+
 /**
  * A checksum finds accidents, but not a file that another program wrote. The loops that predict
  * trust their indices, so each is checked here.
@@ -116,6 +126,7 @@ export function checkModel(header: unknown): SavedModel {
   if (issue) throw refuseDamaged(fieldName(issue.path) || "header");
   const model = header as SavedModel;
   if (!isSoundPipeline(model)) throw refuseDamaged("features");
+  if (!remembersItsInputs(model)) throw refuseDamaged("inputs");
   if (!isSoundState(model)) throw refuseDamaged("fit");
   return model;
 }

@@ -10,13 +10,15 @@ import type {
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
 import { encodeRows, type Encoding } from "../features/encoding.js";
+import { LabelMatcher, matchLabels } from "../features/match-labels.js";
 import {
   checkPositions,
-  matchLabels,
   readColumns,
   readRows,
   type GivenColumns,
+  type Warn,
 } from "../features/read-rows.js";
+import { remembered as once } from "../remembered.js";
 import { modelType } from "./registry.js";
 
 /** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */
@@ -27,24 +29,49 @@ export interface FittedModel {
   /** A classifier's labels. Its type predicts the probability of the second. */
   classes?: Classes;
   inputs: NamedColumn[];
-  /** How the inputs were read for training. Models of earlier versions lack it. */
+  /** How the inputs and the target were read for training. Models of earlier versions lack it. */
   remembered?: RememberedColumn[];
   derived: Derivation[];
   encodings: Encoding[];
   state: unknown;
 }
 
-type Warn = (warning: string) => void;
+/** The inputs, each with what the model remembers of it. */
+export const rememberedInputs = once(
+  ({ inputs, remembered = [] }: FittedModel): RememberedColumn[] => {
+    const byName = new Map(remembered.map((column) => [column.name, column]));
+    return inputs.map((input) => byName.get(input.name) ?? input);
+  },
+);
+
+/** By the name of each text feature. */
+export const labelMatchers = once((model: FittedModel) => {
+  const readings = new Map(
+    rememberedInputs(model).map(({ name, reading }) => [name, reading]),
+  );
+  const matchers = new Map<string, LabelMatcher>();
+  for (const encoding of model.encodings) {
+    if (encoding.type !== "text") continue;
+    const { name, categories } = encoding;
+    matchers.set(name, new LabelMatcher(categories, readings.get(name)));
+  }
+  return matchers;
+});
 
 function predictTable(
-  { type, derived, encodings, state }: FittedModel,
+  model: FittedModel,
   inputs: Table,
   warn: Warn,
 ): Float64Array {
+  const { type, derived, encodings, state } = model;
   const table = derive(inputs, derived);
-  const features = encodings.map((encoding) =>
-    matchLabels(columnOf(table, encoding.name), encoding, warn),
-  );
+  const features = encodings.map(({ name }) => {
+    const column = columnOf(table, name);
+    const matcher = labelMatchers(model).get(name);
+    return matcher && column.type === "text"
+      ? matchLabels(column, matcher, warn)
+      : column;
+  });
   if (modelType(type).reads === "position") checkPositions(features);
   const rows = new Uint32Array(table.rowCount);
   for (let row = 0; row < rows.length; row++) rows[row] = row;
@@ -57,7 +84,8 @@ export function predictRows(
   rows: readonly unknown[],
   warn: Warn = () => undefined,
 ): Float64Array {
-  return predictTable(model, readRows(rows, model.inputs), warn);
+  const table = readRows(rows, rememberedInputs(model), warn);
+  return predictTable(model, table, warn);
 }
 
 /** The same, for values that are held column by column. */
@@ -66,7 +94,8 @@ export function predictColumns(
   columns: GivenColumns,
   warn: Warn,
 ): Float64Array {
-  return predictTable(model, readColumns(columns, model.inputs), warn);
+  const table = readColumns(columns, rememberedInputs(model), warn);
+  return predictTable(model, table, warn);
 }
 
 export function describeModel(model: FittedModel): ModelDescription {
@@ -79,6 +108,7 @@ export function describeModel(model: FittedModel): ModelDescription {
     target,
     ...(classes && { classes }),
     inputs,
+    ...(model.remembered && { remembered: model.remembered }),
     features,
     ...explanation,
   };

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { namedColumn } from "../dataset.js";
+import { namedColumn, rememberedColumn } from "../dataset.js";
 import { metrics } from "../metrics.js";
 import { modelTypeName, params } from "../model-params.js";
 import { classes, label } from "../plan.js";
@@ -30,6 +30,12 @@ const modelDescription = z.object({
   inputs: z
     .array(namedColumn)
     .describe("The columns that a row to predict must have."),
+  remembered: z
+    .array(rememberedColumn)
+    .optional()
+    .describe(
+      "How the training data's columns were read. Rows to predict are read alike.",
+    ),
   features: z.array(
     namedColumn.extend({
       median: z
@@ -68,7 +74,9 @@ export const predictions = z.object({
   warnings: z
     .array(z.string())
     .optional()
-    .describe("Present when rows have categories that training never met."),
+    .describe(
+      "Present when rows have categories that training never met, or numbers that could be read in two ways.",
+    ),
 });
 export type Predictions = z.output<typeof predictions>;
 
