@@ -3,6 +3,8 @@ import {
   counted,
   METRIC_TITLES,
   metricName,
+  quote,
+  type ColumnReading,
   type ModelView,
 } from "@gridfold/spec";
 import { numberColumn } from "./number-column.js";
@@ -39,6 +41,44 @@ export function printModels(models: ModelView[]): void {
       ),
     ]),
   );
+}
+
+function describeReading({
+  dateOrder,
+  isCompactDate,
+  decimalMark,
+  unit,
+  missingValues = [],
+}: ColumnReading = {}): string {
+  const missing = missingValues.map((value) =>
+    typeof value === "string" ? quote(value) : value,
+  );
+  return [
+    dateOrder,
+    isCompactDate && "dates such as 20240131",
+    decimalMark && (decimalMark === "," ? "decimal comma" : "decimal point"),
+    unit && `in ${unit}`,
+    missing.length > 0 && `missing: ${missing.join(", ")}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
+}
+
+function inputLines({ inputs, remembered = [] }: ModelDetails): string[] {
+  const readings = inputs.map(({ name }) =>
+    describeReading(remembered.find((column) => column.name === name)?.reading),
+  );
+  return tableLines([
+    textColumn(
+      "Input",
+      inputs.map(({ name }) => name),
+    ),
+    textColumn(
+      "Type",
+      inputs.map(({ type }) => type),
+    ),
+    ...(readings.some(Boolean) ? [textColumn("Read as", readings)] : []),
+  ]);
 }
 
 function scoreLines({ train, test }: ModelDetails): string[] {
@@ -94,8 +134,7 @@ function figureLines({
 }
 
 export function printModel(details: ModelDetails): void {
-  const { id, model, type, target, classes, params, inputs, experiment } =
-    details;
+  const { id, model, type, target, classes, params, experiment } = details;
   const labels = classes ? `, as ${classes[0]} or ${classes[1]}` : "";
   printBlocks(
     [
@@ -112,16 +151,7 @@ export function printModel(details: ModelDetails): void {
           .join(" "),
       ),
     ],
-    tableLines([
-      textColumn(
-        "Input",
-        inputs.map(({ name }) => name),
-      ),
-      textColumn(
-        "Type",
-        inputs.map((input) => input.type),
-      ),
-    ]),
+    inputLines(details),
     scoreLines(details),
     figureLines(details),
   );
