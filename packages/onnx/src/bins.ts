@@ -4,7 +4,7 @@ import {
   type Binning,
   type Encoding,
 } from "@gridfold/learn/parts";
-import { categoryIndex, type Feature } from "./features.js";
+import type { Feature } from "./features.js";
 import type { Graph } from "./graph.js";
 
 /** The largest double from 0 up whose `rise` is at most `edge`, or -1. Their bits are in their order. */
@@ -42,7 +42,7 @@ export function binColumn(
   if (encoding.type === "text") {
     const bins = "binOfCategory" in binning ? binning.binOfCategory : [];
     const table = graph.constant("int32", [...bins, countBins(binning)]);
-    return graph.gather(table, categoryIndex(graph, value, encoding));
+    return graph.gather(table, value);
   }
   const edges = "edges" in binning ? binning.edges : [];
   const thresholds = source

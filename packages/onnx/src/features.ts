@@ -1,5 +1,4 @@
 import type { FittedModel } from "@gridfold/learn";
-import type { CategoryEncoding } from "@gridfold/learn/parts";
 import {
   CYCLE_DAYS,
   EARTH_RADIUS_KM,
@@ -10,10 +9,11 @@ import {
 import { arcsineOfRoot, modulo, quotient, wave } from "./arithmetic.js";
 import { timePart } from "./calendar.js";
 import type { Graph } from "./graph.js";
+import { readInputs } from "./inputs.js";
 
 const RADIANS = Math.PI / 180;
 
-/** A column of the graph. A number that is not finite is missing. */
+/** A column of the graph. A number that is not finite is missing, and text is its category's index. */
 export interface Feature {
   value: string;
   /**
@@ -111,31 +111,15 @@ function formula(graph: Graph, step: Derivation, inputs: string[]): Feature {
 }
 
 /** The model's features, in the order of its encodings. */
-export function buildFeatures(
-  graph: Graph,
-  { derived, encodings }: FittedModel,
-): Feature[] {
-  const features = new Map<string, Feature>();
+export function buildFeatures(graph: Graph, model: FittedModel): Feature[] {
+  const { derived, encodings } = model;
+  const features = new Map<string, Feature>(
+    [...readInputs(graph, model)].map(([name, value]) => [name, { value }]),
+  );
   const featureOf = (name: string) => features.get(name) ?? { value: name };
   for (const step of derived) {
     const values = step.inputs.map((name) => featureOf(name).value);
     features.set(step.name, formula(graph, step, values));
   }
   return encodings.map(({ name }) => featureOf(name));
-}
-
-/** Each row's index among the categories, or their count for one that training never met. */
-export function categoryIndex(
-  graph: Graph,
-  text: string,
-  { categories }: CategoryEncoding,
-): string {
-  // The empty string is how a caller says that a value is missing.
-  const known = [...categories.entries()].filter(([, label]) => label !== "");
-  if (!categories.includes(null)) known.push([categories.length, null]);
-  return graph.apply("LabelEncoder", [text], {
-    keys_strings: { strings: known.map(([, label]) => label ?? "") },
-    values_int64s: { ints: known.map(([index]) => index) },
-    default_int64: categories.length,
-  });
 }

@@ -1,5 +1,5 @@
 import type { Coefficients, Encoding } from "@gridfold/learn/parts";
-import { categoryIndex, type Feature } from "./features.js";
+import type { Feature } from "./features.js";
 import type { Graph, Operand } from "./graph.js";
 
 /** The weights are in the features' own units, so they include the scaling. */
@@ -19,10 +19,7 @@ export function linearScore(
       );
     }
     const own = weights.slice(next, (next += encoding.categories.length));
-    return graph.gather(
-      graph.constant("double", [...own, 0]),
-      categoryIndex(graph, value, encoding),
-    );
+    return graph.gather(graph.constant("double", [...own, 0]), value);
   });
   return String(
     terms.reduce<Operand>((sum, term) => graph.add(sum, term), intercept),
