@@ -80,6 +80,11 @@ export class Decoder {
     return this.format.delimited !== undefined && this.names === undefined;
   }
 
+  /** With a single field, a blank line is how an unknown value is written. */
+  get readsBlankLines(): boolean {
+    return this.names?.length === 1;
+  }
+
   readHeader(message: Message): void {
     const text = this.textOf(message);
     this.delimiter =
@@ -127,7 +132,8 @@ export class Decoder {
     }
   }
 
-  private textOf({ bytes, isTranscoded }: Message): string {
+  private textOf({ bytes, isTranscoded, isBlank }: Message): string {
+    if (isBlank) return "";
     if (!bytes?.length) throw new Refusal("The message is empty.");
     checkLength(bytes.length);
     if (isTranscoded) return bytes.toString();

@@ -1,4 +1,5 @@
 import { Refusal } from "@gridfold/spec";
+import { BlankLines } from "./blank-lines.js";
 import { deadLetter } from "./dead-letter.js";
 import type { Decoded, Decoder } from "./decoder.js";
 import type { Handler, Message, Reply, Sink } from "./message.js";
@@ -11,6 +12,7 @@ interface Stages {
   summaries: Summaries;
   output: Sink;
   deadLetters: Sink;
+  note: (text: string) => void;
 }
 
 function attempt<Result>(work: () => Result): Result | Refusal {
@@ -29,6 +31,7 @@ export function makeHandler({
   summaries,
   output,
   deadLetters,
+  note,
 }: Stages): Handler {
   const observe = (
     record: Decoded | Refusal,
@@ -39,10 +42,18 @@ export function makeHandler({
     return attempt(() => summaries.observe(record.fields, scored));
   };
 
+  // Without a model nothing is written for a record, so there is nothing to line up.
+  const blankLines = new BlankLines(scorer ? note : () => undefined);
+
   return async (given: Message[]) => {
-    const header = decoder.awaitsHeader ? given[0] : undefined;
-    if (header) decoder.readHeader(header);
-    const messages = header ? given.slice(1) : given;
+    let messages = given;
+    if (decoder.awaitsHeader) {
+      const header = given.find(({ isBlank }) => !isBlank);
+      if (!header) return;
+      decoder.readHeader(header);
+      messages = given.slice(given.indexOf(header) + 1);
+    }
+    if (!decoder.readsBlankLines) messages = blankLines.skip(messages);
     const records = messages.map((message) =>
       attempt(() => decoder.decode(message)),
     );

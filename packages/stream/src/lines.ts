@@ -53,7 +53,7 @@ class LineCutter {
         chunk[at] === LINE_FEED && (chunk[at - 1] ?? this.lastByte) === RETURN;
       if (!isSecondHalf) {
         this.keep(chunk.subarray(start, at));
-        messages.push(...this.endLine());
+        messages.push(this.endLine());
       }
       start = at + 1;
     }
@@ -62,15 +62,21 @@ class LineCutter {
     return messages;
   }
 
-  /** Nothing for a blank line. */
-  endLine(): Message[] {
+  /** The last line, if it had no line break. */
+  finish(): Message[] {
+    return this.length > 0 ? [this.endLine()] : [];
+  }
+
+  private endLine(): Message {
     const bytes = Buffer.concat(this.pieces);
-    const place = { line: this.line++ };
     this.pieces = [];
     this.length = 0;
-    return bytes.every((byte) => byte === 32)
-      ? []
-      : [{ bytes, place, isTranscoded: this.transcoder.isActive }];
+    return {
+      bytes,
+      place: { line: this.line++ },
+      isTranscoded: this.transcoder.isActive,
+      isBlank: bytes.every((byte) => byte === 32),
+    };
   }
 
   private keep(piece: Buffer): void {
@@ -95,7 +101,7 @@ export async function readLines(
     )) {
       await handle(cutter.cut(chunk));
     }
-    await handle(cutter.endLine());
+    await handle(cutter.finish());
   } catch (error) {
     if (!(
       signal.aborted &&

@@ -6,6 +6,8 @@ export interface Message {
   bytes: Buffer | null;
   /** The bytes came as UTF-16, and are now UTF-8 whatever the stream's encoding. */
   isTranscoded?: boolean;
+  /** A line of standard input that has nothing but spaces. */
+  isBlank?: boolean;
   place:
     { line: number } | { topic: string; partition: number; offset: string };
   key?: Buffer | null | undefined;

@@ -109,6 +109,7 @@ async function run(
     summaries,
     output,
     deadLetters,
+    note,
   });
   const handle: Handler = async (messages) => {
     await handleRecords(messages);
