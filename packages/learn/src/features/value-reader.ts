@@ -50,7 +50,11 @@ export class ValueReader {
     if (typeof cell === "number" && this.type === "number") {
       return this.screen(cell);
     }
-    if (!["string", "number", "boolean"].includes(typeof cell)) {
+    if (
+      typeof cell !== "string" &&
+      typeof cell !== "number" &&
+      typeof cell !== "boolean"
+    ) {
       return undefined;
     }
     const text = String(cell).trim();

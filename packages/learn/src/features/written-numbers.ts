@@ -1,5 +1,6 @@
 import type { ColumnReading } from "@gridfold/spec";
 
+const PLAIN = /^-?\d+(?:\.\d+)?$/;
 const SPACES = " \u00a0\u202f'’";
 
 /** Reads digits that are bare, or in threes with one of `separators` between them. */
@@ -39,6 +40,8 @@ export function readWrittenNumber(
   { decimalMark, unit }: ColumnReading,
   onDoubt: () => void,
 ): number {
+  // Most numbers need none of the slower patterns.
+  if (decimalMark !== "," && PLAIN.test(text)) return Number(text);
   const signed = text.replace("−", "-");
   const bare = unit ? withoutUnit(signed, unit) : signed;
   if (decimalMark !== ",") {
