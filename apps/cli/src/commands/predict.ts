@@ -12,12 +12,13 @@ import {
   quote,
   readOptions,
   Refusal,
-  type DatasetContents,
   type ReadOptions,
 } from "@gridfold/spec";
 import { findFiles } from "../local-dataset.js";
 import { ProgressBar } from "../output/progress.js";
 import { noteLines, printable } from "../output/terminal.js";
+import { BatchScorer } from "../scoring/batch-scorer.js";
+import { importNotes } from "../scoring/import-notes.js";
 import { expectedColumns, matchColumns } from "../scoring/model-columns.js";
 import { openModel } from "../scoring/open-model.js";
 import {
@@ -85,28 +86,6 @@ function sourceOf(file: string): SourceFile {
   return { path: file, name: path.basename(file) };
 }
 
-/** What the import found, but for columns that are neither read by the model nor kept. */
-function notesOn(
-  { columns, warnings }: DatasetContents,
-  inputs: number[],
-  kept: number[],
-): string[] {
-  const used = new Set([...inputs, ...kept]);
-  const matters = (warning: string) => {
-    const named = [...columns.entries()].filter(([, { name }]) =>
-      warning.includes(quote(name)),
-    );
-    return named.length === 0 || named.some(([at]) => used.has(at));
-  };
-  const gaps = inputs.flatMap((position) => {
-    const { name = "", missing = 0 } = columns[position] ?? {};
-    return missing > 0
-      ? [`${quote(name)} is empty in ${counted(missing, "row")}.`]
-      : [];
-  });
-  return [...warnings.filter(matters), ...gaps.slice(0, MOST_WARNINGS)];
-}
-
 export async function predict(
   reference: string,
   patterns: string[],
@@ -166,6 +145,7 @@ export async function predict(
       stations: stations === undefined ? undefined : sourceOf(stations),
       options,
       expected,
+      keepsEmptyRows: true,
       outputPath: rowsPath,
       scratchDir,
       onProgress: ({ fraction }) => show(READING_SHARE * fraction, "reading"),
@@ -178,13 +158,18 @@ export async function predict(
         );
     const inputs = matchColumns(model, expected, contents);
     const warnings = new Set<string>();
+    const scorer = new BatchScorer(
+      model,
+      inputs.read,
+      (warning) => warnings.size < MOST_WARNINGS && warnings.add(warning),
+    );
     const scoring: Scoring = {
       model,
       dataset: { path: rowsPath, rows, columns },
-      inputs,
+      scorer,
+      inputs: inputs.positions,
       kept: [...new Set(kept)],
       name: flags.as,
-      warn: (warning) => warnings.size < MOST_WARNINGS && warnings.add(warning),
       onProgress(done) {
         // On a terminal, the rows themselves take the bar's place.
         if (output === "-" && process.stdout.isTTY) hide();
@@ -207,7 +192,8 @@ export async function predict(
             `The probability is that of ${quote(model.target)} being ${describeValue(model.classes[1])}.`,
           ]
         : []),
-      ...notesOn(contents, inputs.positions, kept),
+      ...importNotes(contents, inputs.positions, kept),
+      ...scorer.notes(),
       ...warnings,
       ...inputs.labelNotes().slice(0, MOST_WARNINGS),
     ]);

@@ -89,7 +89,7 @@ export function matchColumns(
       column ? [columns.indexOf(column)] : [],
     ),
     /** The batch begins with the columns at `positions`. */
-    read({ rowCount, columns: given }: Batch): Columns {
+    read: ({ rowCount, columns: given }: Batch): Columns => {
       let next = 0;
       const entries = model.inputs.map(({ name }, at) => {
         const cells =

@@ -1,5 +1,5 @@
 import { createReadStream } from "node:fs";
-import { appendFile } from "node:fs/promises";
+import { appendFile, writeFile } from "node:fs/promises";
 import {
   isoTime,
   readBatches,
@@ -7,7 +7,7 @@ import {
   type Batch,
   type StoredDataset,
 } from "@gridfold/datasets";
-import type { Columns, Model } from "@gridfold/library";
+import type { Model } from "@gridfold/library";
 import {
   probabilityName,
   quote,
@@ -16,23 +16,27 @@ import {
   type ColumnType,
 } from "@gridfold/spec";
 import { stringify } from "csv-stringify/sync";
+import type { BatchScorer } from "./batch-scorer.js";
 import type { Write } from "./whole-file.js";
 
 export interface Scoring {
   model: Model;
   dataset: StoredDataset;
-  inputs: { positions: number[]; read(batch: Batch): Columns };
+  scorer: BatchScorer;
+  /** The positions of the columns that the model reads. */
+  inputs: number[];
   /** The positions of the columns to copy. */
   kept: number[];
   name: string;
-  warn: (warning: string) => void;
   /** Told how many rows have been scored. */
   onProgress: (rows: number) => void;
 }
 
 /** A spreadsheet must not run users' text as a formula. A negative number is not text. */
 function csvLines(rows: Cell[][]): string {
+  // Most readers skip a blank line, so a lone empty cell is written as "".
   return stringify(rows, {
+    quoted_empty: rows[0]?.length === 1,
     cast: {
       boolean: String,
       string: (value) => ({ value, escape_formulas: true }),
@@ -61,19 +65,9 @@ function addedNames({ model, name, kept, dataset }: Scoring): string[] {
   );
 }
 
-function score(
-  { model, inputs, warn, onProgress }: Scoring,
-  batch: Batch,
-): Float64Array {
+function score({ scorer, onProgress }: Scoring, batch: Batch): Float64Array {
   onProgress(batch.start);
-  try {
-    return model.predictColumns(inputs.read(batch), warn);
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    const place = (_: string, row: string, dot?: string) =>
-      `Row ${batch.start + Number(row) + 1} of the values${dot ? ", " : ""}`;
-    throw new Refusal(error.message.replace(/^rows\[(\d+)\](\.)?/, place));
-  }
+  return scorer.score(batch);
 }
 
 export async function scoreToCsv(
@@ -86,18 +80,20 @@ export async function scoreToCsv(
     ...columns.map((column) => column?.name ?? ""),
     ...addedNames(scoring),
   ];
-  await readBatches(dataset, [...inputs.positions, ...kept], (batch) => {
-    const copied = batch.columns.slice(inputs.positions.length);
+  await readBatches(dataset, [...inputs, ...kept], (batch) => {
+    const copied = batch.columns.slice(inputs.length);
     const rows = Array.from(score(scoring, batch), (value, row) => {
       const cells = copied.map((values, at) =>
         cellOf(values[row], columns[at]?.type),
       );
-      cells.push(model.labelOf(value));
-      if (model.classes) cells.push(value);
+      const isScored = !Number.isNaN(value);
+      cells.push(isScored ? model.labelOf(value) : null);
+      if (model.classes) cells.push(isScored ? value : null);
       return cells;
     });
     return write(csvLines(batch.start === 0 ? [header, ...rows] : rows));
   });
+  if (dataset.rows === 0) await write(csvLines([header]));
 }
 
 /** DuckDB writes only to a file, so this passes through two beside the dataset's. */
@@ -113,11 +109,14 @@ export async function scoreToParquet(
   }));
   const numbersPath = `${dataset.path}.numbers`;
   const scoredPath = `${dataset.path}.scored`;
-  const lineOf = (value: number) =>
-    classes
+  const lineOf = (value: number) => {
+    if (Number.isNaN(value)) return `${added.map(() => NaN).join()}\n`;
+    return classes
       ? `${classes.indexOf(model.labelOf(value))},${value}\n`
       : `${value}\n`;
-  await readBatches(dataset, inputs.positions, (batch) =>
+  };
+  await writeFile(numbersPath, "");
+  await readBatches(dataset, inputs, (batch) =>
     appendFile(numbersPath, Array.from(score(scoring, batch), lineOf).join("")),
   );
   await writeBeside(dataset, kept, added, numbersPath, scoredPath);

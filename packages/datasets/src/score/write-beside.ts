@@ -34,7 +34,7 @@ function checkNames(names: string[]): void {
 
 /**
  * Writes a Parquet file of the dataset's columns at `positions`, under their own names, and then
- * the added ones. Those are in `numbersPath`: a line of numbers for each row, with commas between.
+ * the added ones. Those are in `numbersPath`: a line of numbers for each row, with commas between and NaN for none.
  */
 export function writeBeside(
   dataset: StoredDataset,
@@ -57,7 +57,7 @@ export function writeBeside(
   ];
   checkNames(columns.map(({ name }) => name));
   const types = added.map((_, at) => `a${at}: 'DOUBLE'`).join(", ");
-  const numbers = `read_csv(${sqlPaths([numbersPath])}, auto_detect = false, header = false, hive_partitioning = false, columns = {${types}})`;
+  const numbers = `read_csv(${sqlPaths([numbersPath])}, auto_detect = false, header = false, nullstr = 'NaN', hive_partitioning = false, columns = {${types}})`;
   const query = `SELECT ${columns.map(({ name, sql }) => `${sql} AS ${sqlName(name)}`).join(", ")}
     FROM ${numbers} ${positions.length > 0 ? `POSITIONAL JOIN ${sqlReadParquet([dataset.path])}` : ""}`;
   return withStored(dataset, undefined, async (connection) => {
