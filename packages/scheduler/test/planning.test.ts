@@ -201,6 +201,7 @@ test("halving says what each entry has too few of, and is silent about one that 
   const {
     plan: { warnings },
   } = await plan({
+    target: "latitude",
     search: { method: "halving" },
     models: [
       { type: "tree", grid },

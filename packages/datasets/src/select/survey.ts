@@ -5,11 +5,11 @@ import {
   type RowSelection,
   type ValueCounts,
 } from "@gridfold/spec";
-import { asNumber, scopeOf, termOf } from "../sql/scope.js";
+import { asNumber, scopeOf, sqlNumber, termOf } from "../sql/scope.js";
 import { selectRows, withStored, type StoredDataset } from "../stored.js";
 import { select, type Selected } from "./selection.js";
 
-const MOST_LABELS = 6;
+const MOST_LABELS = 100;
 
 /** What a selection leaves, found without loading it. */
 export interface Survey {
@@ -19,7 +19,7 @@ export interface Survey {
   distinct: number[];
   /** Cut off one value past `limits.foldValues`. */
   valueCounts: ValueCounts | undefined;
-  /** The first few values of the column asked for: enough to tell whether there are two. */
+  /** The first values of the column asked for: enough to tell whether they spell two labels. */
   labels: ValueCounts | undefined;
   /** The least value of the column asked for. */
   least: number | null;
@@ -139,4 +139,46 @@ export async function countDistinct(
   return withStored(dataset, undefined, (connection) =>
     countDistinctIn(connection, columns, `FROM ${scope.from}`),
   );
+}
+
+/** The first values of each named column in the whole dataset, with their counts. */
+export async function countLabels(
+  dataset: StoredDataset,
+  names: string[],
+): Promise<ValueCounts[]> {
+  if (names.length === 0) return [];
+  return withStored(dataset, undefined, async (connection) => {
+    const found: ValueCounts[] = [];
+    for (const name of names) {
+      const present = select(dataset, {
+        derived: [],
+        where: [],
+        required: [name],
+      });
+      found.push(await countValues(connection, present, name, MOST_LABELS));
+    }
+    return found;
+  });
+}
+
+/** A numeric column's values, if the selected rows have exactly two. It needs no memory for the others. */
+export function findTwoValues(
+  dataset: StoredDataset,
+  selection: RowSelection,
+  name: string,
+): Promise<[number, number] | undefined> {
+  const selected = select(dataset, selection);
+  const value = asNumber(termOf(selected, name));
+  return withStored(dataset, undefined, async (connection) => {
+    const [[least, most] = []] = await selectRows(
+      connection,
+      `SELECT min(${value}), max(${value}) ${selected.kept}`,
+    );
+    if (typeof least !== "number" || typeof most !== "number") return undefined;
+    const between = await selectRows(
+      connection,
+      `SELECT 1 ${selected.kept} AND ${value} > ${sqlNumber(least)} AND ${value} < ${sqlNumber(most)} LIMIT 1`,
+    );
+    return least < most && between.length === 0 ? [least, most] : undefined;
+  });
 }

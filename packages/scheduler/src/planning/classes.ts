@@ -1,14 +1,19 @@
 import {
   counted,
   describeValue,
+  groupLabels,
   quote,
+  quoteAll,
   Refusal,
   type Classes,
+  type CountedLabel,
   type ExperimentConfig,
   type Label,
   type NamedColumn,
   type ValueCounts,
 } from "@gridfold/spec";
+
+const LISTED_LABELS = 5;
 
 const YES = /^(1|y|yes|t|true|on|pos|positive|present|ja|oui|si|sí)$/i;
 const NO =
@@ -21,12 +26,17 @@ export interface Classified {
   warnings: string[];
 }
 
+function listLabels(labels: Label[]): string {
+  const shown = labels.slice(0, LISTED_LABELS).map(describeValue).join(", ");
+  return labels.length > LISTED_LABELS ? `${shown} and more` : shown;
+}
+
 function refuseLabels(target: NamedColumn, labels: Label[]): Refusal {
-  const shown = labels.slice(0, 5).map(describeValue).join(", ");
+  const shown = listLabels(labels);
   const found =
     labels.length === 1
       ? `Every row of ${quote(target.name)} that is used has the label ${shown}`
-      : `${quote(target.name)} has the values ${shown}${labels.length > 5 ? " and more" : ""}`;
+      : `${quote(target.name)} has the values ${shown}`;
   const cure =
     labels.length === 1
       ? "Check `where` and `missing`, or choose another target."
@@ -38,16 +48,49 @@ function refuseLabels(target: NamedColumn, labels: Label[]): Refusal {
 }
 
 /** For a regression whose target is text. It offers a classification only in a way that would work. */
-export function refuseText(target: string, labels: number): Refusal {
+export function refuseText(
+  target: string,
+  first: ValueCounts,
+  distinct: number,
+): Refusal {
+  const found = groupLabels(first).map(({ label }) => label);
+  const labels = distinct - (first.values.length - found.length);
+  const examples = labels > 0 ? ` (${listLabels(found)})` : "";
   const classify =
     labels === 2
       ? " To predict which label a row has, add `task: classification`."
       : " A classification needs exactly two: keep two with `where`, and add `task: classification`.";
   return Refusal.at(
     "target",
-    `${quote(target)} holds text, with ${counted(labels, "label")}. ` +
+    `${quote(target)} holds text${examples}, with ${counted(labels, "label")}. ` +
       `Choose a column that holds numbers, or true or false.${labels < 2 ? "" : classify}`,
   );
+}
+
+/** For a regression whose target has only two values. */
+export function suggestClassifying(
+  target: NamedColumn,
+  [lower, higher]: [number, number],
+): string {
+  const values =
+    target.type === "boolean" ? "false and true" : `${lower} and ${higher}`;
+  const naming =
+    lower === 0 && higher === 1 ? "" : ` and \`positiveLabel: ${higher}\``;
+  return (
+    `This is a regression, but ${quote(target.name)} has only the values ${values}. ` +
+    `If they are labels, add \`task: classification\`${naming}, and use \`logistic\` for \`linear\`.`
+  );
+}
+
+function spellingNotes(target: NamedColumn, groups: CountedLabel[]): string[] {
+  const merged = groups
+    .filter(({ otherSpellings }) => otherSpellings.length > 0)
+    .map(
+      ({ label, otherSpellings }) =>
+        `${describeValue(label)} includes ${quoteAll(otherSpellings)}`,
+    );
+  const note = `Labels of ${quote(target.name)} that differ only in letter case are one class: ${merged.join("; ")}.`;
+  return merged.length > 0 ? [note] : [];
 }
 
 function findNamed(labels: Label[], named: Label): number {
@@ -84,8 +127,11 @@ function guessPositive(
 export function findClasses(
   { positiveLabel }: ExperimentConfig,
   target: NamedColumn,
-  { values, counts }: ValueCounts,
+  found: ValueCounts,
 ): Classified {
+  const groups = groupLabels(found);
+  const values = groups.map(({ label }) => label);
+  const counts = groups.map(({ rows }) => rows);
   const labels: Label[] =
     target.type === "boolean" ? values.map(Boolean) : values;
   if (labels.length !== 2) throw refuseLabels(target, labels);
@@ -112,8 +158,10 @@ export function findClasses(
   return {
     classes: [negative, positive],
     counts: [negatives, positives],
-    warnings:
-      target.type === "text" && positiveLabel === undefined ? [note] : [],
+    warnings: [
+      ...spellingNotes(target, groups),
+      ...(target.type === "text" && positiveLabel === undefined ? [note] : []),
+    ],
   };
 }
 

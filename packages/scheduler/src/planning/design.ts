@@ -1,5 +1,6 @@
 import {
   countDistinct,
+  findTwoValues,
   surveyRows,
   type StoredDataset,
 } from "@gridfold/datasets";
@@ -21,7 +22,7 @@ import {
   type NamedColumn,
   type Validation,
 } from "@gridfold/spec";
-import { refuseText } from "./classes.js";
+import { refuseText, suggestClassifying } from "./classes.js";
 import { findColumnsInUse, remember } from "./columns-in-use.js";
 import {
   findCoordinates,
@@ -157,12 +158,12 @@ async function findTarget(
   }
   const { name, type } = findColumn(columns, target, "target");
   if (type === "text") {
-    const { distinct } = await surveyRows(
+    const { distinct, labels = { values: [], counts: [] } } = await surveyRows(
       dataset,
       { derived, where, required: [name] },
-      { distinct: [name], valueCounts: null },
+      { distinct: [name], valueCounts: null, labels: name },
     );
-    throw refuseText(name, distinct[0] ?? 0);
+    throw refuseText(name, labels, distinct[0] ?? 0);
   }
   return findColumn(columns, target, "target", ["number", "boolean"]);
 }
@@ -214,6 +215,10 @@ export async function designExperiment(
     for (const { name } of features) required.add(name);
   }
   const selection = { derived, where: config.where, required: [...required] };
+  const twoValues =
+    config.task === "regression" &&
+    (await findTwoValues(dataset, selection, target));
+  if (twoValues) warnings.push(suggestClassifying(targetColumn, twoValues));
   const inUse = findColumnsInUse(dataset.columns, features, selection);
   return {
     design: {
