@@ -31,3 +31,40 @@ test("a design remembers how the columns in use were read, and the range of the 
   ]);
   expect(remembered[3]).not.toHaveProperty("range");
 });
+
+test("what the import emptied or guessed is said once, and only of the columns in use", async () => {
+  const gappy = (row) => (row % 50 === 0 ? "inf" : row % 7);
+  const both = "Columns x and kept were guessed at.";
+  const dataset = await importTable(
+    100,
+    { ...CELLS, x: gappy, kept: gappy, unused: gappy },
+    {
+      x: { notes: [both] },
+      kept: { notes: [both] },
+      day: { notes: ["Column day was guessed at."] },
+      unused: { notes: ["Column unused was guessed at."] },
+    },
+  );
+  const { warnings } = await design(dataset, {
+    features: ["log_x"],
+    derived: [{ name: "log_x", type: "log", column: "x" }],
+    where: [{ column: "kept", gt: 0 }],
+    validation: { method: "time" },
+  });
+  expect(warnings).toEqual([
+    both,
+    "Column day was guessed at.",
+    'The import emptied 2 values of "x", 2 values of "kept" (not a finite number).',
+  ]);
+});
+
+test("an added column answers for what was emptied in the one that it restates", async () => {
+  const dataset = await importTable(
+    100,
+    { y: CELLS.y, FM: (row) => (row ? row : "inf"), wind: (row) => row || "" },
+    { wind: { madeFrom: ["FM"] } },
+  );
+  expect((await design(dataset, { features: ["wind"] })).warnings).toEqual([
+    expect.stringContaining('1 value of "FM"'),
+  ]);
+});

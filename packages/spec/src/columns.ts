@@ -25,12 +25,15 @@ export function lookUpColumn<Column extends NamedColumn>(
   return alike.length === 1 ? alike[0] : undefined;
 }
 
-/** The time column that is meant when none is named: the only one, or else the one called `time`. */
+/** The time column that is meant when none is named: the only one, the one that the import added, or `time`. */
 export function lookUpTimeColumn<Column extends NamedColumn>(
   columns: readonly Column[],
 ): Column | undefined {
   const times = columns.filter(({ type }) => type === "time");
-  return times.length === 1 ? times[0] : lookUpColumn(times, "time");
+  return times.length === 1
+    ? times[0]
+    : (times.find((column) => "madeFrom" in column && column.madeFrom) ??
+        lookUpColumn(times, "time"));
 }
 
 /** As `lookUpColumn`, but refuses `field` when the column is absent or of another type. */

@@ -9,7 +9,13 @@ import { asNumber, scopeOf, sqlNumber, termOf } from "../sql/scope.js";
 import { selectRows, withStored, type StoredDataset } from "../stored.js";
 import { select, type Selected } from "./selection.js";
 
+export * from "./default-features.js";
+
 const MOST_LABELS = 100;
+
+/** Each count of distinct values has a hash table of its own, and a query's memory is limited. */
+const COUNTS_AT_ONCE = 16;
+const CELLS_AT_ONCE = 5_000_000;
 
 /** What a selection leaves, found without loading it. */
 export interface Survey {
@@ -29,14 +35,21 @@ async function countDistinctIn(
   connection: DuckDBConnection,
   columns: string[],
   from: string,
+  rows: number,
 ) {
-  if (columns.length === 0) return [];
-  const counts = columns.map((sql) => `count(DISTINCT ${sql})`);
-  const [row = []] = await selectRows(
-    connection,
-    `SELECT ${counts.join(", ")} ${from}`,
-  );
-  return row.map(Number);
+  const step = Math.min(COUNTS_AT_ONCE, Math.ceil(CELLS_AT_ONCE / rows));
+  const found: number[] = [];
+  for (let start = 0; start < columns.length; start += step) {
+    const counts = columns
+      .slice(start, start + step)
+      .map((sql) => `count(DISTINCT ${sql})`);
+    const [row = []] = await selectRows(
+      connection,
+      `SELECT ${counts.join(", ")} ${from}`,
+    );
+    found.push(...row.map(Number));
+  }
+  return found;
 }
 
 async function countDropped(
@@ -106,7 +119,12 @@ export function surveyRows(
     return {
       rows: dropped.reduce((rows, { count }) => rows - count, dataset.rows),
       dropped,
-      distinct: await countDistinctIn(connection, columns, selected.kept),
+      distinct: await countDistinctIn(
+        connection,
+        columns,
+        selected.kept,
+        dataset.rows,
+      ),
       valueCounts:
         wanted.valueCounts === null
           ? undefined
@@ -137,7 +155,7 @@ export async function countDistinct(
   const scope = scopeOf(dataset);
   const columns = names.map((name) => termOf(scope, name).sql);
   return withStored(dataset, undefined, (connection) =>
-    countDistinctIn(connection, columns, `FROM ${scope.from}`),
+    countDistinctIn(connection, columns, `FROM ${scope.from}`, dataset.rows),
   );
 }
 

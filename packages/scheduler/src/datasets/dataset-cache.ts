@@ -34,14 +34,14 @@ export class DatasetCache {
   ) {}
 
   async open(dataset: ReadyDataset): Promise<StoredDataset> {
-    const { checksum, rows, columns } = dataset;
+    const { checksum, rows, columns, report } = dataset;
     this.usedAt.set(checksum, Date.now());
     const ready =
       this.inProgress.get(checksum) ??
       this.ensure(dataset).finally(() => this.inProgress.delete(checksum));
     this.inProgress.set(checksum, ready);
     await ready;
-    return { path: this.pathOf(checksum), rows, columns };
+    return { path: this.pathOf(checksum), rows, columns, report };
   }
 
   /** Takes over a file that is known to have this checksum. */

@@ -1,21 +1,16 @@
 import {
-  countDistinct,
   findTwoValues,
   surveyRows,
   type StoredDataset,
 } from "@gridfold/datasets";
 import {
-  counted,
   findColumn,
-  listSome,
   lookUpColumn,
   lookUpTimeColumn,
   quote,
   Refusal,
   resolveDerived,
   shufflesRows,
-  traceSources,
-  type ColumnSummary,
   type Derivation,
   type Design,
   type ExperimentConfig,
@@ -24,92 +19,14 @@ import {
 } from "@gridfold/spec";
 import { refuseText, suggestClassifying } from "./classes.js";
 import { findColumnsInUse, remember } from "./columns-in-use.js";
+import { checkFeatures, chooseFeatures } from "./features.js";
+import { importNotes } from "./import-notes.js";
 import {
   findCoordinates,
   findStationColumns,
   notStationData,
   offGlobeWarnings,
 } from "./position.js";
-
-const MOST_DEFAULT_CATEGORIES = 255;
-const FEW_CATEGORIES = 20;
-
-interface Features {
-  features: NamedColumn[];
-  warnings: string[];
-}
-
-function whyUnsuitable(
-  column: ColumnSummary,
-  rows: number,
-  distinct = 0,
-): string | undefined {
-  const present = rows - column.missing;
-  if (present === 0) return "empty";
-  if (column.type === "time") return "a time; name it, or derive its parts";
-  const isLabel =
-    distinct > MOST_DEFAULT_CATEGORIES ||
-    distinct > Math.max(FEW_CATEGORIES, present / 2);
-  return isLabel
-    ? `text with ${counted(distinct, "distinct value")}`
-    : undefined;
-}
-
-/** Every suitable column, but none that gives the target away by construction. */
-async function chooseFeatures(
-  dataset: StoredDataset,
-  derived: Derivation[],
-  target: string,
-  foldColumn: string | null,
-): Promise<Features> {
-  const texts = dataset.columns
-    .filter(({ type }) => type === "text")
-    .map(({ name }) => name);
-  const distinct = await countDistinct(dataset, texts);
-  const sourcesOf = (name: string) => traceSources([name], derived).sources;
-  const behindTarget = sourcesOf(target);
-  const features: NamedColumn[] = [];
-  const leftOut: string[] = [];
-  const consider = ({ name, type }: NamedColumn, unsuitable?: string) => {
-    if (name === target || name === foldColumn) return;
-    const leaks = sourcesOf(name).some((source) =>
-      behindTarget.includes(source),
-    );
-    const reason = leaks ? "tied to the target by `derived`" : unsuitable;
-    if (reason) leftOut.push(`${quote(name)} (${reason})`);
-    else features.push({ name, type });
-  };
-  for (const column of dataset.columns) {
-    consider(
-      column,
-      whyUnsuitable(column, dataset.rows, distinct[texts.indexOf(column.name)]),
-    );
-  }
-  for (const { name } of derived) consider({ name, type: "number" });
-
-  const warning = `Not used as features: ${listSome(leftOut)}.`;
-  return { features, warnings: leftOut.length > 0 ? [warning] : [] };
-}
-
-function checkFeatures(
-  names: string[],
-  columns: NamedColumn[],
-  target: string,
-): Features {
-  const features: NamedColumn[] = [];
-  names.forEach((given, index) => {
-    const field = `features[${index}]`;
-    const { name, type } = findColumn(columns, given, field);
-    if (name === target) {
-      throw Refusal.at(field, `${quote(name)} is the target. Remove it.`);
-    }
-    if (features.some((feature) => feature.name === name)) {
-      throw Refusal.at(field, `${quote(name)} is listed twice. Remove one.`);
-    }
-    features.push({ name, type });
-  });
-  return { features, warnings: [] };
-}
 
 /** Without a name, groups are stations and time is the dataset's own. */
 function findFoldColumn(
@@ -190,9 +107,10 @@ export async function designExperiment(
 
   const needsFeatures = config.models.some(({ type }) => type !== "kernel");
   const names = config.features ?? (needsFeatures ? undefined : []);
+  const roles = { derived, target, foldColumn };
   const { features, warnings } = names
-    ? checkFeatures(names, columns, target)
-    : await chooseFeatures(dataset, derived, target, foldColumn);
+    ? checkFeatures(names, columns, dataset, roles)
+    : await chooseFeatures(config, dataset, roles);
   if (needsFeatures && features.length === 0) {
     throw Refusal.at(
       "features",
@@ -231,6 +149,6 @@ export async function designExperiment(
       ...(coordinates && { coordinates }),
     },
     target: targetColumn,
-    warnings,
+    warnings: [...importNotes(dataset, inUse), ...warnings],
   };
 }

@@ -1,0 +1,119 @@
+import {
+  countDistinct,
+  defaultFeatures,
+  MANY_LEVELS,
+  tiesToTarget,
+  type FeatureChoice,
+  type LeftOut,
+  type StoredDataset,
+} from "@gridfold/datasets";
+import {
+  counted,
+  findColumn,
+  listSome,
+  quote,
+  Refusal,
+  type ExperimentConfig,
+  type NamedColumn,
+} from "@gridfold/spec";
+
+/** A linear model takes this many columns with any number of folds, and solves them in a second or so. */
+const LINEAR_ROOM = 1000;
+
+export interface Features {
+  features: NamedColumn[];
+  warnings: string[];
+}
+
+type Roles = Pick<FeatureChoice, "derived" | "target" | "foldColumn">;
+
+/** Categories of many levels that would cost the config its rows, or its linear models their room. */
+function findTooWide(
+  { models, missing }: ExperimentConfig,
+  features: NamedColumn[],
+  { columns, distinct }: FeatureChoice,
+): LeftOut[] {
+  const widthOf = ({ name }: NamedColumn) => distinct.get(name) ?? 1;
+  const isWide = (feature: NamedColumn) => widthOf(feature) > MANY_LEVELS;
+  const hasLinear = models.some(
+    ({ type }) => type === "linear" || type === "logistic",
+  );
+  let room = features
+    .filter((feature) => !isWide(feature))
+    .reduce((left, feature) => left - widthOf(feature), LINEAR_ROOM);
+  const tooWide: LeftOut[] = [];
+  for (const feature of features.filter(isWide)) {
+    const { name } = feature;
+    const levels = counted(widthOf(feature), "category", "categories");
+    const hasGaps = columns.some(
+      (column) => column.name === name && column.missing > 0,
+    );
+    if (missing === "drop" && hasGaps) {
+      tooWide.push({
+        name,
+        reason: `${levels}, and gaps that would drop rows`,
+      });
+    } else if (hasLinear && widthOf(feature) > room) {
+      tooWide.push({ name, reason: `${levels}, too many for a linear model` });
+    } else {
+      room -= widthOf(feature);
+    }
+  }
+  return tooWide;
+}
+
+/** The features of a config that names none. */
+export async function chooseFeatures(
+  config: ExperimentConfig,
+  dataset: StoredDataset,
+  roles: Roles,
+): Promise<Features> {
+  const texts = dataset.columns
+    .filter(({ type }) => type === "text")
+    .map(({ name }) => name);
+  const counts = await countDistinct(dataset, texts);
+  const distinct = new Map(texts.map((name, at) => [name, counts[at] ?? 0]));
+  const choice = { ...dataset, ...roles, distinct };
+  const { features, leftOut } = defaultFeatures(choice);
+  const tooWide = findTooWide(config, features, choice);
+  const unused = [...leftOut, ...tooWide].map(
+    ({ name, reason }) => `${quote(name)} (${reason})`,
+  );
+  return {
+    features: features.filter(
+      ({ name }) => !tooWide.some((each) => each.name === name),
+    ),
+    warnings:
+      unused.length > 0 ? [`Not used as features: ${listSome(unused)}.`] : [],
+  };
+}
+
+/** The features that a config names. `known` has the derived columns too. */
+export function checkFeatures(
+  names: string[],
+  known: NamedColumn[],
+  { columns }: StoredDataset,
+  { derived, target }: Roles,
+): Features {
+  const features: NamedColumn[] = [];
+  names.forEach((given, index) => {
+    const field = `features[${index}]`;
+    const { name, type } = findColumn(known, given, field);
+    if (name === target) {
+      throw Refusal.at(field, `${quote(name)} is the target. Remove it.`);
+    }
+    if (features.some((feature) => feature.name === name)) {
+      throw Refusal.at(field, `${quote(name)} is listed twice. Remove one.`);
+    }
+    features.push({ name, type });
+  });
+  const warnings = features
+    .map(({ name }) => name)
+    .filter(tiesToTarget({ columns, derived, target }))
+    .map(
+      (name) =>
+        `The feature ${quote(name)} and the target ${quote(target)} are made from the same values, ` +
+        "so the scores may be far too good. Take it out of `features`, unless it is known when you predict.",
+    );
+  return { features, warnings };
+}
