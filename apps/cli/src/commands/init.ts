@@ -8,12 +8,12 @@ import {
   parseYaml,
   Refusal,
 } from "@gridfold/spec";
-import { propose } from "../init/propose.js";
+import { readAndPropose } from "../init/read-and-propose.js";
 import { configText } from "../init/write-config.js";
 import { findFiles } from "../local-dataset.js";
 import { workLine } from "../output/experiment.js";
-import { noteLines, printable } from "../output/terminal.js";
-import { readLocally } from "../read-locally.js";
+import { fileWarnings, printNotes } from "../output/import-notes.js";
+import { printable } from "../output/terminal.js";
 
 interface Flags {
   target: string;
@@ -41,10 +41,13 @@ export async function init(patterns: string[], flags: Flags): Promise<void> {
     );
   }
 
-  const { keys, plan } = await readLocally(local, (dataset, warnings) => {
-    for (const line of noteLines(warnings)) console.error(line);
-    return propose(dataset, flags.target);
-  });
+  const {
+    keys,
+    plan,
+    dataset: imported,
+    options: reading,
+  } = await readAndPropose(local, flags.target);
+  printNotes([...fileWarnings(imported), ...plan.warnings]);
   const folder = path.dirname(path.resolve(output));
   const relative = (file: string) =>
     path.isAbsolute(file)
@@ -53,7 +56,7 @@ export async function init(patterns: string[], flags: Flags): Promise<void> {
   const dataset = {
     files: patterns.map(relative),
     ...(flags.stations !== undefined && { stations: relative(flags.stations) }),
-    ...options,
+    ...reading,
   };
   const text = configText([
     ["name", name, ""],

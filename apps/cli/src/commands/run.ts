@@ -12,10 +12,15 @@ import {
 } from "@gridfold/spec";
 import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
-import { uploadForUse } from "../client/upload.js";
+import { uploadDataset, uploadForUse } from "../client/upload.js";
 import { readConfigFile, type ConfigFile } from "../config-file.js";
 import { experimentBlocks } from "../output/experiment.js";
 import { forecastBlocks } from "../output/forecasts.js";
+import {
+  explainingRefusal,
+  fileWarnings,
+  printNotes,
+} from "../output/import-notes.js";
 import { formatDuration, ProgressBar } from "../output/progress.js";
 import { printBlocks, printJson } from "../output/terminal.js";
 import { verdictLines } from "../output/verdict.js";
@@ -41,6 +46,19 @@ export function submit(
   key: string = randomUUID(),
 ): Promise<ExperimentView> {
   return client.post("/experiments", config, { "Idempotency-Key": key });
+}
+
+async function submitFile(
+  client: Client,
+  { config, local }: ConfigFile,
+): Promise<ExperimentView> {
+  if (!local) return submit(client, config);
+  const dataset = await uploadDataset(client, local);
+  printNotes(fileWarnings(dataset));
+  return explainingRefusal(
+    dataset,
+    submit(client, { ...config, dataset: dataset.id }),
+  );
 }
 
 function progressText(
@@ -153,11 +171,7 @@ export async function run(
   await withClient(
     options.url,
     async (client) =>
-      seeThrough(
-        client,
-        await submit(client, await uploadFiles(client, configFile)),
-        options,
-      ),
+      seeThrough(client, await submitFile(client, configFile), options),
     { computes: true },
   );
 }

@@ -12,6 +12,7 @@ import { checkUrl } from "../client/connect.js";
 import { readConfigFile } from "../config-file.js";
 import type { LocalDataset } from "../local-dataset.js";
 import { planLines, workLine } from "../output/experiment.js";
+import { explainingRefusal, fileWarnings } from "../output/import-notes.js";
 import { noteLines, printBlocks, printJson } from "../output/terminal.js";
 import { readLocally } from "../read-locally.js";
 import { findStack } from "../stack/stack-file.js";
@@ -22,9 +23,15 @@ function planFromFiles(
   config: ExperimentConfig,
   local: LocalDataset,
 ): Promise<PlanView> {
-  return readLocally(local, async (dataset, warnings) => {
-    const { plan } = await planExperiment(config, dataset);
-    return { ...viewPlan(plan), warnings: [...warnings, ...plan.warnings] };
+  return readLocally(local, async (dataset) => {
+    const { plan } = await explainingRefusal(
+      dataset,
+      planExperiment(config, dataset),
+    );
+    return {
+      ...viewPlan(plan),
+      warnings: [...fileWarnings(dataset), ...plan.warnings],
+    };
   });
 }
 

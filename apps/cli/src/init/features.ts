@@ -1,0 +1,89 @@
+import {
+  A_FLAG,
+  A_TIME,
+  defaultFeatures,
+  type FeatureChoice,
+  type LeftOut,
+  type StoredDataset,
+} from "@gridfold/datasets";
+import {
+  quoteAll,
+  traceSources,
+  type ColumnSummary,
+  type NamedColumn,
+} from "@gridfold/spec";
+import { findFlags } from "./flags.js";
+import { seemsWhole, whyAnId } from "./ids.js";
+
+/** Relative to the values: what arithmetic leaves in doubles, and in floats or six printed decimals. */
+const DOUBLE_NOISE = 1e-12;
+const PRINTED_NOISE = 5e-6;
+const MOST_ROUNDINGS = 5;
+
+export function hardlyVaries(
+  { min, max }: ColumnSummary,
+  noise = PRINTED_NOISE,
+): boolean {
+  return Number(max) - Number(min) <= noise * Math.abs(Number(max));
+}
+
+function isConstant(column: ColumnSummary, distinct: number): boolean {
+  // Missing text is a category of its own, while a missing number becomes the median.
+  if (column.type === "text") return distinct === 1 && column.missing === 0;
+  if (distinct === 1) return true;
+  const noise = distinct <= MOST_ROUNDINGS ? PRINTED_NOISE : DOUBLE_NOISE;
+  return (
+    column.type === "number" &&
+    !seemsWhole(column) &&
+    hardlyVaries(column, noise)
+  );
+}
+
+function describe(leftOut: LeftOut[]): string[] {
+  const reasons = new Set(leftOut.map(({ reason }) => reason));
+  const lines = [...reasons].map((reason) => {
+    const names = leftOut
+      .filter((each) => each.reason === reason)
+      .map(({ name }) => name);
+    return `- ${reason}: ${quoteAll(names)}`;
+  });
+  return lines.length > 0 ? ["Left out:", ...lines] : [];
+}
+
+/**
+ * The default features, less those that only seem useless. Such guesses belong in a config that its
+ * user can read and correct.
+ */
+export async function proposeFeatures(
+  dataset: StoredDataset,
+  choice: FeatureChoice,
+): Promise<{ features: NamedColumn[]; comment: string[] }> {
+  const usual = defaultFeatures(choice);
+  const names = usual.features.map(({ name }) => name);
+  const flags = await findFlags(dataset, names, choice.distinct);
+  const doubts = dataset.columns
+    .filter(({ name }) => names.includes(name))
+    .flatMap((column) => {
+      const { name } = column;
+      const distinct = choice.distinct.get(name) ?? 0;
+      if (isConstant(column, distinct)) return { name, reason: "constant" };
+      if (flags.includes(name)) return { name, reason: A_FLAG };
+      const reason = whyAnId(column, dataset, distinct);
+      return reason === undefined ? [] : { name, reason };
+    });
+  // A config needs a feature, and a table's only other column is likelier to be one than an id.
+  const dropped = doubts.length < names.length ? doubts : [];
+  const features = usual.features.filter(
+    ({ name }) => !dropped.some((each) => each.name === name),
+  );
+  const { sources } = traceSources(
+    features.map(({ name }) => name),
+    choice.derived,
+  );
+  const unused = usual.leftOut.filter(
+    ({ name, reason }) =>
+      !(reason === A_TIME && sources.includes(name)) &&
+      dataset.columns.some((column) => column.name === name),
+  );
+  return { features, comment: describe([...unused, ...dropped]) };
+}

@@ -1,0 +1,14 @@
+/** A column's name in lower case, with one space between words: "STATIONS_ID" and "stationsId" give "stations id". */
+export function wordsOf(name: string): string {
+  return name
+    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}#]+/gu, " ")
+    .trim();
+}
+
+export function namesStation(name: string): boolean {
+  return /^(stn|wban|usaf|wmo|(stations?|stn|site) ?(id|no|nr|num|number|nummer|code)|station)$/.test(
+    wordsOf(name),
+  );
+}
