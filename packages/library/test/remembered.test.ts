@@ -229,3 +229,39 @@ test.each([
   const file = saveModel({ ...echo("number"), remembered });
   expect(() => new Model(file)).toThrow(message);
 });
+
+describe("a clock", () => {
+  const saved = {
+    ...echo("text", { missingValues: ["unknown"] }),
+    derived: [{ name: "hours", type: "clock", column: "x", inputs: ["x"] }],
+    encodings: [{ name: "hours", type: "number", median: 7 }],
+  };
+  const model = new Model(saveModel(saved));
+
+  test("gives its hours, and the median for a word that means no value", () => {
+    const rows = rowsOf([
+      "18:30",
+      "6:15 AM",
+      "00.45.00",
+      null,
+      "NA",
+      "unknown",
+    ]);
+    expect(model.predict(rows)).toEqual({
+      predictions: [18.5, 6.25, 0.75, 7, 7, 7],
+    });
+  });
+
+  test("that cannot be read is refused", () => {
+    expect(() => model.predict(rowsOf(["18:30", "noon"]))).toThrow(
+      'rows[1].x: must be a time of day such as 18:30 or 6:30 pm, not "noon".',
+    );
+  });
+
+  test("is given to ONNX as its hours", async () => {
+    const inputs = [{ name: "hours", type: "number" }];
+    expect(
+      await runOnnx(model.toOnnx(), inputs, [{ hours: 18.5 }, { hours: null }]),
+    ).toEqual({ prediction: [18.5, 7] });
+  });
+});

@@ -69,6 +69,8 @@ function formula(graph: Graph, step: Derivation, inputs: string[]): Feature {
           MS_PER_DAY,
         ),
       };
+    case "clock":
+      return { value: step.name };
     case "sin":
     case "cos": {
       const period =

@@ -1,18 +1,12 @@
 import type { SavedModel } from "@gridfold/learn";
 import type { Coefficients, EnsembleState } from "@gridfold/learn/parts";
-import { Refusal, type Classes, type ColumnType } from "@gridfold/spec";
+import { Refusal, type Classes } from "@gridfold/spec";
 import { buildFeatures } from "./features.js";
 import { Graph } from "./graph.js";
+import { listInputs } from "./inputs.js";
 import { linearScore } from "./linear.js";
 import { encodeModel, type ElementType } from "./protobuf.js";
 import { treeScore } from "./trees.js";
-
-const INPUT_NOTES: Record<ColumnType, string> = {
-  number: "A number, or NaN if it is missing.",
-  boolean: "1 for true, 0 for false, or NaN if it is missing.",
-  time: "Milliseconds since 1970 in UTC, or NaN if it is missing.",
-  text: "A category, or the empty string if it is missing.",
-};
 
 function sigmoid(graph: Graph, score: string): string {
   return graph.divide(
@@ -70,13 +64,7 @@ function labelTable(
 /** A whole pipeline as an ONNX file, with an input for each of the dataset's columns that it reads. */
 export function exportOnnx(model: SavedModel): Uint8Array {
   const { type, target, classes, params, provenance } = model;
-  const graph = new Graph(
-    model.inputs.map((input) => ({
-      name: input.name,
-      type: input.type === "text" ? "string" : "double",
-      description: INPUT_NOTES[input.type],
-    })),
-  );
+  const graph = new Graph(listInputs(model));
   const value = predictionOf(graph, model);
   if (classes) {
     const [table, labelType] = labelTable(graph, classes);

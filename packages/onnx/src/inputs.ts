@@ -5,7 +5,37 @@ import {
   type FittedModel,
   type LabelMatcher,
 } from "@gridfold/learn";
+import type { ColumnType } from "@gridfold/spec";
 import type { Graph } from "./graph.js";
+import type { Port } from "./protobuf.js";
+
+const INPUT_NOTES: Record<ColumnType, string> = {
+  number: "A number, or NaN if it is missing.",
+  boolean: "1 for true, 0 for false, or NaN if it is missing.",
+  time: "Milliseconds since 1970 in UTC, or NaN if it is missing.",
+  text: "A category, or the empty string if it is missing.",
+};
+
+/** A graph cannot parse a clock, so it is given the hours, and the text only if that is a category too. */
+export function listInputs(model: FittedModel): Port[] {
+  const columns = model.inputs
+    .filter(
+      ({ name, type }) => type !== "text" || labelMatchers(model).has(name),
+    )
+    .map(({ name, type }): Port => ({
+      name,
+      type: type === "text" ? "string" : "double",
+      description: INPUT_NOTES[type],
+    }));
+  const clocks = model.derived
+    .filter(({ type }) => type === "clock")
+    .map(({ name, inputs }): Port => ({
+      name,
+      type: "double",
+      description: `${inputs[0]} in hours since midnight, or NaN if it is missing.`,
+    }));
+  return [...columns, ...clocks];
+}
 
 /** How programs commonly write a code or a truth value. A graph can only look text up, not parse it. */
 function likelySpellings(label: string): string[] {

@@ -2,8 +2,6 @@ import type { ColumnType, NamedColumn } from "./dataset.js";
 import { Refusal } from "./errors.js";
 import { quote, suggest } from "./words.js";
 
-export * from "./labels.js";
-
 const TYPE_WORDS: Record<ColumnType, string> = {
   number: "numbers",
   text: "text",

@@ -32,6 +32,7 @@ const column = columnName;
 const derivedFeature = z.discriminatedUnion("type", [
   strict({ name, type: z.literal("timePart"), column, part: timePart }),
   strict({ name, type: z.literal("daysSince"), column, date: isoDate }),
+  strict({ name, type: z.literal("clock"), column }),
   strict({ name, type: z.enum(["sin", "cos"]), column, period }),
   strict({ name, type: z.literal("distance"), latitude, longitude }),
   strict({
@@ -71,6 +72,9 @@ function findInputs(
         "boolean",
       ]),
     );
+  }
+  if (feature.type === "clock") {
+    return [findColumn(known, feature.column, `${field}.column`, ["text"])];
   }
   const readsTime =
     feature.type === "timePart" ||

@@ -6,6 +6,7 @@ export * from "./api/scores.js";
 export * from "./api/statuses.js";
 export * from "./api/verdict.js";
 
+export * from "./clock.js";
 export * from "./columns.js";
 export * from "./config.js";
 export * from "./dataset.js";
@@ -16,6 +17,7 @@ export * from "./filter.js";
 export * from "./forecast.js";
 export * from "./import-options.js";
 export * from "./json-schema.js";
+export * from "./labels.js";
 export * from "./limits.js";
 export * from "./metric-names.js";
 export * from "./metrics.js";

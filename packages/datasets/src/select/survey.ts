@@ -5,11 +5,15 @@ import {
   type RowSelection,
   type ValueCounts,
 } from "@gridfold/spec";
-import { asNumber, scopeOf, sqlNumber, termOf } from "../sql/scope.js";
+import {
+  asNumber,
+  clockSql,
+  scopeOf,
+  sqlNumber,
+  termOf,
+} from "../sql/scope.js";
 import { selectRows, withStored, type StoredDataset } from "../stored.js";
 import { select, type Selected } from "./selection.js";
-
-export * from "./default-features.js";
 
 const MOST_LABELS = 100;
 
@@ -198,5 +202,21 @@ export function findTwoValues(
       `SELECT 1 ${selected.kept} AND ${value} > ${sqlNumber(least)} AND ${value} < ${sqlNumber(most)} LIMIT 1`,
     );
     return least < most && between.length === 0 ? [least, most] : undefined;
+  });
+}
+
+/** The first value of a text column that is no time of day. */
+export function findStrayClock(
+  dataset: StoredDataset,
+  name: string,
+): Promise<string | undefined> {
+  const scope = scopeOf(dataset);
+  const term = termOf(scope, name);
+  return withStored(dataset, undefined, async (connection) => {
+    const [[stray] = []] = await selectRows(
+      connection,
+      `SELECT ${term.sql} FROM ${scope.from} WHERE ${term.sql} IS NOT NULL AND ${clockSql(term)} IS NULL LIMIT 1`,
+    );
+    return typeof stray === "string" ? stray : undefined;
   });
 }

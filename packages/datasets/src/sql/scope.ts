@@ -1,4 +1,5 @@
 import {
+  CLOCK_PATTERN,
   CYCLE_DAYS,
   EARTH_RADIUS_KM,
   MS_PER_DAY,
@@ -7,7 +8,7 @@ import {
   type NamedColumn,
   type TimePart,
 } from "@gridfold/spec";
-import { sqlPaths, storedName } from "../duckdb.js";
+import { sqlPaths, sqlText, storedName } from "../duckdb.js";
 import type { StoredDataset } from "../stored.js";
 
 /** A column under the user's name, and the expression that stands for it in SQL. */
@@ -57,6 +58,17 @@ export function distanceSql(
   return `(${2 * EARTH_RADIUS_KM} * asin(sqrt(${bounded})))`;
 }
 
+/** The twin of `readClock`. */
+export function clockSql({ sql }: Term): string {
+  const part = (group: number) =>
+    `regexp_extract(${sql}, ${sqlText(CLOCK_PATTERN)}, ${group}, 'i')`;
+  const [hour, minute, second] = [1, 2, 3].map(
+    (group) => `try_cast(${part(group)} AS DOUBLE)`,
+  );
+  const hours = `CASE lower(${part(4)}) WHEN 'a' THEN ${hour} % 12 WHEN 'p' THEN ${hour} % 12 + 12 ELSE ${hour} END`;
+  return `(${hours} + ${minute} / 60 + coalesce(${second}, 0) / 3600)`;
+}
+
 /** The twin of `formula` in packages/learn/src/features/derive.ts. */
 function derivedSql(step: Derivation, inputs: Term[]): string {
   const [input] = inputs as [Term];
@@ -66,6 +78,8 @@ function derivedSql(step: Derivation, inputs: Term[]): string {
       return timePartSql(input, step.part);
     case "daysSince":
       return `floor((${value} - ${sqlNumber(parseTime(step.date))}) / ${MS_PER_DAY})`;
+    case "clock":
+      return clockSql(input);
     case "sin":
     case "cos": {
       const period = sqlNumber(

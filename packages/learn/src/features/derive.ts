@@ -4,6 +4,7 @@ import {
   MS_PER_DAY,
   MS_PER_HOUR,
   parseTime,
+  readClock,
   type Column,
   type Derivation,
   type Table,
@@ -31,10 +32,17 @@ const TIME_PARTS: Record<TimePart, (time: number) => number> = {
   minute: (time) => modulo(Math.floor(time / 60_000), 60),
 };
 
-function formula(
-  step: Derivation,
-  inputs: Float64Array[],
-): (row: number) => number {
+function clockFormula(column: Column): (row: number) => number {
+  assert(column.type === "text", `The column ${column.name} is not text`);
+  const hours = column.labels.map(readClock);
+  return (row) => (column.codes[row] < 0 ? NaN : hours[column.codes[row]]);
+}
+
+function formula(step: Derivation, table: Table): (row: number) => number {
+  if (step.type === "clock") {
+    return clockFormula(columnOf(table, step.inputs[0]));
+  }
+  const inputs = step.inputs.map((name) => numbersOf(table, name));
   const [first, second] = inputs;
   switch (step.type) {
     case "timePart": {
@@ -85,10 +93,7 @@ export function numbersOf(table: Table, name: string): Float64Array {
 export function derive(table: Table, steps: readonly Derivation[]): Table {
   const result = { rowCount: table.rowCount, columns: [...table.columns] };
   for (const step of steps) {
-    const compute = formula(
-      step,
-      step.inputs.map((name) => numbersOf(result, name)),
-    );
+    const compute = formula(step, result);
     const values = new Float64Array(table.rowCount);
     for (let row = 0; row < values.length; row++) {
       const value = compute(row);

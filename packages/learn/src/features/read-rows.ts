@@ -1,11 +1,13 @@
 import {
   counted,
   describeValue,
+  EXPECTED_CLOCK,
   fieldName,
   findColumn,
   lookUpColumn,
   nearest,
   quote,
+  readClock,
   readText,
   Refusal,
   type Column,
@@ -14,6 +16,7 @@ import {
   type RememberedColumn,
   type Table,
 } from "@gridfold/spec";
+import { LabelMatcher } from "./match-labels.js";
 import { ValueReader } from "./value-reader.js";
 
 export type Warn = (warning: string) => void;
@@ -198,4 +201,22 @@ export function checkPositions(columns: Column[]): void {
       : `${value} is off the globe.`;
     throw Refusal.at(fieldName(["rows", row, column.name]), problem);
   });
+}
+
+/** A clock that cannot be read must not pass for a missing one. */
+export function checkClock(
+  column: Column,
+  { reading }: RememberedColumn,
+): void {
+  if (column.type !== "text") return;
+  const gaps = new LabelMatcher([], reading);
+  const isStray = column.labels.map(
+    (label) => Number.isNaN(readClock(label)) && gaps.match(label) !== null,
+  );
+  const row = column.codes.findIndex((code) => isStray[code]);
+  if (row < 0) return;
+  throw Refusal.at(
+    fieldName(["rows", row, column.name]),
+    `must be ${EXPECTED_CLOCK}, not ${describeValue(column.labels[column.codes[row]])}.`,
+  );
 }

@@ -82,12 +82,14 @@ function isSoundPipeline({
   const types = new Map(inputs.map((input) => [input.name, input.type]));
   for (const [at, step] of derived.entries()) {
     const isComplete = Object.keys(steps.data[at]).every((key) => key in step);
-    const readsNumbers = step.inputs.every(
-      (name) => (types.get(name) ?? "text") !== "text",
+    const readsItsType = step.inputs.every(
+      (name) =>
+        types.has(name) &&
+        (types.get(name) === "text") === (step.type === "clock"),
     );
     if (
       !isComplete ||
-      !readsNumbers ||
+      !readsItsType ||
       step.inputs.length !== countInputs(step)
     ) {
       return false;

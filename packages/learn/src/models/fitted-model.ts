@@ -12,6 +12,7 @@ import { columnOf, derive } from "../features/derive.js";
 import { encodeRows, type Encoding } from "../features/encoding.js";
 import { LabelMatcher, matchLabels } from "../features/match-labels.js";
 import {
+  checkClock,
   checkPositions,
   readColumns,
   readRows,
@@ -29,7 +30,7 @@ export interface FittedModel {
   /** A classifier's labels. Its type predicts the probability of the second. */
   classes?: Classes;
   inputs: NamedColumn[];
-  /** How the inputs and the target were read for training. Models of earlier versions lack it. */
+  /** How the inputs were read for training. Models of earlier versions lack it. */
   remembered?: RememberedColumn[];
   derived: Derivation[];
   encodings: Encoding[];
@@ -64,6 +65,14 @@ function predictTable(
   warn: Warn,
 ): Float64Array {
   const { type, derived, encodings, state } = model;
+  const clocks = derived.flatMap((step) =>
+    step.type === "clock" ? step.inputs : [],
+  );
+  for (const input of rememberedInputs(model)) {
+    if (clocks.includes(input.name)) {
+      checkClock(columnOf(inputs, input.name), input);
+    }
+  }
   const table = derive(inputs, derived);
   const features = encodings.map(({ name }) => {
     const column = columnOf(table, name);

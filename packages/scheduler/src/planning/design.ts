@@ -1,9 +1,11 @@
 import {
+  findStrayClock,
   findTwoValues,
   surveyRows,
   type StoredDataset,
 } from "@gridfold/datasets";
 import {
+  EXPECTED_CLOCK,
   findColumn,
   lookUpColumn,
   lookUpTimeColumn,
@@ -85,12 +87,25 @@ async function findTarget(
   return findColumn(columns, target, "target", ["number", "boolean"]);
 }
 
+async function checkClocks(dataset: StoredDataset, derived: Derivation[]) {
+  for (const [index, { type, inputs }] of derived.entries()) {
+    const [name = ""] = inputs;
+    const stray = type === "clock" && (await findStrayClock(dataset, name));
+    if (!stray) continue;
+    throw Refusal.at(
+      `derived[${index}].column`,
+      `${quote(name)} has ${quote(stray)}, which is not ${EXPECTED_CLOCK}. If it stands for no value, import with the option missingValues.`,
+    );
+  }
+}
+
 /** Matches a config's column names with a dataset's columns. */
 export async function designExperiment(
   config: ExperimentConfig,
   dataset: StoredDataset,
 ): Promise<{ design: Design; target: NamedColumn; warnings: string[] }> {
   const derived = resolveDerived(config.derived, dataset.columns);
+  await checkClocks(dataset, derived);
   const columns = [
     ...dataset.columns,
     ...derived.map(({ name }) => ({ name, type: "number" as const })),

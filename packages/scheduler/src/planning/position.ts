@@ -17,6 +17,7 @@ function findLooseClock(columns: ColumnSummary[]): ColumnSummary | undefined {
   const isMidnight = (end: unknown) => String(end).endsWith("T00:00:00.000Z");
   if (
     !time ||
+    time.madeFrom ||
     time.name.toLowerCase() === "time" ||
     !isMidnight(time.min) ||
     !isMidnight(time.max)
