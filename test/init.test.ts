@@ -166,6 +166,37 @@ describe("times", () => {
     expect(kinds(await proposeTable(rows, cells))).toEqual(expected);
   });
 
+  test.each([
+    ["seconds", 1_234_000, ":", []],
+    ["dots", 1_234_000, ".", []],
+    ["whole hours", HOUR, ":", ["Time"]],
+  ])(
+    "a clock of %s in a column of its own gives the time of day",
+    async (_, stepMs, mark, categories) => {
+      const time = every(stepMs);
+      const { options, features, comment } = await proposeTable(240, {
+        Date: (row) => time(row).slice(0, 10),
+        Time: (row) => time(row).slice(11, 19).replaceAll(":", mark),
+      });
+      expect(options).toEqual({});
+      expect(features.filter((name) => name !== "trend")).toEqual([
+        ...categories,
+        "time_of_day",
+        "day_sin",
+        "day_cos",
+      ]);
+      expect(comment).not.toContain('"Time"');
+    },
+  );
+
+  test("text that only looks like a clock, or is not always one, gives no time of day", async () => {
+    const { derived } = await proposeTable(60, {
+      lap: cycle("1:05", "1:10", "2:30"),
+      time: cycle("08:00", "12:00", "evening"),
+    });
+    expect(derived).toBeUndefined();
+  });
+
   test("of several times, the one when the row happened is used", async () => {
     const { derived } = await proposeTable(30, {
       ship_date: every(2 * DAY),
@@ -188,6 +219,18 @@ describe("times", () => {
       column: "time",
     });
     expect(proposal.features).toEqual(["year_sin", "year_cos", "trend"]);
+  });
+
+  test("so do months of it, with no trend", async () => {
+    const { validation, features } = await proposeTable(
+      300,
+      { station: () => "a", time: every(DAY) },
+      "temperature",
+    );
+    expect([validation.method, features]).toEqual([
+      "time",
+      ["year_sin", "year_cos"],
+    ]);
   });
 
   test("stations without positions get no kernel", async () => {

@@ -20,6 +20,10 @@ const DOUBLE_NOISE = 1e-12;
 const PRINTED_NOISE = 5e-6;
 const MOST_ROUNDINGS = 5;
 
+/** Every quarter of an hour. */
+const MOST_TIMETABLE_LEVELS = 96;
+const ROWS_FOR_A_LEVEL = 10;
+
 export function hardlyVaries(
   { min, max }: ColumnSummary,
   noise = PRINTED_NOISE,
@@ -36,6 +40,13 @@ function isConstant(column: ColumnSummary, distinct: number): boolean {
     column.type === "number" &&
     !seemsWhole(column) &&
     hardlyVaries(column, noise)
+  );
+}
+
+/** A few times that recur, such as whole hours: a linear model can give each its own level. */
+function isTimetable(distinct: number, rows: number): boolean {
+  return (
+    distinct <= MOST_TIMETABLE_LEVELS && rows >= ROWS_FOR_A_LEVEL * distinct
   );
 }
 
@@ -61,6 +72,9 @@ export async function proposeFeatures(
   const usual = defaultFeatures(choice);
   const names = usual.features.map(({ name }) => name);
   const flags = await findFlags(dataset, names, choice.distinct);
+  const clocks = choice.derived.flatMap(({ type, inputs }) =>
+    type === "clock" ? inputs : [],
+  );
   const doubts = dataset.columns
     .filter(({ name }) => names.includes(name))
     .flatMap((column) => {
@@ -68,6 +82,10 @@ export async function proposeFeatures(
       const distinct = choice.distinct.get(name) ?? 0;
       if (isConstant(column, distinct)) return { name, reason: "constant" };
       if (flags.includes(name)) return { name, reason: A_FLAG };
+      // As a category it would miss every time that training lacks, and its hours are derived.
+      if (clocks.includes(name) && !isTimetable(distinct, dataset.rows)) {
+        return { name, reason: A_TIME };
+      }
       const reason = whyAnId(column, dataset, distinct);
       return reason === undefined ? [] : { name, reason };
     });
@@ -80,10 +98,10 @@ export async function proposeFeatures(
     features.map(({ name }) => name),
     choice.derived,
   );
-  const unused = usual.leftOut.filter(
-    ({ name, reason }) =>
-      !(reason === A_TIME && sources.includes(name)) &&
+  const unused = [...usual.leftOut, ...dropped].filter(
+    ({ name }) =>
+      !sources.includes(name) &&
       dataset.columns.some((column) => column.name === name),
   );
-  return { features, comment: describe([...unused, ...dropped]) };
+  return { features, comment: describe(unused) };
 }

@@ -14,6 +14,7 @@ import {
   type DerivedFeature,
   type Plan,
 } from "@gridfold/spec";
+import { findTextClock } from "./clock.js";
 import { hardlyVaries, proposeFeatures } from "./features.js";
 import { seemsWhole } from "./ids.js";
 import { proposeKernel, proposeModels } from "./models.js";
@@ -182,9 +183,8 @@ export async function propose(
     distinct.get(target.name) ?? 0,
   );
   const timeline = await surveyTimeline(dataset, distinct);
-  const derived = timeline
-    ? proposeTimeFeatures(dataset, timeline, target.name)
-    : [];
+  const clock = await findTextClock(dataset, distinct, target.name);
+  const derived = proposeTimeFeatures(dataset, timeline, clock, target.name);
   const groundwork = { ...task, dataset, target, distinct, derived };
   let refusal: unknown;
   for (const validation of proposeValidations(

@@ -54,77 +54,107 @@ function statesTrend(
   return hasYear && hasRest;
 }
 
-/** Where the time of day is: in the times, or in a column of hours beside dates. */
-function findClock(
-  columns: ColumnSummary[],
-  { column, hours, times, days }: Timeline,
-): [column: string, period: Period] | undefined {
-  // Local midnights have two hours in UTC, because of summer time.
-  if (hours > 2 || (hours === 2 && times > 1.5 * days)) {
-    return [column.name, "day"];
-  }
-  const hour = findNumber(columns, HOUR);
-  return hour &&
-    hour.min !== hour.max &&
-    Number(hour.min) >= 0 &&
-    Number(hour.max) <= 24
-    ? [hour.name, 24]
-    : undefined;
+/** Local midnights have two hours in UTC, because of summer time. */
+function showsHours({ hours, times, days }: Timeline): boolean {
+  return hours > 2 || (hours === 2 && times > 1.5 * days);
 }
 
 export function spansYears({ spanDays }: Timeline): boolean {
   return spanDays >= TWO_YEARS;
 }
 
-/** A time itself is no use as a feature. Its cycles and its trend are, where the rows can show them. */
-export function proposeTimeFeatures(
-  dataset: StoredDataset,
-  timeline: Timeline,
-  target: string,
+function freeName(columns: ColumnSummary[], name: string): string {
+  return columns.some((each) => each.name.toLowerCase() === name)
+    ? freeName(columns, `${name}_derived`)
+    : name;
+}
+
+function waves(
+  columns: ColumnSummary[],
+  name: string,
+  column: string,
+  period: Period,
 ): DerivedFeature[] {
-  const { columns, rows } = dataset;
-  const { spanDays, days, months, weekdays, firstDate } = timeline;
-  const column = timeline.column.name;
-  const freeName = (name: string): string =>
-    columns.some((each) => each.name.toLowerCase() === name)
-      ? freeName(`${name}_derived`)
-      : name;
-  const waves = (name: string, source: string, period: Period) =>
-    (["sin", "cos"] as const).map((type) => ({
-      name: freeName(`${name}_${type}`),
-      type,
-      column: source,
-      period,
-    }));
+  return (["sin", "cos"] as const).map((type) => ({
+    name: freeName(columns, `${name}_${type}`),
+    type,
+    column,
+    period,
+  }));
+}
 
-  const derived: DerivedFeature[] = [];
-  if (spanDays >= HALF_A_YEAR && months > 2) {
-    derived.push(...waves("year", column, "year"));
+/** The time of day is in the times, or else in a column of its own: a clock, or hours beside dates. */
+function proposeTimeOfDay(
+  columns: ColumnSummary[],
+  timeline: Timeline | undefined,
+  clock: string | undefined,
+): DerivedFeature[] {
+  if (timeline && showsHours(timeline)) {
+    return waves(columns, "day", timeline.column.name, "day");
   }
-  const clock = findClock(columns, timeline);
-  if (clock) derived.push(...waves("day", ...clock));
+  if (clock !== undefined) {
+    const name = freeName(columns, "time_of_day");
+    return [
+      { name, type: "clock", column: clock },
+      ...waves(columns, "day", name, 24),
+    ];
+  }
+  const hour = timeline && findNumber(columns, HOUR);
+  return hour &&
+    hour.min !== hour.max &&
+    Number(hour.min) >= 0 &&
+    Number(hour.max) <= 24
+    ? waves(columns, "day", hour.name, 24)
+    : [];
+}
 
-  const isWeather = predictsWeather(dataset, target);
+function proposeWeekday(
+  { columns, rows }: StoredDataset,
+  { column, days, weekdays, spanDays }: Timeline,
+): DerivedFeature[] {
   const showsWeeks =
     days >= TWO_WEEKS && weekdays > 1 && spanDays / days <= WIDEST_DAILY_GAP;
   const weekday = columns.find(({ name }) => WEEKDAY.test(wordsOf(name)));
-  if (showsWeeks && !isWeather && weekday?.type !== "text") {
-    const isStated = weekday?.type === "number" && Number(weekday.max) <= 7;
-    const name = isStated ? weekday.name : freeName("weekday");
-    if (!isStated) {
-      derived.push({ name, type: "timePart", column, part: "dayOfWeek" });
-    }
-    // Three pairs of waves let a linear model give each of the seven days its own level.
-    for (const cycles of rows >= ROWS_FOR_WEEKLY_WAVES ? [1, 2, 3] : []) {
-      derived.push(...waves(`week${cycles}`, name, 7 / cycles));
-    }
-  }
+  if (!showsWeeks || weekday?.type === "text") return [];
+  const isStated = weekday?.type === "number" && Number(weekday.max) <= 7;
+  const name = isStated ? weekday.name : freeName(columns, "weekday");
+  // Three pairs of waves let a linear model give each of the seven days its own level.
+  const levels = (rows >= ROWS_FOR_WEEKLY_WAVES ? [1, 2, 3] : []).flatMap(
+    (cycles) => waves(columns, `week${cycles}`, name, 7 / cycles),
+  );
+  return isStated
+    ? levels
+    : [
+        { name, type: "timePart", column: column.name, part: "dayOfWeek" },
+        ...levels,
+      ];
+}
+
+/** A time itself is no use as a feature. Its cycles and its trend are, where the rows can show them. */
+export function proposeTimeFeatures(
+  dataset: StoredDataset,
+  timeline: Timeline | undefined,
+  clock: string | undefined,
+  target: string,
+): DerivedFeature[] {
+  const { columns } = dataset;
+  const timeOfDay = proposeTimeOfDay(columns, timeline, clock);
+  if (!timeline) return timeOfDay;
+  const { spanDays, days, months, firstDate } = timeline;
+  const column = timeline.column.name;
+  const isWeather = predictsWeather(dataset, target);
+  const showsSeason = spanDays >= HALF_A_YEAR && months > 2;
+  const derived = [
+    ...(showsSeason ? waves(columns, "year", column, "year") : []),
+    ...timeOfDay,
+    ...(isWeather ? [] : proposeWeekday(dataset, timeline)),
+  ];
   const showsTrend = isWeather
     ? spansYears(timeline)
     : days >= FEWEST_TREND_DAYS;
   if (showsTrend && !statesTrend(columns, timeline)) {
     derived.push({
-      name: freeName("trend"),
+      name: freeName(columns, "trend"),
       type: "daysSince",
       column,
       date: firstDate,

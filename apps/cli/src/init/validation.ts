@@ -40,12 +40,15 @@ export function proposeValidations(
         "Whole stations are held out, which tests for new places. `method: time` tests for the future.",
     });
   }
-  // In a shorter series the latest rows are a season of their own, which the model would never learn.
-  if (station !== undefined && timeline && spansYears(timeline)) {
+  if (station !== undefined && timeline) {
+    const caution = spansYears(timeline)
+      ? ""
+      : "\nIn under two years, the test rows may be a season that the model never learns. `testFraction: 0` trains on them too.";
     proposals.push({
       keys: keysOf("time", timeline.column.name),
       advice:
-        "Each fold is predicted from earlier rows, which tests for the future. Shuffled readings of one station would score too well.",
+        "Each fold is predicted from earlier rows, which tests for the future. Shuffled readings of one station would score too well." +
+        caution,
     });
   }
   const advice = timeline
