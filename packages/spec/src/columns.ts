@@ -9,17 +9,23 @@ const TYPE_WORDS: Record<ColumnType, string> = {
   time: "times",
 };
 
-/** The column of this name; failing that, the only one that differs in case or padding alone. */
+/** A name without what people leave out or change when they type it: case, padding and a header's comment mark. */
+export function nameKey(name: string): string {
+  return name
+    .trim()
+    .replace(/^#\s*(?=\p{L})/u, "")
+    .toLowerCase();
+}
+
+/** The column of this name; failing that, the only one with the same `nameKey`. */
 export function lookUpColumn<Column extends NamedColumn>(
   columns: readonly Column[],
   name: string,
 ): Column | undefined {
   const exact = columns.find((column) => column.name === name);
   if (exact) return exact;
-  const wanted = name.trim().toLowerCase();
-  const alike = columns.filter(
-    (column) => column.name.toLowerCase() === wanted,
-  );
+  const wanted = nameKey(name);
+  const alike = columns.filter((column) => nameKey(column.name) === wanted);
   return alike.length === 1 ? alike[0] : undefined;
 }
 

@@ -20,7 +20,24 @@ const stationColumns = strict({
 /** How to read a dataset's files. Everything here is detected unless it is given. */
 export const readOptions = strict({
   format: z
-    .enum(["csv", "json", "parquet", "xlsx", "libsvm", "isd", "smhi", "nam"])
+    .enum([
+      "csv",
+      "json",
+      "parquet",
+      "xlsx",
+      "arff",
+      "libsvm",
+      "isd",
+      "smhi",
+      "nam",
+      "ghcnh",
+      "isd-lite",
+      "gsod",
+      "lcd",
+      "dwd",
+      "knmi",
+      "nasa-power",
+    ])
     .optional(),
   /** A name for every column in order, or a map that makes the table station data. */
   columns: z.union([columnNames.min(1), stationColumns]).optional(),
@@ -36,6 +53,8 @@ export const readOptions = strict({
     .array(z.union([name, z.number()]))
     .max(MOST_MISSING_VALUES)
     .optional(),
+  /** Numbers that are real values, although they look like codes for a missing one. */
+  keepValues: z.array(z.number()).max(MOST_MISSING_VALUES).optional(),
   dateOrder: z.enum(["day-first", "month-first"]).optional(),
   decimalMark: z.enum([".", ","]).optional(),
   delimiter: text

@@ -23,10 +23,11 @@ export const MISSING_TEXTS = [
 ];
 
 /** What files write for no value among numbers, times and booleans, in any letter case. */
-export const MISSING_VALUE_PATTERN = String.raw`n/?a|n\.a\.?|#n/a|<na>|[-+]?nan|nat|null|none|nil|missing|\\n|-{1,3}|[–—?]|\.{1,3}`;
+export const MISSING_VALUE_PATTERN = String.raw`n/?a|n\.a\.?|#n/a|<na>|[-+]?nan|nat|null|none|nil|missing|\\n|-{1,3}|[–—?]|\.{1,3}|\*{2,}`;
 
 const ISO_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/;
+const COMPACT_DATE = /^(\d{4})(\d\d)(\d\d)$/;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Milliseconds since 1970 of an ISO 8601 date or time, UTC unless it has an offset; or NaN. */
@@ -68,7 +69,7 @@ function toNumber(value: unknown, type: ColumnType): number {
     typeof value === "object"
       ? ""
       : String(value as string | number | boolean).trim();
-  if (type === "time") return parseTime(text);
+  if (type === "time") return parseTime(text.replace(COMPACT_DATE, "$1-$2-$3"));
   if (type === "number") return DECIMAL.test(text) ? Number(text) : NaN;
   if (/^(true|1)$/i.test(text)) return 1;
   return /^(false|0)$/i.test(text) ? 0 : NaN;

@@ -3,7 +3,7 @@ import { createWriteStream } from "node:fs";
 import path from "node:path";
 import type { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import type { SourceFile } from "@gridfold/datasets";
+import { tellingPart, type SourceFile } from "@gridfold/datasets";
 import {
   counted,
   decodeText,
@@ -23,7 +23,7 @@ const PARTS_HELP =
   "Send multipart/form-data with `file` parts, and optionally `stations` and `options`.";
 
 /** Raise this when a reader's output changes, so that old bytes make a new dataset. */
-const READER_VERSION = 1;
+const READER_VERSION = 2;
 
 export interface Upload {
   id: string;
@@ -189,7 +189,7 @@ export async function receiveUpload(
 
   const content = [
     READER_VERSION,
-    files.map(({ hash }) => hash),
+    files.map(({ hash, name: fileName }) => [hash, tellingPart(fileName)]),
     stations?.hash,
     options,
   ];

@@ -18,6 +18,7 @@ export interface ImportContext {
   /** Weaker than the options of the same names: they only settle values that fit either way. */
   hints?: Conventions;
   expected?: readonly RememberedColumn[] | undefined;
+  keepsEmptyRows?: boolean | undefined;
   limits: ImportLimits;
   connection: DuckDBConnection;
   scratch: Scratch;

@@ -10,6 +10,7 @@ import { readTable } from "./readers/read-table.js";
 import type { ImportRequest, SourceFile } from "./request.js";
 import { allotResources } from "./resources.js";
 import { Scratch } from "./scratch.js";
+import { pairCompanions } from "./sources/places.js";
 import type { Table } from "./table.js";
 import { Unpacker } from "./unpack/unpack.js";
 import { Warnings } from "./warnings.js";
@@ -36,6 +37,7 @@ export function importWithin(
     return runImport(request, {
       options: request.options,
       expected: request.expected,
+      keepsEmptyRows: request.keepsEmptyRows,
       limits: bounds,
       connection,
       scratch: new Scratch(request.scratchDir, bounds.unpackedBytes),
@@ -63,7 +65,7 @@ async function runImport(
   const stationParts =
     stations && (await unpacker.unpack(asPart(stations, "the stations file")));
 
-  const tables = await readTables(parts.flat(), context);
+  const tables = await readTables(pairCompanions(parts.flat()), context);
   const { format, layoutOf } = await chooseLayout(
     tables,
     stationParts,
@@ -86,7 +88,7 @@ async function runImport(
 }
 
 function asPart({ path, name }: SourceFile, label: string): Part {
-  return { path, name: quote(name), label };
+  return { path, name: quote(name), label, fileName: name };
 }
 
 async function readTables(

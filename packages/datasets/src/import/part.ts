@@ -7,11 +7,15 @@ export interface Origin {
   name: string;
   /** For warnings. They are stored with the dataset, which must not depend on the upload's name. */
   label: string;
+  /** Without its folders. */
+  fileName: string;
 }
 
 /** One unpacked file. */
 export interface Part extends Origin {
   path: string;
+  /** A file of the same download that says where its station stood. */
+  companion?: Part | undefined;
 }
 
 /** `problem` continues a sentence that begins with the file's name. */

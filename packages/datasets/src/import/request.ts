@@ -7,7 +7,7 @@ import type {
 export interface SourceFile {
   /** Where the bytes are. Its extension means nothing, and the file is never changed. */
   path: string;
-  /** What the user calls it. For messages only. */
+  /** What the user calls it. For messages, and for the little that `tellingPart` finds in it. */
   name: string;
 }
 

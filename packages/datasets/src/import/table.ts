@@ -1,12 +1,30 @@
 import type { ColumnType } from "@gridfold/spec";
 import type { Format } from "./context.js";
 import type { Part } from "./part.js";
+import type { Source } from "./sources/source.js";
+import type { MissingValues } from "./values/notation.js";
+
+/** What the format of a known source says of one of its columns. */
+export interface Rules {
+  /** Absent for a column that the source's description leaves to its values. */
+  type?: ColumnType | undefined;
+  missing: MissingValues;
+  /** Regular expressions and their replacements, which turn what the source writes into plain numbers. */
+  respellings?: readonly (readonly [pattern: string, to: string])[] | undefined;
+  isFlag?: boolean | undefined;
+}
 
 export interface Field {
   /** As the file spells it. Empty when the file gives none. */
   name: string;
   /** Set when the file states the type. Otherwise the field is text that has yet to be understood. */
   type?: ColumnType;
+  rules?: Rules;
+}
+
+export interface Doubt {
+  topic: string;
+  message: string;
 }
 
 /** One file as a reader leaves it: named fields, and a query that gives their values. */
@@ -34,6 +52,11 @@ export interface Table {
   delimiter?: string;
   /** The value of a column that only other files have. Empty unless it is given. */
   absentValue?: number;
+  /** The text above the table. */
+  preamble?: string;
+  /** Warnings about where the table starts. They are void if it turns out to be a known source. */
+  doubts?: Doubt[];
+  source?: Source;
 }
 
 export function sqlField(position: number): string {

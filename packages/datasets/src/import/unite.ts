@@ -1,8 +1,14 @@
-import { limits, quote, quoteAll, type ColumnType } from "@gridfold/spec";
+import {
+  limits,
+  nameKey,
+  quote,
+  quoteAll,
+  type ColumnType,
+} from "@gridfold/spec";
 import type { ImportContext } from "./context.js";
 import { refuseFile } from "./part.js";
 import { checkWidth } from "./readers/grid.js";
-import type { Field, Table } from "./table.js";
+import type { Field, Rules, Table } from "./table.js";
 import { unpad } from "./values/padding.js";
 
 /** Leaves room for the number that makes a name unique. */
@@ -15,6 +21,7 @@ export interface Column {
   isNamed: boolean;
   /** Set when every file that has the column states this type for it. */
   type?: ColumnType;
+  rules?: Rules;
 }
 
 /** A table, and the position of each column among its fields. */
@@ -43,7 +50,7 @@ export function unite(tables: Table[], context: ImportContext): Union {
     let shared = 0;
     for (const [position, field] of fields.entries()) {
       const spelling = storable(field.name) || `column_${position + 1}`;
-      const key = spelling.toLowerCase();
+      const key = nameKey(spelling);
       const free = (alike.get(key) ?? []).filter(
         ({ column }) => !positions.has(column),
       );
@@ -67,6 +74,7 @@ export function unite(tables: Table[], context: ImportContext): Union {
         alike.set(key, [...(alike.get(key) ?? []), { spelling, column }]);
         columns.push(column);
       }
+      column.rules ??= field.rules;
       positions.set(column, position);
     }
     checkWidth(columns.length, part, context);
@@ -96,7 +104,7 @@ export function columnNamed(
   const wanted = storable(name);
   return (
     columns.find((column) => column.name === wanted) ??
-    columns.find((column) => column.name.toLowerCase() === wanted.toLowerCase())
+    columns.find((column) => nameKey(column.name) === nameKey(wanted))
   );
 }
 

@@ -3,27 +3,33 @@ import type { Format, ImportContext } from "../context.js";
 import { Progress } from "../progress.js";
 import { refuseFile, type Part } from "../part.js";
 import { readTable } from "../readers/read-table.js";
+import { SOURCES } from "../sources/recognize.js";
+import type { Source } from "../sources/source.js";
 import type { Table } from "../table.js";
 import type { Column } from "../unite.js";
 import { isdLayout } from "./isd.js";
 import type { Layout } from "./layout.js";
 import { namLayout } from "./nam.js";
 import { plainLayout } from "./plain.js";
+import { sourceLayout } from "./source-data.js";
 import { stationDataLayout } from "./station-data.js";
 import { loadStations, type StationList } from "./station-list.js";
+import { withTime } from "./with-time.js";
 
-const FORMAT_WORDS: Record<Format, string> = {
+const FORMAT_WORDS: Partial<Record<Format, string>> = {
   csv: "delimited text",
   json: "JSON",
   parquet: "Parquet",
   xlsx: "an xlsx workbook",
+  arff: "ARFF",
   libsvm: "LIBSVM",
   isd: "NOAA ISD",
   smhi: "SMHI readings",
   nam: "a NAM extract",
+  ...Object.fromEntries(SOURCES.map(({ format, title }) => [format, title])),
 };
 
-/** Formats whose columns are fixed. The others are all tables, and can be mixed. */
+/** Formats whose columns are fixed. The others are all tables, and can be mixed, but for two weather sources. */
 const FIXED: Format[] = ["isd", "nam", "libsvm"];
 
 /** Decides what kind of dataset the tables make, and loads the stations file if there is one. */
@@ -53,24 +59,55 @@ export async function chooseLayout(
     }
     return { format, layoutOf: (columns) => namLayout(columns, options) };
   }
-  if (format !== "smhi" && !given && !stationParts) {
-    return { format, layoutOf: (columns) => plainLayout(columns, context) };
-  }
   const stations =
     stationParts && (await readStations(stationParts, given ?? {}, context));
+  const stationData = (columns: Column[]) =>
+    stationDataLayout(columns, given ?? {}, stations, context);
+  const source = tables.find((table) => table.source)?.source;
+  if (source) {
+    noteTimeZone(tables, source, context);
+    return {
+      format,
+      layoutOf: (columns) =>
+        given
+          ? sourceLayout(stationData(columns), source, undefined, context)
+          : sourceLayout(
+              plainLayout(columns, context),
+              source,
+              stations,
+              context,
+            ),
+    };
+  }
   return {
     format,
     layoutOf: (columns) =>
-      stationDataLayout(columns, given ?? {}, stations, context),
+      format === "smhi" || given || stations
+        ? stationData(columns)
+        : withTime(plainLayout(columns, context), context),
   };
+}
+
+function noteTimeZone(
+  tables: Table[],
+  { title, timeNote }: Source,
+  { warnings }: ImportContext,
+): void {
+  if (!timeNote) return;
+  const { text, unless } = timeNote;
+  if (tables.every(({ preamble = "" }) => unless?.test(preamble))) return;
+  warnings.note(
+    "time",
+    `The times of ${title} are ${text}, and are not shifted to UTC.`,
+  );
 }
 
 function commonFormat(
   tables: [Table, ...Table[]],
   wanted: Format | undefined,
 ): Format {
-  const [first] = tables;
-  for (const { format, part } of tables) {
+  const first = tables.find(({ source }) => source) ?? tables[0];
+  for (const { format, part, source } of tables) {
     // Any table can be read as SMHI's readings, by its headers.
     if (
       wanted &&
@@ -84,7 +121,7 @@ function commonFormat(
     }
     if (
       format !== first.format &&
-      [format, first.format].some((each) => FIXED.includes(each))
+      (source || [format, first.format].some((each) => FIXED.includes(each)))
     ) {
       throw refuseFile(
         part,
@@ -109,10 +146,13 @@ async function readStations(
     );
   }
   // The options describe the readings. For the stations they only settle what is in doubt.
-  const { encoding, missingValues, decimalMark, dateOrder } = context.options;
+  const { encoding, missingValues, keepValues, decimalMark, dateOrder } =
+    context.options;
   const own = {
     ...context,
-    options: { encoding, missingValues },
+    options: { encoding, missingValues, keepValues },
+    expected: undefined,
+    keepsEmptyRows: false,
     hints: { decimalMark, dateOrder },
     progress: new Progress(),
   };

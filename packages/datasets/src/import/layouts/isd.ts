@@ -6,13 +6,12 @@ import {
 } from "../readers/isd-fields.js";
 import type { Column } from "../unite.js";
 import {
+  ERRONEOUS,
   MARKED_MISSING,
   OUT_OF_RANGE,
   type Emptying,
 } from "../values/missing.js";
 import type { Input, Layout, Output } from "./layout.js";
-
-const ERRONEOUS = "flagged as erroneous";
 
 interface Rules {
   name: string;

@@ -24,12 +24,16 @@ export interface Output {
   name: string;
   type: ColumnType;
   sql: string;
+  /** For a column that the files do not have: the columns that it restates. */
+  madeFrom?: string[];
 }
 
 /** How the files' columns become the dataset's. */
 export interface Layout {
   inputs: Input[];
   outputs: (valueOf: (input: Input) => Value, tally: Tally) => Output[];
+  /** Takes back a guess that the written columns disprove. If it does, they are written again. */
+  reconsider?: (columns: ColumnSummary[], rows: number) => boolean;
   /** Looks over the written dataset, and warns of what it finds. */
   review?: (path: string, columns: ColumnSummary[]) => void | Promise<void>;
 }

@@ -9,6 +9,7 @@ import {
 import type { ImportContext } from "../context.js";
 import { columnNamed, uniqueName, type Column } from "../unite.js";
 import type { Input, Layout, Output, Value } from "./layout.js";
+import { warnOfLongText } from "./long-text.js";
 
 const TYPES: ColumnType[] = ["number", "text", "boolean", "time"];
 
@@ -22,7 +23,18 @@ export function plainLayout(columns: Column[], context: ImportContext): Layout {
   return {
     inputs,
     outputs: (valueOf) => carriedOutputs(inputs, valueOf),
-    review: (_path, summaries) => warnOfDayNumbers(summaries, context),
+    review: async (path, summaries) => {
+      warnOfDayNumbers(summaries, context);
+      const guessed = inputs.filter(
+        ({ column, demand }) => !column.type && demand === "any",
+      );
+      await warnOfLongText(
+        path,
+        summaries,
+        new Set(guessed.map(({ name }) => name)),
+        context,
+      );
+    },
   };
 }
 
@@ -66,7 +78,7 @@ export function carriedInputs(
     .map((column) => ({
       column,
       name: uniqueName(column.name, taken),
-      demand: declared.get(column) ?? "any",
+      demand: declared.get(column) ?? column.rules?.type ?? "any",
     }));
 }
 

@@ -23,18 +23,21 @@ export const STATION_COLUMNS = Object.keys(STATION_TYPES) as StationColumn[];
 export const POSITION = ["latitude", "longitude", "elevation"] as const;
 export type Coordinate = (typeof POSITION)[number];
 
+export const NO_POSITION =
+  "The readings have no latitude and longitude. To give them one, add a stations file.";
+
 /** Usual headers, the likeliest first, in lower case and with only their letters. Other units than ours do not match. */
 const USUAL_NAMES: Record<Role, RegExp[]> = {
   station: [
     /^(stations?|klimat)(number|nummer|id|no|nr|code)$/,
-    /^station$/,
+    /^(station|stn)$/,
     /^(id|number)$/,
   ],
   date: [/^(date|datum)$/],
   time: [/^(time|tid|timestamp|datetime)(utc)?$/, /^hour(utc)?$/],
-  latitude: [/^lat(itude?)?(deg|degrees)?$/],
-  longitude: [/^(lon|lng|long|longitude?)(deg|degrees)?$/],
-  elevation: [/^(elev|elevation|altitude)m?$/],
+  latitude: [/^lat(itude?)?(deg|degrees)?$/, /^geo(gr)?breite$/],
+  longitude: [/^(lon|lng|long|longitude?)(deg|degrees)?$/, /^geo(gr)?laenge$/],
+  elevation: [/^(elev|elevation|altitude|alt)m?$/, /^stationshoehe$/],
   temperature: [/^(air|luft)?temp(erature?)?(c|degc|celsius)?$/],
 };
 

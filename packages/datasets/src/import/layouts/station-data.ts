@@ -5,6 +5,7 @@ import { sqlAddClock } from "../values/times.js";
 import type { Input, Layout, Value } from "./layout.js";
 import { carriedInputs, carriedOutputs, refuseUnknownColumn } from "./plain.js";
 import {
+  NO_POSITION,
   POSITION,
   STATION_COLUMNS,
   findRole,
@@ -14,6 +15,7 @@ import {
   type Role,
 } from "./roles.js";
 import type { StationList } from "./station-list.js";
+import { findTimeParts, mapParts, sqlTimeOf } from "./time-parts.js";
 
 /** Readings, placed by their own columns or by a list of stations. */
 export function stationDataLayout(
@@ -36,17 +38,17 @@ export function stationDataLayout(
   };
   const station = inputFor("station", "text");
   const date = inputFor("date", "time", "time");
-  const time = inputFor("time", date ? "clock or time" : "time");
+  const named = inputFor("time", date ? "clock or time" : "time");
+  const spread = date || given.time ? undefined : findTimeParts(columns);
+  const parts = !named || named.column === spread?.hour ? spread : undefined;
+  const time = parts ? undefined : named;
   const position = POSITION.map((coordinate) => inputFor(coordinate, "number"));
   const temperature = inputFor("temperature", "number");
 
-  if (!date && !time) throw refuseMissingRole("time", columns);
+  if (!date && !time && !parts) throw refuseMissingRole("time", columns);
   if (stations && !station) throw refuseMissingRole("station", columns);
   if (!stations && !(position[0] && position[1])) {
-    context.warnings.add(
-      "position",
-      "The readings have no latitude and longitude. To give them one, add a stations file.",
-    );
+    context.warnings.add("position", NO_POSITION);
   }
   if (!temperature) {
     context.warnings.add(
@@ -75,9 +77,15 @@ export function stationDataLayout(
             : (own ?? listed);
         },
       );
+      const valueIn = (part: Column) => {
+        const input = carried.find(({ column }) => column === part);
+        return input && valueOf(input);
+      };
       const leading = stationOutputs({
         station: stationSql,
-        time: sqlInstant(date && valueOf(date), time && valueOf(time)),
+        time: parts
+          ? sqlTimeOf(mapParts(parts, valueIn), "time", tally)
+          : sqlInstant(date && valueOf(date), time && valueOf(time)),
         latitude,
         longitude,
         elevation,

@@ -24,6 +24,7 @@ import {
   stationOutputs,
   type Coordinate,
   type Role,
+  type StationColumn,
 } from "./roles.js";
 
 const STATION = storedName(STATION_COLUMNS.indexOf("station"));
@@ -94,8 +95,17 @@ function stationsLayout(
   given: StationColumns,
   part: Part,
 ): Layout {
+  // NOAA's list of ISD stations gives each id in two parts.
+  const [usaf, wban] = ["USAF", "WBAN"].map((name) =>
+    columnNamed(columns, name),
+  );
+  const halves =
+    usaf && wban && !findRole("station", columns, given) ? [usaf, wban] : [];
   const inputs = (["station", ...POSITION] as const).flatMap(
     (role): (Input & { name: typeof role })[] => {
+      if (role === "station" && halves.length > 0) {
+        return halves.map((column) => ({ column, name: role, demand: "text" }));
+      }
       const column =
         findRole(role, columns, given) ?? findUsual(role, columns, {});
       if (column) {
@@ -119,16 +129,16 @@ function stationsLayout(
   return {
     inputs,
     outputs: (valueOf, tally) => {
-      const values = inputs.map((input) => {
+      const values: Partial<Record<StationColumn, string>> = {};
+      for (const input of inputs) {
         const { sql } = valueOf(input);
-        return [
-          input.name,
+        const before = values[input.name];
+        values[input.name] =
           input.name === "station"
-            ? sqlStationId(sql)
-            : sqlOnEarth(input.name, sql, tally),
-        ] as const;
-      });
-      return stationOutputs(Object.fromEntries(values));
+            ? `${before ? `${before} || ` : ""}${sqlStationId(sql)}`
+            : sqlOnEarth(input.name, sql, tally);
+      }
+      return stationOutputs(values);
     },
   };
 }
@@ -157,14 +167,19 @@ async function warnOfUnknown(
   columns: ColumnSummary[],
   { connection, warnings }: ImportContext,
 ): Promise<void> {
-  if (columns[STATION_COLUMNS.indexOf("latitude")]?.missing === 0) return;
+  const [station = -1, latitude = -1] = ["station", "latitude"].map((name) =>
+    columns.findIndex((column) => column.name === name),
+  );
+  if (station < 0 || latitude < 0 || columns[latitude]?.missing === 0) return;
+  const id = storedName(station);
   const [unknown] = await selectRows<{
     readings: number;
     example: string | null;
   }>(
     connection,
-    `SELECT count(*)::DOUBLE AS readings, min(${STATION}) AS example
-    FROM ${sqlReadParquet([dataset])} WHERE try_cast(${STATION} AS listed_station) IS NULL`,
+    `SELECT count(*)::DOUBLE AS readings, min(${id}) AS example
+    FROM ${sqlReadParquet([dataset])}
+    WHERE ${storedName(latitude)} IS NULL AND try_cast(${id} AS listed_station) IS NULL`,
   );
   if (!unknown?.readings) return;
   const example =

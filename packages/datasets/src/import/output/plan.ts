@@ -1,28 +1,34 @@
 import type { ImportContext } from "../context.js";
 import type { Input } from "../layouts/layout.js";
 import { refuseAt } from "../part.js";
+import { declaredCodes, generalCodes } from "../text/declared-codes.js";
 import type { Member } from "../unite.js";
-import type { Demand } from "../values/candidates.js";
 import type { Reading } from "../values/convert.js";
+import { expectationOf, type Expectation } from "../values/expectation.js";
 import { explain } from "../values/explain.js";
 import {
-  judge,
   provenConventions,
   type Circumstances,
   type Verdict,
 } from "../values/judge.js";
-import { surveyColumns, type Survey } from "../values/survey.js";
+import type { Conventions } from "../values/notation.js";
+import { pointNumber } from "../values/numbers.js";
+import {
+  recognize,
+  suspectAmounts,
+  type Amounts,
+} from "../values/recognize.js";
+import { surveyColumns, type Surveyed } from "../values/survey.js";
 import { keepsType, locate, sqlRaw } from "./source.js";
 
 const SAMPLE_ROWS = 4_000;
 const SAMPLE_CELLS = 100_000;
 
-/** An input that is text in the files, and whose values decide how it is read. */
-interface Target {
+/** An input, and what is known of it so far. */
+interface Target extends Expectation, Surveyed {
   input: Input;
   column: string;
-  demand: Demand;
-  survey: Survey;
+  amounts?: Amounts | undefined;
   /** Whether the survey is of all rows. */
   isComplete: boolean;
   verdict: Verdict;
@@ -33,7 +39,12 @@ interface Target {
  * every value anyway, so the whole of the files is surveyed only when something is amiss.
  */
 export class Plan {
-  private readonly targets = new Map<Input, Target>();
+  /** The numbers that any of the files says stand for no value. */
+  readonly declaredCodes: number[];
+  private readonly targets: Map<Input, Target>;
+  /** Those that are text in the files, and whose values decide how they are read. */
+  private readonly surveyed: Target[];
+  private proven: Conventions = {};
 
   constructor(
     private readonly source: string,
@@ -41,31 +52,38 @@ export class Plan {
     inputs: Input[],
     private readonly context: ImportContext,
   ) {
-    for (const [at, input] of inputs.entries()) {
-      const { demand } = input;
-      if (demand === "text" || keepsType(input)) continue;
-      this.targets.set(input, {
-        input,
-        column: sqlRaw(at),
-        demand,
-        survey: [],
-        isComplete: false,
-        verdict: {},
-      });
-    }
+    this.declaredCodes = [
+      ...new Set(
+        members.flatMap(({ table }) => declaredCodes(table.preamble ?? "")),
+      ),
+    ];
+    const codes = generalCodes(this.declaredCodes);
+    const targets = inputs.map((input, at): Target => ({
+      ...expectationOf(input, codes, context),
+      input,
+      column: sqlRaw(at),
+      survey: [],
+      isBlank: false,
+      isComplete: false,
+      verdict: {},
+    }));
+    this.targets = new Map(targets.map((target) => [target.input, target]));
+    this.surveyed = targets.filter(
+      ({ input }) => input.demand !== "text" && !keepsType(input),
+    );
   }
 
   /** Judges by the first rows, and by all rows where those leave doubt. */
   async guess(): Promise<void> {
-    const targets = [...this.targets.values()];
     const rows = Math.min(
       SAMPLE_ROWS,
-      Math.ceil(SAMPLE_CELLS / targets.length),
+      Math.ceil(SAMPLE_CELLS / this.surveyed.length),
     );
-    await this.survey(targets, `${this.source} LIMIT ${rows}`);
+    await this.survey(this.surveyed, `${this.source} LIMIT ${rows}`);
     // A column with no name is dropped if it has no values, and only all rows can show that.
-    const doubtful = targets.filter(
-      ({ input, verdict }) => verdict.fault || this.isVacant(input),
+    const doubtful = this.surveyed.filter(
+      ({ input, verdict }) =>
+        verdict.fault || this.isVacant(input) || this.emptiesStrays(input),
     );
     await this.surveyAllRows(doubtful);
   }
@@ -73,9 +91,7 @@ export class Plan {
   /** Judges the inputs at these positions by all rows, after values did not fit the guess. */
   async revise(positions: number[]): Promise<void> {
     const columns = new Set(positions.map(sqlRaw));
-    const misjudged = [...this.targets.values()].filter(({ column }) =>
-      columns.has(column),
-    );
+    const misjudged = this.surveyed.filter(({ column }) => columns.has(column));
     if (misjudged.every(({ isComplete }) => isComplete)) {
       throw new Error(
         "A value fits its notation in the survey but not in the conversion",
@@ -84,41 +100,64 @@ export class Plan {
     await this.surveyAllRows(misjudged);
   }
 
+  expectationOf(input: Input): Expectation {
+    return this.targetOf(input);
+  }
+
+  /** From now on, this number is no value of the input. */
+  addCode(input: Input, code: number): void {
+    const target = this.targetOf(input);
+    target.missingValues = [...target.missingValues, code];
+  }
+
   readingOf(input: Input): Reading {
-    const isDeclared = input.demand !== "any";
     if (input.column.type && keepsType(input)) {
       return { kind: "typed", type: input.column.type };
     }
-    const notation = this.targets.get(input)?.verdict.notation;
-    return notation
-      ? { kind: "notation", notation, isDeclared }
+    const { isDeclared, verdict } = this.targetOf(input);
+    return verdict.notation
+      ? { kind: "notation", notation: verdict.notation, isDeclared }
       : { kind: "text", isDeclared };
   }
 
-  isVacant(input: Input): boolean {
-    return (
-      !input.column.isNamed && this.targets.get(input)?.survey.length === 0
-    );
+  /** What the options say of the files, or else what their columns prove. */
+  conventions(): Conventions {
+    const { options } = this.context;
+    return {
+      decimalMark: options.decimalMark ?? this.proven.decimalMark,
+      dateOrder: options.dateOrder ?? this.proven.dateOrder,
+    };
   }
 
-  /** Tells why columns that look like numbers or dates are text. */
+  isVacant(input: Input): boolean {
+    return !input.column.isNamed && this.targetOf(input).isBlank;
+  }
+
+  emptiesStrays(input: Input): boolean {
+    return this.targetOf(input).verdict.remark?.kind === "unreadable";
+  }
+
+  /** Tells what was guessed, and why columns that look like numbers or dates are text. */
   async warn(): Promise<void> {
-    for (const {
-      input,
-      verdict: { remark },
-    } of this.targets.values()) {
+    const { members, context } = this;
+    for (const { input, verdict } of this.surveyed) {
+      const { name, column } = input;
+      const { note, remark } = verdict;
+      if (note) context.warnings.note(name, explain(note, column.name, true));
       if (!remark) continue;
-      const { part, place } = await locate(
-        this.members,
-        input,
-        remark.example,
-        this.context,
-      );
-      this.context.warnings.add(
+      const found = await locate(members, input, remark.example, context);
+      context.warnings.note(
+        name,
+        `In ${found.part.label}, ${found.place}: ${explain(remark, column.name, true)}`,
         remark.kind,
-        `In ${part.label}, ${place}: ${explain(remark, input.column.name, true)}`,
       );
     }
+  }
+
+  private targetOf(input: Input): Target {
+    const target = this.targets.get(input);
+    if (target) return target;
+    throw new Error(`The layout did not list its input ${input.name}`);
   }
 
   private async surveyAllRows(targets: Target[]): Promise<void> {
@@ -128,55 +167,76 @@ export class Plan {
   }
 
   private async survey(targets: Target[], rows: string): Promise<void> {
-    const surveys = await surveyColumns(rows, targets, this.context);
+    const { connection } = this.context;
+    const surveys = await surveyColumns(rows, targets, connection);
     for (const [at, target] of targets.entries()) {
-      target.survey = surveys[at] ?? [];
+      Object.assign(target, surveys[at], { amounts: undefined });
     }
-    const circumstances = this.circumstances();
-    for (const target of this.targets.values()) {
-      const verdict = judge(target.survey, target.demand, circumstances);
-      const isSpared = this.context.expected && target.demand === "any";
-      target.verdict = isSpared && verdict.fault ? {} : verdict;
+    const priced = targets.flatMap((target) => {
+      const suspected = suspectAmounts(target.survey, target);
+      return suspected ? [{ ...target, ...suspected }] : [];
+    });
+    const again = await surveyColumns(rows, priced, connection);
+    for (const [at, { input, unit, candidates }] of priced.entries()) {
+      const survey = again[at]?.survey ?? [];
+      this.targetOf(input).amounts = { unit, candidates, survey };
     }
+    this.judge();
   }
 
-  private circumstances(): Circumstances {
+  private judge(): void {
     const { options, hints } = this.context;
-    const proven = provenConventions([...this.targets.values()]);
+    const shown = provenConventions(this.surveyed);
     const delimiters = this.members.map(({ table }) => table.delimiter);
     // In a workbook, or between commas, one column of 1,5 casts doubt on the others but proves nothing.
     const isCommaProof = delimiters.some(
       (delimiter) => delimiter !== undefined && delimiter !== ",",
     );
-    const showsCommas = proven.decimalMark === ",";
-    const provenMark =
-      showsCommas && !isCommaProof ? undefined : proven.decimalMark;
-    return {
-      given: { decimalMark: options.decimalMark, dateOrder: options.dateOrder },
-      preferred: {
-        decimalMark: provenMark ?? hints?.decimalMark,
-        dateOrder: proven.dateOrder ?? hints?.dateOrder,
-      },
-      doubtsPoint: showsCommas || delimiters.includes(";"),
-    };
+    const showsCommas = shown.decimalMark === ",";
+    const proven =
+      showsCommas && !isCommaProof ? { dateOrder: shown.dateOrder } : shown;
+    this.proven = proven;
+
+    for (const target of this.surveyed) {
+      const { survey, conventions, isSpared, isPassing } = target;
+      // Whatever a model was trained on, 1.234 between commas has a decimal point.
+      const isPointed =
+        !isCommaProof && survey.every(({ fits }) => fits.has(pointNumber));
+      const usualMark = isPointed ? undefined : conventions.decimalMark;
+      const circumstances: Circumstances = {
+        given: {
+          decimalMark: options.decimalMark,
+          dateOrder: options.dateOrder,
+        },
+        preferred: {
+          decimalMark:
+            this.proven.decimalMark ?? usualMark ?? hints?.decimalMark,
+          dateOrder:
+            proven.dateOrder ?? conventions.dateOrder ?? hints?.dateOrder,
+        },
+        doubtsPoint: showsCommas || delimiters.includes(";"),
+      };
+      const verdict = recognize(target, target, circumstances);
+      const { fault } = verdict;
+      if (!isSpared || !fault) target.verdict = verdict;
+      else if (isPassing) target.verdict = {};
+      else {
+        const kind = fault.kind === "stray" ? "mixed" : fault.kind;
+        target.verdict = { remark: { ...fault, kind } };
+      }
+    }
   }
 
   private async refuseFaults(): Promise<void> {
-    for (const {
-      input,
-      verdict: { fault },
-    } of this.targets.values()) {
+    const { members, context } = this;
+    for (const { input, verdict, isDeclared } of this.surveyed) {
+      const { fault } = verdict;
       if (!fault) continue;
-      const { part, place } = await locate(
-        this.members,
-        input,
-        fault.example,
-        this.context,
-      );
+      const found = await locate(members, input, fault.example, context);
       throw refuseAt(
-        part,
-        place,
-        explain(fault, input.column.name, input.demand === "any"),
+        found.part,
+        found.place,
+        explain(fault, input.column.name, !isDeclared),
       );
     }
   }

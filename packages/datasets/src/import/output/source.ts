@@ -70,6 +70,15 @@ export async function locate(
   throw new Error("A surveyed value is in none of the files");
 }
 
+function sqlRespelled(text: string, { column, demand }: Input): string {
+  const respellings = demand === "number" ? column.rules?.respellings : [];
+  return (respellings ?? []).reduce(
+    (inner, [pattern, to]) =>
+      `regexp_replace(${inner}, ${sqlString(pattern)}, ${sqlString(to)})`,
+    text,
+  );
+}
+
 function sqlInputs(
   { table, positions }: Member,
   inputs: Input[],
@@ -86,7 +95,8 @@ function sqlInputs(
     // As text, the number 7 is "7" and not "7.0".
     const isNumberAsText =
       type === "text" && table.fields[position ?? -1]?.type === "number";
-    return `${isNumberAsText ? `regexp_replace(${cast}, '[.]0$', '')` : cast} AS ${sqlRaw(at)}`;
+    const text = isNumberAsText ? `regexp_replace(${cast}, '[.]0$', '')` : cast;
+    return `${type === "text" ? sqlRespelled(text, input) : text} AS ${sqlRaw(at)}`;
   });
   return `SELECT ${expressions.join(", ")} FROM (${table.scan(paths)})`;
 }

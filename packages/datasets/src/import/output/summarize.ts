@@ -12,14 +12,13 @@ const MANY_VALUES = 2_000_000;
 const SAFE_MAGNITUDE = 2 ** 400;
 const SCALE_DOWN = 2 ** 600;
 
-/** Describes the columns of a dataset that has just been written. */
-export async function summarize(
+/** Completes what `readFooter` says of a dataset's columns. */
+export async function addMeans(
   connection: DuckDBConnection,
   path: string,
   rows: number,
-  columns: Output[],
-): Promise<ColumnSummary[]> {
-  const summaries = await readFooter(connection, path, columns);
+  summaries: ColumnSummary[],
+): Promise<void> {
   const measured = summaries.flatMap((summary, position) =>
     typeof summary.min === "number" ? [{ summary, position }] : [],
   );
@@ -35,7 +34,6 @@ export async function summarize(
         addMoments(second, path, shared),
       ),
   ]);
-  return summaries;
 }
 
 interface FooterRow {
@@ -47,7 +45,7 @@ interface FooterRow {
 }
 
 /** The writer has already counted the missing values and found the extremes. */
-async function readFooter(
+export async function readFooter(
   connection: DuckDBConnection,
   path: string,
   columns: Output[],

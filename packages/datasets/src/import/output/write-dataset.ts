@@ -4,21 +4,19 @@ import {
   type ColumnSummary,
   type ImportReport,
 } from "@gridfold/spec";
-import { storedName } from "../../duckdb.js";
 import type { ImportContext } from "../context.js";
-import type { Input, Layout, Output, Value } from "../layouts/layout.js";
+import type { Layout } from "../layouts/layout.js";
 import { refuseFile } from "../part.js";
 import { allotResources } from "../resources.js";
 import { isOutOfResources } from "../sql.js";
 import type { Table } from "../table.js";
 import { unite, type Column } from "../unite.js";
-import { conversionOf, typeOf } from "../values/convert.js";
-import { convertInBatches } from "./batches.js";
-import { sqlCopy } from "./parquet.js";
+import { describeColumns } from "./describe.js";
+import { emptyCodes } from "./empty-codes.js";
 import { Plan } from "./plan.js";
-import { sqlRaw, sqlSource } from "./source.js";
-import { summarize } from "./summarize.js";
-import { Tally, type Counts } from "./tally.js";
+import { sqlSource } from "./source.js";
+import { addMeans, readFooter } from "./summarize.js";
+import { writePass } from "./write-pass.js";
 
 export interface Written {
   rows: number;
@@ -83,84 +81,43 @@ async function writeTables(
   path: string,
   context: ImportContext,
 ): Promise<Written> {
+  const { connection, warnings } = context;
   const union = unite(tables, context);
   const layout = layoutOf(union.columns);
-  await allotResources(context.connection, union.columns.length);
+  await allotResources(connection, union.columns.length);
   const source = await sqlSource(union.members, layout.inputs, context);
   const plan = new Plan(source, union.members, layout.inputs, context);
 
-  await plan.guess();
-  let pass = await convert(source, layout, plan, path, context);
-  // Each revision surveys columns that were only sampled, so this ends.
-  while (pass.misfits.length > 0) {
-    await plan.revise(pass.misfits);
-    pass = await convert(source, layout, plan, path, context);
+  async function write() {
+    let pass = await writePass(source, layout, plan, path, context);
+    // Each revision surveys columns that were only sampled, so this ends.
+    while (pass.misfits.length > 0) {
+      await plan.revise(pass.misfits);
+      pass = await writePass(source, layout, plan, path, context);
+    }
+    if (pass.rows === 0) throw refuseNoRows(tables);
+    const summaries = await readFooter(connection, path, pass.outputs);
+    return { ...pass, summaries };
   }
-  const { rows, outputs, emptied } = pass;
-  if (rows === 0) throw refuseNoRows(tables);
+
+  await plan.guess();
+  let written = await write();
+  if (
+    await emptyCodes(path, written.summaries, written.origins, plan, context)
+  ) {
+    written = await write();
+  }
+  while (layout.reconsider?.(written.summaries, written.rows)) {
+    written = await write();
+  }
+  const { rows, outputs, emptied, summaries } = written;
 
   await plan.warn();
   context.progress.report("summarizing", 0);
-  const columns = await summarize(context.connection, path, rows, outputs);
-  await layout.review?.(path, columns);
+  await addMeans(connection, path, rows, summaries);
+  await layout.review?.(path, summaries);
+  const columns = describeColumns(summaries, outputs, layout, plan, warnings);
   return { rows, columns, emptied };
-}
-
-/** The one pass over all rows that a well-formed file needs. */
-async function convert(
-  source: string,
-  layout: Layout,
-  plan: Plan,
-  path: string,
-  context: ImportContext,
-): Promise<Counts & { rows: number; outputs: Output[] }> {
-  const { connection, options, progress } = context;
-  const tally = new Tally();
-  const values = new Map<Input, Value>();
-  const conversions = layout.inputs.map((input, at) => {
-    const reading = plan.readingOf(input);
-    const counters = {
-      emptyIf: tally.emptyIfFor(input.name),
-      misfit: tally.sqlMisfit(at),
-    };
-    const conversion = conversionOf(sqlRaw(at), reading, counters, options);
-    values.set(input, {
-      sql: conversion.alias,
-      type: typeOf(reading),
-      isVacant: plan.isVacant(input),
-    });
-    return conversion;
-  });
-  const outputs = layout.outputs((input) => {
-    const value = values.get(input);
-    if (!value) {
-      throw new Error(`The layout did not list its input ${input.name}`);
-    }
-    return value;
-  }, tally);
-  if (outputs.length === 0) {
-    return { rows: 0, outputs, emptied: [], misfits: [] };
-  }
-
-  const selected = outputs.map(
-    ({ sql }, position) => `${sql} AS ${storedName(position)}`,
-  );
-  await tally.start(connection);
-  const converted = await convertInBatches(source, conversions, context);
-  const copy = connection.run(
-    sqlCopy(
-      `SELECT ${selected.join(", ")} FROM (${converted})`,
-      outputs.length,
-      path,
-    ),
-  );
-  const { rowsChanged } = await progress.follow("converting", connection, copy);
-  const { emptied, misfits } = await tally.read(connection);
-  const order = new Map(outputs.map(({ name }, position) => [name, position]));
-  emptied.sort(
-    (a, b) => (order.get(a.column) ?? 0) - (order.get(b.column) ?? 0),
-  );
-  return { rows: rowsChanged, outputs, emptied, misfits };
 }
 
 function refuseNoRows([table, ...others]: Table[]): Refusal {

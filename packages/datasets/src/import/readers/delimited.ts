@@ -1,15 +1,23 @@
+import { Refusal } from "@gridfold/spec";
 import type { ImportContext } from "../context.js";
 import { readBytes, sizeOf, type Part } from "../part.js";
-import { namedFields, type Table } from "../table.js";
+import type { Table } from "../table.js";
+import { hasPackedColumn } from "../text/cell-kind.js";
 import { detectDelimiter, sampleRows, type Sample } from "../text/delimiter.js";
+import { hasBlankLine } from "../text/empty-rows.js";
+import { findTableStart } from "../text/header.js";
 import { itemAt } from "../text/lines.js";
-import { readRows } from "../text/rows.js";
+import { ALIGNED, isComment, readAllRows, readRows } from "../text/rows.js";
+import { searchTable } from "../text/search-table.js";
 import { sqlClean } from "../values/padding.js";
 import { copyRows, sqlFields, sqlReadCsv } from "./csv-scan.js";
+import { readByPosition } from "./fixed-width.js";
 import {
   checkWidth,
   checkedBody,
+  describeGrid,
   findGrid,
+  fitsGrid,
   warnOfTotal,
   type Grid,
 } from "./grid.js";
@@ -50,25 +58,29 @@ export function isBlank(
   );
 }
 
-/** Reads CSV and its relatives. */
+/** Reads CSV and its relatives, and columns that are lined up with spaces. */
 export function readDelimited(
   part: Part,
   head: string,
   sample: DelimitedSample,
   context: ImportContext,
 ): Table {
-  const { delimiter, skipLines } = sample;
-  const grid = findGrid(sample.rows, part, context);
+  const { delimiter, grid, isDoubtful } = locateTable(part, sample, context);
+  const { skipLines } = sample;
+  const byPosition = () => readByPosition(part, skipLines, context);
+  const positioned = isDoubtful ? byPosition() : undefined;
+  if (positioned) return positioned;
+
   const width = grid.names.length;
   const described = {
+    ...describeGrid(grid),
     format: grid.format ?? "csv",
-    fields: namedFields(grid.names),
     width: grid.fewestCells,
     delimiter,
   };
   const rows = () =>
     checkedBody(
-      readRows(part, delimiter, skipLines),
+      readAllRows(part, delimiter, Math.max(skipLines, grid.above - 1)),
       grid,
       { part, unit: "line" },
       context,
@@ -77,7 +89,12 @@ export function readDelimited(
     ...described,
     ...copyRows(rows(), width, { part, unit: "line" }, context),
   });
-  if (sizeOf(part) <= SMALL_BYTES || !looksRegular(head, grid, sample)) {
+  if (delimiter === ALIGNED) return orElse(mend, byPosition);
+  if (
+    sizeOf(part) <= SMALL_BYTES ||
+    !looksRegular(head, grid, delimiter) ||
+    (context.keepsEmptyRows && hasBlankLine(part))
+  ) {
     return mend();
   }
 
@@ -87,32 +104,68 @@ export function readDelimited(
     ...described,
     part,
     path: part.path,
-    scan: (paths) => sqlScan(paths, grid, delimiter),
+    scan: (paths) => sqlScan(paths, grid, delimiter, context),
     place: (row) => `line ${itemAt(rows(), row).number}`,
     mend,
   };
 }
 
-/** Whether DuckDB would find the same cells as `readRows`, or else fail. */
-function looksRegular(
-  head: string,
-  grid: Grid,
-  { delimiter, skipLines }: DelimitedSample,
-): boolean {
-  const startsAtTop = skipLines === 0 && grid.above === Number(grid.hasHeader);
+/** The first rows nearly always show the table. If they do not, it is searched for further on. */
+function locateTable(
+  part: Part,
+  { rows, delimiter, skipLines }: DelimitedSample,
+  context: ImportContext,
+): { delimiter: string; grid: Grid; isDoubtful: boolean } {
+  const { options } = context;
+  const start = findTableStart(rows, options);
+  const grid = findGrid(start, part, context);
+  const { body } = start;
+  const isSound =
+    body.every((row) => fitsGrid(row, grid)) &&
+    !body.every(isComment) &&
+    !(delimiter === "\t" && grid.names.length <= 3 && hasPackedColumn(body));
+  const width = grid.names.length;
+  if (isSound && width > 2) return { delimiter, grid, isDoubtful: false };
+
+  const found = searchTable(part, skipLines, options);
+  const deeper = found && findGrid(found.start, part, context);
+  if (found && deeper && (!isSound || deeper.names.length > width)) {
+    return { delimiter: found.delimiter, grid: deeper, isDoubtful: false };
+  }
+  const isDoubtful = !options.delimiter && (!isSound || width === 1);
+  return { delimiter, grid, isDoubtful };
+}
+
+/** A row of too few or too many words may have a blank cell, or a cell with a space in it. */
+function orElse(read: () => Table, fallBack: () => Table | undefined): Table {
+  try {
+    return read();
+  } catch (error) {
+    const table = error instanceof Refusal ? fallBack() : undefined;
+    if (table) return table;
+    throw error;
+  }
+}
+
+/** Whether DuckDB would find the same cells as `readAllRows`, or else fail. */
+function looksRegular(head: string, grid: Grid, delimiter: string): boolean {
+  const startsAtTop = grid.above === Number(grid.hasHeader);
   const padsQuotes = head.includes(`${delimiter} "`) || head.includes('  "');
-  return startsAtTop && !padsQuotes && delimiter !== " ";
+  return startsAtTop && !padsQuotes;
 }
 
 function sqlScan(
   paths: string[],
   { names, hasHeader }: Grid,
   delimiter: string,
+  { keepsEmptyRows }: ImportContext,
 ): string {
   const columns = sqlFields(names.length);
+  const all = `SELECT * FROM ${sqlReadCsv(paths, { delimiter, columns, hasHeader })}`;
   // One comparison shows that nearly every row is not blank, and spares it the full test.
-  return `SELECT * FROM ${sqlReadCsv(paths, { delimiter, columns, hasHeader })}
-    WHERE CASE WHEN f0 >= '!' AND f0 <= '~' THEN true ELSE ${sqlClean(`concat(${columns.join(", ")})`)} IS NOT NULL END`;
+  return keepsEmptyRows
+    ? all
+    : `${all} WHERE CASE WHEN f0 >= '!' AND f0 <= '~' THEN true ELSE ${sqlClean(`concat(${columns.join(", ")})`)} IS NOT NULL END`;
 }
 
 function lastRowStart(part: Part, delimiter: string): string {

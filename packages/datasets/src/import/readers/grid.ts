@@ -1,9 +1,12 @@
 import { counted, quote } from "@gridfold/spec";
 import type { Format, ImportContext } from "../context.js";
 import { refuseAt, refuseFile, type Part } from "../part.js";
+import { namedFields, type Doubt } from "../table.js";
 import { commonest } from "../text/cell-kind.js";
-import { findTableStart, type TableStart } from "../text/header.js";
+import { withEmptyRows } from "../text/empty-rows.js";
+import type { TableStart } from "../text/header.js";
 import { extentOf, isFilled, type Row } from "../text/rows.js";
+import { isRule } from "../text/subtitles.js";
 import { namNames } from "./nam.js";
 import { smhiNames } from "./smhi.js";
 
@@ -20,32 +23,28 @@ export interface Grid {
   /** The lines or rows before the values, the header among them. */
   above: number;
   hasHeader: boolean;
+  preamble: string;
+  doubts: Doubt[];
 }
 
-/** Works out a table's shape from its first rows, and warns of what it had to assume. */
+/** Works out a table's shape from its first rows. */
 export function findGrid(
-  sample: Row[],
+  start: TableStart,
   part: Part,
   context: ImportContext,
 ): Grid {
-  const { options, warnings } = context;
-  const start = findTableStart(sample, options);
-  const { titles, header, body } = start;
-  const lastTitle = titles.at(-1);
-  if (lastTitle) {
-    const first = quote(titles[0]?.cells.find(isFilled) ?? "");
-    warnings.add(
-      "titles",
-      `${part.label} has ${counted(titles.length, "row")} above its table, from ` +
-        `${first} on, taken for a title and skipped. If that is wrong, set the option "skipLines".`,
-    );
-  }
+  const { options } = context;
+  const { titles, header, subtitles, body } = start;
+  const doubts = skippedRows(start, part);
+  const preamble = titles.map(({ cells }) => cells.join(" ")).join("\n");
   if (header) {
     return {
       names: header.cells,
       fewestCells: extentOf(header.cells),
-      above: header.number,
+      above: (subtitles.at(-1) ?? header).number,
       hasHeader: true,
+      preamble,
+      doubts,
     };
   }
 
@@ -56,10 +55,10 @@ export function findGrid(
   );
   const known = knownLayout(start, fewestCells, context);
   if (!known && !Array.isArray(options.columns)) {
-    warnings.add(
-      "header",
-      `${part.label} seems to have no header, so its columns are numbered. Name them with the option "columns", or set "header" to true.`,
-    );
+    doubts.push({
+      topic: "header",
+      message: `${part.label} seems to have no header, so its columns are numbered. Name them with the option "columns", or set "header" to true.`,
+    });
   }
   const names = Array.from(
     { length: width },
@@ -69,9 +68,43 @@ export function findGrid(
     format: known?.format,
     names,
     fewestCells,
-    above: lastTitle?.number ?? options.skipLines ?? 0,
+    above: titles.at(-1)?.number ?? options.skipLines ?? 0,
     hasHeader: false,
+    preamble,
+    doubts,
   };
+}
+
+function skippedRows({ titles, subtitles }: TableStart, part: Part): Doubt[] {
+  const firstOf = ([row]: Row[]) => quote(row?.cells.find(isFilled) ?? "");
+  const doubts: Doubt[] = [];
+  if (titles.length > 0) {
+    doubts.push({
+      topic: "titles",
+      message:
+        `${part.label} has ${counted(titles.length, "row")} above its table, from ` +
+        `${firstOf(titles)} on, taken for a title and skipped. If that is wrong, set the option "skipLines".`,
+    });
+  }
+  const units = subtitles.filter((row) => !isRule(row));
+  if (units.length > 0) {
+    doubts.push({
+      topic: "units",
+      message: `${part.label} has ${counted(units.length, "row")} between its header and its values, from ${firstOf(units)} on, taken for units and skipped.`,
+    });
+  }
+  return doubts;
+}
+
+/** What a table takes over from its grid. */
+export function describeGrid({ names, preamble, doubts }: Grid) {
+  return { fields: namedFields(names), preamble, doubts };
+}
+
+export function fitsGrid({ cells }: Row, grid: Grid): boolean {
+  return (
+    extentOf(cells) <= grid.names.length && cells.length >= grid.fewestCells
+  );
 }
 
 function knownLayout(
@@ -91,7 +124,7 @@ function knownLayout(
     : undefined;
 }
 
-/** The rows of values, each checked against the table's shape. */
+/** The rows of values among all of a file's, each checked against the table's shape. */
 export function* checkedBody(
   rows: Iterable<Row>,
   grid: Grid,
@@ -100,10 +133,15 @@ export function* checkedBody(
 ): Generator<Row> {
   checkWidth(grid.names.length, part, context);
   let last: Row | undefined;
-  for (const row of rows) {
+  const { keepsEmptyRows } = context;
+  for (const row of keepsEmptyRows ? withEmptyRows(rows, grid) : rows) {
     if (row.number <= grid.above) continue;
     const extent = extentOf(row.cells);
-    if (extent > grid.names.length || row.cells.length < grid.fewestCells) {
+    if (extent === 0) {
+      if (keepsEmptyRows) yield row;
+      continue;
+    }
+    if (!fitsGrid(row, grid)) {
       const cure =
         extent > grid.names.length
           ? "Put quotes around values that hold the delimiter"

@@ -1,10 +1,14 @@
 import { Refusal, counted } from "@gridfold/spec";
 import type { ImportContext } from "../context.js";
 import { readBytes, refuseFile, type Part } from "../part.js";
+import { asSource } from "../sources/as-source.js";
+import { recognizeRecords, recognizeSource } from "../sources/recognize.js";
 import type { Table } from "../table.js";
 import { asUtf8 } from "../text/encoding.js";
 import { SIGNATURE_BYTES, signatureOf } from "../unpack/signature.js";
+import { isArff, readArff } from "./arff.js";
 import { isBlank, readDelimited, sampleDelimited } from "./delimited.js";
+import { readRecords } from "./fixed-width.js";
 import {
   cutIntoFields,
   hasIsdColumns,
@@ -29,6 +33,11 @@ export async function readTable(
   const { format, columns } = context.options;
   const table = await readBySignature(part, context);
   if (!table) return undefined;
+  const source = recognizeSource(table, context.options);
+  if (source) return asSource(table, source);
+  for (const { topic, message } of table.doubts ?? []) {
+    context.warnings.add(topic, message);
+  }
   if (Array.isArray(columns)) return renamed(table, columns);
   return (!format || format === "isd") && hasIsdColumns(table)
     ? cutIntoFields(table)
@@ -94,6 +103,16 @@ async function readText(
   }
   if (format ? format === "libsvm" : isLibsvm(head)) {
     return readLibsvm(part, context);
+  }
+  if (format ? format === "arff" : isArff(part, head)) {
+    return readArff(part, context);
+  }
+  const fixed = recognizeRecords(head, context.options);
+  if (fixed) {
+    return {
+      ...readRecords(part, fixed.records, context),
+      source: fixed.source,
+    };
   }
   if (mayBe("isd") && isRawIsd(head)) return readRawIsd(part, context);
   if (isIsd && !columns) {

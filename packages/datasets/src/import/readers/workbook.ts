@@ -2,14 +2,15 @@ import readSheets, { type Sheet } from "read-excel-file/node";
 import { Refusal, counted, quote, quoteAll, suggest } from "@gridfold/spec";
 import type { ImportContext } from "../context.js";
 import { refuseFile, type Part } from "../part.js";
-import { namedFields, type Table } from "../table.js";
+import type { Table } from "../table.js";
 import { SAMPLE_ROWS } from "../text/delimiter.js";
+import { findTableStart } from "../text/header.js";
 import { isFilled, type Row } from "../text/rows.js";
 import { blameDamageOn } from "../unpack/unpack.js";
 import { zipMembers } from "../unpack/zip.js";
 import { unpad } from "../values/padding.js";
 import { copyRows } from "./csv-scan.js";
-import { checkedBody, findGrid } from "./grid.js";
+import { checkedBody, describeGrid, findGrid } from "./grid.js";
 
 /** What an empty cell costs in memory, since the reader fills each sheet's whole rectangle. */
 const CELL_BYTES = 8;
@@ -45,13 +46,13 @@ export async function readWorkbook(
       number: at + 1,
       cells: cells.map((cell) => textOf(cell, dayZero)),
     }))
-    .filter(
-      ({ number, cells }) =>
-        number > (context.options.skipLines ?? 0) && cells.some(isFilled),
-    );
-  if (rows.length === 0) return undefined;
+    .slice(context.options.skipLines);
+  const sample = rows
+    .filter(({ cells }) => cells.some(isFilled))
+    .slice(0, SAMPLE_ROWS);
+  if (sample.length === 0) return undefined;
 
-  const grid = findGrid(rows.slice(0, SAMPLE_ROWS), part, context);
+  const grid = findGrid(findTableStart(sample, context.options), part, context);
   const source = { part, unit: "row" as const };
   return {
     ...copyRows(
@@ -61,7 +62,7 @@ export async function readWorkbook(
       context,
     ),
     format: grid.format ?? "xlsx",
-    fields: namedFields(grid.names),
+    ...describeGrid(grid),
   };
 }
 

@@ -23,6 +23,34 @@ export function isValue(kind: CellKind): boolean {
   return kind !== "none" && kind !== "word";
 }
 
+export function countValues({ cells }: { cells: string[] }): number {
+  return cells.filter((cell) => isValue(kindOf(cell))).length;
+}
+
+/** "1 234", or a date with spaces in it. */
+export function isSpacedValue(text: string): boolean {
+  return (
+    /^[-+]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?$/.test(text) ||
+    (kindOf(text) === "date" &&
+      /^\S+ \d\d?:\d\d\S*( ?\p{L}+)?$|^\S*\s?\p{L}{3}/u.test(text))
+  );
+}
+
+/** Whether a cell holds several numbers, as when a row was split at the wrong delimiter. */
+export function isPacked(cell: string): boolean {
+  const cells = cell.split(/\s+/);
+  const values = countValues({ cells });
+  return values >= 2 && values * 2 > cells.length && !isSpacedValue(cell);
+}
+
+export function hasPackedColumn(rows: readonly { cells: string[] }[]): boolean {
+  return (rows[0]?.cells ?? []).some(
+    (_, column) =>
+      rows.filter(({ cells }) => isPacked(cells[column] ?? "")).length * 2 >
+      rows.length,
+  );
+}
+
 /** For each column, the kind that most of its values have. */
 export function columnKinds(
   rows: readonly { cells: string[] }[],

@@ -1,12 +1,12 @@
 import { Refusal } from "@gridfold/spec";
 import type { Part } from "../part.js";
 import { commonest, kindOf } from "./cell-kind.js";
-import { readRows, type Row } from "./rows.js";
+import { ALIGNED, isComment, readRows, type Row } from "./rows.js";
 
 export const SAMPLE_ROWS = 100;
 
 /** On a tie the earlier wins, since commas also occur in values, as decimal marks. */
-const CANDIDATES = ["\t", ";", ",", "|"];
+export const DELIMITERS = ["\t", ";", ",", "|"];
 
 export interface Sample {
   delimiter: string;
@@ -38,17 +38,17 @@ export function detectDelimiter(
   head: string,
   skipLines = 0,
 ): Sample {
-  const samples = CANDIDATES.filter((delimiter) =>
+  const samples = DELIMITERS.filter((delimiter) =>
     head.includes(delimiter),
   ).map((delimiter) => sampleRows(part, delimiter, skipLines));
   const [best] = samples.toSorted((a, b) => evenness(b) - evenness(a));
   if (best && evenness(best) > 0) {
     return isOneDecimalColumn(best) ? sampleRows(part, ";", skipLines) : best;
   }
-  const aligned = sampleRows(part, " ", skipLines);
+  const aligned = sampleRows(part, ALIGNED, skipLines);
   const table = {
     ...aligned,
-    rows: aligned.rows.filter(({ cells }) => !cells[0]?.startsWith("#")),
+    rows: aligned.rows.filter((row) => !isComment(row)),
   };
   if (evenness(table) === 1 && isMostlyNumbers(table)) return aligned;
   // Most rows have one cell. If the first has several, the file is ragged, and should be refused as such.
@@ -56,9 +56,12 @@ export function detectDelimiter(
   return ragged ?? sampleRows(part, ",", skipLines);
 }
 
-/** The share of rows that have the commonest number of cells, or 0 if that number is 1. */
+/** The share of rows, comments apart, that have the commonest number of cells, or 0 if that number is 1. */
 function evenness({ rows }: Sample): number {
-  const widths = rows.map(({ cells }) => cells.length);
+  const table = rows.every(isComment)
+    ? rows
+    : rows.filter((row) => !isComment(row));
+  const widths = table.map(({ cells }) => cells.length);
   const width = commonest(widths) ?? 1;
   return width === 1
     ? 0

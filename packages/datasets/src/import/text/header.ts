@@ -1,11 +1,14 @@
 import type { ReadOptions } from "@gridfold/spec";
 import { columnKinds, commonest, isValue, kindOf } from "./cell-kind.js";
-import { isFilled, type Row } from "./rows.js";
+import { isComment, isFilled, type Row } from "./rows.js";
+import { countSubtitles, uncommented } from "./subtitles.js";
 
 export interface TableStart {
   /** The rows above the table. */
   titles: Row[];
-  header?: Row;
+  header?: Row | undefined;
+  /** The rows between the header and the values, such as units. */
+  subtitles: Row[];
   /** The sample's rows of values. */
   body: Row[];
 }
@@ -20,10 +23,17 @@ export function findTableStart(
     options.skipLines === undefined ? countTitles(rows, options) : 0;
   const titles = rows.slice(0, start);
   const table = rows.slice(start);
-  const [header, ...body] = table;
-  return startsWithHeader(table, options)
-    ? { titles, header, body }
-    : { titles, body: table };
+  const [header, ...below] = table;
+  if (!header || !startsWithHeader(table, options)) {
+    return { titles, subtitles: [], body: table };
+  }
+  const count = countSubtitles(below);
+  return {
+    titles,
+    header: count > 0 ? uncommented(header) : header,
+    subtitles: below.slice(0, count),
+    body: below.slice(count),
+  };
 }
 
 /** NumPy and gnuplot write the names as a comment, "# x y", directly above the values. */
@@ -42,7 +52,6 @@ function countTitles(rows: Row[], options: ReadOptions): number {
   const fullness = commonest(rows.map(countFilled)) ?? 0;
   const isSetApart = (row: Row, at: number) =>
     (rows[at + 1]?.number ?? 0) > row.number + 1;
-  const isComment = (row: Row) => row.cells[0]?.startsWith("#") === true;
 
   const mayBeTitle = (row: Row, at: number) =>
     countFilled(row) * 2 <= fullness ||
@@ -99,7 +108,7 @@ function startsWithHeader(
 }
 
 /** Whether the first row is unlike the numbers and dates below it. */
-function namesValues([first, ...body]: Row[]): boolean {
+export function namesValues([first, ...body]: Row[]): boolean {
   const cells = first?.cells ?? [];
   const kinds = columnKinds(body, cells.length);
   const above = cells

@@ -63,3 +63,20 @@ export function itemAt<Item>(items: Iterable<Item>, position: number): Item {
   }
   throw new Error(`There is no item ${position}`);
 }
+
+/** A table must start within these many lines, and within this many characters. */
+const MOST_LINES_SEARCHED = 2_000;
+const MOST_SEARCHED = 1_000_000;
+
+/** The lines, below those to skip, in which a table is looked for. None is blank. */
+export function firstLines(part: Part, skipLines: number): Line[] {
+  const lines: Line[] = [];
+  let length = 0;
+  for (const line of filledLines(part)) {
+    if (line.number <= skipLines) continue;
+    length += line.text.length;
+    if (lines.push(line) === MOST_LINES_SEARCHED || length > MOST_SEARCHED)
+      break;
+  }
+  return lines;
+}

@@ -9,13 +9,16 @@ export interface Row {
   cells: string[];
 }
 
+/** As a delimiter: any run of spaces and tabs, which line columns up. */
+export const ALIGNED = " ";
+
 /**
- * Splits delimited text into rows, leaving out those with no value at all.
+ * Splits delimited text into rows. A blank line is a row with no cells.
  *
  * DuckDB reads large regular files. This reader is for the rest, and for finding faults: it
  * knows every row's line, and it tells a harmless quote (5" pipe) from one that swallows rows.
  */
-export function* readRows(
+export function* readAllRows(
   part: Part,
   delimiter: string,
   skipLines = 0,
@@ -23,14 +26,61 @@ export function* readRows(
   const lines = readLines(part);
   for (const line of lines) {
     if (line.number <= skipLines) continue;
-    const split = line.text.includes('"')
-      ? splitQuoted(line, lines, delimiter, part)
-      : line.text.split(delimiter);
-    let cells = split.map(unpad);
-    // Spaces line columns up, so any number of them is one delimiter.
-    if (delimiter === " ") cells = cells.filter(isFilled);
-    if (cells.some(isFilled)) yield { number: line.number, cells };
+    const cells = split(line, lines, delimiter);
+    if (!cells) {
+      throw refuseAt(
+        part,
+        `line ${line.number}`,
+        'a quote opens a value and is never properly closed. Close it, and write any quote inside a value as "".',
+      );
+    }
+    yield { number: line.number, cells };
   }
+}
+
+/** The rows that have a value. */
+export function* readRows(
+  part: Part,
+  delimiter: string,
+  skipLines = 0,
+): Generator<Row> {
+  for (const row of readAllRows(part, delimiter, skipLines)) {
+    if (row.cells.some(isFilled)) yield row;
+  }
+}
+
+/** One line by itself. It may be prose, so a quote that stays open makes it a single cell. */
+export function splitLine(line: Line, delimiter: string): Row {
+  const cells = split(line, [].values(), delimiter) ?? [unpad(line.text)];
+  return { number: line.number, cells };
+}
+
+/** Undefined if a quote is never closed. */
+function split(
+  line: Line,
+  rest: Iterator<Line>,
+  delimiter: string,
+): string[] | undefined {
+  const { text } = line;
+  if (!text.includes('"')) {
+    if (delimiter === ALIGNED) {
+      return text
+        .split(/[ \t]+/)
+        .map(unpad)
+        .filter(isFilled);
+    }
+    const cells = text.split(delimiter).map(unpad);
+    return cells.length === 1 && cells[0] === "" ? [] : cells;
+  }
+  const spaced =
+    delimiter === ALIGNED
+      ? text.replace(/"[^"]*"|\t/g, (found) => (found === "\t" ? " " : found))
+      : text;
+  return splitQuoted({ ...line, text: spaced }, rest, delimiter)?.map(unpad);
+}
+
+export function isComment({ cells }: Row): boolean {
+  return cells[0]?.startsWith("#") === true;
 }
 
 export function isFilled(cell: string): boolean {
@@ -47,19 +97,12 @@ function splitQuoted(
   first: Line,
   rest: Iterator<Line>,
   delimiter: string,
-  part: Part,
-): string[] {
-  const unclosed = () =>
-    refuseAt(
-      part,
-      `line ${first.number}`,
-      'a quote opens a value and is never properly closed. Close it, and write any quote inside a value as "".',
-    );
+): string[] | undefined {
   const cells: string[] = [];
   let { text, end: lineBreak } = first;
   const skipSpaces = (from: number) => {
     let at = from;
-    while (text[at] === " " && delimiter !== " ") at += 1;
+    while (text[at] === " " && delimiter !== ALIGNED) at += 1;
     return at;
   };
 
@@ -70,7 +113,7 @@ function splitQuoted(
       const spansLines = closing < 0;
       while (closing < 0) {
         const next = rest.next();
-        if (next.done || text.length > LONGEST_ROW) throw unclosed();
+        if (next.done || text.length > LONGEST_ROW) return undefined;
         const inLine = closingQuote(next.value.text, 0);
         if (inLine >= 0) closing = text.length + lineBreak.length + inLine;
         text += lineBreak + next.value.text;
@@ -83,11 +126,12 @@ function splitQuoted(
         continue;
       }
       // Within one line, the quotes of `"Big" Joe` are just part of the value.
-      if (spansLines) throw unclosed();
+      if (spansLines) return undefined;
     }
     const found = text.indexOf(delimiter, start);
     const end = found < 0 ? text.length : found;
-    cells.push(text.slice(start, end));
+    if (end > start || delimiter !== ALIGNED)
+      cells.push(text.slice(start, end));
     start = end + 1;
   }
   return cells;

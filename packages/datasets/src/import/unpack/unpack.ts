@@ -100,6 +100,7 @@ export class Unpacker {
       const origin = {
         name: `${quote(name)} in ${archive.name}`,
         label: quote(name),
+        fileName: name.split(/[/\\]/).at(-1) ?? "",
       };
       const stream = compressed ? this.metered(bytes, archive) : bytes;
       unpacked.push({

@@ -20,7 +20,12 @@ import {
 /** What a column is required to be. "any" leaves it to the values. */
 export type Demand = Exclude<ColumnType, "text"> | "clock or time" | "any";
 
-const NUMBERS = [wholeNumber, pointNumber, groupedPointNumber, commaNumber];
+export const NUMBERS = [
+  wholeNumber,
+  pointNumber,
+  groupedPointNumber,
+  commaNumber,
+];
 const DATES = [unambiguousDate, dayFirstDate, monthFirstDate];
 const TIMES = [...DATES, compactDate, epochSeconds, epochMilliseconds];
 

@@ -1,4 +1,4 @@
-import type { ColumnType, ReadOptions } from "@gridfold/spec";
+import type { ColumnType } from "@gridfold/spec";
 import type { EmptyIf } from "../output/tally.js";
 import {
   NOT_FINITE,
@@ -10,7 +10,7 @@ import {
   usualValueWords,
   type Emptying,
 } from "./missing.js";
-import type { Notation, ValueType } from "./notation.js";
+import type { MissingValues, Notation, ValueType } from "./notation.js";
 import {
   EXACT_BELOW,
   hasLeadingZero,
@@ -68,7 +68,7 @@ export function conversionOf(
   raw: string,
   reading: Reading,
   counters: Counters,
-  options: ReadOptions,
+  missing: MissingValues,
 ): ConversionSql {
   const alias = `${raw}_value`;
   const names = {
@@ -81,7 +81,7 @@ export function conversionOf(
     reading,
     names,
     counters,
-    options,
+    missing,
   );
   const steps = [
     `${quick} AS ${names.quick}`,
@@ -109,7 +109,7 @@ function stepsOf(
   reading: Reading,
   names: Names,
   counters: Counters,
-  options: ReadOptions,
+  missing: MissingValues,
 ): Steps {
   const { raw, text } = names;
   const { emptyIf } = counters;
@@ -119,11 +119,11 @@ function stepsOf(
         "NULL",
         "NULL",
         "NULL",
-        emptyIf(unfitValues(raw, reading.type, options), raw),
+        emptyIf(unfitValues(raw, reading.type, missing), raw),
       ];
     case "text": {
       const words = [
-        ...listedWords(text, options),
+        ...listedWords(text, missing),
         ...(reading.isDeclared ? [] : usualTextWords(text)),
       ];
       return [
@@ -134,7 +134,7 @@ function stepsOf(
       ];
     }
     case "notation":
-      return notationSteps(reading, names, counters, options);
+      return notationSteps(reading, names, counters, missing);
   }
 }
 
@@ -142,14 +142,14 @@ function notationSteps(
   { notation, isDeclared }: Extract<Reading, { kind: "notation" }>,
   { raw, quick, text, parsed }: Names,
   { emptyIf, misfit }: Counters,
-  options: ReadOptions,
+  missing: MissingValues,
 ): Steps {
   const isNumber = notation.type === "number";
   // Unless the user asked for numbers, a value that would change makes the column text.
   const losses = isNumber && !isDeclared ? [isTooLong] : [];
   const guards = [
     sqlIsLikely(quick, notation),
-    `NOT ${sqlAny(listedWords(raw, options))}`,
+    `NOT ${sqlAny(listedWords(raw, missing))}`,
   ];
   if (notation === wholeNumber && !isDeclared) {
     losses.push(hasLeadingZero);
@@ -157,13 +157,13 @@ function notationSteps(
   }
 
   const isLossless = losses.map((loss) => ` AND NOT ${loss(text)}`).join("");
-  const words = [...listedWords(text, options), ...usualValueWords(text)];
+  const words = [...listedWords(text, missing), ...usualValueWords(text)];
   const inFull = `coalesce(CASE WHEN true${isLossless} THEN ${notation.parse(text)} END, ${misfit})`;
   return [
     notation.shortcut?.(raw) ?? "NULL",
     `CASE WHEN ${guards.join(" AND ")} THEN NULL ELSE ${sqlClean(raw)} END`,
     `CASE WHEN ${text} IS NULL THEN ${quick} ELSE ${emptyIf(words, inFull)} END`,
-    isNumber ? emptyIf(unfitValues(parsed, "number", options), parsed) : parsed,
+    isNumber ? emptyIf(unfitValues(parsed, "number", missing), parsed) : parsed,
   ];
 }
 
@@ -180,13 +180,13 @@ function sqlIsLikely(quick: string, { type }: Notation): string {
 function unfitValues(
   value: string,
   type: ColumnType,
-  options: ReadOptions,
+  missing: MissingValues,
 ): Emptying[] {
   switch (type) {
     case "number":
       return [
         { reason: NOT_FINITE, condition: `NOT isfinite(${value})` },
-        ...listedNumbers(value, options),
+        ...listedNumbers(value, missing),
       ];
     case "time":
       return [
@@ -196,7 +196,7 @@ function unfitValues(
         },
       ];
     case "text":
-      return listedWords(value, options);
+      return listedWords(value, missing);
     case "boolean":
       return [];
   }

@@ -12,7 +12,7 @@ const TYPE_WORDS: Record<ValueType, { one: string; many: string }> = {
 
 /** What is the matter with a column's value, and the cure. It follows the value's place. */
 export function explain(
-  { kind, example, type = "text" }: Finding,
+  { kind, example, type = "text", unit = "" }: Finding,
   column: string,
   mayBeText: boolean,
 ): string {
@@ -43,8 +43,18 @@ export function explain(
     case "too long":
       return `${value} has more digits than a number can keep, ${keptAsText} To round it, add it to the option "types.number".`;
     case "decorated":
-      return `${value} is not a plain number, ${keptAsText} To read numbers, save them without units or brackets, and with any minus sign first.`;
+      return `${value} is not a plain number, ${keptAsText} To read numbers, give them all the same percent or currency sign or none, with no other unit and with any minus sign first.`;
     case "short year":
       return `${value} does not say its century, ${keptAsText} To read dates, save them with four-digit years.`;
+    case "unreadable":
+      return `${value} in column ${name} is not ${one}. Such values are empty.`;
+    case "invalid date":
+      return `${value} is not a date, so column ${name} is read as numbers. Most of its values are dates: if the others stand for missing values, list them in the option "missingValues".`;
+    case "padded":
+      return `${value} has a leading zero, but column ${name} is read as numbers. If they are codes, add it to the option "types.text".`;
+    case "compact date":
+      return `column ${name} is read as dates, such as ${value}. If they are numbers, add it to the option "types.number".`;
+    case "amount":
+      return `column ${name} is read as numbers in ${unit === "%" ? "percent" : unit}, such as ${value}.`;
   }
 }

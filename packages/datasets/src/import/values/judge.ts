@@ -1,17 +1,21 @@
-import { CANDIDATES, type Demand } from "./candidates.js";
+import type { Expectation } from "./expectation.js";
 import type { Conventions, Notation, ValueType } from "./notation.js";
 import {
-  groupedPointNumber,
   hasLeadingZero,
   isDecorated,
   isTooLong,
   wholeNumber,
 } from "./numbers.js";
 import { countOf, fitting, type Survey } from "./survey.js";
-import { hasDottedDate, hasShortYear, unambiguousDate } from "./times.js";
+import {
+  hasDottedDate,
+  hasShortYear,
+  isNoDottedDate,
+  unambiguousDate,
+} from "./times.js";
 
 /** Up to these shares, values that do not fit are mistakes. Above them, the column is text. */
-const MOST_STRAY_SHARE = 0.05;
+export const MOST_STRAY_SHARE = 0.05;
 const MOST_SHARE_OF_ONE_WORD = 1 / 3;
 
 /** Something that the user must hear about a column, and a value that shows it. */
@@ -24,10 +28,16 @@ export interface Finding {
     | "leading zero"
     | "too long"
     | "decorated"
-    | "short year";
+    | "short year"
+    | "unreadable"
+    | "invalid date"
+    | "padded"
+    | "compact date"
+    | "amount";
   example: string;
   /** What the column's other values are. */
   type?: ValueType;
+  unit?: string;
 }
 
 export interface Verdict {
@@ -35,8 +45,10 @@ export interface Verdict {
   notation?: Notation;
   /** Stops the import. */
   fault?: Finding;
-  /** Explains why a column that looks like something else is text. */
+  /** A warning, such as why a column that looks like something else is text. */
   remark?: Finding;
+  /** A guess that is too safe for a warning. */
+  note?: Finding;
 }
 
 export interface Circumstances {
@@ -51,13 +63,13 @@ export interface Circumstances {
 /** Decides a column's type and notation from a survey of its values. */
 export function judge(
   survey: Survey,
-  demand: Demand,
+  { candidates, isDeclared }: Pick<Expectation, "candidates" | "isDeclared">,
   circumstances: Circumstances,
 ): Verdict {
-  const best = bestNotations(survey, demand, circumstances.given);
+  const best = bestNotations(survey, candidates, circumstances.given);
   const [notation = wholeNumber] = best;
   const strays = survey.filter(({ fits }) => !fits.has(notation));
-  if (demand === "any") {
+  if (!isDeclared) {
     const asText = judgeText(survey, strays, notation);
     if (asText) return asText;
   }
@@ -72,10 +84,10 @@ export function judge(
 
 /** The conventions that the columns prove, where they do not contradict each other. */
 export function provenConventions(
-  columns: { survey: Survey; demand: Demand }[],
+  columns: { survey: Survey; candidates: Notation[] }[],
 ): Conventions {
-  const proofs = columns.flatMap(({ survey, demand }) => {
-    const best = bestNotations(survey, demand, {});
+  const proofs = columns.flatMap(({ survey, candidates }) => {
+    const best = bestNotations(survey, candidates, {});
     const [first] = best;
     const isProof =
       first &&
@@ -105,12 +117,12 @@ function conflict(a: Conventions, b: Conventions): boolean {
 /** The notations that fit the most values, the narrowest first. */
 function bestNotations(
   survey: Survey,
-  demand: Demand,
+  candidates: Notation[],
   given: Conventions,
 ): Notation[] {
   const isLikely = ({ requires }: Notation) =>
     !requires || countOf(fitting(survey, requires)) * 2 > countOf(survey);
-  const allowed = CANDIDATES[demand].filter(
+  const allowed = candidates.filter(
     (notation) => !conflict(notation, given) && isLikely(notation),
   );
   const counts = allowed.map((notation) => countOf(fitting(survey, notation)));
@@ -133,7 +145,8 @@ function judgeText(
   if (countOf(strays) * 2 > total) {
     const shortYears = fitting(survey, hasShortYear);
     if (countOf(shortYears) * 2 > total) {
-      return remark("short year", shortYears);
+      const isClock = countOf(fitting(survey, isNoDottedDate)) * 2 > total;
+      return isClock ? {} : remark("short year", shortYears);
     }
     const decorated = fitting(survey, isDecorated);
     const others = countOf(strays) - countOf(decorated);
@@ -173,7 +186,7 @@ function settle(
 
   const isUsual = first.dateOrder
     ? fitting(survey, hasDottedDate).length > 0
-    : first !== groupedPointNumber && !doubtsPoint;
+    : !first.isGrouped && !doubtsPoint;
   if (isUsual) return { notation: first };
 
   const plain = first.dateOrder ? unambiguousDate : wholeNumber;

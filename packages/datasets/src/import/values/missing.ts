@@ -1,10 +1,13 @@
-import { MISSING_TEXTS, type ReadOptions } from "@gridfold/spec";
+import { MISSING_TEXTS, MISSING_VALUE_PATTERN } from "@gridfold/spec";
 import { sqlText } from "../../duckdb.js";
 import { sqlMatches } from "../sql.js";
+import type { MissingValues } from "./notation.js";
 
 export const MARKED_MISSING = "marked as missing";
 export const NOT_FINITE = "not a finite number";
 export const OUT_OF_RANGE = "out of range";
+export const ERRONEOUS = "flagged as erroneous";
+export const UNREADABLE = "unreadable";
 const SPREADSHEET_ERROR = "a spreadsheet error";
 
 /** Why values are emptied, and the SQL condition that finds them. */
@@ -15,7 +18,7 @@ export interface Emptying {
 
 /** Among numbers, times and booleans. In any letter case. */
 const VALUE_PATTERNS = {
-  [MARKED_MISSING]: String.raw`n/?a|n\.a\.?|#n/a|<na>|[-+]?nan|nat|null|none|nil|missing|\\n|-{1,3}|[–—?]|\.{1,3}`,
+  [MARKED_MISSING]: MISSING_VALUE_PATTERN,
   [NOT_FINITE]: "[-+−]?(inf|infinity|∞)",
   [SPREADSHEET_ERROR]: String.raw`#(div/0!|value!|ref!|name\?|num!|null!)`,
 };
@@ -42,10 +45,10 @@ export function usualValueWords(text: string): Emptying[] {
   }));
 }
 
-/** The user's own missing values, as they are written. */
+/** A column's own missing values, as they are written. */
 export function listedWords(
   text: string,
-  { missingValues = [] }: ReadOptions,
+  missingValues: MissingValues,
 ): Emptying[] {
   const words = missingValues.map((word) => String(word).trim().normalize());
   return words.length > 0
@@ -53,10 +56,10 @@ export function listedWords(
     : [];
 }
 
-/** The user's own missing values as numbers, so that -999 also finds -999.0. */
+/** A column's own missing values as numbers, so that -999 also finds -999.0. */
 export function listedNumbers(
   number: string,
-  { missingValues = [] }: ReadOptions,
+  missingValues: MissingValues,
 ): Emptying[] {
   const numbers = missingValues
     .filter((word) => /^[-+]?\.?\d/.test(String(word)))

@@ -1,5 +1,6 @@
 import { sqlText } from "../../duckdb.js";
 import { sqlMatches } from "../sql.js";
+import { UNIT } from "./amounts.js";
 import type { Notation, Trait } from "./notation.js";
 
 /** Every whole number below this is a double. */
@@ -43,8 +44,21 @@ function notation(
 
 export const wholeNumber = notation(undefined, SPACES);
 export const pointNumber = notation(".", SPACES);
-export const groupedPointNumber = notation(".", `${SPACES},`);
+export const groupedPointNumber: Notation = {
+  ...notation(".", `${SPACES},`),
+  isGrouped: true,
+};
 export const commaNumber = notation(",", `${SPACES}.`);
+
+/** As `wholeNumber`, for a column whose leading zeros are known to be mere padding. */
+export const paddedNumber: Notation = { ...wholeNumber };
+
+/** Months, hours and compass directions are this short. Postcodes and most ids are longer. */
+export const shortNumber: Notation = {
+  type: "number",
+  parse: (text) =>
+    `CASE WHEN ${sqlMatches(text, String.raw`-?\d{1,3}`)} THEN ${text}::DOUBLE END`,
+};
 
 /** "08123": a zero and then a digit. As a number it would lose the zero. */
 export const hasLeadingZero: Trait = (text) =>
@@ -56,11 +70,16 @@ export const isTooLong: Trait = (text) =>
     THEN coalesce(try_cast(${text} AS HUGEINT) <> try_cast(try_cast(${text} AS DOUBLE) AS HUGEINT), true)
     ELSE false END`;
 
-const AMOUNT = String.raw`${SIGN}\d[\d.,]*`;
+const AMOUNT = String.raw`${SIGN}\d[\d.,${SPACES}]*`;
+const MARKED = String.raw`(${UNIT})[${SPACES}]*(${AMOUNT}|\(${AMOUNT}\)|-)|${AMOUNT}(${UNIT})`;
 
-/** "12%", "$5", "3.5 kg", and the accountant's "(12)" and "12-". */
+/** "12%", "$5", "($5)" and "5 EUR". */
+export const hasUnit: Trait = (text) =>
+  sqlMatches(text, String.raw`${SIGN}(${MARKED})|\((${MARKED})\)`);
+
+/** Those, "3.5 kg", and the accountant's "(12)" and "12-". */
 export const isDecorated: Trait = (text) =>
-  sqlMatches(
+  `(${hasUnit(text)} OR ${sqlMatches(
     text,
-    String.raw`${SIGN}[$€£¥] ?${AMOUNT}|${AMOUNT}( ?([%$€£¥]|°\pL?)| [\pL/]{1,4}|-)|\(${AMOUNT}\)`,
-  );
+    String.raw`${SIGN}\d[\d.,]*( ?°\pL?| [\pL/]{1,4}|-)|\(${AMOUNT}\)`,
+  )})`;

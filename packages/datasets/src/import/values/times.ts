@@ -89,6 +89,9 @@ export const monthFirstDate: Notation = {
 export const hasDottedDate: Trait = (text) =>
   sqlMatches(text, String.raw`\d\d?\.\d\d?\.\d{4}.*`);
 
+/** 18.00.00, as clocks are written in parts of Europe. */
+const DOTTED_CLOCK = String.raw`([01]\d|2[0-3])\.[0-5]\d\.[0-5]\d`;
+
 /** 1/2/61 does not say its century. */
 export const hasShortYear: Trait = (text) =>
   sqlMatches(
@@ -96,13 +99,17 @@ export const hasShortYear: Trait = (text) =>
     String.raw`(?i)(?:\d\d?/\d\d?/|\d\d[-.]\d\d[-.]|\d\d?[- ]${MONTH_NAME}[- ])\d\d${OPTIONAL_CLOCK}`,
   );
 
-/** 20240131, with or without hours, minutes and seconds. */
+/** A clock such as 18.00.00 that cannot be a date, for its middle part is no month. */
+export const isNoDottedDate: Trait = (text) =>
+  `(${sqlMatches(text, DOTTED_CLOCK)} AND substring(${text}, 4, 2) NOT BETWEEN '01' AND '12')`;
+
+const COMPACT = String.raw`(1[6-9]|2[01])\d{6}((\d\d){0,3}(\.0)?|[T ]?\d\d(:?\d\d){0,2}Z?)`;
+
+/** 20240131, with or without hours, minutes and seconds. pandas adds ".0" when a row has none. */
 export const compactDate: Notation = {
   type: "time",
-  parse: (
-    text,
-  ) => `CASE WHEN ${sqlMatches(text, String.raw`(1[89]|2[01])\d{6}(\d\d){0,3}`)}
-    THEN try_strptime(rpad(${text}, 14, '0'), '%Y%m%d%H%M%S') END`,
+  parse: (text) => `CASE WHEN ${sqlMatches(text, COMPACT)}
+    THEN try_strptime(rpad(regexp_replace(${text}, '\\.0$|\\D', '', 'g'), 14, '0'), '%Y%m%d%H%M%S') END`,
 };
 
 /** Any whole number is some instant near 1970, so most must have the digits of a likely one. */
@@ -129,6 +136,7 @@ export const clockTime: Notation = {
   type: "clock",
   parse: (text) => `CASE
     WHEN ${sqlMatches(text, `(?i)${CLOCK}`)} THEN ${clockMicroseconds(text)}
+    WHEN ${sqlMatches(text, DOTTED_CLOCK)} THEN epoch_us(replace(${text}, '.', ':')::TIME)
     WHEN ${sqlMatches(text, String.raw`[01]?\d|2[0-4]`)} THEN ${text}::BIGINT * 3600000000
   END`,
   shortcut: (raw) =>

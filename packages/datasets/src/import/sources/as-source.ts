@@ -1,0 +1,42 @@
+import { sqlString } from "../sql.js";
+import { sqlField, type Field, type Table } from "../table.js";
+import { sqlPlaces } from "./places.js";
+import { isNamed, type Source } from "./source.js";
+
+/** Gives a table's fields the rules of its source, and adds what the file says of its stations elsewhere. */
+export function asSource(table: Table, source: Source): Table {
+  const { mend, fields } = table;
+  const places = sqlPlaces(table, source);
+  const added = places.map(
+    ({ sql }, at) => `, ${sql} AS ${sqlField(fields.length + at)}`,
+  );
+  // Downloads that were joined end to end repeat their header.
+  const [first] = fields;
+  const filter =
+    first && !first.type
+      ? `WHERE f0 IS DISTINCT FROM ${sqlString(first.name)}`
+      : "";
+  return {
+    ...table,
+    source,
+    format: source.format,
+    fields: [
+      ...fields.map((field) => withRules(field, source)),
+      ...places.map(({ name }): Field => {
+        const type = name === "station" ? "text" : "number";
+        return { name, type, rules: { type, missing: [] } };
+      }),
+    ],
+    scan: (paths) =>
+      `SELECT *${added.join("")} FROM (${table.scan(paths)}) ${filter}`,
+    mend: mend && (async () => asSource(await mend(), source)),
+  };
+}
+
+function withRules(field: Field, { columns, missing = [] }: Source): Field {
+  if (!field.name) return field;
+  const rule = columns.find(({ name }) => isNamed(field.name, name));
+  const { type, respellings, isFlag, missing: own = [] } = rule ?? {};
+  const rules = { type, respellings, isFlag, missing: [...missing, ...own] };
+  return { ...field, name: rule?.rename ?? field.name, rules };
+}
