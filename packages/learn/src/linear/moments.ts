@@ -1,5 +1,6 @@
 import assert from "node:assert";
 import { categoryIndices, UNSEEN } from "../features/encoding.js";
+import { isConstantButForRounding } from "../features/rounding.js";
 import type { TrainingSet } from "../study.js";
 import { gramOf, ONE, type BlockGram } from "./block-gram.js";
 
@@ -99,6 +100,8 @@ export function momentsOf(training: TrainingSet): Moments {
       least = Math.min(least, combination.least);
       most = Math.max(most, combination.most);
     }
+    const isFeature = index < recipes.length - 1;
+    if (isFeature && isConstantButForRounding(least, most)) most = least;
     return {
       isIndicator: "code" in recipe,
       mean: least === most ? least : total / rows,

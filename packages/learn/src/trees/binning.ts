@@ -1,4 +1,5 @@
 import { CHUNK_ROWS, forEachChunk, type Inputs } from "../features/encoding.js";
+import { isConstantButForRounding } from "../features/rounding.js";
 import { drawBelow, Purpose, seedKey } from "../random.js";
 import type { Examples, TrainingSet } from "../study.js";
 import { sortDoubles } from "../wasm/sort.js";
@@ -138,14 +139,18 @@ export function learnBinnings(
       };
     }
     const values = distinctValues(inputs, feature, maxBins);
-    if (!values) {
-      sample.read(feature, 0, sampled);
-      return { edges: quantileEdges(sortDoubles(sampled), maxBins) };
+    if (!values) sample.read(feature, 0, sampled);
+    const sorted = values ?? sortDoubles(sampled);
+    if (isConstantButForRounding(sorted[0], sorted[sorted.length - 1])) {
+      return { edges: [] };
+    }
+    if (sorted instanceof Float64Array) {
+      return { edges: quantileEdges(sorted, maxBins) };
     }
     return {
-      edges: values
+      edges: sorted
         .slice(1)
-        .map((value, index) => midpoint(values[index], value)),
+        .map((value, index) => midpoint(sorted[index], value)),
     };
   });
 }
