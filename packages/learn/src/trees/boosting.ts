@@ -8,9 +8,6 @@ import { Walker } from "./walker.js";
 
 type Params = ParamsOf<"gbt">;
 
-/** Spark measures a fall in the loss against at least this. */
-const LEAST_LOSS = 0.01;
-
 /** The power of two in whose multiples each target fits 48 bits, and every sum is exact. */
 export function chooseUnit(targets: Float64Array, rows: Uint32Array): number {
   let widest = 0;
@@ -122,7 +119,7 @@ export function* boost(
       const isBetter =
         index === 0 ||
         (now < bestLoss &&
-          bestLoss - now >= params.validationTol * Math.max(now, LEAST_LOSS));
+          bestLoss - now >= params.validationTol * Math.max(now, loss.floor));
       if (isBetter) bestLoss = now;
       misses = isBetter ? 0 : misses + 1;
     }

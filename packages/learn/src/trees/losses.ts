@@ -18,6 +18,8 @@ export interface Loss {
   scale: number;
   /** One row's loss, for early stopping. */
   of(target: number, sum: number): number;
+  /** A fall in the loss is measured against at least this. Only a loss without a unit can have one. */
+  floor: number;
 }
 
 export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
@@ -40,6 +42,7 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
     },
     scale: 1,
     of: (target, sum) => (target - sum) ** 2,
+    floor: 0,
   },
 
   absolute: {
@@ -51,6 +54,7 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
     },
     scale: 1,
     of: (target, sum) => Math.abs(target - sum),
+    floor: 0,
   },
 
   // Spark's: a full tree fits labels of ±1. Its sum is half the log-odds, and ours is all of them.
@@ -72,5 +76,6 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
     },
     scale: 2,
     of: (target, sum) => 2 * logOddsLoss(target, sum),
+    floor: 0.01,
   },
 };

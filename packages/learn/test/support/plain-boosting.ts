@@ -125,7 +125,9 @@ export function plainBoosting(given, training) {
       sum([...held].map((row) => loss.of(ys[row], sums[row]))) / held.length;
     const isBetter =
       now < best.loss &&
-      best.loss - now >= params.validationTol * Math.max(now, 0.01);
+      best.loss - now >=
+        params.validationTol *
+          Math.max(now, params.lossType === "logistic" ? 0.01 : 0);
     if (held.length === 0 || isBetter) {
       best = { loss: now, trees: tree + 1, sums, gains: [...gains] };
     }
