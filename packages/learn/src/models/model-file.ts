@@ -1,3 +1,4 @@
+import assert from "node:assert";
 import { createHash } from "node:crypto";
 import { Refusal, type ModelView } from "@gridfold/spec";
 import { checkModel, refuseDamaged } from "./check-model.js";
@@ -16,8 +17,30 @@ const HASHED_BYTES = 2 ** 30;
 
 const ARRAY_TYPES = new Map<
   unknown,
-  Uint8ArrayConstructor | Int32ArrayConstructor | Float64ArrayConstructor
->(Object.entries({ Uint8Array, Int32Array, Float64Array }));
+  new (buffer: ArrayBuffer) => ArrayBufferView
+>(
+  Object.entries({
+    Int8Array,
+    Uint8Array,
+    Uint8ClampedArray,
+    Int16Array,
+    Uint16Array,
+    Int32Array,
+    Uint32Array,
+    Float32Array,
+    Float64Array,
+    BigInt64Array,
+    BigUint64Array,
+  }),
+);
+
+/** Saving asks the table that loading uses, so that nothing is saved that would not load. */
+function nameOf(array: ArrayBufferView): unknown {
+  const [name] =
+    [...ARRAY_TYPES].find(([, type]) => array instanceof type) ?? [];
+  assert(name, `A model cannot hold a ${array.constructor.name}`);
+  return name;
+}
 
 /** Where a model came from and how it scored. A download has it, and a stored model does not. */
 export type Provenance = Pick<
@@ -45,7 +68,7 @@ export function saveModel(model: SavedModel): Uint8Array<ArrayBuffer> {
     const bytes = value.byteLength;
     arrays.push(new Uint8Array(value.buffer, value.byteOffset, bytes));
     offset += bytes;
-    return { $array: value.constructor.name, offset: offset - bytes, bytes };
+    return { $array: nameOf(value), offset: offset - bytes, bytes };
   });
   const header = Buffer.from(json);
   const prefix = Buffer.alloc(PREFIX_BYTES, MAGIC);
