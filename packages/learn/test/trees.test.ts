@@ -196,7 +196,10 @@ describe("binning", () => {
   });
 
   test("neighbouring doubles stay apart", () => {
-    expect(edgesOf([1 + 2 ** -52, 1 + 2 ** -51], 2)).toEqual([1 + 2 ** -52]);
+    expect(edgesOf([1 + 2 ** -52, 1 + 2 ** -51, 5], 3)).toEqual([
+      1 + 2 ** -52,
+      3,
+    ]);
   });
 
   test("a value that most rows have takes one bin, wherever it lies", () => {

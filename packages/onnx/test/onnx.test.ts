@@ -54,6 +54,30 @@ test.each([
   ),
 );
 
+test.each(["linear", "tree"])(
+  "%s ignores a feature that is constant but for rounding",
+  async (type) => {
+    const steps = Array.from({ length: 60 }, (_, step) => step);
+    const totals = steps.map((step) => 1 + (step % 3) * 2 ** -52);
+    const { model } = fitAll(
+      [
+        numbers("x", steps),
+        numbers("total", totals),
+        numbers(
+          "y",
+          steps.map((step) => step + (step % 3)),
+        ),
+      ],
+      type,
+    );
+    const rows = [1, 0.999999, 2].map((total) => ({ x: 30, total }));
+    const { prediction } = await runOnnx(exportOnnx(model), model.inputs, rows);
+    expect([...prediction]).toEqual(
+      rows.map(() => predictRows(model, rows)[0]),
+    );
+  },
+);
+
 test("values that float32 cannot tell apart go their own ways", async () => {
   const steps = Array.from({ length: 200 }, (_, step) => step);
   const time = {

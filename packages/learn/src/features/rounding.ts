@@ -7,6 +7,17 @@ const SINGLE_NOISE = 2 ** -21;
 /** Above this, steps of single precision are large enough to be somebody's real decimals. */
 const LARGEST_SINGLE = 1024;
 
+/** The last bit of a number of about a million. */
+const LARGEST_RESIDUE = 2 ** -30;
+
+/** When equal numbers are subtracted, only a few bits are left. A measurement in a small unit has all of its own. */
+function isResidue(value: number): boolean {
+  const size = Math.abs(value);
+  if (size === 0) return true;
+  const bits = size / 2 ** (Math.floor(Math.log2(size)) - 7);
+  return size <= LARGEST_RESIDUE && Math.abs(bits - Math.round(bits)) < 1e-11;
+}
+
 /** Whether it is a single-precision number, in full or as such numbers are printed. */
 function isSingle(value: number): boolean {
   const single = Math.fround(value);
@@ -24,6 +35,7 @@ export function isConstantButForRounding(least: number, most: number): boolean {
   if (least === most) return true;
   // Whole numbers are exact, however large their offset.
   if (Number.isSafeInteger(least) && Number.isSafeInteger(most)) return false;
+  if (isResidue(least) && isResidue(most)) return true;
   const size = Math.max(Math.abs(least), Math.abs(most));
   const isInSingles =
     size < LARGEST_SINGLE && isSingle(least) && isSingle(most);
