@@ -23,6 +23,7 @@ import { Partition, type RowSource } from "./validation/partition.js";
 import {
   indexQuantiles,
   indexValues,
+  withPositives,
   type IndexedStrata,
 } from "./validation/strata.js";
 
@@ -78,16 +79,30 @@ export class Study {
   }
 
   /** The rows by their value in the fold column, or by their target, if the method reads either. */
-  get strata(): IndexedStrata | undefined {
+  private stratify(): IndexedStrata | undefined {
     const { table, design, target } = this;
     const { validation } = this.settings;
     if (design.foldColumn !== null) {
-      return (this.indexed ??= indexValues(columnOf(table, design.foldColumn)));
+      return indexValues(columnOf(table, design.foldColumn));
     }
     if (validation.method !== "stratified") return undefined;
-    return (this.indexed ??= design.classes
+    return design.classes
       ? indexValues({ name: design.target, type: "number", values: target })
-      : indexQuantiles(target, validation));
+      : indexQuantiles(target, validation);
+  }
+
+  /** What the rows are dealt by, if by more than their number. */
+  get strata(): IndexedStrata | undefined {
+    if (this.indexed) return this.indexed;
+    const { design, target } = this;
+    const { validation } = this.settings;
+    const strata = this.stratify();
+    // Engine 1 assigned groups without regard to their classes.
+    const spreadsClasses =
+      design.classes && validation.method === "group" && design.engine !== 1;
+    this.indexed =
+      strata && spreadsClasses ? withPositives(strata, target) : strata;
+    return this.indexed;
   }
 
   /** Made when first needed, which for a forecast is never. */

@@ -25,6 +25,8 @@ export interface Design {
   coordinates?: Omit<Position, "time">;
   /** How the dataset's columns in use were read. Plans of earlier versions lack it. */
   remembered?: RememberedColumn[];
+  /** The engine that planned it, whose folds it keeps after an upgrade. Absent means this one. */
+  engine?: number;
 }
 
 /** The size of one fold's work. */

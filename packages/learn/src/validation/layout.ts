@@ -10,6 +10,7 @@ import {
 import { blocksUpTo, leaveOneBlockOut, TEST, type Layout } from "./blocks.js";
 import { layOutByGroup } from "./by-group.js";
 import { layOutByTime } from "./by-time.js";
+import type { Strata } from "./strata.js";
 
 function countTestRows(rows: number, { testFraction }: Validation): number {
   return testFraction === 0 ? 0 : Math.max(1, Math.round(rows * testFraction));
@@ -97,7 +98,7 @@ function layOutByColumn(
 export function layOut(
   validation: Validation,
   seed: number,
-  strata: ValueCounts,
+  strata: Strata,
   repeat = 0,
 ): Layout {
   switch (validation.method) {
@@ -109,7 +110,7 @@ export function layOut(
     case "column":
       return layOutByColumn(validation, strata.counts);
     case "group":
-      return layOutByGroup(validation, seed, strata.counts, repeat);
+      return layOutByGroup(validation, seed, strata, repeat);
     case "time":
       return layOutByTime(validation, strata.values.map(Number), strata.counts);
   }

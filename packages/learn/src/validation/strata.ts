@@ -5,9 +5,16 @@ import {
   type ValueCounts,
 } from "@gridfold/spec";
 
+export interface Strata extends ValueCounts {
+  /** For a classification by groups: how many rows of each are positive. */
+  positives?: number[];
+}
+
 /** Strata, and the one that each row is in. */
-export interface IndexedStrata extends ValueCounts {
+export interface IndexedStrata extends Strata {
   indexOfRow: Int32Array | Uint8Array;
+  /** If copies are kept together: the row that each row follows. `counts` then leaves the copies out. */
+  originals?: Int32Array;
 }
 
 const MOST_QUANTILES = 50;
@@ -32,6 +39,18 @@ export function indexValues(
   const counts = values.map(() => 0);
   for (let row = 0; row < indexOfRow.length; row++) counts[indexOfRow[row]]++;
   return { values, counts, indexOfRow };
+}
+
+/** `targets` are 0 or 1. */
+export function withPositives(
+  strata: IndexedStrata,
+  targets: Float64Array,
+): IndexedStrata {
+  const positives = strata.counts.map(() => 0);
+  for (let row = 0; row < targets.length; row++) {
+    positives[strata.indexOfRow[row]] += targets[row];
+  }
+  return { ...strata, positives };
 }
 
 /** Equal stretches of the rows in order of their target. Their sizes need only the number of rows. */

@@ -17,7 +17,8 @@ export function decodeExperiment(row: Experiment): StoredExperiment {
   return {
     ...row,
     config: upgradeConfig(row.config),
-    plan: fromJson(row.plan),
+    // Engine 1 did not sign its plans.
+    plan: { engine: 1, ...fromJson<Plan>(row.plan) },
   };
 }
 
