@@ -186,7 +186,7 @@ test.each([
       validation: { method: "column", column: "fold" },
     });
     expect(() => scoreFold(study, candidatesOf("tree", [{}]), fold)).toThrow(
-      `${message}, and a classifier needs both. Use \`validation: {method: stratified}\`.`,
+      `${message}, and a classifier needs both. Use a \`validation.column\` whose every value has different targets`,
     );
   },
 );

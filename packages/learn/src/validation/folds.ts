@@ -1,4 +1,4 @@
-import { describeValue, Refusal } from "@gridfold/spec";
+import { describeValue, Refusal, type Validation } from "@gridfold/spec";
 import { scoredShare } from "../search/share.js";
 import type { Study } from "../study.js";
 import type { RowSource } from "./partition.js";
@@ -14,6 +14,35 @@ function isConstant({ target }: Study, rows: Uint32Array): boolean {
   return rows.every((row) => target[row] === target[rows[0]]);
 }
 
+const STRATIFY = "`validation: {method: stratified}`";
+
+/** Only shuffled rows may be stratified: it would split a group, or train on the future. */
+const CURES: Record<Validation["method"], string[]> = {
+  kfold: [STRATIFY, "fewer folds"],
+  holdout: [STRATIFY],
+  stratified: ["fewer folds"],
+  group: ["fewer folds"],
+  time: [
+    "fewer folds",
+    "`where` to leave out a period in which the target does not vary",
+  ],
+  column: [
+    "a `validation.column` whose every value has different targets",
+    "`method: group`, which joins its values into fewer folds",
+  ],
+};
+
+/** What would give a fold's `rows` more than one target. */
+export function curesFor({ settings }: Study, rows: Uint32Array): string[] {
+  const { method, sampleRows } = settings.validation;
+  const cures = [
+    ...(rows.length === sampleRows ? ["a larger `validation.sampleRows`"] : []),
+    // No choice of rows makes a single one vary.
+    ...CURES[method].filter((cure) => rows.length > 1 || cure !== STRATIFY),
+  ];
+  return cures.length > 0 ? cures : ["more rows"];
+}
+
 function checkClasses(
   study: Study,
   fold: number,
@@ -22,15 +51,9 @@ function checkClasses(
 ): void {
   const { classes } = study.design;
   if (!classes || !isConstant(study, rows)) return;
-  const { method, sampleRows } = study.settings.validation;
-  const cures = [
-    ...(method === "stratified" ? [] : ["`validation: {method: stratified}`"]),
-    ...(rows.length === sampleRows ? ["a larger `validation.sampleRows`"] : []),
-    ...(method === "column" || method === "holdout" ? [] : ["fewer folds"]),
-  ];
   throw new Refusal(
     `The ${role} rows of fold ${fold + 1} all have the label ${describeValue(classes[study.target[rows[0]]])}, ` +
-      `and a classifier needs both. Use ${cures.join(", or ")}.`,
+      `and a classifier needs both. Use ${curesFor(study, rows).join(", or ")}.`,
   );
 }
 
