@@ -18,6 +18,8 @@ import { markPositives } from "./features/labels.js";
 import { remembered } from "./remembered.js";
 import type { GrownTree } from "./trees/grower.js";
 import type { Split } from "./validation/blocks.js";
+import { keepCopiesTogether } from "./validation/copies.js";
+import { oneStratum } from "./validation/layout.js";
 import { measure, measureClasses } from "./validation/metrics.js";
 import { Partition, type RowSource } from "./validation/partition.js";
 import {
@@ -94,9 +96,16 @@ export class Study {
   /** What the rows are dealt by, if by more than their number. */
   get strata(): IndexedStrata | undefined {
     if (this.indexed) return this.indexed;
-    const { design, target } = this;
+    const { table, design, target } = this;
     const { validation } = this.settings;
-    const strata = this.stratify();
+    let strata = this.stratify();
+    if (validation.keepCopiesTogether) {
+      strata ??= {
+        ...oneStratum(table.rowCount),
+        indexOfRow: new Uint8Array(table.rowCount),
+      };
+      strata = keepCopiesTogether(validation, this.inputColumns(), strata);
+    }
     // Engine 1 assigned groups without regard to their classes.
     const spreadsClasses =
       design.classes && validation.method === "group" && design.engine !== 1;
@@ -156,6 +165,23 @@ export class Study {
         ? positionNames(this.design)
         : this.design.features.map(({ name }) => name);
     return names.map((name) => columnOf(this.table, name));
+  }
+
+  /** The dataset's own columns that any model predicts from. Rows that agree in them all are copies. */
+  inputColumns({ withTarget = false } = {}): Column[] {
+    const { target, features, position, selection } = this.design;
+    // Only a kernel requires the whole position.
+    const place = position ? positionNames(this.design) : [];
+    const names = [
+      ...(withTarget ? [target] : []),
+      ...features.map(({ name }) => name),
+      ...(place.every((name) => selection.required.includes(name))
+        ? place
+        : []),
+    ];
+    return traceSources(names, selection.derived).sources.map((name) =>
+      columnOf(this.table, name),
+    );
   }
 
   hasGaps(column: Column): boolean {

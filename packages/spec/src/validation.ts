@@ -84,6 +84,12 @@ export const validation = strict({
     .describe(
       "The share of the rows that only the winners are scored on, or 0 for none.",
     ),
+  keepCopiesTogether: z
+    .boolean()
+    .optional()
+    .describe(
+      "Keeps rows with the same features on one side of every split, so that no model is scored on a copy of a training row.",
+    ),
   sampleRows: z
     .int()
     .min(1)
@@ -117,6 +123,12 @@ export const validation = strict({
     refuse(
       "repeats",
       `makes ${countFolds(given)} folds in all, and the limit is ${limits.folds}. Use fewer folds or repeats.`,
+    );
+  }
+  if (given.keepCopiesTogether && (method === "column" || method === "time")) {
+    refuse(
+      "keepCopiesTogether",
+      `cannot be used with method ${method}, whose column fixes each row's fold. Remove the copies from the data, or choose another method.`,
     );
   }
   if (method !== "time" && gap !== undefined) {

@@ -47,7 +47,11 @@ export function ConfigField({
 }: Props) {
   const value = spell(draft.at(path));
   const fallback = spell(schema?.default);
-  const choices = options ?? schema?.enum?.map(String);
+  const isSwitch = schema?.type === "boolean";
+  const choices = isSwitch
+    ? ["true", "false"]
+    : (options ?? schema?.enum?.map(String));
+  const read = (choice: string) => (isSwitch ? choice === "true" : choice);
   const shared = {
     label,
     title: schema?.description,
@@ -61,7 +65,10 @@ export function ConfigField({
         options={choices}
         blank={fallback ? undefined : blank}
         onChange={(choice) =>
-          draft.edit([path, choice || undefined], ...(along?.(choice) ?? []))
+          draft.edit(
+            [path, choice ? read(choice) : undefined],
+            ...(along?.(choice) ?? []),
+          )
         }
       />
     );

@@ -50,6 +50,12 @@ const SETTINGS: Record<"validation" | "search", Setting[]> = {
       blank: DEFAULT_VALIDATION_FRACTION,
     },
     { key: "testFraction", label: "Test share" },
+    {
+      key: "keepCopiesTogether",
+      label: "Keep copies together",
+      methods: ["kfold", "stratified", "holdout", "group"],
+      blank: "Off",
+    },
   ],
   search: [
     {

@@ -8,8 +8,8 @@ export interface Buckets {
 }
 
 /**
- * Deals rows at random into at most `most` buckets, and under a group split keeps each group
- * whole. While there are enough buckets, each row or group has its own.
+ * Deals rows at random into at most `most` buckets, and keeps together what the split keeps
+ * together. While there are enough buckets, each row or group has its own.
  */
 export function dealBuckets(
   study: Study,
@@ -19,7 +19,7 @@ export function dealBuckets(
   const groups =
     study.settings.validation.method === "group"
       ? study.strata?.indexOfRow
-      : undefined;
+      : study.strata?.originals;
   const unitOf = (at: number) => (groups ? groups[rows[at]] : rows[at]);
   const units = new Set<number>();
   for (let at = 0; at < rows.length && units.size <= most; at++) {

@@ -64,6 +64,11 @@ export class Partition implements RowSource {
     );
     for (let row = 0; row < rowCount; row++) {
       if (repeat?.first.blockOfRow[row] === TEST) continue;
+      const original = indexed?.originals?.[row] ?? row;
+      if (original !== row) {
+        this.blockOfRow[row] = this.blockOfRow[original];
+        continue;
+      }
       const stratum = indexed ? indexed.indexOfRow[row] : 0;
       const share = open[stratum];
       if (typeof share === "number") {
@@ -77,6 +82,14 @@ export class Partition implements RowSource {
       share[chosen].rows--;
       this.blockOfRow[row] = share[chosen].block;
     }
+    if (indexed?.originals) {
+      this.sizes.fill(0);
+      for (const block of this.blockOfRow) this.sizes[block]++;
+    }
+  }
+
+  blockOf(row: number): number {
+    return this.blockOfRow[row];
   }
 
   /** The rows of these blocks that are scored: all, or a sample of `validation.sampleRows`. */
