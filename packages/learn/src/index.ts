@@ -52,10 +52,11 @@ export {
   type ScoreTask,
 } from "./search/tasks.js";
 export { sourcesOf, Study, TrainingSet, type StudySettings } from "./study.js";
-export { blockSizes, countRows } from "./validation/blocks.js";
+export { blockSizes, countRows, type Layout } from "./validation/blocks.js";
 export { layOut, oneStratum } from "./validation/layout.js";
 export { measure, measureClasses, summarize } from "./validation/metrics.js";
-export { quantileStrata } from "./validation/strata.js";
+export { poolErrors, poolScores } from "./validation/pooled.js";
+export { quantileStrata, type Strata } from "./validation/strata.js";
 export {
   compareFolds,
   tieFactor,

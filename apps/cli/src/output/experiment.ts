@@ -220,6 +220,35 @@ function winnerLines(experiment: ExperimentView): string[] {
   ];
 }
 
+function pooledLines({
+  metric,
+  classes,
+  folds,
+  winners,
+}: ExperimentView): string[] {
+  const sorted = winners.toSorted((a, b) =>
+    asLoss(metric, a.cv.mean - b.cv.mean),
+  );
+  if (folds.length < 2 || sorted.length === 0) return [];
+  const names = classes
+    ? (["logLoss", "accuracy"] as const)
+    : (["rmse", "mae", "r2"] as const);
+  const columns = names.map((name) => {
+    const scores = sorted.map(({ pooled }) => pooled?.[name]);
+    return scoreColumn(`Pooled ${METRIC_TITLES[name]}`, scores, scores[0] ?? 1);
+  });
+  return [
+    styled("bold", "The same, scored on the rows of all folds together"),
+    ...tableLines([
+      textColumn(
+        "Model",
+        sorted.map(({ model }) => model),
+      ),
+      ...columns,
+    ]),
+  ];
+}
+
 function historyNotes(items: LeaderboardItem[]): string[] {
   const rows = items.reduce(
     (most, { rowsWithoutHistory = [] }) =>
@@ -276,6 +305,7 @@ export function experimentBlocks(
       ...noteLines([...historyNotes(items), ...failures]),
     ],
     winnerLines(experiment),
+    pooledLines(experiment),
   ];
 }
 

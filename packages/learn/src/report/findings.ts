@@ -4,6 +4,7 @@ import { bootstrap, BOOTSTRAP_BUCKETS, type Intervals } from "./bootstrap.js";
 import { dealBuckets } from "./buckets.js";
 import { findLeak, type Leak } from "./leak.js";
 import type { Predicted } from "./predicted.js";
+import { scoredVariance } from "./scored-variance.js";
 
 /** What a verdict needs to know of the rows. It is plain JSON, and the same for every metric. */
 export interface Findings {
@@ -11,6 +12,8 @@ export interface Findings {
   intervals: Intervals;
   baseline: BaselineScores;
   leak: Leak | null;
+  /** Engine 1 recorded none of the rest. */
+  scoredVariance?: number;
 }
 
 export function gatherFindings(
@@ -27,5 +30,6 @@ export function gatherFindings(
       : {},
     baseline: scoreBaseline(study),
     ...findLeak(study),
+    scoredVariance: scoredVariance(study),
   };
 }

@@ -1,4 +1,4 @@
-import { compareFolds } from "@gridfold/learn";
+import { compareFolds, poolErrors } from "@gridfold/learn";
 import {
   CLASSIFICATION_METRICS,
   REGRESSION_METRICS,
@@ -60,6 +60,13 @@ function toItem(
     folds,
     mean,
     std,
+    pooled:
+      rank === null
+        ? null
+        : poolErrors(
+            plan.folds.map((_, fold) => row.scores?.[fold]?.metrics),
+            plan.folds,
+          ),
     tiedWithBest: rank === 1 || (comparison?.tied ?? null),
     difference: comparison?.difference ?? null,
     metrics: Object.fromEntries(

@@ -1,3 +1,4 @@
+import { poolScores } from "@gridfold/learn";
 import {
   hasEnded,
   type ExperimentsQuery,
@@ -47,15 +48,21 @@ interface WinnerRow {
   train: Metrics;
   test: Metrics | null;
   testInterval: Interval | null;
+  scores: Metrics[] | null;
+  variance: number | null;
 }
 
 async function readWinners(
   db: Database,
-  { id, config }: StoredExperiment,
+  { id, config, plan }: StoredExperiment,
 ): Promise<Winner[]> {
   const rows = await db.$queryRaw<WinnerRow[]>`
     SELECT m.id, m.entry, c.type, c.params, c.mean, c.std, c.folds, m.train, m.test,
-           m.findings -> 'intervals' -> ${config.metric}::text AS "testInterval"
+           m.findings -> 'intervals' -> ${config.metric}::text AS "testInterval",
+           m.findings -> 'scoredVariance' AS variance, (
+      SELECT json_agg(metrics ORDER BY fold) FROM fold_scores s
+      WHERE s.experiment_id = m.experiment_id AND s.candidate_index = m.candidate_index
+    ) AS scores
     FROM models m
     JOIN candidates c ON c.experiment_id = m.experiment_id AND c.index = m.candidate_index
     WHERE m.experiment_id = ${id} ORDER BY m.entry`;
@@ -71,12 +78,15 @@ async function readWinners(
       train,
       test,
       testInterval,
+      scores,
+      variance,
     }) => ({
       model: config.models[entry]?.name ?? type,
       type,
       params,
       modelId,
       cv: { mean, std, folds },
+      pooled: poolScores(scores ?? [], plan.folds, variance),
       train,
       test,
       testInterval,

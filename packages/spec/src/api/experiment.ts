@@ -3,7 +3,13 @@ import { configView } from "../config.js";
 import { byMetric, metricName, metrics } from "../metrics.js";
 import { modelTypeName, params, paramValue } from "../model-params.js";
 import { planView } from "../plan.js";
-import { difference, interval, scoredCandidate } from "./scores.js";
+import {
+  difference,
+  interval,
+  pooled,
+  pooledErrors,
+  scoredCandidate,
+} from "./scores.js";
 import { CANDIDATE_STATUSES, EXPERIMENT_STATUSES } from "./statuses.js";
 import { verdict } from "./verdict.js";
 
@@ -21,6 +27,7 @@ const winner = z.object({
       folds: z.array(z.number()),
     })
     .describe("The experiment's metric over the folds."),
+  pooled: pooled.nullable(),
   train: metrics,
   test: metrics.nullable().describe("Null when the config keeps no test rows."),
   testInterval: interval
@@ -97,6 +104,11 @@ export const leaderboardItem = z
     metrics: byMetric(byFold),
     mean: z.number().nullable(),
     std: z.number().nullable(),
+    pooled: pooledErrors
+      .nullable()
+      .describe(
+        "The errors of all folds' predictions taken together. Null when unranked.",
+      ),
     tiedWithBest: z
       .boolean()
       .nullable()

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { metrics } from "../metrics.js";
 import { modelTypeName, params } from "../model-params.js";
 
 export const interval = z.object({ low: z.number(), high: z.number() });
@@ -10,6 +11,16 @@ export const difference = interval.extend({ mean: z.number() }).meta({
     "This score less the other, on average over the folds, with its 95% interval.",
 });
 export type Difference = z.output<typeof difference>;
+
+export const pooled = metrics
+  .omit({ areaUnderROC: true, areaUnderPR: true })
+  .describe(
+    "The scores of all folds' predictions taken together, rather than fold by fold.",
+  );
+export type Pooled = z.output<typeof pooled>;
+
+export const pooledErrors = pooled.omit({ r2: true });
+export type PooledErrors = z.output<typeof pooledErrors>;
 
 /** A candidate that has a score on every fold. */
 export const scoredCandidate = z.object({

@@ -43,9 +43,12 @@ function Metrics({ study, winner }: { study: Study; winner: Winner }) {
       name === metric ? winner.cv.mean : meanOf(byFold?.[name]),
     ]),
   );
+  const pooled: Partial<Winner["train"]> | null =
+    winner.cv.folds.length > 1 ? winner.pooled : null;
   const rows = [
     ["Train", winner.train],
     ["Validation", validation],
+    ["Pooled folds", pooled],
     ["Test", winner.test],
     ["Baseline on test", verdict?.baseline?.test],
   ] as const;
