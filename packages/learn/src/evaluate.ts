@@ -22,7 +22,8 @@ import { measure, measureClasses } from "./validation/metrics.js";
 export interface FoldScore {
   candidate: number;
   fold: number;
-  metrics: Metrics;
+  /** The mark is stored and cached with the scores that it casts doubt on. */
+  metrics: Metrics & { unconverged?: true };
   rowsWithoutHistory?: number;
 }
 
@@ -70,12 +71,12 @@ export function scoreFold(
       training,
       group.map(({ params }) => params),
       inputs,
-      (member, predictions, rowsWithoutHistory) => {
+      (member, predictions, rowsWithoutHistory, unconverged) => {
         const metrics = study.measure(targets, predictions);
         scores.push({
           candidate: group[member].index,
           fold,
-          metrics,
+          metrics: { ...metrics, ...(unconverged && { unconverged }) },
           rowsWithoutHistory,
         });
       },
@@ -149,7 +150,10 @@ export function refit(
     train: own.metrics,
     test: test?.metrics ?? null,
     diagnostics: diagnose(study, test ?? own, test ? "test" : "train"),
-    findings: gatherFindings(study, test),
+    findings: {
+      ...gatherFindings(study, test),
+      unconverged: type.isUnconverged?.(model.state),
+    },
   };
 }
 

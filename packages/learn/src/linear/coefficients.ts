@@ -13,6 +13,8 @@ export interface Coefficients {
   intercept: number;
   weights: number[];
   scalers: Scaler[];
+  /** Present if the solver gave up before it reached the minimum. */
+  unconverged?: true;
 }
 
 export function learnScaler(
@@ -72,7 +74,7 @@ export function solveCoefficients(
     Math.sqrt(moment(j, j) + l2 * penaltyUnits[at] ** 2),
   );
 
-  const solution = solveElasticNet({
+  const { solution, converged } = solveElasticNet({
     matrix: varying.map((i, row) =>
       Float64Array.from(varying, (j, at) =>
         i === j ? 1 : moment(i, j) / norms[row] / norms[at],
@@ -94,5 +96,10 @@ export function solveCoefficients(
     (sum, weight, j) => sum - weight * anchors[j],
     anchors[target],
   );
-  return { intercept, weights, scalers };
+  return {
+    intercept,
+    weights,
+    scalers,
+    ...(!converged && { unconverged: true }),
+  };
 }

@@ -11,6 +11,9 @@ const SWEEPS_PER_ROUND = 20;
 const MOST_ROUNDS = 1000;
 const TOLERANCE = 1e-12;
 
+/** Rounding can keep a fit from the tolerance. One that ends this near is not worth a warning. */
+const NEAR_ENOUGH = 1e-9;
+
 /** Among collinear features the quadratic has no minimum. This makes it merely very far away. */
 const DAMPING = 1e-10;
 
@@ -92,20 +95,27 @@ function jump(problem: Problem, x: Float64Array): Float64Array {
 }
 
 /** Always starts from zero, so that a candidate's answer does not depend on its neighbours. */
-export function solveElasticNet(problem: Problem): Float64Array {
+export function solveElasticNet(
+  problem: Problem,
+  rounds = MOST_ROUNDS,
+): { solution: Float64Array; converged: boolean } {
   const { matrix, wanted, l1 } = problem;
   if (l1.every((penalty) => penalty === 0)) {
-    return solveNormalEquations(matrix, wanted);
+    return { solution: solveNormalEquations(matrix, wanted), converged: true };
   }
 
-  const tolerance = TOLERANCE * Math.sqrt(dot(wanted, wanted));
+  const size = Math.sqrt(dot(wanted, wanted));
+  const tolerance = TOLERANCE * size;
   let x: Float64Array = new Float64Array(wanted.length);
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 0; round < rounds; round++) {
     const pull = pullOf(problem, x);
     for (let pass = 0; pass < SWEEPS_PER_ROUND; pass++) {
-      if (!(sweep(problem, x, pull) > tolerance)) return x;
+      if (!(sweep(problem, x, pull) > tolerance)) {
+        return { solution: x, converged: true };
+      }
     }
     x = jump(problem, x);
   }
-  return x;
+  const change = sweep(problem, x.slice(), pullOf(problem, x));
+  return { solution: x, converged: change <= NEAR_ENOUGH * size };
 }

@@ -10,6 +10,9 @@ import { expand, type Expansion, type LogisticDesign } from "./newton.js";
 const LEAST_FALL = 1e-13;
 const MOST_HALVINGS = 30;
 
+/** A fit that is cut short with less than this still to gain is not worth a warning. */
+const NEAR_ENOUGH = 1e-8;
+
 /** Keeps a step finite where every probability has rounded to 0 or 1. */
 const LEAST_CURVATURE = 1e-14;
 
@@ -48,7 +51,7 @@ function aim(
   const norms = moving.map((j) =>
     Math.sqrt(Math.max(0, curvature(j, j)) + l2[j] + LEAST_CURVATURE),
   );
-  const solution = solveElasticNet({
+  const { solution } = solveElasticNet({
     matrix: moving.map((i, row) =>
       Float64Array.from(moving, (j, at) =>
         i === j ? 1 : curvature(i, j) / norms[row] / norms[at],
@@ -72,10 +75,10 @@ function minimise(
   penalty: Penalty,
   start: Float64Array,
   steps: number,
-): Float64Array {
+): { solution: Float64Array; converged: boolean } {
   let weights = start;
   let expansion = expand(design, weights);
-  for (let step = 0; step < steps; step++) {
+  for (let step = 0; ; step++) {
     const from = weights;
     const aimed = aim(expansion, penalty, from);
     const way = aimed.map((weight, j) => weight - from[j]);
@@ -84,9 +87,10 @@ function minimise(
       penaltyAt(penalty, from) -
       penaltyAt(penalty, aimed) -
       dot(expansion.gradient, way);
-    if (!(promised > LEAST_FALL)) break;
+    const ended = { solution: from, converged: promised <= NEAR_ENOUGH };
+    if (step === steps || !(promised > LEAST_FALL)) return ended;
     for (let halvings = 0; weights === from; halvings++) {
-      if (halvings > MOST_HALVINGS) return from;
+      if (halvings > MOST_HALVINGS) return ended;
       const length = 2 ** -halvings;
       const tried =
         halvings === 0
@@ -101,7 +105,6 @@ function minimise(
       }
     }
   }
-  return weights;
 }
 
 /**
@@ -159,7 +162,7 @@ export function solveLogistic(
   );
   if (fitIntercept) start[0] = Math.log(positives / (1 - positives));
 
-  const solution = minimise(design, penalty, start, maxIter);
+  const { solution, converged } = minimise(design, penalty, start, maxIter);
   const weights = columns.map(({ factor }, j) => solution[j + 1] * factor);
   return {
     intercept: weights.reduce(
@@ -168,5 +171,6 @@ export function solveLogistic(
     ),
     weights,
     scalers: columns.map(({ scaler }) => scaler),
+    ...(!converged && { unconverged: true }),
   };
 }

@@ -104,6 +104,7 @@ export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
   checkShape,
   predict,
   explain,
+  isUnconverged: ({ unconverged }) => unconverged === true,
 
   cost(group, { trainRows, scoredRows, features, oneHotColumns, folds }) {
     const pass =
@@ -123,7 +124,8 @@ export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
     const moments = momentsOf(training);
     const { scaling } = training.study.settings;
     candidates.forEach((params, index) => {
-      emit(index, predict(solveCoefficients(moments, scaling, params), inputs));
+      const fitted = solveCoefficients(moments, scaling, params);
+      emit(index, predict(fitted, inputs), undefined, fitted.unconverged);
     });
   },
 

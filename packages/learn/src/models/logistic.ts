@@ -21,6 +21,7 @@ export const logistic: ModelType<ParamsOf<"logistic">, Coefficients> = {
   checkShape: (shape) => linear.checkShape(shape),
   explain: (state, encodings) => linear.explain(state, encodings),
   predict,
+  isUnconverged: ({ unconverged }) => unconverged === true,
 
   cost(group, { trainRows, scoredRows, features, oneHotColumns }) {
     const pass = trainRows * (60 + features * (8 + features / 2));
@@ -36,7 +37,8 @@ export const logistic: ModelType<ParamsOf<"logistic">, Coefficients> = {
   predictEach(training, candidates, inputs, emit) {
     const moments = momentsOf(training);
     candidates.forEach((params, index) => {
-      emit(index, predict(solveLogistic(training, moments, params), inputs));
+      const fitted = solveLogistic(training, moments, params);
+      emit(index, predict(fitted, inputs), undefined, fitted.unconverged);
     });
   },
 

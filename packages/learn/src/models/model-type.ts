@@ -59,11 +59,14 @@ export interface ModelType<Params, State> {
       candidate: number,
       predictions: Float64Array,
       rowsWithoutHistory?: number,
+      unconverged?: true,
     ) => void,
   ): void;
 
   fit(training: TrainingSet, params: Params): State;
   /** For a classification, the probability of the second class. A `linear` score can be beyond 0 and 1. */
   predict(state: State, inputs: Inputs): Float64Array;
+  /** For a type whose solver can give up before it reaches the minimum. */
+  isUnconverged?(state: State): boolean;
   explain(state: State, encodings: Encoding[]): Explanation;
 }

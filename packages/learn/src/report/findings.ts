@@ -14,6 +14,8 @@ export interface Findings {
   leak: Leak | null;
   /** Engine 1 recorded none of the rest. */
   scoredVariance?: number;
+  /** Whether the refit's solver gave up. */
+  unconverged?: boolean;
 }
 
 export function gatherFindings(

@@ -14,6 +14,8 @@ export interface RankedCandidate extends Omit<Candidate, "share"> {
   folds: number[];
   mean: number;
   std: number | null;
+  /** Whether its solver gave up on any fold. */
+  unconverged?: boolean;
 }
 
 export interface RefittedWinner {

@@ -13,7 +13,7 @@ import { findEdges, warnOfEdges, widenConfig } from "./edges.js";
 import type { Evidence, RankedCandidate } from "./evidence.js";
 import { weighParams } from "./importances.js";
 import { summarizeVerdict } from "./summary.js";
-import { warnOfDesign, warnOfEntry } from "./warnings.js";
+import { warnOfConvergence, warnOfDesign, warnOfEntry } from "./warnings.js";
 
 function shapeOf({ shape, folds, rows, features }: Plan): Shape {
   return (
@@ -94,7 +94,10 @@ export function judge(evidence: Evidence): Verdict | null {
       ({ candidateIndex }) => candidateIndex === first.index,
     );
     const found = findEdges(evidence, ranked);
-    const warnings = warnOfEntry(evidence, first, winner, baseline, found);
+    const warnings = [
+      ...warnOfConvergence(evidence, ranked, winner),
+      ...warnOfEntry(evidence, first, winner, baseline, found),
+    ];
     // Beyond a penalty that leaves no coefficient there is only the same constant.
     const edges = warnings.some(({ code }) => code === "all-coefficients-zero")
       ? []

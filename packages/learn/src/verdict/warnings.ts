@@ -1,4 +1,5 @@
 import {
+  counted,
   METRIC_TITLES,
   quote,
   shufflesRows,
@@ -112,6 +113,34 @@ export function warnOfEntry(
     }
   }
   return warnings;
+}
+
+/** For one entry's candidates, best first. A loser counts too, since it may have lost for this reason. */
+export function warnOfConvergence(
+  { config }: Evidence,
+  ranked: RankedCandidate[],
+  winner: RefittedWinner | undefined,
+): VerdictWarning[] {
+  const [best, ...others] = ranked;
+  const losers = others.filter(({ unconverged }) => unconverged).length;
+  const hitsBest =
+    best.unconverged === true || winner?.findings?.unconverged === true;
+  if (!hitsBest && losers === 0) return [];
+  const model = config.models[best.entry].name;
+  const which = [
+    ...(hitsBest ? ["its best candidate"] : []),
+    ...(losers > 0
+      ? [counted(losers, hitsBest ? "other" : "losing candidate")]
+      : []),
+  ];
+  const cure =
+    best.type === "logistic"
+      ? "Raise maxIter or regParam"
+      : "Raise regParam, lower elasticNetParam";
+  const message =
+    `The solver of ${quote(model)} stopped before it converged, for ${which.join(" and ")}. Those coefficients and ` +
+    `scores are approximate. ${cure}, or leave out features that nearly repeat others.`;
+  return [{ code: "not-converged", model, message }];
 }
 
 function warnOfLeak({ config, plan, winners }: Evidence): VerdictWarning[] {

@@ -17,7 +17,12 @@ export async function readVerdict(
   if (experiment.verdict !== null) return fromJson(experiment.verdict);
 
   const candidates = await db.$queryRaw<RankedCandidate[]>`
-    SELECT index, entry, type, params, folds, mean, std FROM candidates
+    SELECT index, entry, type, params, folds, mean, std,
+           CASE WHEN type IN ('linear', 'logistic') THEN EXISTS (
+             SELECT FROM fold_scores
+             WHERE experiment_id = ${id} AND candidate_index = index AND metrics -> 'unconverged' IS NOT NULL
+           ) ELSE false END AS unconverged
+    FROM candidates
     WHERE experiment_id = ${id} AND loss IS NOT NULL ORDER BY loss, index`;
   const models = await db.$queryRaw<
     (Omit<RefittedWinner, "description"> & { description: string })[]

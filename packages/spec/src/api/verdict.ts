@@ -21,6 +21,7 @@ const verdictWarning = z.object({
     "overfit",
     "leaking-feature",
     "shuffled-folds",
+    "not-converged",
   ]),
   model: z
     .string()

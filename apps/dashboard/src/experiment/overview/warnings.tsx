@@ -11,6 +11,7 @@ const TITLES: Record<VerdictWarning["code"], string> = {
   "leaking-feature": "Possible leak",
   "no-better-than-baseline": "No better than the baseline",
   "shuffled-folds": "Scores may flatter",
+  "not-converged": "Not converged",
   "all-coefficients-zero": "All coefficients are zero",
   overfit: "Overfitting",
   "edge-of-grid": "Edge of the grid",
