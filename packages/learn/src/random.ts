@@ -16,6 +16,7 @@ export const Purpose = {
   bootstrap: 11,
   reportSample: 12,
   leakSample: 13,
+  copySample: 14,
 } as const;
 
 function mix(input: number): number {

@@ -2,6 +2,8 @@ import type { Study } from "../study.js";
 import { scoreBaseline, type BaselineScores } from "./baseline.js";
 import { bootstrap, BOOTSTRAP_BUCKETS, type Intervals } from "./bootstrap.js";
 import { dealBuckets } from "./buckets.js";
+import { findCopiedRows, type CopiedRows } from "./copied-rows.js";
+import { findFillValues, type FillValue } from "./fill-values.js";
 import { findLeak, type Leak } from "./leak.js";
 import type { Predicted } from "./predicted.js";
 import { scoredVariance } from "./scored-variance.js";
@@ -13,6 +15,8 @@ export interface Findings {
   baseline: BaselineScores;
   leak: Leak | null;
   /** Engine 1 recorded none of the rest. */
+  copied?: CopiedRows | null;
+  fills?: FillValue[];
   scoredVariance?: number;
   /** Whether the refit's solver gave up. */
   unconverged?: boolean;
@@ -32,6 +36,8 @@ export function gatherFindings(
       : {},
     baseline: scoreBaseline(study),
     ...findLeak(study),
+    copied: findCopiedRows(study),
+    fills: findFillValues(study),
     scoredVariance: scoredVariance(study),
   };
 }

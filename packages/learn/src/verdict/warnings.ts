@@ -16,6 +16,7 @@ import {
   type RankedCandidate,
   type RefittedWinner,
 } from "./evidence.js";
+import { warnOfRows } from "./row-warnings.js";
 
 /** Gains over the baseline: one too small to matter, and one too large for a few folds to deny. */
 const TRIFLING_GAIN = 0.005;
@@ -187,5 +188,11 @@ function warnOfShuffling({ config, plan }: Evidence): VerdictWarning[] {
 
 /** What is amiss with the experiment as a whole. */
 export function warnOfDesign(evidence: Evidence): VerdictWarning[] {
-  return [...warnOfLeak(evidence), ...warnOfShuffling(evidence)];
+  const { config, plan, winners } = evidence;
+  const findings = winners.find((winner) => winner.findings?.fills)?.findings;
+  return [
+    ...warnOfLeak(evidence),
+    ...warnOfRows(config.validation, plan.folds, findings ?? {}),
+    ...warnOfShuffling(evidence),
+  ];
 }

@@ -21,6 +21,9 @@ const verdictWarning = z.object({
     "overfit",
     "leaking-feature",
     "shuffled-folds",
+    "copied-rows",
+    "fill-value",
+    "tiny-folds",
     "not-converged",
   ]),
   model: z

@@ -9,8 +9,11 @@ import { useAction } from "../actions.js";
 
 const TITLES: Record<VerdictWarning["code"], string> = {
   "leaking-feature": "Possible leak",
+  "copied-rows": "Copied rows",
+  "fill-value": "Possible fill value",
   "no-better-than-baseline": "No better than the baseline",
   "shuffled-folds": "Scores may flatter",
+  "tiny-folds": "Tiny folds",
   "not-converged": "Not converged",
   "all-coefficients-zero": "All coefficients are zero",
   overfit: "Overfitting",

@@ -1,0 +1,85 @@
+import type { NumericColumn } from "@gridfold/spec";
+import { remembered } from "../remembered.js";
+import type { Study } from "../study.js";
+import { TEST } from "../validation/blocks.js";
+
+/** A number that probably stands for a missing one. */
+export interface FillValue {
+  column: string;
+  value: number;
+  rows: number;
+  testRows: number;
+}
+
+/** Runs of nines, their negative kin such as -8888, and the ends of the integer types. */
+const CODE =
+  /^(-?9{3,}(\.9+)?|-?99\.9+|-99|-7{3,}|-8{3,}|-9{3,}8|-?3276[78]|65535|-?214748364[78]|4294967295)$/;
+
+/** The fills of floating-point formats, such as 1e20 and 9.97e36, are all beyond this. */
+const HUGE = 1e15;
+
+/** Among fewer ordinary values, a far one is no surprise. */
+const LEAST_OTHERS = 10;
+
+/** A column with more is simply one of huge numbers. */
+const MOST_SUSPECTS = 100;
+
+function couldBeFill(value: number): boolean {
+  const size = Math.abs(value);
+  return size >= HUGE || (size >= 99 && CODE.test(String(value)));
+}
+
+/** Prices end in nines too, so a positive code must lie further out than a negative one. */
+function liesApart(value: number, least: number, most: number): boolean {
+  if (Math.abs(value) >= HUGE) {
+    return Math.abs(value) > 1e6 * Math.max(-least, most);
+  }
+  if (least === most) return false;
+  return value < 0
+    ? least >= 0 || least - value > most - least
+    : value - most > 3 * (most - least);
+}
+
+function findIn(
+  { name, values }: NumericColumn,
+  { partition }: Study,
+): FillValue[] {
+  const suspects = new Map<number, FillValue>();
+  let [least, most, others] = [Infinity, -Infinity, 0];
+  for (
+    let row = 0;
+    row < values.length && suspects.size <= MOST_SUSPECTS;
+    row++
+  ) {
+    const value = values[row];
+    if (Number.isNaN(value)) continue;
+    if ((value >= least && value <= most) || !couldBeFill(value)) {
+      least = Math.min(least, value);
+      most = Math.max(most, value);
+      others++;
+      continue;
+    }
+    const suspect = suspects.get(value) ?? {
+      column: name,
+      value,
+      rows: 0,
+      testRows: 0,
+    };
+    suspect.rows++;
+    if (partition.blockOf(row) === TEST) suspect.testRows++;
+    suspects.set(value, suspect);
+  }
+  if (others < LEAST_OTHERS || suspects.size > MOST_SUSPECTS) return [];
+  return [...suspects.values()].filter(({ value }) =>
+    liesApart(value, least, most),
+  );
+}
+
+/** In the target and in the columns behind the features. No model learns from what this reads of the test rows. */
+export const findFillValues = remembered((study: Study): FillValue[] =>
+  study
+    .inputColumns({ withTarget: true })
+    .flatMap((column) =>
+      column.type === "number" ? findIn(column, study) : [],
+    ),
+);
