@@ -167,19 +167,20 @@ onBothBackends(({ deployment, setUp, backend }) => {
     });
 
     test("whose scores are not finite ranks nothing, and says why", async () => {
-      const { id } = await api.upload(
-        `x,y\n${[1, 2, 3, 4, 5, 6].map((x) => `${x},7`).join("\n")}`,
-      );
+      // Each value can be squared, but a prediction from the far x cannot.
+      const rows = [1, 2, 3, 4, 5].map((x) => `${x},${x}e100`);
+      const { id } = await api.upload(`x,y\n${rows.join("\n")}\n1e100,0`);
       const ended = await api.run({
         ...config,
         dataset: id,
-        metric: "r2",
-        models: [{ type: "tree" }],
+        metric: "rmse",
+        validation: { testFraction: 0 },
+        models: [{ type: "linear" }],
       });
       expect(ended).toMatchObject({
         status: "failed",
         winners: [],
-        error: expect.stringMatching(/no winner.*r2 is undefined/),
+        error: expect.stringMatching(/no winner.*errors are too large/),
       });
       expect(ended.leaderboard).toMatchObject([
         {

@@ -91,10 +91,14 @@ test("`run` draws a bar with the time left on a terminal, and Ctrl-C cancels", a
 });
 
 test("`run` exits with 1 when the experiment fails, the config is wrong or the server is away", async () => {
-  write("flat.csv", "x,y\n1,1\n2,1\n3,1\n4,1\n5,1\n");
+  // Each value can be squared, but a prediction from the far x cannot.
+  write(
+    "far.csv",
+    "x,y\n1,1e100\n2,2e100\n3,3e100\n4,4e100\n5,5e100\n1e100,0\n",
+  );
   const failing = write(
     "failing.yaml",
-    "{name: n, dataset: {files: flat.csv}, target: y, metric: r2, models: [{type: tree}]}",
+    "{name: n, dataset: {files: far.csv}, target: y, validation: {testFraction: 0}, models: [{type: linear}]}",
   );
   expect(await gridfold("run", failing)).toMatchObject({
     code: 1,

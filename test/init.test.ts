@@ -368,6 +368,9 @@ test.for([
       ({ name, type }) => type !== "time" && !used.has(name),
     );
     expect(unused.map(({ name }) => name)).toEqual(leftOut);
+    const copies = plan.warnings.filter((note) =>
+      note.includes("identical row"),
+    );
     expect(
       plan.warnings.filter(
         (warning) =>
@@ -375,7 +378,9 @@ test.for([
             warning,
           ),
       ),
-    ).toEqual([]);
+    ).toEqual(copies);
+    // Of the wines, 240 in 1,599 are copies.
+    expect(copies).toHaveLength(Number(file.includes("winequality")));
   },
 );
 

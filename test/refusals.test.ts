@@ -150,5 +150,6 @@ test("without features, the suitable columns are used and the others are named",
     expect.stringMatching(
       /"gone" \(empty\), "day" \(a time.*"y" \(tied to the target/,
     ),
+    expect.stringContaining("tiny folds"),
   ]);
 });

@@ -8,4 +8,5 @@ export { isoTime } from "./explore/cells.js";
 export { loadTable } from "./select/load-table.js";
 export * from "./select/default-features.js";
 export * from "./select/survey.js";
+export * from "./select/survey-target.js";
 export type { StoredDataset } from "./stored.js";

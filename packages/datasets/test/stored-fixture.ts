@@ -8,11 +8,11 @@ import { importFiles } from "../src/index.js";
 export function useStored() {
   const root = mkdtempSync(path.join(os.tmpdir(), "gridfold-test-"));
   afterAll(() => rmSync(root, { recursive: true, force: true }));
-  return (lines) => storedFrom(root, lines);
+  return (lines, options = {}) => storedFrom(root, lines, options);
 }
 
 /** Imports CSV lines, and returns the dataset as the query functions take it. */
-async function storedFrom(root, lines) {
+async function storedFrom(root, lines, options) {
   const scratchDir = mkdtempSync(path.join(root, "import-"));
   const source = path.join(scratchDir, "source");
   writeFileSync(source, `${lines.join("\n")}\n`);
@@ -24,7 +24,7 @@ async function storedFrom(root, lines) {
   const files = [{ path: source, name: "test.csv" }];
   const { rows, columns } = await importFiles({
     files,
-    options: {},
+    options,
     outputPath,
     scratchDir,
   });

@@ -28,6 +28,8 @@ export type { GivenColumns } from "./features/read-rows.js";
 export type { Shape } from "./models/model-type.js";
 export { modelType } from "./models/registry.js";
 export { expandGrids } from "./search/grid.js";
+export { findCopiedRows } from "./report/copied-rows.js";
+export { findFillValues } from "./report/fill-values.js";
 export type { Findings } from "./report/findings.js";
 export { byLongestChain } from "./search/order.js";
 export {
@@ -43,6 +45,7 @@ export {
   scheduleSearch,
   type SearchSchedule,
 } from "./search/schedule-search.js";
+export { allowanceOf } from "./search/share.js";
 export {
   costAlone,
   estimateMemory,
@@ -53,6 +56,11 @@ export {
 } from "./search/tasks.js";
 export { sourcesOf, Study, TrainingSet, type StudySettings } from "./study.js";
 export { blockSizes, countRows, type Layout } from "./validation/blocks.js";
+export {
+  checkFolds,
+  growsTrees,
+  WIDEST_RANGE,
+} from "./validation/check-folds.js";
 export { layOut, oneStratum } from "./validation/layout.js";
 export { measure, measureClasses, summarize } from "./validation/metrics.js";
 export { poolErrors, poolScores } from "./validation/pooled.js";
@@ -68,4 +76,5 @@ export type {
   RefittedWinner,
 } from "./verdict/evidence.js";
 export { judge } from "./verdict/judge.js";
+export { warnOfRows } from "./verdict/row-warnings.js";
 export { releaseArena } from "./wasm/arena.js";

@@ -286,6 +286,11 @@ export function experimentBlocks(
   const seconds =
     (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
   const heading = `${styled("bold", printable(name))} (${id}) ${finishedAt ? `${status} in ${formatDuration(seconds)}` : `is ${status}`}`;
+  // The verdict repeats what the plan found in the rows.
+  const notes = experiment.warnings.filter(
+    (note) =>
+      !experiment.verdict?.warnings.some(({ message }) => message === note),
+  );
   const failures = items
     .filter((item) => item.status === "failed")
     .slice(0, MOST_REASONS)
@@ -296,7 +301,7 @@ export function experimentBlocks(
   return [
     [
       heading,
-      ...planLines(experiment),
+      ...planLines({ ...experiment, warnings: notes }),
       ...outcomeLines(experiment.work.candidates, tally),
       ...reuseLines(experiment),
     ],

@@ -43,7 +43,7 @@ export function chooseFixedPoint(targets: Float64Array): FixedPoint {
 }
 
 /** A target some 10¹² times larger than the rest would make the rest round to the same number. */
-function checkResolution(
+export function checkResolution(
   targets: Float64Array,
   { centre, unit }: FixedPoint,
 ): void {

@@ -5,8 +5,15 @@ import {
   layOut,
   oneStratum,
   quantileStrata,
+  type Layout,
+  type Study,
 } from "@gridfold/learn";
-import type { ExperimentConfig, FoldSize, ValueCounts } from "@gridfold/spec";
+import type {
+  ExperimentConfig,
+  FoldSize,
+  Validation,
+  ValueCounts,
+} from "@gridfold/spec";
 import { tooRare, type Classified } from "./classes.js";
 
 function strataOf(
@@ -22,10 +29,10 @@ function strataOf(
     : quantileStrata(survey.rows, validation);
 }
 
-/** Refuses what counts alone rule out. A fold that loses a class by chance is refused by its task. */
+/** Refuses what counts alone rule out. The rehearsal finds a fold that loses a class by chance. */
 function checkClasses(
   { validation }: ExperimentConfig,
-  layout: ReturnType<typeof layOut>,
+  layout: Layout,
   { classes, counts }: Classified,
 ): void {
   classes.forEach((label, at) => {
@@ -39,34 +46,72 @@ function checkClasses(
   });
 }
 
+/** One repeat's layout, and the number of rows in any of its blocks. */
+interface Dealt {
+  layout: Layout;
+  countRows(blocks: number[]): number;
+}
+
 /** The sizes of the folds, of every repeat in turn, and of the training and test rows. */
+export interface Sizes {
+  folds: FoldSize[];
+  train: number;
+  test: number;
+}
+
+function sizesOf(
+  validation: Validation,
+  values: ValueCounts["values"],
+  first: Dealt,
+  repeatAt: (repeat: number) => Dealt,
+): Sizes {
+  const folds = Array.from({ length: validation.repeats ?? 1 }, (_, repeat) => {
+    const dealt = repeat === 0 ? first : repeatAt(repeat);
+    return dealt.layout.folds.map(({ train, scored }, fold): FoldSize => {
+      const validationRows = dealt.countRows(scored);
+      return {
+        trainRows: dealt.countRows(train),
+        validationRows,
+        scoredRows: Math.min(validationRows, validation.sampleRows ?? Infinity),
+        ...(validation.method === "column" && { value: values[fold] }),
+      };
+    });
+  }).flat();
+  const { train, scored } = first.layout.final;
+  return {
+    folds,
+    train: first.countRows(train),
+    test: first.countRows(scored),
+  };
+}
+
+/** From counts alone. `positives` are those of each value of the fold column. */
 export function sizeFolds(
   config: ExperimentConfig,
   survey: Survey,
   classified?: Classified,
-) {
+  positives?: number[],
+): Sizes {
   const { validation, seed } = config;
-  const strata = strataOf(config, survey, classified);
-  const first = layOut(validation, seed, strata);
-  if (classified) checkClasses(config, first, classified);
-  const folds = Array.from({ length: validation.repeats ?? 1 }, (_, repeat) => {
-    const layout =
-      repeat === 0 ? first : layOut(validation, seed, strata, repeat);
+  const strata = { ...strataOf(config, survey, classified), positives };
+  const deal = (repeat: number): Dealt => {
+    const layout = layOut(validation, seed, strata, repeat);
     const sizes = blockSizes(layout, strata.counts);
-    return layout.folds.map(({ train, scored }, fold): FoldSize => {
-      const validationRows = countRows(sizes, scored);
-      return {
-        trainRows: countRows(sizes, train),
-        validationRows,
-        scoredRows: Math.min(validationRows, validation.sampleRows ?? Infinity),
-        ...(validation.method === "column" && { value: strata.values[fold] }),
-      };
-    });
-  }).flat();
-  const sizes = blockSizes(first, strata.counts);
-  return {
-    folds,
-    train: countRows(sizes, first.final.train),
-    test: countRows(sizes, first.final.scored),
+    return { layout, countRows: (blocks) => countRows(sizes, blocks) };
   };
+  const first = deal(0);
+  if (classified) checkClasses(config, first.layout, classified);
+  return sizesOf(validation, strata.values, first, deal);
+}
+
+/** From rows that are loaded. */
+export function sizeStudy(study: Study): Sizes {
+  const { partition, settings, strata } = study;
+  const { length } = partition.layout.folds;
+  return sizesOf(
+    settings.validation,
+    strata?.values ?? [],
+    partition,
+    (repeat) => study.foldAt(repeat * length).partition,
+  );
 }

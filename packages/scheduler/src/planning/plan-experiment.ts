@@ -11,6 +11,7 @@ import {
 import {
   countCandidates,
   counted,
+  ENGINE,
   limits,
   Refusal,
   type Candidate,
@@ -23,8 +24,8 @@ import {
 import { findClasses } from "./classes.js";
 import { designExperiment } from "./design.js";
 import { checkEarlyStopping } from "./early-stopping.js";
-import { sizeFolds } from "./folds.js";
 import { checkForecasts, splitForecast } from "./forecasts.js";
+import { rehearse, splitRows } from "./rehearse.js";
 import { findUsableStructure } from "./structure.js";
 import { planWarnings } from "./warnings.js";
 
@@ -100,7 +101,18 @@ export async function planExperiment(
   const survey = await surveyDesign(config, design, dataset);
   const classified =
     survey.labels && findClasses(config, target, survey.labels);
-  const { folds, train, test } = sizeFolds(config, survey, classified);
+  const resolved = {
+    ...design,
+    ...(classified && { classes: classified.classes }),
+    engine: ENGINE,
+  };
+  const { folds, train, test, rehearsal } = await splitRows(
+    config,
+    resolved,
+    dataset,
+    survey,
+    classified,
+  );
   const numbers = design.features.length - survey.distinct.length;
   const shape: Shape = {
     trainRows: Math.max(...folds.map((fold) => fold.trainRows)),
@@ -113,6 +125,7 @@ export async function planExperiment(
     ...(classified && { classifies: true }),
   };
   checkLimits(config, shape);
+  const rowWarnings = rehearse(config, shape, folds, rehearsal);
   const { candidates, schedule } = scheduleSearch(config, shape);
 
   const earliest = survey.least;
@@ -127,8 +140,7 @@ export async function planExperiment(
     splitForecast(request, config),
   ).length;
   const plan = {
-    ...design,
-    ...(classified && { classes: classified.classes }),
+    ...resolved,
     shape,
     structure: await findUsableStructure(config, design, dataset),
     rows: {
@@ -144,6 +156,7 @@ export async function planExperiment(
     warnings: [
       ...warnings,
       ...(classified?.warnings ?? []),
+      ...rowWarnings,
       ...planWarnings(config, candidates, folds, schedule, shape),
     ],
   };

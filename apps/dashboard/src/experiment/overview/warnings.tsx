@@ -23,6 +23,9 @@ const TITLES: Record<VerdictWarning["code"], string> = {
 /** One notice for each kind of warning, gravest first. */
 export function Warnings({ experiment }: { experiment: ExperimentView }) {
   const { id, verdict, reused, work } = experiment;
+  const notes = experiment.warnings.filter(
+    (note) => !verdict?.warnings.some(({ message }) => message === note),
+  );
   const action = useAction(id);
   const widen = verdict?.widenedConfig && (
     <button
@@ -61,7 +64,7 @@ export function Warnings({ experiment }: { experiment: ExperimentView }) {
           {counted(reused.winners, "winner")} came from earlier experiments.
         </Notice>
       )}
-      <Notices tone="info" messages={experiment.warnings} />
+      <Notices tone="info" messages={notes} />
     </div>
   );
 }
