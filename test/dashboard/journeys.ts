@@ -332,3 +332,30 @@ test("a clone is compared with its original, with a warning when their folds dif
     ["forest: numTrees", "–", "5, 12"],
   ]);
 });
+
+test("copied rows are warned of and kept together in the form, and winners have pooled scores", async () => {
+  const { id } = await stack.api.upload(
+    readFileSync(path.join(ROOT, "test/fixtures/cases/copied-rows.csv")),
+    { name: "copies" },
+  );
+  const copied = await stack.api.run({
+    name: "copies",
+    dataset: id,
+    target: "y",
+    models: [{ type: "tree" }],
+  });
+  const page = await open(stack.api, `/experiments/${copied.id}`);
+  await page.getByText("Copied rows.").waitFor();
+  await link(page, "Clone and edit").click();
+  await field(page, "Keep copies together").selectOption("true");
+  const { verdict, winners } = await run(page);
+  expect(verdict.warnings.map(({ code }) => code)).not.toContain("copied-rows");
+
+  await link(page, "Winners").click();
+  await eventually(async () => {
+    const rows = await rowsOf(page, "Scores");
+    return numberIn(
+      rows.find((row) => row["Scored on"] === "Pooled folds").RMSE,
+    );
+  }).toBeCloseTo(winners[0].pooled.rmse, 3);
+});
