@@ -1,0 +1,186 @@
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+import { parse } from "csv-parse/sync";
+import { GridfoldClient, loadModel } from "gridfold";
+import { beforeAll, expect, test } from "vitest";
+import { runOnnx } from "../packages/onnx/test/run-onnx.js";
+import { start } from "../packages/stream/test/start.js";
+import { useStack } from "./support/deployment.js";
+import { predictHere } from "./support/predict.js";
+
+const stack = useStack();
+
+function save(name, content) {
+  const file = path.join(stack.deployment.root, name);
+  writeFileSync(file, content);
+  return file;
+}
+
+function csvOf(rows) {
+  const lines = [Object.keys(rows[0]), ...rows.map(Object.values)];
+  return lines
+    .map((cells) => `${cells.map((cell) => `"${cell}"`).join()}\n`)
+    .join("");
+}
+
+/** Simulated, with a column for each spelling that a row alone does not explain. */
+const TRAINING = Array.from({ length: 200 }, (_, at) => {
+  const day = new Date(Date.UTC(2023, 0, 1 + ((at * 37) % 300))).toISOString();
+  const due = new Date(Date.UTC(2021, 0, 1 + ((at * 53) % 200))).toISOString();
+  const [rate, price, heat] = [
+    5 + (at % 13) / 4,
+    1000 + ((at * 7) % 900),
+    (at * 3) % 25,
+  ];
+  return {
+    day: day.slice(0, 10).split("-").reverse().join("/"),
+    date: due.slice(0, 10).replaceAll("-", ""),
+    rate: `${rate}%`,
+    price: `$${price.toLocaleString("en-US")}`,
+    heat: at % 20 === 0 ? -999 : heat,
+    store: at % 9 === 0 ? "unknown" : `${10 + 10 * (at % 3)}.0`,
+    y:
+      (Date.parse(day) + Date.parse(due)) / 1e9 +
+      rate +
+      price / 100 +
+      heat +
+      5 * (at % 3),
+  };
+});
+
+const WRITTEN = [
+  {
+    day: "01/07/2023",
+    date: 20210301,
+    rate: "8.49%",
+    price: "$1,200",
+    heat: -999,
+    store: 10,
+  },
+  {
+    day: "02/03/2023",
+    date: 20210402,
+    rate: "5%",
+    price: "$1,050",
+    heat: 12,
+    store: "unknown",
+  },
+  {
+    day: "04/05/2023",
+    date: 20210503,
+    rate: "NA",
+    price: "$1,999",
+    heat: 3,
+    store: "030",
+  },
+];
+const MEANT = [
+  {
+    day: "2023-07-01",
+    date: "2021-03-01",
+    rate: 8.49,
+    price: 1200,
+    heat: null,
+    store: "10.0",
+  },
+  {
+    day: "2023-03-02",
+    date: "2021-04-02",
+    rate: 5,
+    price: 1050,
+    heat: 12,
+    store: null,
+  },
+  {
+    day: "2023-05-04",
+    date: "2021-05-03",
+    rate: null,
+    price: 1999,
+    heat: 3,
+    store: "30.0",
+  },
+];
+
+let client, id, file, model, right;
+
+beforeAll(async () => {
+  client = new GridfoldClient(stack.api.url);
+  const dataset = await stack.api.upload(csvOf(TRAINING), {
+    types: { text: ["store"] },
+    missingValues: ["unknown"],
+  });
+  const { winners } = await stack.api.run({
+    name: "remembering",
+    dataset: dataset.id,
+    target: "y",
+    features: Object.keys(WRITTEN[0]),
+    models: [{ type: "linear" }],
+  });
+  id = winners[0].modelId;
+  file = save("model", await client.downloadModel(id));
+  model = await loadModel(file);
+  right = model.predict(MEANT).predictions;
+});
+
+test("the API and the library read rows as the training file was read", async () => {
+  expect(await client.predict(id, WRITTEN)).toEqual({ predictions: right });
+  const columns = model.inputs.map(({ name }) => [
+    name,
+    WRITTEN.map((row) => row[name]),
+  ]);
+  expect([...model.predictColumns(Object.fromEntries(columns))]).toEqual(right);
+  expect((await client.getModel(id)).remembered).toContainEqual({
+    name: "day",
+    type: "time",
+    reading: expect.objectContaining({ dateOrder: "day-first" }),
+  });
+});
+
+test("so do streams of JSON and of CSV", async () => {
+  const json = WRITTEN.map((row) => JSON.stringify(row)).join("\n");
+  for (const { output } of [
+    await start(json, { model }),
+    await start(csvOf(WRITTEN), { model, format: { delimited: {} } }),
+  ]) {
+    expect(output.map((line) => JSON.parse(line).prediction)).toEqual(right);
+  }
+});
+
+test("so does ONNX, for codes and categories", async () => {
+  const rows = MEANT.map((row, at) => ({
+    ...row,
+    heat: WRITTEN[at].heat,
+    store: ["10", "unknown", "30"][at],
+  }));
+  expect(
+    await runOnnx(await client.downloadOnnx(id), model.inputs, rows),
+  ).toEqual({ prediction: right });
+});
+
+async function predictFile(content, flags = {}) {
+  const { text } = await predictHere(file, save("rows", content), {
+    output: save("scored.csv", ""),
+    ...flags,
+  });
+  return parse(text, { columns: true }).map((row) => Number(row.prediction));
+}
+
+test("so does a file, of CSV or of JSON, and under other names", async () => {
+  expect(await predictFile(csvOf(WRITTEN))).toEqual(right);
+  expect(await predictFile(JSON.stringify(WRITTEN))).toEqual(right);
+  expect(await predictFile(csvOf(MEANT))).toEqual(right);
+  expect(
+    await predictFile(csvOf(WRITTEN).replace("day", "when"), {
+      rename: new Map([["when", "day"]]),
+    }),
+  ).toEqual(right);
+});
+
+test("a file's options overrule what the model remembers", async () => {
+  const [first] = await predictFile(csvOf(WRITTEN), {
+    options: "{dateOrder: month-first}",
+  });
+  expect([first]).toEqual(
+    model.predict([{ ...MEANT[0], day: "2023-01-07" }]).predictions,
+  );
+});
