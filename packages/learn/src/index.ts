@@ -24,7 +24,7 @@ export {
 } from "./models/model-file.js";
 export { LabelMatcher } from "./features/match-labels.js";
 export { missingCodes, ValueReader } from "./features/value-reader.js";
-export type { GivenColumns } from "./features/read-rows.js";
+export { givesParts, type GivenColumns } from "./features/read-rows.js";
 export type { Shape } from "./models/model-type.js";
 export { modelType } from "./models/registry.js";
 export { expandGrids } from "./search/grid.js";

@@ -2,10 +2,12 @@ import { createReadStream } from "node:fs";
 import {
   checkSignature,
   describeModel,
+  givesParts,
   labelMatchers,
   loadModel as decodeModel,
   predictColumns,
   predictRows,
+  rememberedInputs,
   saveModel,
   type GivenColumns,
   type Provenance,
@@ -15,6 +17,7 @@ import { exportOnnx } from "@gridfold/onnx";
 import {
   codeOf,
   describeValue,
+  lookUpColumn,
   MISSING_TEXTS,
   quote,
   Refusal,
@@ -92,6 +95,16 @@ export class Model {
     return [
       ...(labelMatchers(this.saved).get(input)?.missingTexts ?? MISSING_TEXTS),
     ];
+  }
+
+  /** The inputs that rows with these keys would lack. */
+  lackedBy(keys: readonly string[]): string[] {
+    const given = keys.map((name) => ({ name, type: "text" as const }));
+    return rememberedInputs(this.saved)
+      .filter(
+        (input) => !lookUpColumn(given, input.name) && !givesParts(keys, input),
+      )
+      .map(({ name }) => name);
   }
 
   /** The category of training that a text stands for: null for a missing value, undefined for one never met. */

@@ -265,3 +265,71 @@ describe("a clock", () => {
     ).toEqual({ prediction: [18.5, 7] });
   });
 });
+
+describe("a time that the import put together", () => {
+  function joining(parts, reading?) {
+    const remembered = [{ name: "x", type: "time", parts, reading }];
+    return new Model(saveModel({ ...echo("time"), remembered }));
+  }
+  const byDay = joining({ year: "Y", month: "M", day: "D", hour: "H" });
+  const byCount = joining({ year: "Y", dayOfYear: "N" });
+  const byDate = joining({ date: "D", hour: "H" }, { isCompactDate: true });
+
+  test.each([
+    [{ Y: 2021, M: "03", D: 1, H: 5 }, "2021-03-01T05:00Z", byDay],
+    [{ y: "2021", m: "March", d: 31, h: 24 }, "2021-04-01", byDay],
+    [{ Y: 2021, M: 3, D: 1, H: 5, x: "2020-01-01" }, "2020-01-01", byDay],
+    [{ Y: 2020, N: 366 }, "2020-12-31", byCount],
+    [{ D: 20210301, H: 7 }, "2021-03-01T07:00Z", byDate],
+  ])("is read from %j as %s, in rows and in columns", (row, time, model) => {
+    const columns = Object.entries(row).map(([name, cell]) => [name, [cell]]);
+    expect(model.predict([row]).predictions).toEqual([Date.parse(time)]);
+    expect([...model.predictColumns(Object.fromEntries(columns))]).toEqual([
+      Date.parse(time),
+    ]);
+  });
+
+  test("is missing if a part is", () => {
+    expect(
+      byDay.predict([{ Y: 2021, M: null, D: 1, H: 5 }]).predictions,
+    ).toEqual([7]);
+  });
+
+  test.each([
+    [
+      { Y: 2021, M: 2, D: 30, H: 0 },
+      "no time with Y 2021, M 2, D 30, H 0",
+      byDay,
+    ],
+    [{ Y: 2021, M: 2, D: 3, H: 25 }, "There is no time", byDay],
+    [{ Y: 2021, N: 366 }, "There is no time", byCount],
+    [{ Y: "soon", N: 1 }, "rows[0].Y: must be a number", byCount],
+    [{ Y: 2021 }, 'rows[0].x: is required, or else "Y", "N"', byCount],
+  ])("is refused for %j", (row, message, model) => {
+    expect(() => model.predict([row])).toThrow(message);
+  });
+});
+
+test.each([
+  ["number", { unit: "$" }, "$ (1,200.50)", -1200.5],
+  ["number", { unit: "$" }, "$ -", 0],
+  ["number", { unit: "$" }, "-", 7],
+  ["time", { isCompactDate: true }, "20210301.0", Date.UTC(2021, 2, 1)],
+  [
+    "time",
+    { isCompactDate: true },
+    "2021030114:30",
+    Date.UTC(2021, 2, 1, 14, 30),
+  ],
+  [
+    "time",
+    { isCompactDate: true },
+    "17810301T1430Z",
+    Date.UTC(1781, 2, 1, 14, 30),
+  ],
+])(
+  "a %s trained as %j reads %j as an import does",
+  (type, reading, cell, value) => {
+    expect(read(type, reading, cell)).toBe(value);
+  },
+);

@@ -68,3 +68,20 @@ test("an added column answers for what was emptied in the one that it restates",
     expect.stringContaining('1 value of "FM"'),
   ]);
 });
+
+test("a code that many columns have is spelled out once", async () => {
+  const coded = (row) => (row % 25 === 0 ? -999 : (row * 7) % 31);
+  const dataset = await importTable(100, {
+    y: CELLS.y,
+    a: coded,
+    b: coded,
+    c: coded,
+    d: coded,
+  });
+  expect((await design(dataset)).warnings).toEqual([
+    expect.stringMatching(
+      /^-999 in column "a" .* Likewise in "b", "c", "d"\.$/,
+    ),
+    expect.stringContaining('4 values of "d"'),
+  ]);
+});

@@ -40,29 +40,29 @@ beforeAll(async () => {
 });
 
 test.each([
-  [{ target: "warmth" }, ["dom", "place", "wind"]],
-  [{ target: "TT" }, ["dom", "place", "wind"]],
+  [{ target: "warmth" }, ["dom", "FF", "place"]],
+  [{ target: "TT" }, ["dom", "FF", "place"]],
   [
     {
       target: "squared",
       derived: [{ name: "squared", type: "power", column: "TT", exponent: 2 }],
     },
-    ["dom", "place", "wind"],
+    ["dom", "FF", "place"],
   ],
   [
     {
       target: "TT",
       derived: [{ name: "logged", type: "log", column: "warmth" }],
     },
-    ["dom", "place", "wind"],
+    ["dom", "FF", "place"],
   ],
   [
     { target: "TT", validation: { method: "group", column: "place" } },
-    ["dom", "wind"],
+    ["dom", "FF"],
   ],
   [
     { target: "TT", validation: { method: "group", column: "number" } },
-    ["dom", "wind"],
+    ["dom", "FF"],
   ],
 ])(
   "%j uses nothing that restates its target, and one of each other pair",

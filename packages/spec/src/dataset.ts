@@ -35,11 +35,30 @@ export const columnReading = z.object({
 });
 export type ColumnReading = z.output<typeof columnReading>;
 
+/** The file's columns that the import put a time together from. They start with a date, or with a year. */
+const timeSources = z.partialRecord(
+  z.enum([
+    "date",
+    "year",
+    "month",
+    "day",
+    "dayOfYear",
+    "hour",
+    "minute",
+    "second",
+  ]),
+  z.string(),
+);
+export type TimeSources = z.output<typeof timeSources>;
+
 /** A column as a model knows it from training. */
 export const rememberedColumn = namedColumn.extend({
   reading: columnReading.optional(),
   /** Of a number column. A value inside it is never taken for a missing-value code. */
   range: z.tuple([z.number(), z.number()]).optional(),
+  parts: timeSources
+    .optional()
+    .describe("The columns that a row may give instead of this time."),
 });
 export type RememberedColumn = z.output<typeof rememberedColumn>;
 

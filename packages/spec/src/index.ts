@@ -23,6 +23,7 @@ export * from "./metric-names.js";
 export * from "./metrics.js";
 export * from "./model-entry.js";
 export * from "./model-params.js";
+export * from "./notes.js";
 export * from "./output-names.js";
 export * from "./parse.js";
 export * from "./plan.js";

@@ -69,9 +69,7 @@ export function checkFields(
       names.map((each) => ({ name: each, type: "text" as const })),
       name,
     );
-  const absent = (model?.inputs ?? [])
-    .map(({ name }) => name)
-    .filter((name) => !has(renamed, name));
+  const absent = model?.lackedBy(renamed) ?? [];
   if (absent.length > 0) {
     throw refuse(
       `The model also needs ${quoteAll(absent)}. If a field has another name, give --rename.`,

@@ -66,6 +66,11 @@ export function whyAnId(
   { rows, columns }: StoredDataset,
   distinct: number,
 ): string | undefined {
+  const isPartOfTime = columns.some(
+    ({ type, madeFrom = [] }) =>
+      type === "time" && madeFrom.includes(column.name),
+  );
+  if (isPartOfTime) return undefined;
   const present = rows - column.missing;
   const isUnique = distinct === present && present >= FEWEST_NAMES;
   if (holdsRowNames(column, columns) && (isUnique || seemsWhole(column))) {

@@ -1,6 +1,6 @@
 import { tiesToTarget, type StoredDataset } from "@gridfold/datasets";
 import { type ColumnSummary, type DerivedFeature } from "@gridfold/spec";
-import { namesStation, wordsOf } from "./names.js";
+import { isFromWeatherSource, namesStation, wordsOf } from "./names.js";
 import type { Timeline } from "./timeline.js";
 
 const HALF_A_YEAR = 180;
@@ -34,8 +34,9 @@ function predictsWeather({ columns }: StoredDataset, target: string): boolean {
   const isTied = tiesToTarget({ columns, derived: [], target });
   const names = columns.map(({ name }) => name);
   return (
-    names.some(namesStation) &&
-    names.some((name) => isTied(name) && WEATHER.test(wordsOf(name)))
+    isFromWeatherSource(columns) ||
+    (names.some(namesStation) &&
+      names.some((name) => isTied(name) && WEATHER.test(wordsOf(name))))
   );
 }
 

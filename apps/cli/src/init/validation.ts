@@ -1,6 +1,7 @@
 import type { StoredDataset } from "@gridfold/datasets";
 import { lookUpColumn, quote } from "@gridfold/spec";
 import { LARGE_ROWS } from "./models.js";
+import { isFromWeatherSource } from "./names.js";
 import { spansYears } from "./time-features.js";
 import type { Timeline } from "./timeline.js";
 
@@ -40,7 +41,7 @@ export function proposeValidations(
         "Whole stations are held out, which tests for new places. `method: time` tests for the future.",
     });
   }
-  if (station !== undefined && timeline) {
+  if (timeline && (station !== undefined || isFromWeatherSource(columns))) {
     const caution = spansYears(timeline)
       ? ""
       : "\nIn under two years, the test rows may be a season that the model never learns. `testFraction: 0` trains on them too.";

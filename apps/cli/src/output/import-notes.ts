@@ -1,16 +1,15 @@
-import type { DatasetView } from "@gridfold/spec";
+import { restatesNote, type DatasetView } from "@gridfold/spec";
 import { noteLines } from "./terminal.js";
 
 type Imported = Pick<DatasetView, "columns" | "warnings">;
 
-function columnNotes({ columns }: Imported): Set<string> {
-  return new Set(columns.flatMap(({ notes = [] }) => notes));
+function isOfColumns(warning: string, { columns }: Imported): boolean {
+  return columns.some((column) => restatesNote(warning, column));
 }
 
 /** An import's warnings about the files as a whole. A plan has those about the columns that it uses. */
 export function fileWarnings(dataset: Imported): string[] {
-  const notes = columnNotes(dataset);
-  return dataset.warnings.filter((warning) => !notes.has(warning));
+  return dataset.warnings.filter((warning) => !isOfColumns(warning, dataset));
 }
 
 export function printNotes(notes: string[]): void {
@@ -25,8 +24,9 @@ export async function explainingRefusal<Result>(
   try {
     return await planning;
   } catch (error) {
-    const notes = columnNotes(dataset);
-    printNotes(dataset.warnings.filter((warning) => notes.has(warning)));
+    printNotes(
+      dataset.warnings.filter((warning) => isOfColumns(warning, dataset)),
+    );
     throw error;
   }
 }

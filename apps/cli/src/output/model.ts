@@ -65,9 +65,16 @@ function describeReading({
 }
 
 function inputLines({ inputs, remembered = [] }: ModelDetails): string[] {
-  const readings = inputs.map(({ name }) =>
-    describeReading(remembered.find((column) => column.name === name)?.reading),
-  );
+  const readings = inputs.map(({ name }) => {
+    const { reading, parts } =
+      remembered.find((column) => column.name === name) ?? {};
+    return [
+      describeReading(reading),
+      parts && `or from ${Object.values(parts).join(", ")}`,
+    ]
+      .filter(Boolean)
+      .join("; ");
+  });
   return tableLines([
     textColumn(
       "Input",

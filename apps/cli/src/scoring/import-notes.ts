@@ -1,6 +1,7 @@
 import {
   counted,
   quote,
+  restatesNote,
   type ColumnSummary,
   type DatasetContents,
   type ImportReport,
@@ -9,11 +10,14 @@ import {
 const MOST_COLUMNS = 10;
 
 function gapNote(
-  { name, missing }: ColumnSummary,
+  { name, missing, madeFrom = [] }: ColumnSummary,
   { emptied }: ImportReport,
 ): string {
+  const tallied = emptied.some(({ column }) => column === name)
+    ? [name]
+    : madeFrom;
   const causes = emptied
-    .filter(({ column }) => column === name)
+    .filter(({ column }) => tallied.includes(column))
     .map(({ reason, count }) => `${counted(count, "value")} (${reason})`);
   const why =
     causes.length > 0 ? ` The import emptied ${causes.join(" and ")}.` : "";
@@ -36,17 +40,29 @@ export function importNotes(
   inputs: number[],
   kept: number[],
 ): string[] {
-  const used = new Set([...inputs, ...kept]);
+  const read = inputs.flatMap((position) => columns[position] ?? []);
+  const names = new Set(
+    read.flatMap(({ name, madeFrom = [] }) => [name, ...madeFrom]),
+  );
+  const behind = columns.filter(({ name }) => names.has(name));
+  const used = new Set([
+    ...behind.map((column) => columns.indexOf(column)),
+    ...kept,
+  ]);
   const matters = (warning: string) => {
     const named = [...columns.entries()].filter(([, { name }]) =>
       warning.includes(quote(name)),
     );
     return named.length === 0 || named.some(([at]) => used.has(at));
   };
-  const read = inputs.flatMap((position) => columns[position] ?? []);
-  const guesses = read
-    .flatMap(({ notes = [] }) => notes)
-    .filter((note) => !warnings.includes(note));
+  const guesses = behind.flatMap((column) =>
+    (column.notes ?? []).filter(
+      (note) =>
+        !warnings.some((warning) =>
+          restatesNote(warning, { ...column, notes: [note] }),
+        ),
+    ),
+  );
   const gaps = read
     .filter(({ missing }) => missing > 0)
     .map((column) => gapNote(column, report));

@@ -12,6 +12,9 @@ const FEW_CATEGORIES = 20;
 /** A category with more levels than this is costly for a linear model, which gives each a column. */
 export const MANY_LEVELS = 255;
 
+const PLACE = ["latitude", "longitude", "elevation"];
+const NUMBERED = /^column_\d+$/;
+
 export const A_TIME = "a time; name it, or derive its parts";
 export const A_FLAG = "a quality flag or other bookkeeping";
 
@@ -54,20 +57,26 @@ export function tiesToTarget({
 }
 
 /**
- * Of an added column and the file's column that it restates, the one to do without, and its twin.
- * A time is no feature, so it takes nothing's place.
+ * Of an added column and the file's columns that it restates, those to do without, each with its twin.
+ * The file's own are kept, since rows to predict will have them. But forecasts fill in a place by its
+ * standard names, and a numbered column tells a reader nothing. A time is no feature, so it has no twin.
  */
 function findTwins({ columns, rows, foldColumn }: FeatureChoice) {
-  const flags = new Set(
-    columns.filter(({ isFlag }) => isFlag).map(({ name }) => name),
-  );
+  const byName = new Map(columns.map((column) => [column.name, column]));
   const twins = new Map<string, string>();
   for (const { name, type, missing, madeFrom = [] } of columns) {
-    const [source, ...others] = madeFrom.filter((each) => !flags.has(each));
-    if (source === undefined || others.length > 0) continue;
     if (type === "time" || missing === rows) continue;
-    if (source === foldColumn) twins.set(name, source);
-    else twins.set(source, name);
+    const sources = madeFrom.filter((each) => {
+      const source = byName.get(each);
+      return source && !source.isFlag && source.missing < rows;
+    });
+    const [first] = sources;
+    if (first === undefined) continue;
+    const isStandardBetter =
+      type === "text" || PLACE.includes(name) || NUMBERED.test(first);
+    if (name === foldColumn || (isStandardBetter && first !== foldColumn)) {
+      for (const source of sources) twins.set(source, name);
+    } else twins.set(name, first);
   }
   return twins;
 }

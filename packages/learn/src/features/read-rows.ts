@@ -5,17 +5,19 @@ import {
   fieldName,
   findColumn,
   lookUpColumn,
+  nameKey,
   nearest,
   quote,
+  quoteAll,
   readClock,
   readText,
   Refusal,
   type Column,
-  type NamedColumn,
   type NumericColumn,
   type RememberedColumn,
   type Table,
 } from "@gridfold/spec";
+import { joinTime, readMonthName } from "./join-time.js";
 import { LabelMatcher } from "./match-labels.js";
 import { ValueReader } from "./value-reader.js";
 
@@ -26,7 +28,7 @@ function cellOf(
   row: unknown,
   index: number,
   name: string,
-  wanted: readonly NamedColumn[],
+  wanted: readonly RememberedColumn[],
 ): unknown {
   if (typeof row !== "object" || row === null || Array.isArray(row)) {
     throw Refusal.at(
@@ -37,18 +39,18 @@ function cellOf(
   const cells = row as Record<string, unknown>;
   if (Object.hasOwn(cells, name)) return cells[name];
   const keys = Object.keys(cells);
-  const alike = keys.filter(
-    (key) => key.trim().toLowerCase() === name.toLowerCase(),
-  );
+  const alike = keys.filter((key) => nameKey(key) === nameKey(name));
   if (alike.length === 1) return cells[alike[0]];
   const misspelt = nearest(
     name,
     keys.filter((key) => !lookUpColumn(wanted, key)),
   );
   const hint = misspelt === undefined ? "" : ` The row has ${quote(misspelt)}.`;
+  const parts = Object.values(lookUpColumn(wanted, name)?.parts ?? {});
+  const otherwise = parts.length > 0 ? `, or else ${quoteAll(parts)}` : "";
   throw Refusal.at(
     fieldName(["rows", index, name]),
-    `is required. Give null when the value is unknown.${hint}`,
+    `is required${otherwise}. Give null when the value is unknown.${hint}`,
   );
 }
 
@@ -100,21 +102,68 @@ function readColumn(
   };
 }
 
+/** Whether these names give a time's parts, and not the time itself. */
+export function givesParts(
+  names: readonly string[],
+  { name, parts = {} }: RememberedColumn,
+): boolean {
+  const keys = names.map(nameKey);
+  const sources = Object.values(parts);
+  return (
+    sources.length > 0 &&
+    !keys.includes(nameKey(name)) &&
+    sources.every((source) => keys.includes(nameKey(source)))
+  );
+}
+
+/** A row's time as text, put together as the import did for training. Null if a part is missing. */
+function joinParts(
+  { parts = {}, reading }: RememberedColumn,
+  index: number,
+  cellNamed: (name: string) => unknown,
+): string | null {
+  const values = Object.entries(parts).map(([part, name]) => {
+    const cell = simplify(cellNamed(name));
+    const reader =
+      part === "date"
+        ? new ValueReader("time", reading)
+        : new ValueReader("number");
+    const month =
+      part === "month" && typeof cell === "string" && readMonthName(cell);
+    const value = month || reader.read(cell);
+    if (value === undefined) {
+      throw Refusal.at(fieldName(["rows", index, name]), reader.explain(cell));
+    }
+    return [part, value] as const;
+  });
+  if (values.some(([, value]) => Number.isNaN(value))) return null;
+  const time = joinTime(Object.fromEntries(values));
+  if (!Number.isNaN(time)) return new Date(time).toISOString();
+  const given = Object.values(parts).map(
+    (name) => `${name} ${describeValue(cellNamed(name))}`,
+  );
+  throw Refusal.at(
+    fieldName(["rows", index]),
+    `There is no time with ${given.join(", ")}.`,
+  );
+}
+
 /** Turns a user's `{column: value}` rows into columns. Other keys are ignored. */
 export function readRows(
   rows: readonly unknown[],
   columns: readonly RememberedColumn[],
   warn: Warn,
 ): Table {
+  const cellAt = (column: RememberedColumn) => (index: number) => {
+    const row = rows[index];
+    return column.parts && givesParts(Object.keys(row ?? {}), column)
+      ? joinParts(column, index, (name) => cellOf(row, index, name, columns))
+      : cellOf(row, index, column.name, columns);
+  };
   return {
     rowCount: rows.length,
     columns: columns.map((column) =>
-      readColumn(
-        rows.length,
-        (index) => cellOf(rows[index], index, column.name, columns),
-        column,
-        warn,
-      ),
+      readColumn(rows.length, cellAt(column), column, warn),
     ),
   };
 }
@@ -161,8 +210,7 @@ export function readColumns(
     cells,
   }));
   let rowCount: number | undefined;
-  const columns = wanted.map((input): Column => {
-    const { name, type, reading } = input;
+  const listNamed = (name: string) => {
     const { cells } = findColumn(lists, name, "columns");
     const field = fieldName(["columns", name]);
     if (!Array.isArray(cells) && !ArrayBuffer.isView(cells)) {
@@ -175,8 +223,24 @@ export function readColumns(
         `has ${counted(cells.length, "value")}, but the column before it has ${rowCount}.`,
       );
     }
+    return cells;
+  };
+  const columns = wanted.map((input): Column => {
+    const { name, type, reading, parts = {} } = input;
+    if (givesParts(Object.keys(given), input)) {
+      const [{ length }] = Object.values(parts).map(listNamed);
+      const timeAt = (row: number) =>
+        joinParts(input, row, (part): unknown => listNamed(part)[row]);
+      return readColumn(length, timeAt, input, warn);
+    }
+    const cells = listNamed(name);
     if (type === "text" || !(cells instanceof Float64Array)) {
-      return readColumn(rowCount, (row): unknown => cells[row], input, warn);
+      return readColumn(
+        cells.length,
+        (row): unknown => cells[row],
+        input,
+        warn,
+      );
     }
     const values = new ValueReader(type, reading).readAll(cells);
     const column = { name, type, values };

@@ -21,14 +21,20 @@ const readPointed = notation(".", SPACES);
 const readGrouped = notation(".", `${SPACES},`);
 const readComma = notation(",", `${SPACES}.`);
 
-/** "-$5", "$-5", "5 $" and the accountant's "($5)" without their sign of currency or percent. */
 function withoutUnit(text: string, unit: string): string {
-  const signed = /^\(.*\)$/.test(text) ? `-${text.slice(1, -1)}` : text;
-  if (signed.endsWith(unit)) return signed.slice(0, -unit.length).trimEnd();
-  const start = /^[-+]/.test(signed) ? 1 : 0;
-  return signed.startsWith(unit, start)
-    ? signed.slice(0, start) + signed.slice(start + unit.length).trimStart()
-    : signed;
+  const at = text.indexOf(unit);
+  if (at < 0) return text;
+  const [before, after] = [text.slice(0, at), text.slice(at + unit.length)];
+  if (/^[-+(]?$/.test(before)) return before + after.trimStart();
+  return /^\)?$/.test(after) ? before.trimEnd() + after : text;
+}
+
+/** "-$5", "$-5", "5 $", and the accountant's "($5)", "$ (5)" and "$ -", as plain numbers. */
+function plainAmount(text: string, unit: string): string {
+  const bare = withoutUnit(text, unit);
+  return bare === "-" && bare !== text
+    ? "0"
+    : bare.replace(/^\((.*)\)$/, "-$1");
 }
 
 /**
@@ -43,7 +49,7 @@ export function readWrittenNumber(
   // Most numbers need none of the slower patterns.
   if (decimalMark !== "," && PLAIN.test(text)) return Number(text);
   const signed = text.replace("−", "-");
-  const bare = unit ? withoutUnit(signed, unit) : signed;
+  const bare = unit ? plainAmount(signed, unit) : signed;
   if (decimalMark !== ",") {
     return decimalMark || unit ? readGrouped(bare) : readPointed(bare);
   }

@@ -23,7 +23,7 @@ const ORDERED = {
   "month-first": dated(`${MONTH}[-/.]${DAY}[-/.]${YEAR}`),
 };
 const COMPACT =
-  /^(?<year>(?:1[89]|2[01])\d\d)(?<month>\d\d)(?<day>\d\d)(?<hour>\d\d)?(?<minute>\d\d)?(?<second>\d\d)?$/;
+  /^(?<year>(?:1[6-9]|2[01])\d\d)(?<month>\d\d)(?<day>\d\d)(?:[T ]?(?<hour>\d\d)(?::?(?<minute>\d\d)(?::?(?<second>\d\d))?)?Z?)?(?:\.0)?$/;
 
 function twoDigits(value: string | number): string {
   return String(value).padStart(2, "0");

@@ -5,6 +5,7 @@ import {
   type NamedColumn,
   type RememberedColumn,
   type RowSelection,
+  type TimeSources,
 } from "@gridfold/spec";
 
 /** The dataset's own columns that decide an experiment's rows, folds, target or features. */
@@ -33,19 +34,49 @@ export function findColumnsInUse(
   return columns.filter(({ name }) => wanted.has(name));
 }
 
-export function remember({
-  name,
-  type,
-  reading,
-  min,
-  max,
-}: ColumnSummary): RememberedColumn {
+const CLOCK_PARTS = ["hour", "minute", "second"] as const;
+
+/** The import lists a time's sources from the largest unit down. After a date, a year starts a second way to tell the time. */
+function namePartsOf([first, ...rest]: ColumnSummary[]):
+  TimeSources | undefined {
+  if (!first) return undefined;
+  const [second] = rest;
+  if (first.type === "time") {
+    const isHour = second?.type === "number" && Number(second.max) <= 24;
+    return { date: first.name, ...(isHour && { hour: second.name }) };
+  }
+  const countsDays = /doy|day/i.test(second?.name ?? "");
+  const roles = [
+    ...(countsDays ? ["dayOfYear"] : ["month", "day"]),
+    ...CLOCK_PARTS,
+  ];
+  return {
+    year: first.name,
+    ...Object.fromEntries(
+      roles.flatMap((role, at) =>
+        rest[at] ? [[role, rest[at].name] as const] : [],
+      ),
+    ),
+  };
+}
+
+export function remember(
+  { name, type, reading: own, min, max, madeFrom = [] }: ColumnSummary,
+  columns: ColumnSummary[],
+): RememberedColumn {
   const hasRange =
     type === "number" && typeof min === "number" && typeof max === "number";
+  const sources =
+    type === "time"
+      ? madeFrom.flatMap((source) => lookUpColumn(columns, source) ?? [])
+      : [];
+  const parts = namePartsOf(sources);
+  const reading = parts?.date === undefined ? own : sources[0]?.reading;
   return {
     name,
     type,
     ...(reading && { reading }),
     ...(hasRange && { range: [min, max] }),
+    ...(parts && { parts }),
   };
 }

@@ -160,7 +160,7 @@ export async function designExperiment(
       foldColumn,
       position,
       selection,
-      remembered: inUse.map(remember),
+      remembered: inUse.map((column) => remember(column, dataset.columns)),
       ...(coordinates && { coordinates }),
     },
     target: targetColumn,

@@ -1,11 +1,31 @@
 import type { StoredDataset } from "@gridfold/datasets";
 import {
+  adviceOf,
   counted,
   listSome,
   quote,
+  quoteAll,
   type ColumnSummary,
   type ImportReport,
 } from "@gridfold/spec";
+
+const MOST_ALIKE = 3;
+
+/** A guess that was made in many columns is spelled out once. */
+function describeGuesses(columns: ColumnSummary[]): string[] {
+  const guesses = columns.flatMap(({ name, notes = [] }) =>
+    notes.map((note) => ({ name, note })),
+  );
+  const kinds = new Set(guesses.map(({ note }) => adviceOf(note)));
+  return [...kinds].flatMap((advice) => {
+    const alike = guesses.filter(({ note }) => adviceOf(note) === advice);
+    const notes = [...new Set(alike.map(({ note }) => note))];
+    const others = alike.slice(1).map(({ name }) => name);
+    return notes.length > MOST_ALIKE
+      ? [`${notes[0]} Likewise in ${quoteAll(others)}.`]
+      : notes;
+  });
+}
 
 /** One sentence for each reason, since a wide table may have the same gaps in dozens of columns. */
 function describeEmptied(emptied: ImportReport["emptied"]): string[] {
@@ -35,11 +55,8 @@ export function importNotes(
       hasOwnCounts.has(name) ? [name] : madeFrom,
     ),
   );
-  const notes = columns
-    .filter(({ name }) => noted.has(name))
-    .flatMap((column) => column.notes ?? []);
   return [
-    ...new Set(notes),
+    ...describeGuesses(columns.filter(({ name }) => noted.has(name))),
     ...describeEmptied(emptied.filter(({ column }) => tallied.has(column))),
   ];
 }
