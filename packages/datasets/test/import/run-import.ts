@@ -34,18 +34,29 @@ export async function inFolder(work) {
 }
 
 /**
- * Imports one file or a list. Each is its content, or `{path}`. The result also has the stored
+ * Imports one file or a list. Each is its content, `{path}`, or `{name, text}`. The result also has the stored
  * values, by row in `table` and by column through `values`, with times as ISO 8601 text.
  */
 export function load(
   files,
-  { stations, bounds, onProgress, prefix = "upload", ...options } = {},
+  {
+    stations,
+    bounds,
+    onProgress,
+    expected,
+    keepsEmptyRows,
+    prefix = "upload",
+    ...options
+  } = {},
 ) {
   return inFolder(async (folder) => {
     const upload = (content, name) => {
       if (content.path) return { path: content.path, name };
-      writeFileSync(path.join(folder, name), content);
-      return { path: path.join(folder, name), name: `${name}.csv` };
+      writeFileSync(path.join(folder, name), content.text ?? content);
+      return {
+        path: path.join(folder, name),
+        name: content.name ?? `${name}.csv`,
+      };
     };
     const outputPath = path.join(folder, "output");
     const scratchDir = path.join(folder, "scratch");
@@ -64,6 +75,8 @@ export function load(
         outputPath,
         scratchDir,
         onProgress,
+        expected,
+        keepsEmptyRows,
       },
     );
     const table = await readStored(outputPath, contents);
@@ -113,6 +126,26 @@ export async function refusalOf(files, settings) {
   if (!(error instanceof Refusal)) throw error;
   expect(error.message).not.toContain(tmpdir());
   return error.message;
+}
+
+/** One of the small files that stand for a kind of download. */
+export function caseFile(name) {
+  return {
+    path: path.join(
+      import.meta.dirname,
+      "../../../../test/fixtures/cases",
+      name,
+    ),
+  };
+}
+
+/** A table with these columns, each a list of cells. */
+export function tableOf(columns, delimiter = ",") {
+  const lists = Object.values(columns);
+  const rows = lists[0].map((_, row) =>
+    lists.map((cells) => `"${cells[row]}"`).join(delimiter),
+  );
+  return lines(Object.keys(columns).join(delimiter), ...rows);
 }
 
 export function lines(...texts) {

@@ -103,7 +103,10 @@ describe("columns that only look like numbers or dates stay text, with a warning
     ],
     [["12345", "08123"], /line 3: "08123" has a leading zero/],
     [["1", "9007199254740993"], /line 3: .* more digits/],
-    [["12%", "7.5%"], /line 2: "12%" is not a plain number/],
+    [["12 kg", "7.5 kg"], /line 2: "12 kg" is not a plain number/],
+    [["$12", "€7", "$3"], /line 3: "€7" is not a plain number/],
+    [["50%", "0.5", "25%"], /line 3: "0.5" is not a number/],
+    [["1.234 €", "2.500 €"], /line 2: the mark in "1.234 €" .*"decimalMark"/],
     [["(12)", "(7)", "3"], /line 2: "\(12\)" is not a plain number/],
     [["1/2/61", "3/4/75"], /line 2: .* century/],
   ])("%j", async ([values, warning]) => {

@@ -35,8 +35,13 @@ export async function warnOfLongText(
 }
 
 function looksLikeRow(text: string): boolean {
-  if (/^[[{]/.test(text) || isSpacedValue(text) || /^\d\d?:\d\d\S*$/.test(text))
+  if (
+    /^[[{]/.test(text) ||
+    isSpacedValue(text) ||
+    /^\d\d?:\d\d\S*$/.test(text)
+  ) {
     return false;
+  }
   const cells = text.split(/[\s;|:^~#!&*]+|,(?!\d+$)/);
   return (
     text.length >= LONG_TEXT ||

@@ -5,6 +5,7 @@ import { findCodes, type Found, type Searched } from "./find-codes.js";
 import type { Plan } from "./plan.js";
 
 type Candidate = Searched & { input: Input };
+type Finding = Found<Candidate>;
 
 /**
  * Tells the plan of the missing-value codes in a written dataset, and the user too. `origins` has
@@ -32,23 +33,24 @@ export async function emptyCodes(
     kept: options.keepValues ?? [],
   });
 
-  const alike = new Map<string, Found<Candidate>[]>();
+  const alike = new Map<string, [Finding, ...Finding[]]>();
   for (const each of found) {
     const { column, ruling, value } = each;
     if (ruling === "code") plan.addCode(column.input, value);
     warnings.note(column.summary.name, describe([each]));
     const key = `${ruling} ${value}`;
-    alike.set(key, [...(alike.get(key) ?? []), each]);
+    const earlier = alike.get(key);
+    alike.set(key, earlier ? [...earlier, each] : [each]);
   }
   for (const group of alike.values()) {
-    warnings.add(group[0]?.ruling ?? "", describe(group));
+    warnings.add(group[0].ruling, describe(group));
   }
   return found.some(({ ruling }) => ruling === "code");
 }
 
 /** Of one value with one ruling, in any number of columns. */
-function describe(group: Found<Candidate>[]): string {
-  const [{ value = 0, ruling = "code" } = {}] = group;
+function describe(group: [Finding, ...Finding[]]): string {
+  const [{ value, ruling }] = group;
   const places = group.map(
     ({ column, count }) =>
       `${quote(column.summary.name)} (${counted(count, "row")})`,

@@ -26,7 +26,6 @@ export interface Searched {
 export interface Found<Column> extends Suspect {
   column: Column;
   ruling: Exclude<Ruling, "value">;
-  rest: Rest;
 }
 
 interface Peeled<Column> {
@@ -56,7 +55,7 @@ export async function findCodes<Column extends Searched>(
       suspects.flatMap((suspect): Found<Column>[] => {
         const known = withRange(rest, column.range);
         const ruling = ruleOn(suspect, known, proven.includes(suspect.value));
-        return ruling === "value" ? [] : [{ ...suspect, column, ruling, rest }];
+        return ruling === "value" ? [] : [{ ...suspect, column, ruling }];
       }),
     );
   const clear = rule(declared).filter(({ ruling }) => ruling === "code");

@@ -43,6 +43,7 @@ export function readArff(part: Part, context: ImportContext): Table {
         refuseAt(part, `line ${number}`, problem);
       const hasWeight = tokens.length > 3 && tokens.at(-3) === "{";
       const weight = hasWeight ? tokens.splice(-3)[1] : undefined;
+      if (tokens[0] === "{" && tokens.at(-1) === ",") tokens.pop();
       isWeighted ||= hasWeight;
       const isSparse = tokens[0] === "{";
       const given = (isSparse ? sparseValues : denseValues)(

@@ -7,7 +7,14 @@ import { detectDelimiter, sampleRows, type Sample } from "../text/delimiter.js";
 import { hasBlankLine } from "../text/empty-rows.js";
 import { findTableStart } from "../text/header.js";
 import { itemAt } from "../text/lines.js";
-import { ALIGNED, isComment, readAllRows, readRows } from "../text/rows.js";
+import {
+  ALIGNED,
+  isComment,
+  isFilled,
+  readAllRows,
+  readRows,
+  type Row,
+} from "../text/rows.js";
 import { searchTable } from "../text/search-table.js";
 import { sqlClean } from "../values/padding.js";
 import { copyRows, sqlFields, sqlReadCsv } from "./csv-scan.js";
@@ -120,20 +127,33 @@ function locateTable(
   const start = findTableStart(rows, options);
   const grid = findGrid(start, part, context);
   const { body } = start;
-  const isSound =
-    body.every((row) => fitsGrid(row, grid)) &&
-    !body.every(isComment) &&
-    !(delimiter === "\t" && grid.names.length <= 3 && hasPackedColumn(body));
   const width = grid.names.length;
-  if (isSound && width > 2) return { delimiter, grid, isDoubtful: false };
+  const fits =
+    body.every((row) => fitsGrid(row, grid)) && !body.every(isComment);
+  const isPacked = delimiter === "\t" && hasPackedColumn(body);
+  if (fits && width > 2 && !isPacked) {
+    return { delimiter, grid, isDoubtful: false };
+  }
 
   const found = searchTable(part, skipLines, options);
   const deeper = found && findGrid(found.start, part, context);
-  if (found && deeper && (!isSound || deeper.names.length > width)) {
+  if (found && deeper && (!fits || isBetter(deeper, grid, body))) {
     return { delimiter: found.delimiter, grid: deeper, isDoubtful: false };
   }
-  const isDoubtful = !options.delimiter && (!isSound || width === 1);
+  const isDoubtful = !options.delimiter && (!fits || width === 1);
   return { delimiter, grid, isDoubtful };
+}
+
+/** A table that can be read as it is gives way only to a wider one that loses none of its names. */
+function isBetter(other: Grid, grid: Grid, body: Row[]): boolean {
+  const filled = grid.names.filter(
+    (name, at) => isFilled(name) || body.some(({ cells }) => cells[at]),
+  );
+  const keepsNames =
+    grid.names.length === 1 ||
+    !grid.hasHeader ||
+    (other.hasHeader ? other.names[0] !== "" : other.above === 0);
+  return other.fewestCells > filled.length && keepsNames;
 }
 
 /** A row of too few or too many words may have a blank cell, or a cell with a space in it. */

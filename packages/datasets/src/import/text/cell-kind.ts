@@ -1,7 +1,10 @@
+import { UNIT } from "../values/amounts.js";
 import { isMissingWord } from "../values/missing.js";
 
 export type CellKind =
   "none" | "number" | "date" | "clock" | "boolean" | "word";
+
+const DIGITS = String.raw`[-(]?\d[\d.,]*`;
 
 /** Rough on purpose: these only tell a header from data. The values are checked later. */
 const PATTERNS: [CellKind, RegExp][] = [
@@ -11,6 +14,10 @@ const PATTERNS: [CellKind, RegExp][] = [
   ],
   ["clock", /^\d\d?:\d\d/],
   ["number", /^[-+\u2212]?[.,]?\d[\d.,\u00a0\u202f]*(e[-+]?\d+)?$/i],
+  [
+    "number",
+    new RegExp(`^[-+(]?((${UNIT}) ?${DIGITS}|${DIGITS} ?(${UNIT}))[)]?$`),
+  ],
   ["boolean", /^(true|false)$/i],
 ];
 

@@ -116,10 +116,11 @@ function nameSpans(
     spansOf(text, /\S+( \S+)*/g),
     spansOf(text, /\S+/g),
   ];
-  if (phrases.length === spans.length) {
+  const names = [phrases, words].find(({ length }) => length === spans.length);
+  if (names) {
     return spans.map((span, at) => ({
       ...span,
-      name: read(phrases[at] ?? span),
+      name: read(names[at] ?? span),
     }));
   }
   const overlap = (a: Span, b: Span) =>

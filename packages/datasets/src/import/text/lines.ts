@@ -75,8 +75,9 @@ export function firstLines(part: Part, skipLines: number): Line[] {
   for (const line of filledLines(part)) {
     if (line.number <= skipLines) continue;
     length += line.text.length;
-    if (lines.push(line) === MOST_LINES_SEARCHED || length > MOST_SEARCHED)
+    if (lines.push(line) === MOST_LINES_SEARCHED || length > MOST_SEARCHED) {
       break;
+    }
   }
   return lines;
 }

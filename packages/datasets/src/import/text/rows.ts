@@ -130,8 +130,9 @@ function splitQuoted(
     }
     const found = text.indexOf(delimiter, start);
     const end = found < 0 ? text.length : found;
-    if (end > start || delimiter !== ALIGNED)
+    if (end > start || delimiter !== ALIGNED) {
       cells.push(text.slice(start, end));
+    }
     start = end + 1;
   }
   return cells;

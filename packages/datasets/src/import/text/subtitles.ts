@@ -1,4 +1,4 @@
-import { columnKinds, isValue, kindOf } from "./cell-kind.js";
+import { columnKinds, countValues, isValue, kindOf } from "./cell-kind.js";
 import { isComment, isFilled, type Row } from "./rows.js";
 
 const MOST_SUBTITLES = 3;
@@ -25,12 +25,9 @@ export function uncommented(row: Row): Row {
 export function isUnitRow(row: Row): boolean {
   const filled = uncommented(row).cells.filter(isFilled);
   const units = filled.filter(
-    (cell) => kindOf(cell) !== "none" && UNIT.test(cell),
+    (cell) => kindOf(cell) === "word" && UNIT.test(cell),
   );
-  const values = filled.filter(
-    (cell) => !UNIT.test(cell) && isValue(kindOf(cell)),
-  );
-  return values.length === 0 && units.length * 2 >= filled.length;
+  return countValues(row) === 0 && units.length * 2 >= filled.length;
 }
 
 /** How many of the rows below a header are units, rules or comments, and no values. */
@@ -42,11 +39,10 @@ export function countSubtitles(below: Row[]): number {
       (cell, column) =>
         isValue(kinds[column] ?? "none") && kindOf(cell) === "word",
     );
-    const isWords = row.cells.every((cell) => !isValue(kindOf(cell)));
     return (
       isRule(row) ||
       (aboveValues.length > 0 &&
-        (isUnitRow(row) || (isComment(row) && isWords)))
+        (isUnitRow(row) || (isComment(row) && countValues(row) === 0)))
     );
   };
   const count = below.findIndex((row) => !isSubtitle(row));
