@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { request } from "node:http";
 import path from "node:path";
@@ -93,6 +94,40 @@ test("the same content is stored once, under all its names, and a name means its
   await stack.api.ok("DELETE", "/datasets/three");
   expect((await stack.api.send("GET", "/datasets/three")).status).toBe(404);
   expect((await stack.api.get("/datasets/two")).rows).toBe(50);
+});
+
+test("bytes that an older reader stored make a new dataset, and the old one stays", async () => {
+  const text = `t\n${"1\n2\n3\n4\n".repeat(3)}-999\n-999\n`;
+  const sha256 = (content) =>
+    createHash("sha256").update(content).digest("hex");
+  const oldId = `ds_${sha256(JSON.stringify([1, [sha256(text)], undefined, {}])).slice(0, 24)}`;
+  // Keeping the code reads the file as version 1 did.
+  const stored = await stack.api.upload(text, {
+    name: "old",
+    keepValues: [-999],
+  });
+  await stack.deployment.sql(
+    `UPDATE datasets SET id = '${oldId}' WHERE id = '${stored.id}'`,
+  );
+
+  const again = await stack.api.upload(text, { name: "new" });
+  const old = await stack.api.get(`/datasets/${oldId}`);
+  expect([old, again].map(({ columns }) => columns[0].min)).toEqual([-999, 1]);
+});
+
+test("files that differ only in the station in their names are two datasets", async () => {
+  const record =
+    "2014 01 08 05   -45   -60 10227     0    15     8     0 -9999\n";
+  const stations = [];
+  for (const name of ["012340-99999-2014", "056780-99999-2014"]) {
+    const form = new FormData();
+    form.append("file", new Blob([record]), name);
+    const { id } = await stack.api.ok("POST", "/datasets?wait=60", form);
+    stations.push(
+      (await stack.api.get(`/datasets/${id}/preview`)).rows[0].station,
+    );
+  }
+  expect(stations).toEqual(["01234099999", "05678099999"]);
 });
 
 test("several files, gzipped or not, make one dataset that a worker can train on", async () => {

@@ -1,12 +1,13 @@
 // The configs in experiments/ run as they are, on the public data.
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { example, useCommand } from "./support/command.js";
 import { outsideData } from "./support/needs.js";
 import { ROOT } from "./support/processes.js";
+import { simulatedGhcnh } from "./support/simulated.js";
 
-const { up, onOneFolder } = useCommand();
+const { up, onOneFolder, sandbox } = useCommand();
 const { env, gridfold, json } = onOneFolder();
 beforeAll(async () => {
   await up(env);
@@ -37,6 +38,23 @@ test("sea-level pressure", async (context) => {
     await run(context, "sea-level-pressure"),
   );
   expect(Math.max(gbt, forest)).toBeLessThan(0.9 * ridge);
+});
+
+test("sea-level pressure on simulated GHCNh files", async () => {
+  const data = sandbox.folder();
+  mkdirSync(path.join(data, "ghcnh"), { recursive: true });
+  for (const station of [1, 2, 3]) {
+    writeFileSync(
+      path.join(data, "ghcnh", `${station}.psv`),
+      simulatedGhcnh(station, 500),
+    );
+  }
+  const { ridge, gbt } = testScores(
+    await json("run", example("sea-level-pressure-ghcnh"), "--data", data),
+  );
+  // One flagged pressure among the test rows would make it over 20.
+  expect(ridge).toBeLessThan(8);
+  expect(gbt).toBeLessThan(ridge / 3);
 });
 
 test("neighbourhood income, which only a group split tests honestly", async (context) => {

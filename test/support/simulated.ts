@@ -41,3 +41,66 @@ export const ENDLESS = {
   type: "forest",
   params: { maxDepth: 30, maxBins: 255, numTrees: 10_000 },
 };
+
+/** A simulated station in the layout of GHCNh. Every 25th pressure is wild, and flagged as erroneous. */
+export function simulatedGhcnh(station, hours) {
+  const random = uniformFrom(station);
+  const variables = [
+    "temperature",
+    "dew_point_temperature",
+    "sea_level_pressure",
+    "wind_direction",
+    "wind_speed",
+    "visibility",
+    "ceiling_height",
+  ];
+  const rows = Array.from({ length: hours }, (_, hour) => {
+    const [warmth, wind, isWild] = [
+      30 * random(),
+      12 * random(),
+      hour % 25 === 0,
+    ];
+    const pressure = isWild
+      ? 500
+      : 1020 - (warmth - 15) ** 2 / 10 - wind + random();
+    const direction =
+      hour % 10 ? String(10 * Math.ceil(36 * random())).padStart(3, "0") : 999;
+    const values = [
+      warmth.toFixed(1),
+      (warmth - 8 * random()).toFixed(1),
+      pressure.toFixed(1),
+      direction,
+      wind.toFixed(1),
+      "16.093",
+      22000,
+    ];
+    const coded = values.map(
+      (value, at) =>
+        `${value}|N|${isWild && at === 2 ? 7 : 5}|FM15|343|744860-9478${station}`,
+    );
+    const time = new Date(Date.UTC(2025, 8, 1, hour))
+      .toISOString()
+      .slice(0, 19);
+    return [
+      `ZZW0001234${station}`,
+      "MADE UP",
+      time,
+      40 + station,
+      -70 - station,
+      10 * station,
+      ...coded,
+    ].join("|");
+  });
+  const suffixes = [
+    "",
+    "_Measurement_Code",
+    "_Quality_Code",
+    "_Report_Type",
+    "_Source_Code",
+    "_Source_Station_ID",
+  ];
+  const names = variables.flatMap((name) =>
+    suffixes.map((suffix) => name + suffix),
+  );
+  return `STATION|Station_name|DATE|LATITUDE|LONGITUDE|ELEVATION|${names.join("|")}\n${rows.join("\n")}\n`;
+}

@@ -11,13 +11,17 @@ const WEATHER_UNITS = new Map([
   ["visibility", "m"],
 ]);
 
+const WEATHER_FORMATS =
+  /^(isd|isd-lite|ghcnh|gsod|lcd|dwd|knmi|nasa-power|smhi|nam)$/;
+
 /** Only the weather readers fix their columns' units. A plain table's `temperature` could be in any. */
 export function unitOf(
   dataset: DatasetView | undefined,
   column: string,
 ): string | undefined {
-  const isWeather = /\b(isd|smhi|nam)\b/i.test(dataset?.report?.format ?? "");
-  return isWeather ? WEATHER_UNITS.get(column) : undefined;
+  const format = dataset?.report?.format ?? "";
+  if (format === "ghcnh" && column === "visibility") return "km";
+  return WEATHER_FORMATS.test(format) ? WEATHER_UNITS.get(column) : undefined;
 }
 
 export function withUnit(title: string, unit: string | undefined): string {
