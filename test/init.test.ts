@@ -293,11 +293,12 @@ describe("init and then run", () => {
   });
 
   test.each([
-    ["infinite-ratio", 'emptied 101 values of "ratio"'],
-    ["labels-mixed-case", "differ only in letter case"],
-  ])("each command says once of %s: %s", async (name, note) => {
+    ["infinite-ratio", 'emptied 101 values of "ratio"', "y"],
+    ["labels-mixed-case", "differ only in letter case", "y"],
+    ["airquality-sentinel", '"CO(GT)" (3 rows)', "T"],
+  ])("each command says once of %s: %s", async (name, note, target) => {
     for (const { code, stdout, stderr } of [
-      await init(name, "y"),
+      await init(name, target),
       await gridfold("validate", `${name}.yaml`),
       await gridfold("run", `${name}.yaml`),
     ]) {
@@ -305,6 +306,47 @@ describe("init and then run", () => {
     }
   });
 });
+
+test.each([
+  ["row-names-and-id.csv", "wage", "kfold", ["age"]],
+  ["dwd-sentinel.txt", "TMK", "time", ["FX", "FM", "RSK"]],
+  [
+    "nasa-power-sentinel.csv",
+    "temperature",
+    "time",
+    ["DY", "ALLSKY_SFC_SW_DWN"],
+  ],
+  [
+    "gsod-fixed-width.op",
+    "TEMP",
+    "time",
+    ["DEWP", "VISIB", "WDSP", "MXSPD", "MAX", "MIN", "PRCP"],
+  ],
+  [
+    "isd-lite.txt",
+    "temperature",
+    "time",
+    [
+      "column_4",
+      "column_10",
+      "wind_direction",
+      "wind_speed",
+      "dew_point",
+      "day_sin",
+      "day_cos",
+    ],
+  ],
+])(
+  "%s predicts %s with %s folds from %j",
+  async (name, target, method, features) => {
+    expect(
+      await proposeFor(
+        path.join(import.meta.dirname, "fixtures/cases", name),
+        target,
+      ),
+    ).toMatchObject({ validation: { method }, features });
+  },
+);
 
 test.for([
   ["tabular/housing.csv", "median_house_value", []],

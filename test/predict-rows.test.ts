@@ -127,3 +127,32 @@ test("a kernel refuses half a position by its row, also after an empty one", asy
     "Row 4 of the values, longitude: A kernel cannot do without it.",
   );
 });
+
+test("says which text it took for no value", async () => {
+  const model = linear(
+    { name: "x", type: "text", categories: [null, "a"] },
+    [1, 2],
+  );
+  expect((await predict(model, "x\na\n?\n?\n")).notes).toContain(
+    '"x" has a word for no value, such as "?", in 2 rows.',
+  );
+});
+
+test.each([
+  ["CSV", "x,other\n1,a\n,\n3,c\n", [1, 7, 3]],
+  ["CSV with a blank line", "x,other\n1,a\n\n3,c\n", [1, 7, 3]],
+  ["one column", "x\n1\n\n3\n", [1, 7, 3]],
+  ["one column with CRLF", 'x\r\n\r\n1\r\n""\r\n3\r\n', [7, 1, 7, 3]],
+  ["nothing but empty rows", "x,other\n,\n,\n", [7, 7]],
+  ["JSON", '[{"x":1},{},{"x":null},{"x":3}]', [1, 7, 7, 3]],
+  ["JSON lines", '{"x":1}\n{}\n{"x":3}\n', [1, 7, 3]],
+])("results line up with the rows of %s", async (_, content, predictions) => {
+  expect((await predict(ECHO, content)).text).toBe(
+    ["prediction", ...predictions, ""].join("\n"),
+  );
+});
+
+test("a kernel gives a row for a row with nothing in it", async () => {
+  const { text } = await predict(KERNEL, PLACES.replace("b,,,", ",,,"));
+  expect(text).toMatch(/^prediction\n[\d.]+\n""\n[\d.]+\n$/);
+});

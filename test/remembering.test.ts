@@ -1,8 +1,9 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
 import { GridfoldClient, loadModel } from "gridfold";
 import { beforeAll, expect, test } from "vitest";
+import { readAndPropose } from "../apps/cli/src/init/read-and-propose.js";
 import { runOnnx } from "../packages/onnx/test/run-onnx.js";
 import { start } from "../packages/stream/test/start.js";
 import { useStack } from "./support/deployment.js";
@@ -184,3 +185,73 @@ test("a file's options overrule what the model remembers", async () => {
     model.predict([{ ...MEANT[0], day: "2023-01-07" }]).predictions,
   );
 });
+
+test.each([
+  [
+    "airquality-sentinel.csv",
+    "T",
+    "Date",
+    ";",
+    ["CO(GT)", "PT08.S1(CO)", "Time"],
+  ],
+  ["dwd-sentinel.txt", "temperature", "STATIONS_ID", ";", ["FX", "FM", "RSK"]],
+  [
+    "ghcnh-zero-padded.psv",
+    "temperature",
+    "STATION",
+    "|",
+    ["Hour", "wind_direction", "time"],
+  ],
+  [
+    "knmi-preamble.txt",
+    "T",
+    "# STN,",
+    ",",
+    ["HH", "T10N", "VV", "N", "U", "time"],
+  ],
+  [
+    "percent.csv",
+    "Interest.Rate",
+    "",
+    ",",
+    ["Amount.Requested", "Debt.To.Income.Ratio"],
+  ],
+])(
+  "the model that init proposes for %s scores its lines in a stream as in a file",
+  async (name, target, header, delimiter, inputs) => {
+    const source = path.join(import.meta.dirname, "fixtures/cases", name);
+    const content = readFileSync(source, "utf8");
+    const { keys } = await readAndPropose(
+      { files: [source], stations: undefined, options: {} },
+      target,
+    );
+    const { winners } = await stack.api.run({
+      ...Object.fromEntries(keys.map(([key, value]) => [key, value])),
+      name,
+      dataset: (await stack.api.upload(content)).id,
+      models: [{ type: "linear", params: { regParam: 0.1 } }],
+    });
+    const saved = save(
+      "proposed",
+      await client.downloadModel(winners[0].modelId),
+    );
+    const proposed = await loadModel(saved);
+    expect(proposed.inputs.map((input) => input.name)).toEqual(inputs);
+
+    const { text, notes } = await predictHere(saved, source, {
+      output: save("scored.csv", ""),
+    });
+    const { output, deadLetters } = await start(
+      content.slice(content.indexOf(header)),
+      {
+        model: proposed,
+        format: { delimited: { delimiter } },
+      },
+    );
+    expect(deadLetters).toEqual([]);
+    expect(output.map((line) => JSON.parse(line).prediction)).toEqual(
+      text.trim().split("\n").slice(1).map(Number),
+    );
+    expect(notes).not.toContain("never met");
+  },
+);

@@ -333,3 +333,15 @@ test.each([
     expect(read(type, reading, cell)).toBe(value);
   },
 );
+
+test("a code that training never had is used, with a warning, and an ordinary extreme with none", () => {
+  const remembered = [{ name: "x", type: "number", range: [-20, 700] }];
+  const model = new Model(saveModel({ ...echo("number"), remembered }));
+  expect(model.predict(rowsOf([3, -9999]))).toEqual({
+    predictions: [3, -9999],
+    warnings: [
+      expect.stringContaining('-9999 in "x" may be a missing-value code'),
+    ],
+  });
+  expect(model.predict(rowsOf([-5000, 999, -99])).warnings).toBeUndefined();
+});

@@ -17,6 +17,7 @@ import {
   type RememberedColumn,
   type Table,
 } from "@gridfold/spec";
+import { couldBeFill, liesApart } from "./fill-shapes.js";
 import { joinTime, readMonthName } from "./join-time.js";
 import { LabelMatcher } from "./match-labels.js";
 import { ValueReader } from "./value-reader.js";
@@ -282,5 +283,25 @@ export function checkClock(
   throw Refusal.at(
     fieldName(["rows", row, column.name]),
     `must be ${EXPECTED_CLOCK}, not ${describeValue(column.labels[column.codes[row]])}.`,
+  );
+}
+
+/** Training cannot have taught a code that it never had. A row alone does not prove one, so it is kept. */
+export function warnOfCode(
+  column: Column,
+  { range }: RememberedColumn,
+  warn: Warn,
+): void {
+  if (column.type !== "number" || !range) return;
+  const [least, most] = range;
+  const code = column.values.find(
+    (value) =>
+      (value < least || value > most) &&
+      couldBeFill(value) &&
+      liesApart(value, least, most),
+  );
+  if (code === undefined) return;
+  warn(
+    `${code} in ${quote(column.name)} may be a missing-value code, since training had ${least} to ${most}. It is used as a number: if it is unknown, leave it empty or give null.`,
   );
 }

@@ -16,6 +16,7 @@ import {
   checkPositions,
   readColumns,
   readRows,
+  warnOfCode,
   type GivenColumns,
   type Warn,
 } from "../features/read-rows.js";
@@ -69,9 +70,9 @@ function predictTable(
     step.type === "clock" ? step.inputs : [],
   );
   for (const input of rememberedInputs(model)) {
-    if (clocks.includes(input.name)) {
-      checkClock(columnOf(inputs, input.name), input);
-    }
+    const column = columnOf(inputs, input.name);
+    if (clocks.includes(input.name)) checkClock(column, input);
+    warnOfCode(column, input, warn);
   }
   const table = derive(inputs, derived);
   const features = encodings.map(({ name }) => {

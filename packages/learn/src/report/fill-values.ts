@@ -1,4 +1,5 @@
 import type { NumericColumn } from "@gridfold/spec";
+import { couldBeFill, liesApart } from "../features/fill-shapes.js";
 import { remembered } from "../remembered.js";
 import type { Study } from "../study.js";
 import { TEST } from "../validation/blocks.js";
@@ -11,34 +12,11 @@ export interface FillValue {
   testRows: number;
 }
 
-/** Runs of nines, their negative kin such as -8888, and the ends of the integer types. */
-const CODE =
-  /^(-?9{3,}(\.9+)?|-?99\.9+|-99|-7{3,}|-8{3,}|-9{3,}8|-?3276[78]|65535|-?214748364[78]|4294967295)$/;
-
-/** The fills of floating-point formats, such as 1e20 and 9.97e36, are all beyond this. */
-const HUGE = 1e15;
-
 /** Among fewer ordinary values, a far one is no surprise. */
 const LEAST_OTHERS = 10;
 
 /** A column with more is simply one of huge numbers. */
 const MOST_SUSPECTS = 100;
-
-function couldBeFill(value: number): boolean {
-  const size = Math.abs(value);
-  return size >= HUGE || (size >= 99 && CODE.test(String(value)));
-}
-
-/** Prices end in nines too, so a positive code must lie further out than a negative one. */
-function liesApart(value: number, least: number, most: number): boolean {
-  if (Math.abs(value) >= HUGE) {
-    return Math.abs(value) > 1e6 * Math.max(-least, most);
-  }
-  if (least === most) return false;
-  return value < 0
-    ? least >= 0 || least - value > most - least
-    : value - most > 3 * (most - least);
-}
 
 function findIn(
   { name, values }: NumericColumn,

@@ -75,7 +75,7 @@ export const predictions = z.object({
     .array(z.string())
     .optional()
     .describe(
-      "Present when rows have categories that training never met, or numbers that could be read in two ways.",
+      "Present when rows have categories that training never met, or numbers that may not mean what they seem to.",
     ),
 });
 export type Predictions = z.output<typeof predictions>;
