@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { parse } from "csv-parse/sync";
 import { GridfoldClient, loadModel } from "gridfold";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
 import { readAndPropose } from "../apps/cli/src/init/read-and-propose.js";
 import { runOnnx } from "../packages/onnx/test/run-onnx.js";
 import { start } from "../packages/stream/test/start.js";
@@ -175,6 +175,20 @@ test("so does a file, of CSV or of JSON, and under other names", async () => {
       rename: new Map([["when", "day"]]),
     }),
   ).toEqual(right);
+});
+
+test("a file's code that training never had is told of once, and not if it is declared real", async () => {
+  const rows = save("rows", csvOf([{ ...WRITTEN[1], price: -9999 }]));
+  const mentions = async (flags) => {
+    const { notes } = await predictHere(file, rows, {
+      output: save("scored.csv", ""),
+      ...flags,
+    });
+    vi.restoreAllMocks();
+    return notes.split("-9999 in").length - 1;
+  };
+  expect(await mentions({})).toBe(1);
+  expect(await mentions({ options: "{keepValues: [-9999]}" })).toBe(0);
 });
 
 test("a file's options overrule what the model remembers", async () => {

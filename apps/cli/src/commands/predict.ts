@@ -31,6 +31,9 @@ import { checkOutput, withScratch, writeWhole } from "../scoring/whole-file.js";
 /** Each batch of rows may bring new categories. */
 const MOST_WARNINGS = 10;
 
+/** The import has ruled on codes already, with the whole file and the options in view. */
+const ABOUT_A_CODE = /^\S+ in ".*" may be a missing-value code/;
+
 /** A short run shows no progress. */
 const QUIET_MS = 2000;
 /** Roughly how much of the time goes on reading the files. */
@@ -161,7 +164,10 @@ export async function predict(
     const scorer = new BatchScorer(
       model,
       inputs.read,
-      (warning) => warnings.size < MOST_WARNINGS && warnings.add(warning),
+      (warning) =>
+        warnings.size < MOST_WARNINGS &&
+        !ABOUT_A_CODE.test(warning) &&
+        warnings.add(warning),
     );
     const scoring: Scoring = {
       model,
