@@ -384,7 +384,7 @@ test.for([
     "temperature",
     ["station", "latitude", "longitude", "elevation"],
   ],
-  ["smhi/ml/temps50k.csv", "air_temperature", ["quality"]],
+  ["smhi/ml/temps50k.csv", "air_temperature", ["time", "quality"]],
   [
     "smhi/bda/temperature-readings-small.csv",
     "temperature",
@@ -413,10 +413,11 @@ test.for([
     const copies = plan.warnings.filter((note) =>
       note.includes("identical row"),
     );
+    // Barcelona's district 99 stands for "unknown".
     expect(
       plan.warnings.filter(
         (warning) =>
-          !/^(The import emptied|Each score is of a seeded sample)/.test(
+          !/^(The import emptied|99 in column "Codi_Districte"|Each score is of a seeded sample)/.test(
             warning,
           ),
       ),

@@ -115,8 +115,10 @@ export async function findNumberedCategories(
     ids.map(({ name }) => name),
   );
   return ids
-    .filter(({ missing }, at) => {
-      const distinct = counts[at] ?? 0;
+    .filter(({ missing, reading }, at) => {
+      // What the import took for a missing-value code, such as 99, may be one more id.
+      const distinct =
+        (counts[at] ?? 0) + (reading?.missingValues?.length ?? 0);
       return distinct > 2 && distinct <= (rows - missing) / 2;
     })
     .map(({ name }) => name);
