@@ -316,6 +316,13 @@ describe("DWD", () => {
     });
   });
 
+  test("may have their columns in another order", async () => {
+    const dataset = await load(
+      lines("eor;MESS_DATUM;STATIONS_ID", "eor;20210301;44"),
+    );
+    expect(dataset.values("station")).toEqual(["44"]);
+  });
+
   test("readings alone are placed by DWD's list of stations", async () => {
     const stations = lines(
       "Stations_id von_datum bis_datum Stationshoehe geoBreite geoLaenge Stationsname Bundesland",

@@ -10,18 +10,21 @@ export function asSource(table: Table, source: Source): Table {
   const added = places.map(
     ({ sql }, at) => `, ${sql} AS ${sqlField(fields.length + at)}`,
   );
-  // Downloads that were joined end to end repeat their header.
-  const [first] = fields;
-  const filter =
-    first && !first.type
-      ? `WHERE f0 IS DISTINCT FROM ${sqlString(first.name)}`
-      : "";
+  const ruled = fields.map((field) => withRules(field, source));
+  // Downloads that were joined end to end repeat their header, which shows where a value should be.
+  const at = ruled.findIndex(
+    ({ type, rules }) => !type && rules?.type && rules.type !== "text",
+  );
+  const name = fields[at]?.name;
+  const filter = name
+    ? `WHERE trim(${sqlField(at)}) IS DISTINCT FROM ${sqlString(name)}`
+    : "";
   return {
     ...table,
     source,
     format: source.format,
     fields: [
-      ...fields.map((field) => withRules(field, source)),
+      ...ruled,
       ...places.map(({ name }): Field => {
         const type = name === "station" ? "text" : "number";
         return { name, type, rules: { type, missing: [] } };

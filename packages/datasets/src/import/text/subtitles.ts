@@ -5,7 +5,7 @@ const MOST_SUBTITLES = 3;
 
 /** In brackets, with a sign that only units have, or a usual abbreviation. "15s" is a type in the files of the USGS. */
 const UNIT = new RegExp(
-  String.raw`^([[(].*[\])]|[\p{L}\d .^*²³-]*[%°º‰/µ][\p{L}\d .^*²³/-]*|\d+[sdn]|utc|units?|` +
+  String.raw`^([[(].*[\])]|[\p{L}\d .^*²³-]*[%°º‰/µ$€£][\p{L}\d .^*²³/-]*|\d+[sdn]|utc|units?|` +
     String.raw`deg\w*( \w+)?|degrees\w*|celsius|kelvin|[cfk]|[kcmn]?m[23²³]?|[km]?g|[hk]?pa|mb|mbar|bar|ft|in|inch|inches|` +
     String.raw`mph|kts?|knots|nmi|[km]?wh?|m?v|hz|pp[mb]|m?s|sec|mi?n|hr?|hours|days?|dy|mo|yr|years|percent)$`,
   "iu",
