@@ -10,7 +10,7 @@ import {
   summarize,
   type Evaluation,
 } from "@gridfold/learn";
-import { planExperiment } from "@gridfold/scheduler/planning";
+import { planExperiment } from "@gridfold/planning";
 import type { Candidate, ExperimentConfig, Shape } from "@gridfold/spec";
 
 export interface RealStudy {

@@ -1,4 +1,4 @@
-// What `import … from "gridfold"` gives. Nothing here may load DuckDB, Postgres or Kafka.
+// All of this is public, through `packages/entry`. Nothing here may load DuckDB, Postgres or Kafka.
 export type { GivenColumns as Columns } from "@gridfold/learn";
 export {
   Refusal,
@@ -24,5 +24,4 @@ export {
   type ExperimentRequest,
   type Upload,
 } from "./client/index.js";
-export { HeavyHitters, type HeavyHittersSummary } from "./heavy-hitters.js";
 export { loadModel, Model, type ModelDetails, type Row } from "./model.js";

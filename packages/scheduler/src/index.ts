@@ -48,7 +48,6 @@ export {
   readModel,
   readModelFile,
 } from "./models/read-model.js";
-export { planExperiment, viewPlan } from "./planning/plan-experiment.js";
 export { MOST_FAILURES, type JobData } from "./queue.js";
 export { openServices, type Services } from "./services.js";
 export * from "./process.js";

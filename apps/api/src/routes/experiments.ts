@@ -1,3 +1,4 @@
+import { planExperiment, viewPlan } from "@gridfold/planning";
 import {
   cancelExperiment,
   deleteExperiment,
@@ -5,11 +6,9 @@ import {
   findReadyDataset,
   isUnderWay,
   listExperiments,
-  planExperiment,
   retryExperiment,
   submitExperiment,
   viewExperiment,
-  viewPlan,
   type Services,
 } from "@gridfold/scheduler";
 import {

@@ -1,5 +1,5 @@
 import { scheduleSearch } from "@gridfold/learn";
-import { planExperiment, viewPlan } from "@gridfold/scheduler/planning";
+import { planExperiment, viewPlan } from "@gridfold/planning";
 import { readSettings } from "@gridfold/scheduler/process";
 import {
   countFolds,

@@ -4,7 +4,7 @@ import {
   tiesToTarget,
   type StoredDataset,
 } from "@gridfold/datasets";
-import { planExperiment } from "@gridfold/scheduler/planning";
+import { planExperiment } from "@gridfold/planning";
 import {
   findColumn,
   parseConfig,

@@ -1,4 +1,4 @@
-import type { HeavyHittersSummary } from "@gridfold/library";
+import type { HeavyHittersSummary } from "@gridfold/stream/heavy-hitters";
 import { counted } from "@gridfold/spec";
 import type { Report } from "@gridfold/stream";
 import { numberColumn } from "./number-column.js";

@@ -14,7 +14,7 @@ import {
 import type { Database } from "../database.js";
 import type { Prisma } from "../generated/client.js";
 import { pageNewestFirst } from "../paging.js";
-import { viewPlan } from "../planning/plan-experiment.js";
+import { viewPlan } from "@gridfold/planning";
 import { readVerdict } from "./read-verdict.js";
 import {
   decodeExperiment,

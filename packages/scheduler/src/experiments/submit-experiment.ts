@@ -10,7 +10,7 @@ import { newId, toJson, type Database, type Transaction } from "../database.js";
 import { findReadyDataset } from "../datasets/read-dataset.js";
 import { sharedEngine } from "../fleet/deployment.js";
 import { forecastRows } from "../forecasts/forecast-rows.js";
-import { planExperiment, type Planned } from "../planning/plan-experiment.js";
+import { planExperiment, type Planned } from "@gridfold/planning";
 import type { QueuedTask } from "../queue.js";
 import { startRound } from "../searches/start-round.js";
 import type { Services } from "../services.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { ExperimentConfig, ForecastRequest } from "@gridfold/spec";
 import { toJson } from "../database.js";
-import { splitForecast } from "../planning/forecasts.js";
+import { splitForecast } from "@gridfold/planning";
 
 /**
  * The rows that stand for some forecasts. An id is a hash of the experiment and the request, so

@@ -7,7 +7,7 @@ import {
 import { hasPending, releaseWinner } from "../experiments/release-winner.js";
 import { findExperiment } from "../experiments/stored-experiment.js";
 import type { Task } from "../generated/client.js";
-import { checkForecasts } from "../planning/forecasts.js";
+import { checkForecasts } from "@gridfold/planning";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
 import { prioritize } from "../tasks/priority.js";

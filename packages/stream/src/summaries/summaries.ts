@@ -1,8 +1,4 @@
-import {
-  HeavyHitters,
-  type HeavyHittersSummary,
-  type Model,
-} from "@gridfold/library";
+import type { Model } from "@gridfold/library";
 import {
   counted,
   limits,
@@ -15,6 +11,7 @@ import {
 import type { Fields } from "../record-text.js";
 import type { Scored } from "../scorer.js";
 import { DecayingWindow, type DecayedKey } from "./decaying-window.js";
+import { HeavyHitters, type HeavyHittersSummary } from "./heavy-hitters.js";
 import { RunningError, type ErrorSummary } from "./running-error.js";
 
 export type Span = { records: number } | { ms: number };

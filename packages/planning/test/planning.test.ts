@@ -13,7 +13,7 @@ import {
 import { parseConfig, parseYaml } from "@gridfold/spec";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { outsideData } from "../../../test/support/needs.js";
-import { planExperiment, viewPlan } from "../src/planning/plan-experiment.js";
+import { planExperiment, viewPlan } from "../src/plan-experiment.js";
 
 const folder = mkdtempSync(path.join(os.tmpdir(), "gridfold-planning-"));
 afterAll(() => rmSync(folder, { recursive: true }));

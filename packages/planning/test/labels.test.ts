@@ -2,7 +2,7 @@ import { loadTable } from "@gridfold/datasets";
 import { sourcesOf, Study } from "@gridfold/learn";
 import { findLabel, parseConfig } from "@gridfold/spec";
 import { beforeAll, expect, test } from "vitest";
-import { planExperiment } from "../src/planning/plan-experiment.js";
+import { planExperiment } from "../src/plan-experiment.js";
 import { useTables } from "./support/tables.js";
 
 const { importTable, design } = useTables();

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { SEEDED } from "../../learn/test/support/tables.js";
-import { HeavyHitters } from "../src/index.js";
+import { HeavyHitters } from "../src/summaries/heavy-hitters.js";
 
 function summaryOf(keys, counters) {
   const summary = new HeavyHitters(counters);

@@ -11,7 +11,7 @@ import {
   summarize,
 } from "@gridfold/learn";
 import { asLoss, parseConfig } from "@gridfold/spec";
-import { planExperiment } from "../../src/planning/plan-experiment.js";
+import { planExperiment } from "../../src/plan-experiment.js";
 
 export function linesOfCase(name) {
   const file = new URL(

@@ -4,7 +4,7 @@ import path from "node:path";
 import { importFiles } from "@gridfold/datasets";
 import { parseConfig } from "@gridfold/spec";
 import { afterAll } from "vitest";
-import { designExperiment } from "../../src/planning/design.js";
+import { designExperiment } from "../../src/design.js";
 
 /** Imports and designs without a server, for the tests of one file. */
 export function useTables() {

@@ -1,6 +1,6 @@
 import { parseConfig } from "@gridfold/spec";
 import { beforeAll, expect, test } from "vitest";
-import { planExperiment } from "../src/planning/plan-experiment.js";
+import { planExperiment } from "../src/plan-experiment.js";
 import { useTables } from "./support/tables.js";
 
 const { importTable, design } = useTables();

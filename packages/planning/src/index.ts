@@ -1,0 +1,2 @@
+export { checkForecasts, splitForecast } from "./forecasts.js";
+export { planExperiment, viewPlan, type Planned } from "./plan-experiment.js";
