@@ -395,6 +395,7 @@ test.for([
     "temperature",
     ["station", "latitude", "longitude", "elevation", "quality"],
   ],
+  ["nam/data_tn.tdv", "humidity", ["station", "elevation", "state", "geohash"]],
   ["spark/sample_linear_regression_data.txt", "label", []],
 ])(
   "of the public %s, to predict %s, only times and %j are left out",

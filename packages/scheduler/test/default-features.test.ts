@@ -35,7 +35,7 @@ beforeAll(async () => {
     street: (row) => (row % 7 ? `s${row % 300}` : ""),
     person: (row) => `p${row % 2000}`,
     x: (row) => row % 11,
-    y: (row) => row % 13,
+    y: (row) => (row % 990) / 100 + (row % 300) / 30,
   });
 });
 
@@ -105,5 +105,25 @@ test.each([
     const { plan } = await planExperiment(config, towns);
     expect(plan.features.map(({ name }) => name)).toEqual(features);
     expect(plan.rows.used).toBe(3000);
+  },
+);
+
+test.each([
+  ["regression", (row) => (row % 400) % 5],
+  ["classification", (row) => ((row % 400) % 5 < 2 ? "Yes" : "no")],
+])(
+  "in a %s, a category of many levels needs a sign of an effect",
+  async (task, y) => {
+    const dataset = await importTable(2400, {
+      town: (row) => `t${row % 400}`,
+      agent: (row) => `a${Math.floor(Math.abs(Math.sin(row) * 1e6)) % 400}`,
+      y,
+    });
+    const { features, warnings } = await design(dataset, {
+      task,
+      models: [{ type: "tree" }],
+    });
+    expect(features).toEqual(["town"]);
+    expect(warnings.join()).toContain("with no sign of an effect");
   },
 );

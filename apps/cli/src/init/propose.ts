@@ -8,6 +8,7 @@ import { planExperiment } from "@gridfold/scheduler/planning";
 import {
   findColumn,
   parseConfig,
+  quoteAll,
   Refusal,
   resolveDerived,
   type ColumnSummary,
@@ -85,10 +86,13 @@ async function proposeWith(
   const widths = chosen.features.map(({ name, type }) =>
     type === "text" ? (distinct.get(name) ?? 0) : 1,
   );
+  const manyLevels = features.filter(
+    (_, at) => (widths[at] ?? 0) > MANY_LEVELS,
+  );
   const { models, comment: aboutModels } = proposeModels({
     rows: dataset.rows,
     width: widths.reduce((sum, width) => sum + width),
-    hasManyLevels: Math.max(...widths) > MANY_LEVELS,
+    hasManyLevels: manyLevels.length > 0,
     classifies,
     targetDeviation: target.std ?? 1,
   });
@@ -138,6 +142,11 @@ async function proposeWith(
       features,
       [
         "Remove any that would be unknown when you predict.",
+        ...(manyLevels.length > 0
+          ? [
+              `Try it without ${quoteAll(manyLevels)} too: a category of so many levels harms if it has little effect.`,
+            ]
+          : []),
         ...chosen.comment,
       ].join("\n"),
     ],

@@ -61,7 +61,7 @@ export function tiesToTarget({
  * The file's own are kept, since rows to predict will have them. But forecasts fill in a place by its
  * standard names, and a numbered column tells a reader nothing. A time is no feature, so it has no twin.
  */
-function findTwins({ columns, rows, foldColumn }: FeatureChoice) {
+function findTwins({ columns, rows, distinct, foldColumn }: FeatureChoice) {
   const byName = new Map(columns.map((column) => [column.name, column]));
   const twins = new Map<string, string>();
   for (const { name, type, missing, madeFrom = [] } of columns) {
@@ -77,6 +77,10 @@ function findTwins({ columns, rows, foldColumn }: FeatureChoice) {
     if (name === foldColumn || (isStandardBetter && first !== foldColumn)) {
       for (const source of sources) twins.set(source, name);
     } else twins.set(name, first);
+  }
+  // The import decodes a geohash, and numbers give the place to a model at far less cost than so many levels.
+  if (byName.has("latitude") && (distinct.get("geohash") ?? 0) > MANY_LEVELS) {
+    twins.set("geohash", "latitude");
   }
   return twins;
 }

@@ -2,6 +2,7 @@ import {
   countDistinct,
   defaultFeatures,
   MANY_LEVELS,
+  showsEffect,
   tiesToTarget,
   type FeatureChoice,
   type LeftOut,
@@ -27,12 +28,17 @@ export interface Features {
 
 type Roles = Pick<FeatureChoice, "derived" | "target" | "foldColumn">;
 
-/** Categories of many levels that would cost the config its rows, or its linear models their room. */
-function findTooWide(
-  { models, missing }: ExperimentConfig,
+/**
+ * Categories of many levels that would cost the config its rows, or its linear models their room. So
+ * many levels also let a model learn noise, which only a sign of an effect makes worth the risk.
+ */
+async function findTooWide(
+  { models, missing, where }: ExperimentConfig,
+  dataset: StoredDataset,
   features: NamedColumn[],
-  { columns, distinct }: FeatureChoice,
-): LeftOut[] {
+  { columns, distinct, derived, target }: FeatureChoice,
+): Promise<LeftOut[]> {
+  const selection = { derived: [...derived], where, required: [target] };
   const widthOf = ({ name }: NamedColumn) => distinct.get(name) ?? 1;
   const isWide = (feature: NamedColumn) => widthOf(feature) > MANY_LEVELS;
   const hasLinear = models.some(
@@ -55,8 +61,10 @@ function findTooWide(
       });
     } else if (hasLinear && widthOf(feature) > room) {
       tooWide.push({ name, reason: `${levels}, too many for a linear model` });
-    } else {
+    } else if (await showsEffect(dataset, selection, name, target)) {
       room -= widthOf(feature);
+    } else {
+      tooWide.push({ name, reason: `${levels}, with no sign of an effect` });
     }
   }
   return tooWide;
@@ -75,7 +83,7 @@ export async function chooseFeatures(
   const distinct = new Map(texts.map((name, at) => [name, counts[at] ?? 0]));
   const choice = { ...dataset, ...roles, distinct };
   const { features, leftOut } = defaultFeatures(choice);
-  const tooWide = findTooWide(config, features, choice);
+  const tooWide = await findTooWide(config, dataset, features, choice);
   const unused = [...leftOut, ...tooWide].map(
     ({ name, reason }) => `${quote(name)} (${reason})`,
   );
