@@ -1,0 +1,59 @@
+// Today's code against what release 0.1.0 (9e305c5) answered on simulated tables. Numbers must
+// be equal to the bit, and answers may gain fields. support/released/capture.js makes the fixtures.
+import { loadModel } from "gridfold";
+import { beforeAll, describe, expect, test } from "vitest";
+import { useStack } from "./support/deployment.js";
+import { CORRECTED, SCORED } from "./support/released/configs.js";
+import {
+  readFixture,
+  resultsOf,
+  uploadTables,
+} from "./support/released/results.js";
+
+describe("scores", () => {
+  const [released, corrected] = ["scores", "corrected"].map(readFixture);
+  const stack = useStack();
+  const ids = {};
+  // All at once, so that the worker never waits for the test.
+  beforeAll(async () => {
+    await uploadTables(stack.api);
+    for (const config of SCORED) {
+      ids[config.name] = stack.api
+        .post("/experiments", config)
+        .then(({ id }) => id);
+      // A refusal fails its own test, and no other.
+      await ids[config.name].catch(() => undefined);
+    }
+  });
+  const run = async (name) => resultsOf(stack.api, await ids[name]);
+
+  for (const { name } of SCORED.filter((each) => !(each.name in CORRECTED))) {
+    test(`${name}: as released`, async () => {
+      expect(released[name].status).toBe("completed");
+      expect(await run(name)).toMatchObject(released[name]);
+    });
+  }
+
+  for (const [name, reason] of Object.entries(CORRECTED)) {
+    test(`${name}: as corrected, since ${reason}`, async () => {
+      const results = await run(name);
+      expect(results.status).toBe("completed");
+      expect(results).toMatchObject(corrected[name]);
+      expect(results.leaderboard).not.toMatchObject(released[name].leaderboard);
+    });
+  }
+});
+
+describe("model files", () => {
+  for (const { name, file, description, rows, answer } of readFixture(
+    "models",
+  )) {
+    test(`${name}: predicts as released, also when saved again`, async () => {
+      const opened = await loadModel(Buffer.from(file, "base64"));
+      for (const model of [opened, await loadModel(opened.toBytes())]) {
+        expect(model.describe()).toMatchObject(description);
+        expect(model.predict(rows)).toMatchObject(answer);
+      }
+    });
+  }
+});
