@@ -1,8 +1,8 @@
 // Today's code against what release 0.1.0 (9e305c5) answered on simulated tables. Numbers must
 // be equal to the bit, and answers may gain fields. support/released/capture.js makes the fixtures.
 import { loadModel } from "gridfold";
-import { beforeAll, describe, expect, test } from "vitest";
-import { useStack } from "./support/deployment.js";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { Deployment } from "./support/deployment.js";
 import { CORRECTED, SCORED } from "./support/released/configs.js";
 import {
   readFixture,
@@ -12,20 +12,22 @@ import {
 
 describe("scores", () => {
   const [released, corrected] = ["scores", "corrected"].map(readFixture);
-  const stack = useStack();
-  const ids = {};
-  // All at once, so that the worker never waits for the test.
+  const deployment = new Deployment();
+  let api;
   beforeAll(async () => {
-    await uploadTables(stack.api);
-    for (const config of SCORED) {
-      ids[config.name] = stack.api
-        .post("/experiments", config)
-        .then(({ id }) => id);
-      // A refusal fails its own test, and no other.
-      await ids[config.name].catch(() => undefined);
-    }
+    await deployment.prepare("postgres");
+    [api] = await Promise.all([
+      deployment.startApi(),
+      deployment.startWorker(),
+    ]);
+    await uploadTables(api);
   });
-  const run = async (name) => resultsOf(stack.api, await ids[name]);
+  afterAll(() => deployment.close());
+
+  async function run(name) {
+    const config = SCORED.find((each) => each.name === name);
+    return resultsOf(api, (await api.post("/experiments", config)).id);
+  }
 
   for (const { name } of SCORED.filter((each) => !(each.name in CORRECTED))) {
     test(`${name}: as released`, async () => {
