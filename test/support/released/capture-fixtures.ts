@@ -1,17 +1,17 @@
 // Writes test/fixtures/released. Start it with capture.js.
-import { chmodSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { expect, inject, test } from "vitest";
-import { Api } from "../api.js";
-import { ROOT, Sandbox } from "../processes.js";
+import { ROOT } from "../processes.js";
+import { captureDatabase } from "./capture-database.js";
 import { CORRECTED, SCORED, WITH_MODEL_FILES } from "./configs.js";
 import { fixturePath, resultsOf, uploadTables } from "./results.js";
+import { withStack } from "./stack.js";
 import { NEW_ROWS } from "./tables.js";
 
 const release = inject("release");
-const commandOf = (build) => path.resolve(build, "apps/cli/bin/gridfold.js");
 
 function writeFixture(name, content) {
   writeFileSync(
@@ -20,27 +20,8 @@ function writeFixture(name, content) {
   );
 }
 
-/** Runs `gridfold up` of a build on a new data folder, for as long as `work` takes. */
-async function withStack(build, work) {
-  const sandbox = new Sandbox();
-  try {
-    const folder = sandbox.folder();
-    for (const each of [sandbox.root, folder]) chmodSync(each, 0o755);
-    const stack = sandbox.spawn(
-      process.execPath,
-      [commandOf(build), "up", "--port", "0"],
-      { GRIDFOLD_DATA_DIR: folder },
-    );
-    const [, url] = await stack.printed(/running at (\S+)[^]*Ctrl-C/);
-    const api = new Api(url);
-    await uploadTables(api);
-    await work(api, folder);
-  } finally {
-    await sandbox.close();
-  }
-}
-
 async function score(api, configs) {
+  await uploadTables(api);
   const results = {};
   for (const config of configs) {
     const { id } = await api.post("/experiments", config);
@@ -95,4 +76,14 @@ test("corrected", () =>
     );
     expect(Object.keys(scores)).toEqual(Object.keys(CORRECTED));
     writeFixture("corrected", scores);
+  }));
+
+test("database", () =>
+  withStack(release, async (api, dataDir) => {
+    const captured = await captureDatabase(api, dataDir);
+    const owed = captured.tables.experiments.filter(
+      (each) => !each.finished_at,
+    );
+    expect(owed).toHaveLength(Object.keys(captured.outcomes).length);
+    writeFixture("database", captured);
   }));
