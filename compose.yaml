@@ -83,6 +83,7 @@ services:
     command: [worker, --concurrency, "${GRIDFOLD_CONCURRENCY:-2}"]
     environment:
       <<: *settings
+      GRIDFOLD_EXECUTOR: ${GRIDFOLD_EXECUTOR:-}
       GRIDFOLD_MEMORY_MB: ${GRIDFOLD_MEMORY_MB:-}
     healthcheck:
       test: [CMD-SHELL, "find /data/worker-healthy -mmin -1 | grep -q ."]

@@ -3,8 +3,14 @@ import { readdirSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { onBothBackends } from "./support/deployment.js";
-import { HUGE, SMALL, useFleet } from "./support/fleet.js";
-import { until } from "./support/processes.js";
+import { cpuTicksOf, HUGE, SMALL, useFleet } from "./support/fleet.js";
+import { need } from "./support/needs.js";
+import {
+  canListProcesses,
+  computeProcessesOf,
+  parentOfCompute,
+  until,
+} from "./support/processes.js";
 
 onBothBackends((setting) => {
   const { deployment, testOnce } = setting;
@@ -117,6 +123,40 @@ onBothBackends((setting) => {
           ({ status, result }) => status !== "completed" || result !== null,
         ),
       ).toEqual([]);
+    },
+  );
+
+  testOnce(
+    "a worker with child processes gives the same, blames the task for a child's death, and leaves none when killed",
+    async (context) => {
+      need(context, canListProcesses, "lists processes in /proc");
+      const start = () => startWorker(1, { GRIDFOLD_EXECUTOR: "process" });
+      const first = await start();
+      expect(await resultsOf(await submit())).toEqual(fleet.undisturbed);
+      const idle = computeProcessesOf(first.pid);
+      expect((await first.stop()).code).toBe(0);
+      expect(idle.map(parentOfCompute)).toEqual(idle.map(() => undefined));
+
+      const worker = await start();
+      await submit(HUGE);
+      const task = await longTaskOf(worker);
+      // A process that has used a second of processor time is past its start.
+      const busyChild = () =>
+        until(() =>
+          computeProcessesOf(worker.pid).find(
+            (pid) => cpuTicksOf({ pid }) > 100,
+          ),
+        );
+      process.kill(await busyChild(), "SIGKILL");
+      await worker.printed(/task failed/);
+      expect(await taskOf(task)).toMatchObject({
+        failures: 1,
+        error: expect.stringContaining("Its process was ended by SIGKILL"),
+      });
+
+      const child = await busyChild();
+      await worker.stop("SIGKILL");
+      await until(() => parentOfCompute(child) === undefined);
     },
   );
 

@@ -4,6 +4,7 @@ import {
   existsSync,
   mkdtempSync,
   readdirSync,
+  readFileSync,
   realpathSync,
   rmSync,
 } from "node:fs";
@@ -110,5 +111,26 @@ export class Sandbox {
     ]) {
       rmSync(realpathSync(folder), { recursive: true, force: true });
     }
+  }
+}
+
+export const canListProcesses = existsSync("/proc/self/stat");
+
+/** The compute processes that this one has started and that still run. Linux only. */
+export function computeProcessesOf(parent) {
+  return readdirSync("/proc")
+    .map(Number)
+    .filter((pid) => pid && parentOfCompute(pid) === parent);
+}
+
+/** Undefined for any other process, and for one that has ended, even if nobody has reaped it. */
+export function parentOfCompute(pid) {
+  try {
+    const read = (name) => readFileSync(`/proc/${pid}/${name}`, "utf8");
+    return read("cmdline").includes("compute-process.js")
+      ? Number(read("stat").split(") ")[1].split(" ")[1])
+      : undefined;
+  } catch {
+    return undefined;
   }
 }

@@ -13,7 +13,7 @@ interface Need {
   ownBytes: number;
 }
 
-function needOf(task: ClaimedTask): Need {
+function needOf(task: ClaimedTask, copiesTable: boolean): Need {
   const { key, sources } = tableOf(task);
   const { rows, features, selection, shape: stored } = task.experiment.plan;
   // Plans of earlier versions have no shape.
@@ -30,11 +30,13 @@ function needOf(task: ClaimedTask): Need {
   const fitted = isRefit
     ? { ...shape, trainRows: rows.train, scoredRows: rows.test }
     : shape;
+  const tableBytes = 8 * rows.used * sources.length;
   return {
     tableKey: key,
-    tableBytes: 8 * rows.used * sources.length,
+    tableBytes,
     // Each thread derives its own columns.
     ownBytes:
+      (copiesTable ? tableBytes : 0) +
       8 * rows.used * selection.derived.length +
       (isRefit ? REPORT_BYTES_PER_ROW * rows.used : 0) +
       estimateMemory(task.candidates, fitted),
@@ -54,7 +56,10 @@ export class Memory {
   private readonly held = new Map<string, Need>();
   private readonly events = new EventEmitter().setMaxListeners(0);
 
-  constructor(readonly budgetBytes: number) {}
+  constructor(
+    readonly budgetBytes: number,
+    private readonly copiesTables: boolean,
+  ) {}
 
   get reservedBytes(): number {
     return totalOf([...this.held.values()]);
@@ -62,7 +67,7 @@ export class Memory {
 
   /** A task that is alone is always let in: the estimate may be too high, and it must run somewhere. */
   reserve(task: ClaimedTask): boolean {
-    const need = needOf(task);
+    const need = needOf(task, this.copiesTables);
     if (
       this.held.size > 0 &&
       totalOf([...this.held.values(), need]) > this.budgetBytes

@@ -22,10 +22,10 @@ export async function reportPresence(
   services: Services,
   id: string,
   concurrency: number,
-  { memory: { budgetBytes, reservedBytes }, disk }: TaskRunner,
+  { memory: { budgetBytes, reservedBytes }, trouble }: TaskRunner,
 ): Promise<string | undefined> {
   const { db, settings, queue } = services;
-  const refusal = (await whyIncompatible(services)) ?? disk.trouble;
+  const refusal = (await whyIncompatible(services)) ?? trouble.reason;
   await reportWorker(db, {
     id,
     host: os.hostname(),

@@ -15,10 +15,15 @@ import {
   type TaskResult,
 } from "@gridfold/scheduler";
 import { messageOf, Refusal } from "@gridfold/spec";
-import { Disk } from "./disk.js";
+import {
+  TaskFault,
+  type Control,
+  type Executor,
+} from "./executors/executor.js";
+import { openExecutor } from "./executors/open-executor.js";
 import { Memory } from "./memory.js";
 import { Tables } from "./tables.js";
-import { Threads } from "./threads.js";
+import { Trouble } from "./trouble.js";
 
 const RECORD_TRIES = 60;
 const RECORD_PAUSE_MS = 1000;
@@ -26,7 +31,7 @@ const REST_LOCKS = 3;
 
 export type Outcome =
   | { status: "completed" | "split" | "not-needed" | "handed-back" | "no-room" }
-  // No task can be done here just now, for want of Postgres or a disk.
+  // No task can be done here just now, for want of Postgres, a disk or an executor.
   | { status: "postponed" }
   | { status: "failed"; error: string; retry: boolean };
 
@@ -39,19 +44,18 @@ export interface Watcher {
 interface Attempt {
   stop: AbortController;
   startedAt: number;
-  progress: Float64Array;
   watcher: Watcher | undefined;
 }
 
-/** Claims tasks, fits them on compute threads and records what comes of them. */
+/** Claims tasks, gives them to the executor and records what comes of them. */
 export class TaskRunner {
   readonly memory: Memory;
-  readonly disk: Disk;
+  readonly trouble: Trouble;
   private readonly running = new Map<
     string,
     Attempt & { outcome: Promise<Outcome> }
   >();
-  private readonly threads: Threads;
+  private readonly executor: Executor;
   private readonly tables: Tables;
   private closing = false;
 
@@ -60,10 +64,13 @@ export class TaskRunner {
     private readonly workerId: string,
     concurrency: number,
   ) {
-    this.memory = new Memory(services.settings.memoryBytes);
-    this.disk = new Disk(REST_LOCKS * services.settings.lockMs);
+    this.executor = openExecutor(services, concurrency);
+    this.memory = new Memory(
+      services.settings.memoryBytes,
+      this.executor.copiesTables,
+    );
+    this.trouble = new Trouble(REST_LOCKS * services.settings.lockMs);
     this.tables = new Tables(services);
-    this.threads = new Threads(services, concurrency);
   }
 
   /** A job that is delivered twice, as after a flush of Redis, joins the run under way. */
@@ -73,7 +80,6 @@ export class TaskRunner {
     const attempt = {
       stop: new AbortController(),
       startedAt: performance.now(),
-      progress: new Float64Array(new SharedArrayBuffer(8)),
       watcher,
     };
     const outcome = this.attempt(taskId, attempt)
@@ -100,13 +106,10 @@ export class TaskRunner {
     ).length;
   }
 
-  /** Passes on progress, and ends the fits whose tasks were cancelled or finished by another worker. */
+  /** Ends the fits whose tasks were cancelled or finished by another worker. */
   async watch(): Promise<void> {
     const watched = [...this.running];
     if (watched.length === 0) return;
-    for (const [, { watcher, progress }] of watched) {
-      watcher?.progress(progress[0] ?? 0);
-    }
     const owed = await stillOwed(
       this.services.db,
       watched.map(([id]) => id),
@@ -120,15 +123,15 @@ export class TaskRunner {
     const running = [...this.running.values()];
     for (const { stop } of running) stop.abort();
     await Promise.allSettled(running.map(({ outcome }) => outcome));
-    await this.threads.close();
+    await this.executor.close();
   }
 
   private async attempt(
     taskId: string,
-    { stop: { signal }, progress, watcher }: Attempt,
+    { stop: { signal }, watcher }: Attempt,
   ): Promise<Outcome> {
     if (this.closing) return { status: "handed-back" };
-    if (this.disk.trouble) return { status: "postponed" };
+    if (this.trouble.reason) return { status: "postponed" };
     const { services, workerId } = this;
     const task = await claimTask(services, taskId, workerId);
     if (!task) return { status: "not-needed" };
@@ -156,7 +159,10 @@ export class TaskRunner {
       }
       const { result, durationMs } =
         modelId === undefined
-          ? await this.compute(task, progress, signal)
+          ? await this.compute(task, {
+              signal,
+              onProgress: (fraction) => watcher?.progress(fraction),
+            })
           : { result: { kind: "copy", modelId } as const, durationMs: 0 };
       const recorded = await this.record(task, result, durationMs, signal);
       log.info(
@@ -169,12 +175,7 @@ export class TaskRunner {
       );
       return { status: recorded ? "completed" : "not-needed" };
     } catch (error) {
-      // None of these is the task's fault, so none counts against it.
-      if (
-        signal.aborted ||
-        isUnreachable(error) ||
-        this.disk.takesBlameFor(error)
-      ) {
+      if (signal.aborted || this.excuses(error)) {
         await releaseTask(services.db, taskId, workerId);
         const status =
           signal.aborted && !this.closing ? "not-needed" : "handed-back";
@@ -193,11 +194,18 @@ export class TaskRunner {
     }
   }
 
+  /** Whether the worker or Postgres is at fault, so that the error does not count against the task. */
+  private excuses(error: unknown): boolean {
+    // Its words may be anything, such as a broken pipe's.
+    if (error instanceof TaskFault) return false;
+    return this.trouble.takesBlameFor(error) || isUnreachable(error);
+  }
+
   private async compute(
     task: ClaimedTask,
-    progress: Float64Array,
-    signal: AbortSignal,
+    control: Control,
   ): Promise<{ result: TaskResult; durationMs: number }> {
+    const { signal } = control;
     const parts = await readParts(this.services.db, task);
     return this.tables.use(task, async (loading) => {
       signal.throwIfAborted();
@@ -205,9 +213,9 @@ export class TaskRunner {
       signal.throwIfAborted();
       const table = await loading;
       const started = performance.now();
-      const result = await this.threads.run(
-        { task, table, progress, trees: parts.trees },
-        signal,
+      const result = await this.executor.run(
+        { task, table, trees: parts.trees },
+        control,
       );
       if (result.kind === "score") result.partsMs = parts.durationMs;
       return { result, durationMs: performance.now() - started };

@@ -65,4 +65,3 @@ export { splitTask } from "./tasks/split-task.js";
 export { reconcile } from "./tasks/reconcile.js";
 export { releaseTask } from "./tasks/release-task.js";
 export { stillOwed } from "./tasks/status.js";
-export { THREAD_FLAGS } from "./thread-flags.js";

@@ -2,3 +2,4 @@
 export { finishesWithin, repeat } from "./deadline.js";
 export { isAlive } from "./is-alive.js";
 export { readSettings, type Settings } from "./settings.js";
+export { THREAD_FLAGS } from "./thread-flags.js";

@@ -38,6 +38,7 @@ const environment = z.object({
   GRIDFOLD_LOCK_MS: queryInteger(200, 600_000).default(10_000),
   GRIDFOLD_CACHE_MB: queryInteger(0, MOST_MB).default(20_480),
   GRIDFOLD_MEMORY_MB: queryInteger(32, MOST_MB).optional(),
+  GRIDFOLD_EXECUTOR: z.enum(["thread", "process"]).default("thread"),
   GRIDFOLD_LOG_LEVEL: z
     .enum(["debug", "info", "warn", "error", "silent"])
     .optional(),
@@ -60,6 +61,7 @@ export function readSettings(variables: NodeJS.ProcessEnv = process.env) {
     memoryBytes: values.GRIDFOLD_MEMORY_MB
       ? values.GRIDFOLD_MEMORY_MB * MIB
       : Math.round(MEMORY_SHARE * availableMemory()),
+    executor: values.GRIDFOLD_EXECUTOR,
     logLevel: values.GRIDFOLD_LOG_LEVEL,
   };
 }

@@ -29,6 +29,7 @@ export function readInChild(
         ),
       );
     });
-    child.send(request);
+    // A broken pipe would read as a lost database. The exit that follows tells the cause.
+    child.send(request, (error) => error && child.kill("SIGKILL"));
   }).finally(() => child.kill("SIGKILL"));
 }

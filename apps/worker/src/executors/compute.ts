@@ -11,25 +11,19 @@ import {
   scoreFold,
   Study,
   unpackTree,
-  type PackedTree,
 } from "@gridfold/learn";
-import type { ClaimedTask, TaskResult } from "@gridfold/scheduler";
-import { sendError, type SentError, type Table } from "@gridfold/spec";
+import type { TaskResult } from "@gridfold/scheduler";
+import { sendError } from "@gridfold/spec";
+import type { Reply, Work } from "./executor.js";
 
 const IDLE_MS = 15_000;
 /** Scoring and recording follow the last tree. */
 const NEARLY_DONE = 0.95;
 
-export interface ComputeRequest {
-  task: ClaimedTask;
-  table: Table;
+export interface ComputeRequest extends Work {
   /** One shared number, from 0 to 1. */
   progress: Float64Array;
-  /** What the task's parts have grown. */
-  trees: PackedTree[];
 }
-
-export type ComputeReply = { result: TaskResult } | { error: SentError };
 
 /** The last experiment's folds, Gram matrices and readings, for its next task. */
 let kept: { key: string; study: Study } | undefined;
@@ -89,7 +83,7 @@ function run(request: ComputeRequest): TaskResult {
   };
 }
 
-export default function compute(request: ComputeRequest): ComputeReply {
+export default function compute(request: ComputeRequest): Reply {
   clearTimeout(idleTimer);
   try {
     return { result: run(request) };
