@@ -24,8 +24,8 @@ export async function reportPresence(
   concurrency: number,
   { memory: { budgetBytes, reservedBytes }, trouble }: TaskRunner,
 ): Promise<string | undefined> {
-  const { db, settings, queue } = services;
-  const refusal = (await whyIncompatible(services)) ?? trouble.reason;
+  const { db, pool, settings, queue } = services;
+  const refusal = (await whyIncompatible(db, pool)) ?? trouble.reason;
   await reportWorker(db, {
     id,
     host: os.hostname(),

@@ -51,11 +51,8 @@ export {
 export { MOST_FAILURES, type JobData } from "./queue.js";
 export { openServices, type Services } from "./services.js";
 export * from "./process.js";
-export {
-  claimTask,
-  MOST_STARTS,
-  type ClaimedTask,
-} from "./tasks/claim-task.js";
+export { claimTask, MOST_STARTS } from "./tasks/claim-task.js";
+export type { ClaimedTask } from "./tasks/claimed-task.js";
 export { completeTask, type TaskResult } from "./tasks/complete-task.js";
 export { failTask } from "./tasks/fail-task.js";
 export { findOvertaker } from "./tasks/find-overtaker.js";

@@ -7,7 +7,7 @@ import {
   Refusal,
   suggest,
 } from "@gridfold/spec";
-import type { StreamSettings } from "./run-stream.js";
+import type { StreamSettings } from "./settings.js";
 
 /** The renames, with the model's columns spelled as the model does. */
 export function checkRenames({

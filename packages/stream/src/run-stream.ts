@@ -1,46 +1,17 @@
 import { open } from "node:fs/promises";
-import type { Readable, Writable } from "node:stream";
-import type { Model } from "@gridfold/library";
 import { checkFields, checkRenames } from "./check-fields.js";
-import { Decoder, type Format } from "./decoder.js";
+import { Decoder } from "./decoder.js";
 import { makeHandler } from "./handler.js";
-import {
-  explainFailure,
-  openCluster,
-  type ClusterSettings,
-  type Listener,
-} from "./kafka/cluster.js";
-import { consume, type TopicSettings } from "./kafka/consume.js";
+import { explainFailure, openCluster, type Listener } from "./kafka/cluster.js";
+import { consume } from "./kafka/consume.js";
 import { makeProducer, topicSink } from "./kafka/produce.js";
 import { readLines } from "./lines.js";
 import type { Handler, Sink } from "./message.js";
 import { Scorer } from "./scorer.js";
+import type { Destination, StreamSettings } from "./settings.js";
 import { fileSink, streamSink } from "./sinks.js";
 import { ReportQueue } from "./summaries/report-queue.js";
-import {
-  Summaries,
-  type Report,
-  type SummarySettings,
-} from "./summaries/summaries.js";
-
-export type Destination =
-  { topic: string } | { file: string } | { stream: Writable };
-
-export interface StreamSettings {
-  /** Without one, records are only summarised. */
-  model: Model | undefined;
-  predictionName: string;
-  format: Format;
-  summaries: SummarySettings;
-  /** Needed if the source or any destination is a topic. */
-  cluster: ClusterSettings | undefined;
-  source: TopicSettings | { stream: Readable };
-  output: Destination;
-  deadLetters: Destination;
-  reports: Destination;
-  describe: (report: Report) => string;
-  note: (text: string) => void;
-}
+import { Summaries } from "./summaries/summaries.js";
 
 export interface Tally {
   records: number;

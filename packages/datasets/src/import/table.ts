@@ -1,18 +1,7 @@
 import type { ColumnType } from "@gridfold/spec";
 import type { Format } from "./context.js";
 import type { Part } from "./part.js";
-import type { Source } from "./sources/source.js";
-import type { MissingValues } from "./values/notation.js";
-
-/** What the format of a known source says of one of its columns. */
-export interface Rules {
-  /** Absent for a column that the source's description leaves to its values. */
-  type?: ColumnType | undefined;
-  missing: MissingValues;
-  /** Regular expressions and their replacements, which turn what the source writes into plain numbers. */
-  respellings?: readonly (readonly [pattern: string, to: string])[] | undefined;
-  isFlag?: boolean | undefined;
-}
+import type { Rules, Source } from "./sources/source.js";
 
 export interface Field {
   /** As the file spells it. Empty when the file gives none. */

@@ -8,7 +8,8 @@ import {
 import type { ImportContext } from "./context.js";
 import { refuseFile } from "./part.js";
 import { checkWidth } from "./readers/grid.js";
-import type { Field, Rules, Table } from "./table.js";
+import type { Rules } from "./sources/source.js";
+import type { Field, Table } from "./table.js";
 import { unpad } from "./values/padding.js";
 
 /** Leaves room for the number that makes a name unique. */

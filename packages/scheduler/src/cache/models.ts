@@ -1,5 +1,5 @@
 import { newId, type Database, type Transaction } from "../database.js";
-import type { ClaimedTask } from "../tasks/claim-task.js";
+import type { ClaimedTask } from "../tasks/claimed-task.js";
 import { cacheKeysOf } from "./keys.js";
 
 export function modelKeyOf({

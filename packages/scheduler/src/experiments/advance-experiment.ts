@@ -3,7 +3,7 @@ import type { Transaction } from "../database.js";
 import type { QueuedTask } from "../queue.js";
 import { continueSearch } from "../searches/continue-search.js";
 import { dropLateWork } from "../searches/drop-late-work.js";
-import type { ClaimedTask } from "../tasks/claim-task.js";
+import type { ClaimedTask } from "../tasks/claimed-task.js";
 import { advanceParent } from "../tasks/parts.js";
 import { hasPending, releaseWinner } from "./release-winner.js";
 import type { StoredExperiment } from "./stored-experiment.js";

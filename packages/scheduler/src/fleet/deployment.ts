@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { ENGINE, Refusal, VERSION } from "@gridfold/spec";
+import type pg from "pg";
 import type { Database, Transaction } from "../database.js";
 import { findForeignMigration } from "../migrate.js";
-import type { Services } from "../services.js";
 
 /** The first process on a database gives it its engine and its secret. */
 export async function foundDeployment(db: Database): Promise<void> {
@@ -54,10 +54,10 @@ export async function sharedEngine(tx: Transaction): Promise<number | null> {
 }
 
 /** Why this process must not take tasks, if it must not. */
-export async function whyIncompatible({
-  db,
-  pool,
-}: Services): Promise<string | undefined> {
+export async function whyIncompatible(
+  db: Database,
+  pool: pg.Pool,
+): Promise<string | undefined> {
   const foreign = await findForeignMigration(pool);
   if (foreign) return foreign.message;
   const deployment = await db.deployment.findFirstOrThrow({

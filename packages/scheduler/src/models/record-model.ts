@@ -4,7 +4,7 @@ import type { ModelDescription } from "@gridfold/spec";
 import { modelKeyOf } from "../cache/models.js";
 import { CHUNK_BYTES } from "../chunks.js";
 import { newId, type Transaction } from "../database.js";
-import type { ClaimedTask } from "../tasks/claim-task.js";
+import type { ClaimedTask } from "../tasks/claimed-task.js";
 
 export interface RefitResult extends Omit<Refit, "model"> {
   file: Uint8Array<ArrayBuffer>;

@@ -2,36 +2,16 @@ import {
   ENGINE,
   Refusal,
   type Candidate,
-  type ForecastRequest,
   type ModelTypeName,
 } from "@gridfold/spec";
 import { fromJson } from "../database.js";
-import {
-  findExperiment,
-  type StoredExperiment,
-} from "../experiments/stored-experiment.js";
-import type { TaskKind } from "../generated/client.js";
+import { findExperiment } from "../experiments/stored-experiment.js";
 import type { Services } from "../services.js";
+import type { ClaimedTask } from "./claimed-task.js";
 import { failTask } from "./fail-task.js";
 
 /** A task that has been started this often without an end is taken to be what kills its workers. */
 export const MOST_STARTS = 12;
-
-export interface ClaimedTask {
-  id: string;
-  kind: TaskKind;
-  cost: number;
-  counts: boolean;
-  folds: number[];
-  candidates: Candidate[];
-  /** With only this task's hours. */
-  forecast: ForecastRequest | null;
-  /** For a part: whose, and its first tree and the one after its last. */
-  parentId: string | null;
-  trees: number[];
-  wasSplit: boolean;
-  experiment: StoredExperiment;
-}
 
 interface Row extends Pick<
   ClaimedTask,

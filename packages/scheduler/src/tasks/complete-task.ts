@@ -6,7 +6,7 @@ import { advanceExperiment } from "../experiments/advance-experiment.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
 import { recordModel, type RefitResult } from "../models/record-model.js";
 import type { Services } from "../services.js";
-import type { ClaimedTask } from "./claim-task.js";
+import type { ClaimedTask } from "./claimed-task.js";
 import { enqueue } from "./enqueue.js";
 import { dropParts } from "./parts.js";
 import { recordScores } from "./record-scores.js";

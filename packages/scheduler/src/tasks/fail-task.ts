@@ -3,7 +3,7 @@ import { advanceExperiment } from "../experiments/advance-experiment.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
 import { MOST_FAILURES } from "../queue.js";
 import type { Services } from "../services.js";
-import type { ClaimedTask } from "./claim-task.js";
+import type { ClaimedTask } from "./claimed-task.js";
 import { enqueue } from "./enqueue.js";
 import { isStillOwed } from "./status.js";
 

@@ -1,7 +1,7 @@
 import type { PackedTree } from "@gridfold/learn";
 import { fromJson, type Database, type Transaction } from "../database.js";
 import type { Task } from "../generated/client.js";
-import type { ClaimedTask } from "./claim-task.js";
+import type { ClaimedTask } from "./claimed-task.js";
 import { OWED } from "./status.js";
 
 /** Follows the end of a part, under the experiment's lock. Returns its parent, if that can now go on. */

@@ -2,7 +2,7 @@ import { costAlone, type FoldScore } from "@gridfold/learn";
 import { keepScores } from "../cache/scores.js";
 import type { Transaction } from "../database.js";
 import { finishCandidates } from "../searches/finish-candidates.js";
-import type { ClaimedTask } from "./claim-task.js";
+import type { ClaimedTask } from "./claimed-task.js";
 
 /** Candidates share fits, so each is given a part of the task's time by what it would cost alone. */
 function shareOutTime(

@@ -5,7 +5,7 @@ import { countPieces, isWorthSplitting, planParts } from "@gridfold/learn";
 import type { Database } from "../database.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
 import type { Services } from "../services.js";
-import type { ClaimedTask } from "./claim-task.js";
+import type { ClaimedTask } from "./claimed-task.js";
 import { enqueue } from "./enqueue.js";
 import { isStillOwed } from "./status.js";
 

@@ -1,14 +1,11 @@
 import { MS_PER_DAY, type ColumnSummary } from "@gridfold/spec";
 import type { Tally } from "../output/tally.js";
+import type { TimeParts } from "../sources/source.js";
 import type { Column } from "../unite.js";
 import { wordsOf } from "../values/names.js";
 import type { Value } from "./layout.js";
 
 const NOT_A_DATE = "not a valid date";
-
-/** An instant that is spread over columns. It starts with a date, or with a year. */
-export type TimeParts<Part> = Partial<Record<TimePart, Part>>;
-type TimePart = "date" | keyof typeof USUAL_NAMES;
 
 const USUAL_NAMES = {
   year: /^(year|yr|yy|yyyy|jahr|jaar|ano|año|année|annee)$/,

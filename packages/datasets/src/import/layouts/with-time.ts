@@ -1,6 +1,7 @@
 import { lookUpColumn, quote, quoteAll } from "@gridfold/spec";
 import type { ImportContext } from "../context.js";
 import { uniqueName } from "../unite.js";
+import type { TimeParts } from "../sources/source.js";
 import type { Input, Layout } from "./layout.js";
 import {
   borneOut,
@@ -8,7 +9,6 @@ import {
   mapParts,
   partsOf,
   sqlTimeOf,
-  type TimeParts,
 } from "./time-parts.js";
 
 /** Adds a time to a table that has none, but has its year, month and so on in columns of their own. */

@@ -1,6 +1,5 @@
+import type { ColumnType } from "@gridfold/spec";
 import type { Format } from "../context.js";
-import type { TimeParts } from "../layouts/time-parts.js";
-import type { Rules } from "../table.js";
 import type { MissingValues } from "../values/notation.js";
 
 /**
@@ -41,6 +40,29 @@ export interface Records {
   /** The position of each field's last character, from 1. */
   fields: Record<string, number>;
 }
+
+/** What the format of a known source says of one of its columns. */
+export interface Rules {
+  /** Absent for a column that the source's description leaves to its values. */
+  type?: ColumnType | undefined;
+  missing: MissingValues;
+  /** Regular expressions and their replacements, which turn what the source writes into plain numbers. */
+  respellings?: readonly (readonly [pattern: string, to: string])[] | undefined;
+  isFlag?: boolean | undefined;
+}
+
+type TimePart =
+  | "date"
+  | "year"
+  | "month"
+  | "day"
+  | "dayOfYear"
+  | "hour"
+  | "minute"
+  | "second";
+
+/** An instant that is spread over columns. It starts with a date, or with a year. */
+export type TimeParts<Part> = Partial<Record<TimePart, Part>>;
 
 export interface ColumnRule extends Partial<Rules> {
   name: string;
