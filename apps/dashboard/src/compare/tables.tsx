@@ -4,7 +4,10 @@ import type { ReactNode } from "react";
 import { Link } from "wouter";
 import { useAddress } from "../address.js";
 import { pathOf } from "../api/queries.js";
-import { studyOf, type Study } from "../experiment/study.js";
+import {
+  presentationOf,
+  type Presentation,
+} from "../experiment/presentation.js";
 import { durationOf, GapBadge } from "../experiments/outcome.js";
 import { ABSENT, formatCount } from "../format/quantities.js";
 import { Check, toggled } from "../ui/controls.js";
@@ -33,7 +36,7 @@ function testScore({
   experiment: { winners, best, metric },
   score,
   range,
-}: Study): ReactNode {
+}: Presentation): ReactNode {
   const winner = winners.find(({ model }) => model === best?.model);
   return (
     winner?.test && (
@@ -47,7 +50,7 @@ function testScore({
   );
 }
 
-const RESULTS: [string, (study: Study) => ReactNode][] = [
+const RESULTS: [string, (presentation: Presentation) => ReactNode][] = [
   [
     "Status",
     ({ experiment }) => (
@@ -64,12 +67,12 @@ const RESULTS: [string, (study: Study) => ReactNode][] = [
   ],
   [
     "Parameters",
-    (study) =>
-      study.experiment.best && (
+    (presentation) =>
+      presentation.experiment.best && (
         <ParamList
-          params={study.searched(
-            study.experiment.best.model,
-            study.experiment.best.params,
+          params={presentation.searched(
+            presentation.experiment.best.model,
+            presentation.experiment.best.params,
           )}
         />
       ),
@@ -106,7 +109,7 @@ const RESULTS: [string, (study: Study) => ReactNode][] = [
 
 export function Results({ experiments }: Props) {
   const [address, change] = useAddress();
-  const studies = experiments.map((each) => studyOf(each));
+  const presentations = experiments.map((each) => presentationOf(each));
   const heads = experiments.map(({ id, name }, index) => (
     <th key={id}>
       <span className="badge">{letterOf(index)}</span>{" "}
@@ -128,8 +131,10 @@ export function Results({ experiments }: Props) {
         {RESULTS.map(([title, show]) => (
           <tr key={title}>
             <th scope="row">{title}</th>
-            {studies.map((study) => (
-              <td key={study.experiment.id}>{show(study) ?? ABSENT}</td>
+            {presentations.map((presentation) => (
+              <td key={presentation.experiment.id}>
+                {show(presentation) ?? ABSENT}
+              </td>
             ))}
           </tr>
         ))}

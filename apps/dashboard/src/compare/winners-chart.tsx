@@ -5,7 +5,7 @@ import { datasetById } from "../api/queries.js";
 import { Key, Legend } from "../charts/chart.js";
 import { INK } from "../charts/colors.js";
 import { dots, RowChart, spans } from "../charts/row-chart.js";
-import { studyOf } from "../experiment/study.js";
+import { presentationOf } from "../experiment/presentation.js";
 import { unitOf } from "../format/units.js";
 import { Card } from "../ui/page.js";
 import { letterOf } from "./tables.js";
@@ -25,10 +25,12 @@ export function WinnersChart({
     datasets.map(({ data }) => unitOf(data, experiments[0]?.target ?? "")),
   );
   const [unit] = units.size === 1 ? units : [];
-  const studies = experiments.map((each) => studyOf(each, unit));
-  const study = studies.find(({ experiment }) => experiment.winners.length > 0);
-  if (!study) return null;
-  const rows = studies
+  const presentations = experiments.map((each) => presentationOf(each, unit));
+  const presentation = presentations.find(
+    ({ experiment }) => experiment.winners.length > 0,
+  );
+  if (!presentation) return null;
+  const rows = presentations
     .flatMap(({ experiment: { winners, metric }, colorOf }, index) =>
       winners.map(({ model, cv, test }) => ({
         name: `${letterOf(index)} · ${model}`,
@@ -38,17 +40,17 @@ export function WinnersChart({
         high: Math.max(...cv.folds),
         test: test?.[metric],
         loss: asLoss(metric, cv.mean),
-        figure: study.score(cv.mean),
-        tip: `${letterOf(index)} · ${model}\nValidation: ${study.score(cv.mean)}\nTest: ${study.score(test?.[metric])}`,
+        figure: presentation.score(cv.mean),
+        tip: `${letterOf(index)} · ${model}\nValidation: ${presentation.score(cv.mean)}\nTest: ${presentation.score(test?.[metric])}`,
       })),
     )
     .sort((a, b) => a.loss - b.loss);
   return (
-    <Card title="All winners" note={study.direction}>
+    <Card title="All winners" note={presentation.direction}>
       <RowChart
         label="Winners, best first"
         rows={rows}
-        axis={study.axis}
+        axis={presentation.axis}
         marks={[
           spans(rows),
           dots(rows, "mean"),

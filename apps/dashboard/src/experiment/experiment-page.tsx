@@ -14,23 +14,24 @@ import { Actions, useAction } from "./actions.js";
 import { Failures } from "./failures.js";
 import { useBoardQuery } from "./overview/leaderboard.js";
 import { chartCode, Overview } from "./overview/overview.js";
-import { useStudy, type Study } from "./study.js";
+import { usePresentation, type Presentation } from "./presentation.js";
 
-const TABS: (Tab & { View: ComponentType<{ study: Study }> })[] = [
-  { title: "Overview", View: Overview },
-  {
-    path: "parameters",
-    title: "Parameters",
-    View: lazy(() => import("./parameters/parameters.js")),
-  },
-  {
-    path: "winners",
-    title: "Winners",
-    View: lazy(() => import("./winners/winners.js")),
-  },
-  { path: "setup", title: "Setup", View: lazy(() => import("./setup.js")) },
-  { path: "failures", title: "Failures", View: Failures },
-];
+const TABS: (Tab & { View: ComponentType<{ presentation: Presentation }> })[] =
+  [
+    { title: "Overview", View: Overview },
+    {
+      path: "parameters",
+      title: "Parameters",
+      View: lazy(() => import("./parameters/parameters.js")),
+    },
+    {
+      path: "winners",
+      title: "Winners",
+      View: lazy(() => import("./winners/winners.js")),
+    },
+    { path: "setup", title: "Setup", View: lazy(() => import("./setup.js")) },
+    { path: "failures", title: "Failures", View: Failures },
+  ];
 
 function Experiment({
   experiment,
@@ -41,7 +42,7 @@ function Experiment({
 }) {
   const { id, work, config, tasks } = experiment;
   const dataset = useQuery(datasetById(experiment.dataset)).data;
-  const study = useStudy(experiment, dataset);
+  const presentation = usePresentation(experiment, dataset);
   const action = useAction(id);
   const View = TABS.find(({ path }) => path === tab)?.View;
   if (!View) return <NotFound />;
@@ -71,7 +72,7 @@ function Experiment({
       {action.error && <Notice tone="error">{action.error.message}</Notice>}
       <Tabs base={pathOf("experiments", id)} tabs={tabs} current={tab} />
       <Suspense fallback={<Skeleton height={360} />}>
-        <View study={study} />
+        <View presentation={presentation} />
       </Suspense>
     </>
   );

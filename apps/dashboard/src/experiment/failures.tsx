@@ -14,12 +14,18 @@ import { ModelName, ParamList } from "../ui/model.js";
 import { Card } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
 import { Pager, Table, useCursor } from "../ui/table.js";
-import type { Study } from "./study.js";
+import type { Presentation } from "./presentation.js";
 
 const PAGE_SIZE = 25;
 
-function FailedTasks({ study, page }: { study: Study; page: Page<TaskView> }) {
-  const prefix = `${study.experiment.name}: `;
+function FailedTasks({
+  presentation,
+  page,
+}: {
+  presentation: Presentation;
+  page: Page<TaskView>;
+}) {
+  const prefix = `${presentation.experiment.name}: `;
   return (
     <Card
       title="Failed tasks"
@@ -57,13 +63,13 @@ function FailedTasks({ study, page }: { study: Study; page: Page<TaskView> }) {
 
 /** A candidate can fail in a task that does not, as when its score is not finite. */
 function FailedCandidates({
-  study,
+  presentation,
   board: { items, total },
 }: {
-  study: Study;
+  presentation: Presentation;
   board: Leaderboard;
 }) {
-  const whole = addressOf(pathOf("experiments", study.experiment.id), {
+  const whole = addressOf(pathOf("experiments", presentation.experiment.id), {
     status: "failed",
   });
   return (
@@ -91,9 +97,9 @@ function FailedCandidates({
         {items.map(({ model, params, error }, index) => (
           <tr key={index}>
             <th scope="row">
-              <ModelName name={model} color={study.colorOf(model)} />
+              <ModelName name={model} color={presentation.colorOf(model)} />
               <div>
-                <ParamList params={study.searched(model, params)} />
+                <ParamList params={presentation.searched(model, params)} />
               </div>
             </th>
             <td className="prose">
@@ -106,8 +112,8 @@ function FailedCandidates({
   );
 }
 
-export function Failures({ study }: { study: Study }) {
-  const { id } = study.experiment;
+export function Failures({ presentation }: { presentation: Presentation }) {
+  const { id } = presentation.experiment;
   const failed = { status: "failed", limit: PAGE_SIZE };
   const tasks = useQuery(
     experimentPart<Page<TaskView>>(id, "tasks", {
@@ -130,12 +136,16 @@ export function Failures({ study }: { study: Study }) {
     <>
       <Loaded query={tasks}>
         {(page) =>
-          page.items.length > 0 && <FailedTasks study={study} page={page} />
+          page.items.length > 0 && (
+            <FailedTasks presentation={presentation} page={page} />
+          )
         }
       </Loaded>
       <Loaded query={candidates}>
         {(board) =>
-          board.total > 0 && <FailedCandidates study={study} board={board} />
+          board.total > 0 && (
+            <FailedCandidates presentation={presentation} board={board} />
+          )
         }
       </Loaded>
     </>

@@ -4,7 +4,7 @@ import { formatCount } from "../format/quantities.js";
 import { Card, Facts } from "../ui/page.js";
 import { Notices } from "../ui/states.js";
 import { Table } from "../ui/table.js";
-import type { Study } from "./study.js";
+import type { Presentation } from "./presentation.js";
 
 function Folds({ folds }: Pick<PlanView, "folds">) {
   const counts = ["Training rows", "Validation rows", "Scored"].map((title) => (
@@ -39,7 +39,11 @@ function Folds({ folds }: Pick<PlanView, "folds">) {
   );
 }
 
-export default function Setup({ study: { experiment } }: { study: Study }) {
+export default function Setup({
+  presentation: { experiment },
+}: {
+  presentation: Presentation;
+}) {
   const { rows, work, tasks, reused, classes, config } = experiment;
   const facts: [string, string | undefined][] = [
     ["Target", experiment.target],

@@ -9,7 +9,7 @@ export function durationOf({
   return formatDuration(Date.parse(finishedAt) - Date.parse(startedAt));
 }
 
-function judge({
+function describeGap({
   verdict,
   status,
   work,
@@ -36,6 +36,6 @@ function judge({
 
 /** Whether the gap is real, in a few words. */
 export function GapBadge({ experiment }: { experiment: ExperimentView }) {
-  const [words, tone] = judge(experiment) ?? [];
+  const [words, tone] = describeGap(experiment) ?? [];
   return words && <span className={`badge ${tone}`}>{words}</span>;
 }

@@ -5,7 +5,7 @@ import { Link } from "wouter";
 import { useAddress } from "../address.js";
 import { allDatasets, datasetById, experimentById } from "../api/queries.js";
 import { canForecast, stationColumnsOf } from "../datasets/stations.js";
-import { useStudy } from "../experiment/study.js";
+import { usePresentation } from "../experiment/presentation.js";
 import { ExperimentPicker, latestExperiments } from "../experiments/picker.js";
 import { PageHead } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
@@ -39,10 +39,14 @@ function WithDataset({
   experiment: ExperimentView;
   dataset: DatasetView;
 }) {
-  const study = useStudy(experiment, dataset);
+  const presentation = usePresentation(experiment, dataset);
   const columns = stationColumnsOf(dataset);
   return columns && canForecast(experiment, dataset) ? (
-    <Forecaster study={study} dataset={dataset} columns={columns} />
+    <Forecaster
+      presentation={presentation}
+      dataset={dataset}
+      columns={columns}
+    />
   ) : (
     <NothingToForecast title={`${experiment.name} cannot forecast`} />
   );

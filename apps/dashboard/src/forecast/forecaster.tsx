@@ -4,7 +4,7 @@ import { chosen, useAddress, type Settings } from "../address.js";
 import type { Place } from "../charts/map.js";
 import type { StationColumns } from "../datasets/stations.js";
 import { readYaml } from "../editor/config-text.js";
-import type { Study } from "../experiment/study.js";
+import type { Presentation } from "../experiment/presentation.js";
 import { formatCount, formatPlace } from "../format/quantities.js";
 import { Input, Select, Toggle } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
@@ -20,7 +20,7 @@ import {
 import { StationMap } from "./station-map.js";
 
 interface Props {
-  study: Study;
+  presentation: Presentation;
   dataset: DatasetView;
   columns: StationColumns;
 }
@@ -42,8 +42,11 @@ function readInputs(text: string): unknown {
 }
 
 /** What the address asks for. The rest comes from the config's forecast, or else from the busiest station. */
-function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
-  const { id, config } = study.experiment;
+function useRequest(
+  { presentation, dataset, columns }: Props,
+  stations: Station[],
+) {
+  const { id, config } = presentation.experiment;
   const [address, changeAddress] = useAddress();
   const [asked] = config.forecasts;
   const start = asked ?? stations[0];
@@ -90,7 +93,7 @@ function useRequest({ study, dataset, columns }: Props, stations: Station[]) {
 }
 
 function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
-  const { study, columns } = props;
+  const { presentation, columns } = props;
   const { inputs, typed, place, date, cutoff, days, request, change } =
     useRequest(props, stations);
   const pick = ({ latitude, longitude }: Place) =>
@@ -102,11 +105,11 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
   const stationOptions = stations
     .map(({ name }, index) => ({ value: String(index), title: name }))
     .sort((a, b) => a.title.localeCompare(b.title, "en", { numeric: true }));
-  const kernels = study.experiment.winners
+  const kernels = presentation.experiment.winners
     .filter(({ type }) => type === "kernel")
     .map(({ model, params }) => ({
       name: model,
-      color: study.colorOf(model),
+      color: presentation.colorOf(model),
       params,
     }));
   const where =
@@ -165,7 +168,9 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
             onChange={(value) => change({ cutoff: value })}
           />
         </div>
-        {study.experiment.winners.some(({ type }) => type !== "kernel") && (
+        {presentation.experiment.winners.some(
+          ({ type }) => type !== "kernel",
+        ) && (
           <Input
             label="Other inputs"
             placeholder="Such as {elevation: 120}"
@@ -198,7 +203,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
       <div className="stack">
         {request ? (
           <HourlyForecast
-            study={study}
+            presentation={presentation}
             title={where ? `${where}, ${request.date}` : request.date}
             request={request}
           />
@@ -219,9 +224,9 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
 }
 
 export function Forecaster(props: Props) {
-  const { study, dataset, columns } = props;
+  const { presentation, dataset, columns } = props;
   const target = dataset.columns.find(
-    ({ name }) => name === study.experiment.target,
+    ({ name }) => name === presentation.experiment.target,
   )?.name;
   const stations = useQuery(stationsOf(dataset.id, columns, target));
   return (

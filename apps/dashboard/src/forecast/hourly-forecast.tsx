@@ -6,7 +6,7 @@ import { pathOf } from "../api/queries.js";
 import { get, post } from "../api/request.js";
 import { Chart, Key, Legend } from "../charts/chart.js";
 import { INK, SURFACE } from "../charts/colors.js";
-import type { Study } from "../experiment/study.js";
+import type { Presentation } from "../experiment/presentation.js";
 import { formatNumber, scoreFormat } from "../format/quantities.js";
 import { withUnit } from "../format/units.js";
 import { ModelName } from "../ui/model.js";
@@ -16,7 +16,7 @@ import { Table } from "../ui/table.js";
 import { useSettled } from "../ui/use-settled.js";
 
 interface Props {
-  study: Study;
+  presentation: Presentation;
   items: ForecastItem[];
 }
 
@@ -27,13 +27,16 @@ const POLL_MS = 700;
 
 const clock = (hour: number) => `${String(hour).padStart(2, "0")}:00`;
 
-function Curves({ study, items }: Props) {
-  const target = withUnit(study.experiment.target, study.targetUnit);
+function Curves({ presentation, items }: Props) {
+  const target = withUnit(
+    presentation.experiment.target,
+    presentation.targetUnit,
+  );
   const hours = items[0]?.hours ?? [];
   const points = items.flatMap(({ model, values }) =>
     values.map((value, index) => ({
       model,
-      color: study.colorOf(model),
+      color: presentation.colorOf(model),
       hour: hours[index],
       value,
     })),
@@ -97,7 +100,11 @@ function Curves({ study, items }: Props) {
       />
       <Legend>
         {items.map(({ model }) => (
-          <ModelName key={model} name={model} color={study.colorOf(model)} />
+          <ModelName
+            key={model}
+            name={model}
+            color={presentation.colorOf(model)}
+          />
         ))}
         {observed.length > 0 ? (
           <Key shape="diamond">Observed</Key>
@@ -151,16 +158,16 @@ function Values({ items }: Pick<Props, "items">) {
 }
 
 export function HourlyForecast({
-  study,
+  presentation,
   title,
   request,
 }: {
-  study: Study;
+  presentation: Presentation;
   title: string;
   /** As it was typed: the API says what is wrong with it. */
   request: object;
 }) {
-  const { id, winners } = study.experiment;
+  const { id, winners } = presentation.experiment;
   const wanted = JSON.stringify(request);
   const settled = useSettled(wanted, 300);
   const forecast = useQuery({
@@ -206,7 +213,9 @@ export function HourlyForecast({
             className={`stack close ${isStale ? "stale" : ""}`}
             aria-busy={isStale || pending > 0}
           >
-            {items.length > 0 && <Curves study={study} items={items} />}
+            {items.length > 0 && (
+              <Curves presentation={presentation} items={items} />
+            )}
             {items.length === 0 && pending > 0 && (
               <Skeleton height={HEIGHT + 56} />
             )}

@@ -16,7 +16,11 @@ const CAUSES: Partial<Record<MetricName, string>> = {
 };
 
 /** Only a candidate that had all the rows and trees gets a loss, and so a rank. */
-function judge(metric: MetricName, { folds }: Scored, { share }: Candidate) {
+function outcomeOf(
+  metric: MetricName,
+  { folds }: Scored,
+  { share }: Candidate,
+) {
   const { mean, std } = summarize(folds.map((score) => score ?? NaN));
   if (Number.isFinite(mean)) {
     return share === undefined
@@ -53,7 +57,7 @@ export async function finishCandidates(
   const scored = new Map(rows.map((row) => [row.index, row]));
   const outcomes = candidates.flatMap((candidate) => {
     const row = scored.get(candidate.index);
-    return row ? [{ ...row, ...judge(config.metric, row, candidate) }] : [];
+    return row ? [{ ...row, ...outcomeOf(config.metric, row, candidate) }] : [];
   });
   await tx.$executeRaw`
     UPDATE candidates c

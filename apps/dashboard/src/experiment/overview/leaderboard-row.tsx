@@ -8,14 +8,14 @@ import {
 import { Message } from "../../ui/message.js";
 import { ModelName, ParamList } from "../../ui/model.js";
 import { Status } from "../../ui/status.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 
 interface Props {
-  study: Study;
+  presentation: Presentation;
   item: LeaderboardItem;
 }
 
-function Standing({ study, item }: Props) {
+function Standing({ presentation, item }: Props) {
   const { rank, status, mean, share, error, difference, tiedWithBest } = item;
   if (rank === 1) return <span className="badge good">Best</span>;
   if (rank === null || mean === null) {
@@ -35,13 +35,14 @@ function Standing({ study, item }: Props) {
   return (
     <span className="gap">
       <span>
-        {study.signed(
-          difference?.mean ?? mean - (study.experiment.best?.mean ?? mean),
+        {presentation.signed(
+          difference?.mean ??
+            mean - (presentation.experiment.best?.mean ?? mean),
         )}
       </span>
       {difference && (
         <span className="note roomy" title="95% interval">
-          {study.range(difference, study.signed)}
+          {presentation.range(difference, presentation.signed)}
         </span>
       )}
       {tiedWithBest && <span className="badge active">Tied</span>}
@@ -50,19 +51,19 @@ function Standing({ study, item }: Props) {
 }
 
 export function LeaderboardRow({
-  study,
+  presentation,
   item,
   paramColumns,
   foldColumns,
 }: Props & { paramColumns: string[]; foldColumns: number }) {
   const { rank, model, params, mean, std, folds, fitMs, reused } = item;
-  const foldCount = study.experiment.work.folds;
-  const searched = <ParamList params={study.searched(model, params)} />;
+  const foldCount = presentation.experiment.work.folds;
+  const searched = <ParamList params={presentation.searched(model, params)} />;
   return (
     <tr>
       <td className="snug muted">{rank ?? ABSENT}</td>
       <th scope="row">
-        <ModelName name={model} color={study.colorOf(model)} />
+        <ModelName name={model} color={presentation.colorOf(model)} />
         <div className="cramped">{searched}</div>
       </th>
       {paramColumns.map((name) => (
@@ -73,27 +74,27 @@ export function LeaderboardRow({
       {paramColumns.length === 0 && <td className="roomy">{searched}</td>}
       <td className="number">
         {rank === null ? (
-          <span className="muted">{study.score(mean)}</span>
+          <span className="muted">{presentation.score(mean)}</span>
         ) : (
-          <b>{study.score(mean)}</b>
+          <b>{presentation.score(mean)}</b>
         )}
       </td>
       {foldCount > 1 && (
-        <td className="number roomy muted">{study.score(std)}</td>
+        <td className="number roomy muted">{presentation.score(std)}</td>
       )}
       <td>
-        <Standing study={study} item={item} />
+        <Standing presentation={presentation} item={item} />
       </td>
       {Array.from({ length: foldColumns }, (_, fold) => (
         <td key={fold} className="number roomy muted">
-          {study.score(folds[fold])}
+          {presentation.score(folds[fold])}
         </td>
       ))}
       {foldCount > 1 && foldColumns === 0 && (
         <td className="roomy">
           <details className="folds">
             <summary>{foldCount} scores</summary>
-            {folds.map((score) => study.score(score)).join(", ")}
+            {folds.map((score) => presentation.score(score)).join(", ")}
           </details>
         </td>
       )}

@@ -12,7 +12,7 @@ import { Card } from "../../ui/page.js";
 import { Empty, Loaded } from "../../ui/states.js";
 import { capitalized } from "../../format/text.js";
 import { Pager, Table, useCursor } from "../../ui/table.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 import { LeaderboardRow } from "./leaderboard-row.js";
 
 const PAGE_SIZE = 25;
@@ -163,8 +163,8 @@ export function useBoardQuery(id: string) {
   });
 }
 
-export function Leaderboard({ study }: { study: Study }) {
-  const { id, config, work } = study.experiment;
+export function Leaderboard({ presentation }: { presentation: Presentation }) {
+  const { id, config, work } = presentation.experiment;
   const [address, change] = useListing();
   const board = useQuery({
     ...useBoardQuery(id),
@@ -191,7 +191,7 @@ export function Leaderboard({ study }: { study: Study }) {
         />
       ))}
       {paramColumns.length === 0 && <th className="roomy">Parameters</th>}
-      <th className="number">{capitalized(study.title)}</th>
+      <th className="number">{capitalized(presentation.title)}</th>
       {work.folds > 1 && (
         <Sorter by="std" title="± SD" className="number roomy" />
       )}
@@ -232,7 +232,7 @@ export function Leaderboard({ study }: { study: Study }) {
                 {page.items.map((item, index) => (
                   <LeaderboardRow
                     key={index}
-                    {...{ study, item, paramColumns, foldColumns }}
+                    {...{ presentation, item, paramColumns, foldColumns }}
                   />
                 ))}
               </Table>

@@ -7,10 +7,10 @@ import { dots, RowChart, rowHeightOf, spans } from "../../charts/row-chart.js";
 import { Card } from "../../ui/page.js";
 import { Empty } from "../../ui/states.js";
 import { capitalized } from "../../format/text.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 
 interface Props {
-  study: Study;
+  presentation: Presentation;
   /** Each entry's best candidate, best first. */
   leaders: (LeaderboardItem & { mean: number })[];
 }
@@ -18,15 +18,15 @@ interface Props {
 /** Folds score much alike, so their dots take turns at these heights within the bar. */
 const LANES = [0, -4.5, 4.5];
 
-const slotsOf = ({ study, leaders }: Props) =>
-  leaders.length + (study.experiment.verdict?.baseline ? 1 : 0);
+const slotsOf = ({ presentation, leaders }: Props) =>
+  leaders.length + (presentation.experiment.verdict?.baseline ? 1 : 0);
 
 function Scores(props: Props) {
-  const { study, leaders } = props;
-  const baseline = study.experiment.verdict?.baseline;
+  const { presentation, leaders } = props;
+  const baseline = presentation.experiment.verdict?.baseline;
   const scored = leaders.map(({ model, mean, folds }) => ({
     name: model,
-    color: study.colorOf(model),
+    color: presentation.colorOf(model),
     mean,
     folds,
   }));
@@ -41,8 +41,8 @@ function Scores(props: Props) {
   }
   const rows = scored.map((row) => ({
     ...row,
-    figure: study.score(row.mean),
-    tip: `${row.name.trim()}: ${study.score(row.mean)}\nFolds: ${row.folds.map((fold) => study.score(fold)).join(", ")}`,
+    figure: presentation.score(row.mean),
+    tip: `${row.name.trim()}: ${presentation.score(row.mean)}\nFolds: ${row.folds.map((fold) => presentation.score(fold)).join(", ")}`,
   }));
   const foldsIn = (lane: number) =>
     rows.flatMap(({ name, folds }) =>
@@ -53,14 +53,14 @@ function Scores(props: Props) {
   const inset = (rowHeightOf(slotsOf(props)) - 16) / 2;
   return (
     <Card
-      title={`${capitalized(study.title)} by model`}
-      note={`Each model’s best candidate. ${study.direction}`}
+      title={`${capitalized(presentation.title)} by model`}
+      note={`Each model’s best candidate. ${presentation.direction}`}
     >
       <RowChart
-        label={`Validation ${study.title} by model`}
+        label={`Validation ${presentation.title} by model`}
         rows={rows}
         slots={slotsOf(props)}
-        axis={study.axis}
+        axis={presentation.axis}
         marks={[
           Plot.barX(rows, {
             x: "mean",
@@ -90,26 +90,28 @@ function Scores(props: Props) {
       <Legend>
         <Key shape="bar">Mean</Key>
         <Key shape="dot">Fold</Key>
-        {baseline && <Key shape="dash">{capitalized(study.baselineName)}</Key>}
+        {baseline && (
+          <Key shape="dash">{capitalized(presentation.baselineName)}</Key>
+        )}
       </Legend>
     </Card>
   );
 }
 
 function Gaps(props: Props) {
-  const { study, leaders } = props;
+  const { presentation, leaders } = props;
   const rows = leaders.map(({ model, rank, difference, tiedWithBest }) => {
     const gap = rank === 1 ? null : difference;
     const figure = rank === 1 ? "best" : tiedWithBest ? "tied" : "worse";
     return {
       name: model,
-      color: study.colorOf(model),
+      color: presentation.colorOf(model),
       mean: 0,
       low: 0,
       high: 0,
       ...gap,
       figure,
-      tip: `${model}: ${figure}${gap ? `\n${study.signed(gap.mean)} (${study.range(gap, study.signed)})` : ""}`,
+      tip: `${model}: ${figure}${gap ? `\n${presentation.signed(gap.mean)} (${presentation.range(gap, presentation.signed)})` : ""}`,
     };
   });
   return (
@@ -117,7 +119,7 @@ function Gaps(props: Props) {
       title="Is the gap real?"
       note="A line that crosses zero is a tie with the best."
     >
-      {study.experiment.work.folds < 2 ? (
+      {presentation.experiment.work.folds < 2 ? (
         <Empty title="One fold cannot tell">
           A gap is judged by how it varies between folds. Validate on several to
           find out.
@@ -128,7 +130,7 @@ function Gaps(props: Props) {
             label="Each model's difference from the best"
             rows={rows}
             slots={slotsOf(props)}
-            axis={`Difference in ${study.title} from the best`}
+            axis={`Difference in ${presentation.title} from the best`}
             marks={[
               Plot.ruleX([0], { stroke: MUTED }),
               spans(rows),
@@ -146,8 +148,8 @@ function Gaps(props: Props) {
 }
 
 function TrainAndTest(props: Props) {
-  const { study, leaders } = props;
-  const { winners, metric, rows: counts, status } = study.experiment;
+  const { presentation, leaders } = props;
+  const { winners, metric, rows: counts, status } = presentation.experiment;
   const hasTest = counts.test > 0;
   const rows = leaders.map(({ model, mean }) => {
     const winner = winners.find((each) => each.model === model);
@@ -158,13 +160,13 @@ function TrainAndTest(props: Props) {
     const interval = winner?.testInterval;
     return {
       name: model,
-      color: study.colorOf(model),
+      color: presentation.colorOf(model),
       train,
       test,
       low: interval?.low,
       high: interval?.high,
-      figure: study.score(test),
-      tip: `${model}\nTrain: ${study.score(train)}\n${hasTest ? "Test" : "Validation"}: ${study.score(test)}${interval ? ` (${study.range(interval)})` : ""}`,
+      figure: presentation.score(test),
+      tip: `${model}\nTrain: ${presentation.score(train)}\n${hasTest ? "Test" : "Validation"}: ${presentation.score(test)}${interval ? ` (${presentation.range(interval)})` : ""}`,
     };
   });
   const title = `Train against ${hasTest ? "test" : "validation"}`;
@@ -188,7 +190,7 @@ function TrainAndTest(props: Props) {
             label={title}
             rows={rows}
             slots={slotsOf(props)}
-            axis={study.axis}
+            axis={presentation.axis}
             marks={[
               Plot.ruleY(rows, {
                 y: "name",

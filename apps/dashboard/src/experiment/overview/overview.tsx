@@ -5,7 +5,7 @@ import {
 } from "@tanstack/react-query";
 import { leadersOf } from "../../api/queries.js";
 import { Loaded } from "../../ui/states.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 import { Leaderboard } from "./leaderboard.js";
 import { VerdictCard } from "./verdict-card.js";
 import { Warnings } from "./warnings.js";
@@ -22,17 +22,19 @@ export const chartCode = queryOptions({
   structuralSharing: false,
 });
 
-function Models({ study }: { study: Study }) {
+function Models({ presentation }: { presentation: Presentation }) {
   const code = useQuery(chartCode);
-  const leaders = useQuery(leadersOf(study.experiment));
+  const leaders = useQuery(leadersOf(presentation.experiment));
   const height =
-    150 + 30 * Math.max(3, study.experiment.config.models.length + 1);
+    150 + 30 * Math.max(3, presentation.experiment.config.models.length + 1);
   return (
     <Loaded query={code} height={height}>
       {({ ModelCharts }) => (
         <Loaded query={leaders} height={height}>
           {(items) =>
-            items.length > 0 && <ModelCharts study={study} leaders={items} />
+            items.length > 0 && (
+              <ModelCharts presentation={presentation} leaders={items} />
+            )
           }
         </Loaded>
       )}
@@ -40,15 +42,15 @@ function Models({ study }: { study: Study }) {
   );
 }
 
-export function Overview({ study }: { study: Study }) {
+export function Overview({ presentation }: { presentation: Presentation }) {
   // Asked for now, the server works on this while the page is first drawn.
-  usePrefetchQuery(leadersOf(study.experiment));
+  usePrefetchQuery(leadersOf(presentation.experiment));
   return (
     <>
-      <VerdictCard study={study} />
-      {study.experiment.best && <Models study={study} />}
-      <Warnings experiment={study.experiment} />
-      <Leaderboard study={study} />
+      <VerdictCard presentation={presentation} />
+      {presentation.experiment.best && <Models presentation={presentation} />}
+      <Warnings experiment={presentation.experiment} />
+      <Leaderboard presentation={presentation} />
     </>
   );
 }

@@ -18,50 +18,62 @@ import { ModelName, ParamList } from "../../ui/model.js";
 import { Stat } from "../../ui/page.js";
 import { Notice } from "../../ui/states.js";
 import { Meter, progressText } from "../../ui/status.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 
 function Score({
-  study,
+  presentation,
   value,
 }: {
-  study: Study;
+  presentation: Presentation;
   value: number | null | undefined;
 }) {
   return (
     <>
-      {study.score(value)} {study.unit && <small>{study.unit}</small>}
+      {presentation.score(value)}{" "}
+      {presentation.unit && <small>{presentation.unit}</small>}
     </>
   );
 }
 
-function BestStats({ study, best }: { study: Study; best: ScoredCandidate }) {
-  const { status, metric, winners, work, rows } = study.experiment;
+function BestStats({
+  presentation,
+  best,
+}: {
+  presentation: Presentation;
+  best: ScoredCandidate;
+}) {
+  const { status, metric, winners, work, rows } = presentation.experiment;
   const winner = winners.find(({ model }) => model === best.model);
   return (
     <>
       <Stat
         label={status === "completed" ? "Best model" : "Best so far"}
         value={
-          <ModelName name={best.model} color={study.colorOf(best.model)} />
+          <ModelName
+            name={best.model}
+            color={presentation.colorOf(best.model)}
+          />
         }
       >
-        <ParamList params={study.searched(best.model, best.params)} />
+        <ParamList params={presentation.searched(best.model, best.params)} />
       </Stat>
       <Stat
-        label={`Validation ${study.title}`}
-        value={<Score study={study} value={best.mean} />}
+        label={`Validation ${presentation.title}`}
+        value={<Score presentation={presentation} value={best.mean} />}
       >
         {best.std === null
           ? "On one fold"
-          : `± ${study.score(best.std)} over ${counted(work.folds, "fold")}`}
+          : `± ${presentation.score(best.std)} over ${counted(work.folds, "fold")}`}
       </Stat>
       {winner?.test && (
         <Stat
-          label={`Test ${study.title}`}
-          value={<Score study={study} value={winner.test[metric]} />}
+          label={`Test ${presentation.title}`}
+          value={
+            <Score presentation={presentation} value={winner.test[metric]} />
+          }
         >
           {winner.testInterval
-            ? `95%: ${study.range(winner.testInterval)}`
+            ? `95%: ${presentation.range(winner.testInterval)}`
             : `On ${counted(rows.test, "row")}`}
         </Stat>
       )}
@@ -69,9 +81,15 @@ function BestStats({ study, best }: { study: Study; best: ScoredCandidate }) {
   );
 }
 
-function VerdictStats({ study, verdict }: { study: Study; verdict: Verdict }) {
+function VerdictStats({
+  presentation,
+  verdict,
+}: {
+  presentation: Presentation;
+  verdict: Verdict;
+}) {
   const { best, runnerUp, baseline, cheapestTied, tied } = verdict;
-  const isError = !higherIsBetter(study.experiment.metric);
+  const isError = !higherIsBetter(presentation.experiment.metric);
   // A difference is the runner-up's score less the best one's. A lead is positive whichever way is better.
   const ends =
     runnerUp?.difference &&
@@ -86,21 +104,24 @@ function VerdictStats({ study, verdict }: { study: Study; verdict: Verdict }) {
         <Stat
           label={`Lead over ${runnerUp.model}`}
           value={
-            <Score study={study} value={Math.abs(runnerUp.mean - best.mean)} />
+            <Score
+              presentation={presentation}
+              value={Math.abs(runnerUp.mean - best.mean)}
+            />
           }
         >
           {ends
-            ? `95%: ${study.range({ low: Math.min(...ends), high: Math.max(...ends) })}`
+            ? `95%: ${presentation.range({ low: Math.min(...ends), high: Math.max(...ends) })}`
             : "One fold gives no interval"}
         </Stat>
       )}
       {typeof baseline?.mean === "number" && (
         <Stat
-          label={`Baseline ${study.title}`}
-          value={<Score study={study} value={baseline.mean} />}
+          label={`Baseline ${presentation.title}`}
+          value={<Score presentation={presentation} value={baseline.mean} />}
         >
           {gain === undefined
-            ? `By ${study.baselineName}`
+            ? `By ${presentation.baselineName}`
             : `The best is ${formatPercent(Math.abs(gain))} ${gain < 0 ? "higher" : "lower"}`}
         </Stat>
       )}
@@ -110,15 +131,18 @@ function VerdictStats({ study, verdict }: { study: Study; verdict: Verdict }) {
           value={
             <ModelName
               name={cheapestTied.model}
-              color={study.colorOf(cheapestTied.model)}
+              color={presentation.colorOf(cheapestTied.model)}
             />
           }
         >
           <ParamList
-            params={study.searched(cheapestTied.model, cheapestTied.params)}
+            params={presentation.searched(
+              cheapestTied.model,
+              cheapestTied.params,
+            )}
           />
           <div>
-            {study.score(cheapestTied.mean)} at{" "}
+            {presentation.score(cheapestTied.mean)} at{" "}
             {cheapestTied.relativeCost < 0.001
               ? "under 0.1%"
               : formatPercent(cheapestTied.relativeCost)}{" "}
@@ -130,7 +154,11 @@ function VerdictStats({ study, verdict }: { study: Study; verdict: Verdict }) {
   );
 }
 
-function Progress({ study: { experiment } }: { study: Study }) {
+function Progress({
+  presentation: { experiment },
+}: {
+  presentation: Presentation;
+}) {
   const { status, progress, tasks } = experiment;
   const workers = useQuery(read<FleetView>(["workers"], "/workers")).data
     ?.items;
@@ -159,8 +187,8 @@ function Progress({ study: { experiment } }: { study: Study }) {
 }
 
 /** Which model, and whether the gap is real. Until that is known, the progress and the best so far. */
-export function VerdictCard({ study }: { study: Study }) {
-  const { experiment } = study;
+export function VerdictCard({ presentation }: { presentation: Presentation }) {
+  const { experiment } = presentation;
   const { id, status, error, verdict, best } = experiment;
   const unscored =
     status === "cancelled"
@@ -204,20 +232,22 @@ export function VerdictCard({ study }: { study: Study }) {
                   text={
                     verdict?.summary ??
                     (best
-                      ? `${quote(best.model)} has the best ${study.title}.`
+                      ? `${quote(best.model)} has the best ${presentation.title}.`
                       : unscored)
                   }
                 />
               </p>
             </>
           ) : (
-            <Progress study={study} />
+            <Progress presentation={presentation} />
           )}
         </div>
         {best && (
           <dl className="stats">
-            <BestStats study={study} best={best} />
-            {verdict && <VerdictStats study={study} verdict={verdict} />}
+            <BestStats presentation={presentation} best={best} />
+            {verdict && (
+              <VerdictStats presentation={presentation} verdict={verdict} />
+            )}
           </dl>
         )}
       </section>

@@ -16,7 +16,7 @@ export const HeatMap = memo(function HeatMap({
   y,
   ...searched
 }: Searched & { x: Axis; y: Axis }) {
-  const { study, scores } = searched;
+  const { presentation, scores } = searched;
   const cells = bestByCell(x, y);
   const scoreAt = (index: number) => scores[index] ?? NaN;
   const [best, worst] = [scoreAt(0), scoreAt(cells.at(-1) ?? 0)];
@@ -31,13 +31,13 @@ export const HeatMap = memo(function HeatMap({
   const isRising = worst >= best;
   return (
     <Chart
-      label={`${study.title} by ${x.name} and ${y.name}. The best: ${candidateTip(searched, [x, y], 0)}`}
-      ramp={study.axis}
+      label={`${presentation.title} by ${x.name} and ${y.name}. The best: ${candidateTip(searched, [x, y], 0)}`}
+      ramp={presentation.axis}
       options={(width) => {
         const marginLeft = nameAxis(y.cells, width).margin + 22;
         const cellWidth = (width - marginLeft) / x.cells.length;
         const hasRoom =
-          cellWidth > 6 + LETTER_WIDTH * study.score(worst).length &&
+          cellWidth > 6 + LETTER_WIDTH * presentation.score(worst).length &&
           y.cells.length <= 12;
         const tickWidth =
           10 + LETTER_WIDTH * Math.max(...x.cells.map((cell) => cell.length));
@@ -80,7 +80,7 @@ export const HeatMap = memo(function HeatMap({
             hasRoom
               ? Plot.text(cells, {
                   ...position,
-                  text: (index: number) => study.score(scoreAt(index)),
+                  text: (index: number) => presentation.score(scoreAt(index)),
                   fill: (index: number) => (isDark(index) ? "white" : INK),
                 })
               : null,

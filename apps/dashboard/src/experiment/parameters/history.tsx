@@ -4,7 +4,7 @@ import { Chart, Legend } from "../../charts/chart.js";
 import { formatDuration } from "../../format/quantities.js";
 import { ModelName } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 import { spaced } from "./axis.js";
 import { scoreScale } from "./score-scale.js";
 import { recordBreakers } from "./summaries.js";
@@ -12,10 +12,10 @@ import { recordBreakers } from "./summaries.js";
 const MOST_STEPS = 200;
 
 export function History({
-  study,
+  presentation,
   models,
 }: {
-  study: Study;
+  presentation: Presentation;
   models: ScoreColumns["models"];
 }) {
   const end = models.reduce(
@@ -30,10 +30,10 @@ export function History({
       .reverse()
       .map((index) => ({
         model,
-        color: study.colorOf(model),
+        color: presentation.colorOf(model),
         time: (times[index] ?? 0) / seconds,
         score: mean[index],
-        tip: `${model}: ${study.score(mean[index])}\nafter ${formatDuration(1000 * (times[index] ?? 0))}`,
+        tip: `${model}: ${presentation.score(mean[index])}\nafter ${formatDuration(1000 * (times[index] ?? 0))}`,
       })),
   );
   const records = series.flat();
@@ -49,11 +49,11 @@ export function History({
       note="Each model’s best so far. A dot marks a new record."
     >
       <Chart
-        label={`Best ${study.title} over time: ${models.map(({ model, mean }) => `${model} reached ${study.score(mean[0])}`).join(", ")}`}
+        label={`Best ${presentation.title} over time: ${models.map(({ model, mean }) => `${model} reached ${presentation.score(mean[0])}`).join(", ")}`}
         options={(width) => ({
           height: 240,
           ...scoreScale(
-            study,
+            presentation,
             records.map(({ score }) => score ?? 0),
           ),
           x: {
@@ -83,7 +83,11 @@ export function History({
       />
       <Legend>
         {models.map(({ model }) => (
-          <ModelName key={model} name={model} color={study.colorOf(model)} />
+          <ModelName
+            key={model}
+            name={model}
+            color={presentation.colorOf(model)}
+          />
         ))}
       </Legend>
     </Card>

@@ -19,13 +19,16 @@ export const Parallel = memo(function Parallel({
   axes,
   ...searched
 }: Searched & { axes: Axis[] }) {
-  const { study, model, scores } = searched;
+  const { presentation, model, scores } = searched;
   const [best = 0, worst = 0] = [scores[0], scores.at(-1)];
   const [least, span] = [Math.min(best, worst), Math.abs(worst - best)];
   const scoreTicks = (span > 0 ? [0, 0.25, 0.5, 0.75, 1] : [0]).map(
-    (place) => ({ place, label: study.score(least + place * span) }),
+    (place) => ({ place, label: presentation.score(least + place * span) }),
   );
-  const names = [...axes.map(({ name }) => name), capitalized(study.title)];
+  const names = [
+    ...axes.map(({ name }) => name),
+    capitalized(presentation.title),
+  ];
   const ticks = [
     ...axes.map((axis) => spaced(axis.ticks, 12)),
     scoreTicks,
@@ -45,7 +48,7 @@ export const Parallel = memo(function Parallel({
     z: "index",
     curve: "monotone-x",
   } as const;
-  const color = study.colorOf(model);
+  const color = presentation.colorOf(model);
   const ends = pointsOf(shown).filter(({ column }) => column === axes.length);
   return (
     <>
@@ -59,7 +62,7 @@ export const Parallel = memo(function Parallel({
             height: 290 + marginBottom,
             marginTop: 20,
             marginLeft: isTight ? 44 : 64,
-            marginRight: 16 + 7 * study.score(worst).length,
+            marginRight: 16 + 7 * presentation.score(worst).length,
             marginBottom,
             x: {
               label: null,

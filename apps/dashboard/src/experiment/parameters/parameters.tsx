@@ -11,7 +11,7 @@ import { ModelChoice } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
 import { capitalized } from "../../format/text.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 import { axisOf } from "./axis.js";
 import { HeatMap } from "./heat-map.js";
 import { History } from "./history.js";
@@ -20,8 +20,14 @@ import { Slice } from "./slice.js";
 
 type Scores = ScoreColumns["models"][number];
 
-function Importances({ study, model }: { study: Study; model: string }) {
-  const { verdict, status } = study.experiment;
+function Importances({
+  presentation,
+  model,
+}: {
+  presentation: Presentation;
+  model: string;
+}) {
+  const { verdict, status } = presentation.experiment;
   const shares =
     verdict?.importances.find((each) => each.model === model)?.params ?? [];
   return (
@@ -44,7 +50,7 @@ function Importances({ study, model }: { study: Study; model: string }) {
           bars={shares
             .map(({ name, share }) => ({ name, value: share }))
             .sort((a, b) => b.value - a.value)}
-          color={study.colorOf(model)}
+          color={presentation.colorOf(model)}
           format={formatPercent}
           tickFormat="%"
         />
@@ -54,19 +60,19 @@ function Importances({ study, model }: { study: Study; model: string }) {
 }
 
 function Landscape({
-  study,
+  presentation,
   scores,
   history,
 }: {
-  study: Study;
+  presentation: Presentation;
   scores: Scores;
   history: ReactNode;
 }) {
   const [address, change] = useAddress();
-  const shares = study.experiment.verdict?.importances.find(
+  const shares = presentation.experiment.verdict?.importances.find(
     ({ model }) => model === scores.model,
   )?.params;
-  const grid = study.experiment.config.models.find(
+  const grid = presentation.experiment.config.models.find(
     ({ name }) => name === scores.model,
   )?.grid;
   const axes = useMemo(() => {
@@ -97,7 +103,7 @@ function Landscape({
       onChange={(name) => change({ [key]: name })}
     />
   );
-  const shared = { study, model: scores.model, scores: scores.mean };
+  const shared = { presentation, model: scores.model, scores: scores.mean };
   const sampled =
     scores.mean.length > MOST_LINES
       ? ` It shows ${MOST_LINES} of ${counted(scores.mean.length, "candidate")}: the best, and a spread of the rest.`
@@ -135,8 +141,8 @@ function Landscape({
           </Card>
         )}
         <Card
-          title={`${capitalized(study.title)} against one parameter`}
-          note={study.direction}
+          title={`${capitalized(presentation.title)} against one parameter`}
+          note={presentation.direction}
           tools={chooser("along", "Parameter", along.name)}
         >
           <Slice {...shared} axis={along} />
@@ -151,15 +157,19 @@ function Landscape({
         </Card>
       )}
       <div className="columns">
-        <Importances study={study} model={scores.model} />
+        <Importances presentation={presentation} model={scores.model} />
         {history}
       </div>
     </>
   );
 }
 
-export default function Parameters({ study }: { study: Study }) {
-  const { id, best, status, config } = study.experiment;
+export default function Parameters({
+  presentation,
+}: {
+  presentation: Presentation;
+}) {
+  const { id, best, status, config } = presentation.experiment;
   const [address, change] = useAddress();
   // Comparing 100,000 scores with the last answer's would cost more than drawing them.
   const query = useQuery({
@@ -194,7 +204,7 @@ export default function Parameters({ study }: { study: Study }) {
             <ModelChoice
               names={names}
               current={current.model}
-              colorOf={study.colorOf}
+              colorOf={presentation.colorOf}
               onChange={(model) =>
                 change({ model, x: null, y: null, along: null })
               }
@@ -206,9 +216,9 @@ export default function Parameters({ study }: { study: Study }) {
               </Notice>
             )}
             <Landscape
-              study={study}
+              presentation={presentation}
               scores={current}
-              history={<History study={study} models={scored} />}
+              history={<History presentation={presentation} models={scored} />}
             />
           </>
         );

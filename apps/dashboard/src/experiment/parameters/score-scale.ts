@@ -1,16 +1,23 @@
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 
 /** An upright scale for these scores, and the room that its labels take. */
-export function scoreScale(study: Study, scores: number[]) {
+export function scoreScale(presentation: Presentation, scores: number[]) {
   const [least, most] = [Math.min(...scores), Math.max(...scores)];
   // Plot labels a scale of no extent with one long number.
   const spare =
-    study.score(least) === study.score(most) ? Math.abs(most) / 20 || 1 : 0;
+    presentation.score(least) === presentation.score(most)
+      ? Math.abs(most) / 20 || 1
+      : 0;
   return {
     marginLeft:
-      34 + 6.5 * Math.max(study.score(least).length, study.score(most).length),
+      34 +
+      6.5 *
+        Math.max(
+          presentation.score(least).length,
+          presentation.score(most).length,
+        ),
     y: {
-      label: study.axis,
+      label: presentation.axis,
       domain: [least - spare, most + spare],
       grid: true,
       ticks: 5,

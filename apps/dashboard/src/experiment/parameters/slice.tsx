@@ -11,8 +11,8 @@ export const Slice = memo(function Slice({
   axis,
   ...searched
 }: Searched & { axis: Axis }) {
-  const { study, model, scores } = searched;
-  const color = study.colorOf(model);
+  const { presentation, model, scores } = searched;
+  const color = presentation.colorOf(model);
   const dots = visibleDots(axis, scores);
   const position = {
     x: (index: number) => placeAt(axis, index),
@@ -24,12 +24,12 @@ export const Slice = memo(function Slice({
   return (
     <>
       <Chart
-        label={`${study.title} against ${axis.name}. The best: ${candidateTip(searched, [axis], 0)}`}
+        label={`${presentation.title} against ${axis.name}. The best: ${candidateTip(searched, [axis], 0)}`}
         options={(width) => {
           const ticks = spaced(axis.ticks, width / 56);
           return {
             height: 312,
-            ...scoreScale(study, [scores[0] ?? 0, scores.at(-1) ?? 0]),
+            ...scoreScale(presentation, [scores[0] ?? 0, scores.at(-1) ?? 0]),
             x: {
               label: axis.name,
               domain: [0, 1],

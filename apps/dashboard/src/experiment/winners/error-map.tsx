@@ -13,7 +13,7 @@ import { withUnit } from "../../format/units.js";
 import { Select } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";
 import { Table } from "../../ui/table.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 
 type Site = NonNullable<Diagnostics["sites"]>[number];
 
@@ -26,7 +26,13 @@ const MEASURES = [
 const COLORED_SHARE = 0.95;
 const LISTED_SITES = 14;
 
-export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
+export function ErrorMap({
+  presentation,
+  sites,
+}: {
+  presentation: Presentation;
+  sites: Site[];
+}) {
   const [address, change] = useAddress();
   const measure = address.get("error") === "bias" ? "bias" : "rmse";
   const bySize = sites.toSorted(
@@ -68,7 +74,7 @@ export function ErrorMap({ study, sites }: { study: Study; sites: Site[] }) {
           height={440}
           ramp={withUnit(
             measure === "bias" ? "Predicted less actual" : "RMSE",
-            study.targetUnit,
+            presentation.targetUnit,
           )}
           color={{
             type: "linear",

@@ -9,10 +9,10 @@ import {
 } from "../../format/quantities.js";
 import { withUnit } from "../../format/units.js";
 import { Card } from "../../ui/page.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 
 interface Props {
-  study: Study;
+  presentation: Presentation;
   color: string;
   diagnostics: Diagnostics;
 }
@@ -23,11 +23,18 @@ export function rowsText({ rows, on }: Diagnostics): string {
   return counted(rows, `${on === "test" ? "test" : "training"} row`);
 }
 
-export function PredictedAndActual({ study, color, diagnostics }: Props) {
+export function PredictedAndActual({
+  presentation,
+  color,
+  diagnostics,
+}: Props) {
   const { actual, predicted } = diagnostics.sample;
   const both = [...actual, ...predicted];
   const domain = [Math.min(...both), Math.max(...both)];
-  const target = withUnit(study.experiment.target, study.targetUnit);
+  const target = withUnit(
+    presentation.experiment.target,
+    presentation.targetUnit,
+  );
   const sample =
     actual.length < diagnostics.rows
       ? `A sample of ${formatCount(actual.length)} of the`
@@ -86,7 +93,7 @@ export function PredictedAndActual({ study, color, diagnostics }: Props) {
   );
 }
 
-export function Residuals({ study, color, diagnostics }: Props) {
+export function Residuals({ presentation, color, diagnostics }: Props) {
   const tip = ({ from, to, count }: Diagnostics["residuals"][number]) =>
     `${formatNumber(from)} to ${formatNumber(to)}\n${counted(count, "row")}`;
   return (
@@ -99,7 +106,7 @@ export function Residuals({ study, color, diagnostics }: Props) {
         options={(width) => ({
           height: HEIGHT,
           x: {
-            label: withUnit("Actual less predicted", study.targetUnit),
+            label: withUnit("Actual less predicted", presentation.targetUnit),
             ticks: width / 90,
           },
           y: { label: "Rows", grid: true, ticks: 6, tickFormat: formatCompact },

@@ -19,17 +19,23 @@ import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
 import { capitalized } from "../../format/text.js";
 import { Table } from "../../ui/table.js";
-import type { Study } from "../study.js";
+import type { Presentation } from "../presentation.js";
 import { Curves } from "./curves.js";
 import { Downloads } from "./downloads.js";
 import { ErrorMap } from "./error-map.js";
 import { Features } from "./features.js";
 import { PredictedAndActual, Residuals } from "./fit.js";
 
-function Metrics({ study, winner }: { study: Study; winner: Winner }) {
-  const { classes, metric, verdict } = study.experiment;
+function Metrics({
+  presentation,
+  winner,
+}: {
+  presentation: Presentation;
+  winner: Winner;
+}) {
+  const { classes, metric, verdict } = presentation.experiment;
   const names = classes ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
-  const byFold = useQuery(leadersOf(study.experiment)).data?.find(
+  const byFold = useQuery(leadersOf(presentation.experiment)).data?.find(
     ({ model }) => model === winner.model,
   )?.metrics;
   const meanOf = (folds: (number | null)[] = [null]) =>
@@ -74,7 +80,8 @@ function Metrics({ study, winner }: { study: Study; winner: Winner }) {
                 {title}
                 {title === "Test" && winner.testInterval && (
                   <div className="note">
-                    {study.title}, 95%: {study.range(winner.testInterval)}
+                    {presentation.title}, 95%:{" "}
+                    {presentation.range(winner.testInterval)}
                   </div>
                 )}
               </th>
@@ -92,19 +99,25 @@ function Metrics({ study, winner }: { study: Study; winner: Winner }) {
   );
 }
 
-function Details({ study, winner }: { study: Study; winner: Winner }) {
+function Details({
+  presentation,
+  winner,
+}: {
+  presentation: Presentation;
+  winner: Winner;
+}) {
   const { modelId } = winner;
   const model = useQuery(read<ModelView>(["fixed"], pathOf("models", modelId)));
   const diagnostics = useQuery(
     read<Diagnostics>(["fixed"], pathOf("models", modelId, "diagnostics")),
   );
-  const color = study.colorOf(winner.model);
+  const color = presentation.colorOf(winner.model);
   const { data } = diagnostics;
   return (
     <>
       <div className="columns">
         <Card title="Scores" note={<ParamList params={winner.params} />} flush>
-          <Metrics study={study} winner={winner} />
+          <Metrics presentation={presentation} winner={winner} />
           {model.data && (
             <details className="card-foot">
               <summary>All parameters</summary>
@@ -135,11 +148,15 @@ function Details({ study, winner }: { study: Study; winner: Winner }) {
               ) : (
                 <>
                   <PredictedAndActual
-                    study={study}
+                    presentation={presentation}
                     color={color}
                     diagnostics={found}
                   />
-                  <Residuals study={study} color={color} diagnostics={found} />
+                  <Residuals
+                    presentation={presentation}
+                    color={color}
+                    diagnostics={found}
+                  />
                 </>
               )}
             </div>
@@ -147,16 +164,20 @@ function Details({ study, winner }: { study: Study; winner: Winner }) {
         </Loaded>
       )}
       {data?.sites && data.sites.length > 0 && (
-        <ErrorMap study={study} sites={data.sites} />
+        <ErrorMap presentation={presentation} sites={data.sites} />
       )}
     </>
   );
 }
 
-export default function Winners({ study }: { study: Study }) {
-  const { metric, status } = study.experiment;
+export default function Winners({
+  presentation,
+}: {
+  presentation: Presentation;
+}) {
+  const { metric, status } = presentation.experiment;
   const [address, change] = useAddress();
-  const winners = study.experiment.winners.toSorted(
+  const winners = presentation.experiment.winners.toSorted(
     (a, b) => asLoss(metric, a.cv.mean) - asLoss(metric, b.cv.mean),
   );
   const winner =
@@ -180,11 +201,11 @@ export default function Winners({ study }: { study: Study }) {
         <ModelChoice
           names={winners.map(({ model }) => model)}
           current={winner.model}
-          colorOf={study.colorOf}
+          colorOf={presentation.colorOf}
           onChange={(model) => change({ model })}
         />
       </Downloads>
-      <Details study={study} winner={winner} />
+      <Details presentation={presentation} winner={winner} />
     </>
   );
 }

@@ -9,8 +9,8 @@ import { explain } from "../values/explain.js";
 import {
   provenConventions,
   type Circumstances,
-  type Verdict,
-} from "../values/judge.js";
+  type TypeChoice,
+} from "../values/choose-type.js";
 import type { Conventions } from "../values/notation.js";
 import { pointNumber } from "../values/numbers.js";
 import {
@@ -31,7 +31,7 @@ interface Target extends Expectation, Surveyed {
   amounts?: Amounts | undefined;
   /** Whether the survey is of all rows. */
   isComplete: boolean;
-  verdict: Verdict;
+  choice: TypeChoice;
 }
 
 /**
@@ -65,7 +65,7 @@ export class Plan {
       survey: [],
       isBlank: false,
       isComplete: false,
-      verdict: {},
+      choice: {},
     }));
     this.targets = new Map(targets.map((target) => [target.input, target]));
     this.surveyed = targets.filter(
@@ -82,8 +82,8 @@ export class Plan {
     await this.survey(this.surveyed, `${this.source} LIMIT ${rows}`);
     // A column with no name is dropped if it has no values, and only all rows can show that.
     const doubtful = this.surveyed.filter(
-      ({ input, verdict }) =>
-        verdict.fault || this.isVacant(input) || this.emptiesStrays(input),
+      ({ input, choice }) =>
+        choice.fault || this.isVacant(input) || this.emptiesStrays(input),
     );
     await this.surveyAllRows(doubtful);
   }
@@ -114,9 +114,9 @@ export class Plan {
     if (input.column.type && keepsType(input)) {
       return { kind: "typed", type: input.column.type };
     }
-    const { isDeclared, verdict } = this.targetOf(input);
-    return verdict.notation
-      ? { kind: "notation", notation: verdict.notation, isDeclared }
+    const { isDeclared, choice } = this.targetOf(input);
+    return choice.notation
+      ? { kind: "notation", notation: choice.notation, isDeclared }
       : { kind: "text", isDeclared };
   }
 
@@ -134,15 +134,15 @@ export class Plan {
   }
 
   emptiesStrays(input: Input): boolean {
-    return this.targetOf(input).verdict.remark?.kind === "unreadable";
+    return this.targetOf(input).choice.remark?.kind === "unreadable";
   }
 
   /** Tells what was guessed, and why columns that look like numbers or dates are text. */
   async warn(): Promise<void> {
     const { members, context } = this;
-    for (const { input, verdict } of this.surveyed) {
+    for (const { input, choice } of this.surveyed) {
       const { name, column } = input;
-      const { note, remark } = verdict;
+      const { note, remark } = choice;
       if (note) context.warnings.note(name, explain(note, column.name, true));
       if (!remark) continue;
       const found = await locate(members, input, remark.example, context);
@@ -181,10 +181,10 @@ export class Plan {
       const survey = again[at]?.survey ?? [];
       this.targetOf(input).amounts = { unit, candidates, survey };
     }
-    this.judge();
+    this.chooseTypes();
   }
 
-  private judge(): void {
+  private chooseTypes(): void {
     const { options, hints } = this.context;
     const shown = provenConventions(this.surveyed);
     const delimiters = this.members.map(({ table }) => table.delimiter);
@@ -216,21 +216,21 @@ export class Plan {
         },
         doubtsPoint: showsCommas || delimiters.includes(";"),
       };
-      const verdict = recognize(target, target, circumstances);
-      const { fault } = verdict;
-      if (!isSpared || !fault) target.verdict = verdict;
-      else if (isPassing) target.verdict = {};
+      const choice = recognize(target, target, circumstances);
+      const { fault } = choice;
+      if (!isSpared || !fault) target.choice = choice;
+      else if (isPassing) target.choice = {};
       else {
         const kind = fault.kind === "stray" ? "mixed" : fault.kind;
-        target.verdict = { remark: { ...fault, kind } };
+        target.choice = { remark: { ...fault, kind } };
       }
     }
   }
 
   private async refuseFaults(): Promise<void> {
     const { members, context } = this;
-    for (const { input, verdict, isDeclared } of this.surveyed) {
-      const { fault } = verdict;
+    for (const { input, choice, isDeclared } of this.surveyed) {
+      const { fault } = choice;
       if (!fault) continue;
       const found = await locate(members, input, fault.example, context);
       throw refuseAt(

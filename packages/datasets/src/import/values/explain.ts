@@ -1,5 +1,5 @@
 import { quote } from "@gridfold/spec";
-import type { Finding } from "./judge.js";
+import type { Finding } from "./choose-type.js";
 import type { ValueType } from "./notation.js";
 
 const TYPE_WORDS: Record<ValueType, { one: string; many: string }> = {

@@ -3,10 +3,10 @@ import { NUMBERS } from "./candidates.js";
 import type { Expectation } from "./expectation.js";
 import {
   MOST_STRAY_SHARE,
-  judge,
+  chooseType,
   type Circumstances,
-  type Verdict,
-} from "./judge.js";
+  type TypeChoice,
+} from "./choose-type.js";
 import type { Notation } from "./notation.js";
 import { hasUnit, paddedNumber, shortNumber, wholeNumber } from "./numbers.js";
 import { countOf, fitting, type Survey } from "./survey.js";
@@ -45,15 +45,15 @@ export function suspectAmounts(
 }
 
 /**
- * The verdict on a column, with what its name and its signs add to its digits. None of these
- * guesses stops an import: where one does not fit every value, the plain verdict stands.
+ * The choice of a column's type, with what its name and its signs add to its digits. None of these
+ * guesses stops an import: where one does not fit every value, the plain choice stands.
  */
 export function recognize(
   { survey, amounts }: { survey: Survey; amounts?: Amounts | undefined },
   expectation: Expectation,
   circumstances: Circumstances,
-): Verdict {
-  const plain = judge(survey, expectation, circumstances);
+): TypeChoice {
+  const plain = chooseType(survey, expectation, circumstances);
   if (amounts) return asAmounts(amounts, expectation, circumstances, plain);
   if (expectation.isDescribed) return sparingStrays(survey, plain);
   if (expectation.isDeclared || expectation.isPassing) return plain;
@@ -68,13 +68,13 @@ function asAmounts(
   { unit, candidates, survey }: Amounts,
   { isDeclared, remembered }: Expectation,
   circumstances: Circumstances,
-  plain: Verdict,
-): Verdict {
+  plain: TypeChoice,
+): TypeChoice {
   const trained = remembered?.reading?.unit;
   if (trained !== undefined && trained !== unit) return plain;
   const { preferred, doubtsPoint } = circumstances;
   const usualMark = goesWithPoint(unit) ? "." : undefined;
-  const verdict = judge(
+  const choice = chooseType(
     survey,
     { candidates, isDeclared: true },
     {
@@ -83,12 +83,12 @@ function asAmounts(
       doubtsPoint: doubtsPoint || unit !== "%",
     },
   );
-  const { fault } = verdict;
+  const { fault } = choice;
   if (!fault) {
     const example = fitting(survey, hasUnit)[0]?.example ?? "";
-    return { ...verdict, note: { kind: "amount", example, unit } };
+    return { ...choice, note: { kind: "amount", example, unit } };
   }
-  if (isDeclared) return verdict;
+  if (isDeclared) return choice;
   return fault.kind === "stray"
     ? {
         remark: {
@@ -100,20 +100,20 @@ function asAmounts(
 }
 
 /** Publishers' files have the odd garbled cell, and users cannot be asked to mend them. */
-function sparingStrays(survey: Survey, verdict: Verdict): Verdict {
-  const { notation, fault } = verdict;
-  if (notation?.type !== "number" || fault?.kind !== "stray") return verdict;
+function sparingStrays(survey: Survey, choice: TypeChoice): TypeChoice {
+  const { notation, fault } = choice;
+  if (notation?.type !== "number" || fault?.kind !== "stray") return choice;
   const strays = countOf(survey) - countOf(fitting(survey, notation));
   return strays <= Math.max(1, MOST_STRAY_SHARE * countOf(survey))
     ? { notation, remark: { ...fault, kind: "unreadable" } }
-    : verdict;
+    : choice;
 }
 
 function asCompactDates(
   survey: Survey,
   { meaning }: Expectation,
-  plain: Verdict,
-): Verdict | undefined {
+  plain: TypeChoice,
+): TypeChoice | undefined {
   const dates = fitting(survey, compactDate);
   const [first] = dates;
   if (!first || meaning === "code") return undefined;
@@ -137,8 +137,8 @@ function asCompactDates(
 function asPadded(
   survey: Survey,
   { meaning }: Expectation,
-  { remark }: Verdict,
-): Verdict | undefined {
+  { remark }: TypeChoice,
+): TypeChoice | undefined {
   if (remark?.kind !== "leading zero" || meaning === "code") return undefined;
   const stray = survey.find(({ fits }) => !fits.has(wholeNumber));
   if (meaning === "quantity") {

@@ -40,7 +40,7 @@ export interface Finding {
   unit?: string;
 }
 
-export interface Verdict {
+export interface TypeChoice {
   /** Absent for text. */
   notation?: Notation;
   /** Stops the import. */
@@ -61,16 +61,16 @@ export interface Circumstances {
 }
 
 /** Decides a column's type and notation from a survey of its values. */
-export function judge(
+export function chooseType(
   survey: Survey,
   { candidates, isDeclared }: Pick<Expectation, "candidates" | "isDeclared">,
   circumstances: Circumstances,
-): Verdict {
+): TypeChoice {
   const best = bestNotations(survey, candidates, circumstances.given);
   const [notation = wholeNumber] = best;
   const strays = survey.filter(({ fits }) => !fits.has(notation));
   if (!isDeclared) {
-    const asText = judgeText(survey, strays, notation);
+    const asText = chooseText(survey, strays, notation);
     if (asText) return asText;
   }
   if (strays[0]) {
@@ -130,14 +130,14 @@ function bestNotations(
   return allowed.filter((_, at) => counts[at] === most);
 }
 
-/** A verdict if the column is text, although `notation` is what fits it best. */
-function judgeText(
+/** A choice if the column is text, although `notation` is what fits it best. */
+function chooseText(
   survey: Survey,
   strays: Survey,
   notation: Notation,
-): Verdict | undefined {
+): TypeChoice | undefined {
   const total = countOf(survey);
-  const remark = (kind: Finding["kind"], [group]: Survey): Verdict =>
+  const remark = (kind: Finding["kind"], [group]: Survey): TypeChoice =>
     group
       ? { remark: { kind, example: group.example, type: notation.type } }
       : {};
@@ -175,7 +175,7 @@ function settle(
   first: Notation,
   best: Notation[],
   { preferred, doubtsPoint }: Circumstances,
-): Verdict {
+): TypeChoice {
   if (!best.some((other) => conflict(first, other))) return { notation: first };
 
   const key = first.dateOrder ? "dateOrder" : "decimalMark";

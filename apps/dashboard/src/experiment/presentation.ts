@@ -12,10 +12,13 @@ import { scoreFormat } from "../format/quantities.js";
 import { unitOf, withUnit } from "../format/units.js";
 import { capitalized } from "../format/text.js";
 
-export type Study = ReturnType<typeof studyOf>;
+export type Presentation = ReturnType<typeof presentationOf>;
 
 /** An experiment, with the colours, words and formats that every view of it shares. */
-export function studyOf(experiment: ExperimentView, targetUnit?: string) {
+export function presentationOf(
+  experiment: ExperimentView,
+  targetUnit?: string,
+) {
   const { metric, target, config, best } = experiment;
   const inTargetUnits = metric === "rmse" || metric === "mae";
   const unit = inTargetUnits ? targetUnit : undefined;
@@ -54,11 +57,11 @@ export function studyOf(experiment: ExperimentView, targetUnit?: string) {
   };
 }
 
-/** A new study redraws every chart, so the dataset's arrival makes one only if it brings a unit. */
-export function useStudy(
+/** A new presentation redraws every chart, so the dataset's arrival makes one only if it brings a unit. */
+export function usePresentation(
   experiment: ExperimentView,
   dataset?: DatasetView,
-): Study {
+): Presentation {
   const unit = unitOf(dataset, experiment.target);
-  return useMemo(() => studyOf(experiment, unit), [experiment, unit]);
+  return useMemo(() => presentationOf(experiment, unit), [experiment, unit]);
 }
