@@ -1,6 +1,7 @@
 // The dashboard's pure parts. Each thinning of a chart is checked against a plain twin.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { formatDuration, scoreFormat } from "@gridfold/spec";
 import { geoAzimuthalEqualArea, geoPath } from "d3-geo";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -21,10 +22,8 @@ import {
 } from "../apps/dashboard/src/experiment/parameters/summaries.js";
 import {
   columnFormat,
-  formatDuration,
   formatPercent,
   formatTime,
-  scoreFormat,
   timeColumnFormat,
 } from "../apps/dashboard/src/format/quantities.js";
 

@@ -15,6 +15,7 @@ export * from "./document.js";
 export * from "./errors.js";
 export * from "./filter.js";
 export * from "./forecast.js";
+export * from "./formats.js";
 export * from "./import-options.js";
 export * from "./json-schema.js";
 export * from "./labels.js";

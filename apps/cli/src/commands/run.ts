@@ -2,11 +2,12 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   hasEnded,
+  plainDuration,
   Refusal,
+  type CandidateStatus,
   type ExperimentConfig,
   type ExperimentView,
   type Forecasts,
-  type CandidateStatus,
   type Leaderboard,
   type LeaderboardItem,
 } from "@gridfold/spec";
@@ -21,7 +22,7 @@ import {
   fileWarnings,
   printNotes,
 } from "../output/import-notes.js";
-import { formatDuration, ProgressBar } from "../output/progress.js";
+import { ProgressBar } from "../output/progress.js";
 import { printBlocks, printJson } from "../output/terminal.js";
 import { verdictLines } from "../output/verdict.js";
 
@@ -71,7 +72,7 @@ function progressText(
   const left =
     progress.secondsLeft === null
       ? ""
-      : `, about ${formatDuration(progress.secondsLeft)} left`;
+      : `, about ${plainDuration(progress.secondsLeft)} left`;
   const failed = tasks.failed > 0 ? ` (${tasks.failed} failed)` : "";
   return `${tasks.completed + tasks.failed} of ${tasks.total} tasks${failed}${left}`;
 }

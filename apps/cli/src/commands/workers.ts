@@ -1,6 +1,10 @@
-import { counted, type FleetView, type WorkerView } from "@gridfold/spec";
+import {
+  counted,
+  plainDuration,
+  type FleetView,
+  type WorkerView,
+} from "@gridfold/spec";
 import { withClient } from "../client/connect.js";
-import { formatDuration } from "../output/progress.js";
 import { tableLines, textColumn } from "../output/table.js";
 import { printBlocks, printJson } from "../output/terminal.js";
 
@@ -36,7 +40,7 @@ export function workers({
         ? table
         : ["No worker is running. Start one with `gridfold worker`."],
       [
-        `Waiting: ${counted(backlog.tasks, "task")}. Left to do: about ${formatDuration(backlog.seconds)} on one thread.`,
+        `Waiting: ${counted(backlog.tasks, "task")}. Left to do: about ${plainDuration(backlog.seconds)} on one thread.`,
       ],
     );
   });

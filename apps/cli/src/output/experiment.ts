@@ -3,6 +3,8 @@ import {
   counted,
   listSome,
   METRIC_TITLES,
+  plainDuration,
+  plainScoreFormat,
   type CandidateStatus,
   type ExperimentView,
   type LeaderboardItem,
@@ -11,11 +13,9 @@ import {
   type Winner,
   type WorkCount,
 } from "@gridfold/spec";
-import { formatDuration } from "./progress.js";
 import {
   countColumn,
   scoreColumn,
-  scoreFormat,
   tableLines,
   textColumn,
   type TableColumn,
@@ -112,7 +112,7 @@ function leaderboardLines(
   const typical = ranked[0]?.mean;
   if (typeof typical !== "number") return [];
   const signed = (gap: number) =>
-    `${gap < 0 ? "" : "+"}${scoreFormat(typical)(gap)}`;
+    `${gap < 0 ? "" : "+"}${plainScoreFormat(typical)(gap)}`;
   const isTied = (item: LeaderboardItem) =>
     item.tiedWithBest === true && item.rank !== 1;
   const lines = tableLines([
@@ -168,7 +168,7 @@ function leaderboardLines(
 
 function intervalColumn(winners: Winner[], typical: number): TableColumn[] {
   if (!winners.some(({ testInterval }) => testInterval)) return [];
-  const format = scoreFormat(typical);
+  const format = plainScoreFormat(typical);
   const cells = winners.map(({ testInterval: range }) =>
     range ? `${format(range.low)} to ${format(range.high)}` : "-",
   );
@@ -285,7 +285,7 @@ export function experimentBlocks(
   const { id, name, status, createdAt, finishedAt } = experiment;
   const seconds =
     (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
-  const heading = `${styled("bold", printable(name))} (${id}) ${finishedAt ? `${status} in ${formatDuration(seconds)}` : `is ${status}`}`;
+  const heading = `${styled("bold", printable(name))} (${id}) ${finishedAt ? `${status} in ${plainDuration(seconds)}` : `is ${status}`}`;
   // The verdict repeats what the plan found in the rows.
   const notes = experiment.warnings.filter(
     (note) =>

@@ -3,16 +3,6 @@ const DRAW_MS = 80;
 const LINE_MS = 2000;
 const QUIET_MS = 30_000;
 
-export function formatDuration(seconds: number): string {
-  if (seconds < 10) return `${Number(seconds.toFixed(1))} s`;
-  const whole = Math.round(seconds);
-  if (whole < 120) return `${whole} s`;
-  const minutes = Math.round(whole / 60);
-  return minutes < 120
-    ? `${minutes} min`
-    : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
-}
-
 /** On stderr: a bar that redraws itself on a terminal, and occasional plain lines anywhere else. */
 export class ProgressBar {
   private readonly isTerminal =

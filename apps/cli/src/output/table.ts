@@ -1,3 +1,4 @@
+import { plainScoreFormat } from "@gridfold/spec";
 import stringWidth from "string-width";
 import { printable, styled } from "./terminal.js";
 
@@ -27,22 +28,12 @@ export function shortNumber(value: number): string {
   return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
 }
 
-/** Scores line up at the point, with five significant digits for one of the size of `typical`. */
-export function scoreFormat(typical: number): (score: number) => string {
-  const digits = Math.floor(Math.log10(Math.abs(typical) || 1));
-  const decimals = Math.max(0, 4 - digits);
-  return (score) =>
-    decimals > 9 || Math.abs(score) >= 1e12
-      ? score.toExponential(4)
-      : score.toFixed(decimals);
-}
-
 export function scoreColumn(
   title: string,
   scores: (number | null | undefined)[],
   typical: number,
 ): TableColumn {
-  const format = scoreFormat(typical);
+  const format = plainScoreFormat(typical);
   return {
     title,
     right: true,

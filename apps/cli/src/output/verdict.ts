@@ -1,10 +1,10 @@
 import {
   METRIC_TITLES,
+  plainScoreFormat,
   type ExperimentView,
   type Verdict,
 } from "@gridfold/spec";
 import { paramsText } from "./experiment.js";
-import { scoreFormat } from "./table.js";
 import { printable, styled } from "./terminal.js";
 
 function percent(share: number): string {
@@ -16,7 +16,7 @@ function factLines(
   { best, baseline, cheapestTied, importances }: Verdict,
 ): string[] {
   const { metric } = experiment;
-  const format = scoreFormat(best.mean);
+  const format = plainScoreFormat(best.mean);
   const lines: string[] = [];
   if (typeof baseline?.mean === "number") {
     const test = baseline.test?.[metric];

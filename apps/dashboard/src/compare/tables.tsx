@@ -1,4 +1,4 @@
-import { counted, type ExperimentView } from "@gridfold/spec";
+import { ABSENT, counted, type ExperimentView } from "@gridfold/spec";
 import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
@@ -9,7 +9,7 @@ import {
   type Presentation,
 } from "../experiment/presentation.js";
 import { durationOf, GapBadge } from "../experiments/outcome.js";
-import { ABSENT, formatCount } from "../format/quantities.js";
+import { formatCount } from "../format/quantities.js";
 import { Check, toggled } from "../ui/controls.js";
 import { ModelName, ParamList } from "../ui/model.js";
 import { Card } from "../ui/page.js";

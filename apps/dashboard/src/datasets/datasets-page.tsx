@@ -1,9 +1,9 @@
-import { counted, type DatasetView } from "@gridfold/spec";
+import { ABSENT, counted, type DatasetView } from "@gridfold/spec";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { Database } from "lucide-react";
 import { Link } from "wouter";
 import { datasetList, pathOf } from "../api/queries.js";
-import { ABSENT, formatBytes, formatCount } from "../format/quantities.js";
+import { formatBytes, formatCount } from "../format/quantities.js";
 import { Ago } from "../ui/clock.js";
 import { PageHead } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";

@@ -1,5 +1,6 @@
 import {
   counted,
+  formatNumber,
   timePart,
   type DatasetView,
   type QueryResult,
@@ -12,7 +13,7 @@ import { rowsOf } from "../api/queries.js";
 import { Bars } from "../charts/bars.js";
 import { Chart } from "../charts/chart.js";
 import { NEUTRAL } from "../charts/colors.js";
-import { formatNumber, formatValue } from "../format/quantities.js";
+import { formatValue } from "../format/quantities.js";
 import { capitalized } from "../format/text.js";
 import { Input, Select } from "../ui/controls.js";
 import { Card } from "../ui/page.js";

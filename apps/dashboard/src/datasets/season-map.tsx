@@ -1,4 +1,5 @@
 import {
+  formatNumber,
   lookUpTimeColumn,
   MS_PER_DAY,
   type DatasetView,
@@ -10,7 +11,6 @@ import { CalendarDays } from "lucide-react";
 import { chosen, useAddress } from "../address.js";
 import { rowsOf } from "../api/queries.js";
 import { Chart } from "../charts/chart.js";
-import { formatNumber } from "../format/quantities.js";
 import { unitOf, withUnit } from "../format/units.js";
 import { Select } from "../ui/controls.js";
 import { Card } from "../ui/page.js";

@@ -1,6 +1,7 @@
 import {
   higherIsBetter,
   METRIC_TITLES,
+  scoreFormat,
   type DatasetView,
   type ExperimentView,
   type Interval,
@@ -8,7 +9,6 @@ import {
 } from "@gridfold/spec";
 import { useMemo } from "react";
 import { modelColors } from "../charts/colors.js";
-import { scoreFormat } from "../format/quantities.js";
 import { unitOf, withUnit } from "../format/units.js";
 import { capitalized } from "../format/text.js";
 

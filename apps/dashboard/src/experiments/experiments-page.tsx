@@ -1,7 +1,9 @@
 import {
+  ABSENT,
   EXPERIMENT_STATUSES,
   hasEnded,
   METRIC_TITLES,
+  scoreFormat,
   type ExperimentView,
 } from "@gridfold/spec";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
@@ -11,7 +13,7 @@ import { Link } from "wouter";
 import { addressOf, chosen, useAddress } from "../address.js";
 import { experimentList, pathOf } from "../api/queries.js";
 import { modelColors } from "../charts/colors.js";
-import { ABSENT, formatCount, scoreFormat } from "../format/quantities.js";
+import { formatCount } from "../format/quantities.js";
 import { Ago } from "../ui/clock.js";
 import { Input, Select, toggled } from "../ui/controls.js";
 import { ModelName } from "../ui/model.js";

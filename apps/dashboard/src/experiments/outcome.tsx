@@ -1,5 +1,4 @@
-import type { ExperimentView } from "@gridfold/spec";
-import { formatDuration } from "../format/quantities.js";
+import { formatDuration, type ExperimentView } from "@gridfold/spec";
 
 export function durationOf({
   startedAt,

@@ -1,4 +1,10 @@
-import { counted, type ForecastItem, type Forecasts } from "@gridfold/spec";
+import {
+  counted,
+  formatNumber,
+  scoreFormat,
+  type ForecastItem,
+  type Forecasts,
+} from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { addressOf } from "../address.js";
@@ -7,7 +13,6 @@ import { get, post } from "../api/request.js";
 import { Chart, Key, Legend } from "../charts/chart.js";
 import { INK, SURFACE } from "../charts/colors.js";
 import type { Presentation } from "../experiment/presentation.js";
-import { formatNumber, scoreFormat } from "../format/quantities.js";
 import { withUnit } from "../format/units.js";
 import { ModelName } from "../ui/model.js";
 import { Card } from "../ui/page.js";

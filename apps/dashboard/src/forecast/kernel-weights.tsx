@@ -1,7 +1,12 @@
-import { withDefaults, type Params, type ParamsOf } from "@gridfold/spec";
+import {
+  formatNumber,
+  withDefaults,
+  type Params,
+  type ParamsOf,
+} from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { Chart, Legend } from "../charts/chart.js";
-import { formatNumber, formatPercent } from "../format/quantities.js";
+import { formatPercent } from "../format/quantities.js";
 import { ModelName } from "../ui/model.js";
 
 type Kernel = ParamsOf<"kernel">;

@@ -1,22 +1,4 @@
-import type { Cell } from "@gridfold/spec";
-
-export const ABSENT = "–";
-
-const formats = new Map<string, Intl.NumberFormat>();
-
-/** Making a format costs far more than using one. */
-function formatWith(value: number, options: Intl.NumberFormatOptions): string {
-  const key = JSON.stringify(options);
-  const format =
-    formats.get(key) ??
-    new Intl.NumberFormat("en-US", {
-      signDisplay: "negative",
-      useGrouping: "min2",
-      ...options,
-    });
-  formats.set(key, format);
-  return format.format(value).replace("-", "−");
-}
+import { ABSENT, formatNumber, formatWith, type Cell } from "@gridfold/spec";
 
 export function formatCount(count: number): string {
   return formatWith(count, { useGrouping: true });
@@ -38,46 +20,6 @@ export function formatPercent(fraction: number): string {
     style: "percent",
     maximumFractionDigits: isNearEnd ? 1 : 0,
   });
-}
-
-/** About four digits, without rounding a whole part or writing a run of zeros. */
-export function formatNumber(value: number, digits = 4): string {
-  const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-5 || size >= 1e12)) {
-    return formatWith(value, {
-      notation: "scientific",
-      maximumSignificantDigits: 3,
-    }).toLowerCase();
-  }
-  return size >= 10 ** (digits - 1)
-    ? formatWith(value, {
-        maximumFractionDigits: 0,
-      })
-    : formatWith(value, { maximumSignificantDigits: digits });
-}
-
-/** Writes scores with the decimals that give `typical` four digits, so that a column of them lines up. */
-export function scoreFormat(
-  typical: number,
-): (score?: number | null) => string {
-  const decimals = 3 - Math.floor(Math.log10(Math.abs(typical) || 1));
-  return (score) => {
-    if (score === null || score === undefined) return ABSENT;
-    if (decimals > 7 || Math.abs(score) >= 1e12) return formatNumber(score);
-    // A score far above the typical one gives up decimals, down to five digits.
-    const digits = Math.max(
-      0,
-      Math.min(decimals, 4 - Math.floor(Math.log10(Math.abs(score)))),
-    );
-    // A gap that is not zero must not be written as zero.
-    if (score !== 0 && Math.abs(score) < 0.5 * 10 ** -digits) {
-      return formatNumber(Number(score.toPrecision(1)));
-    }
-    return formatWith(score, {
-      minimumFractionDigits: digits,
-      maximumFractionDigits: digits,
-    });
-  };
 }
 
 /** Gives a column of numbers the same decimals, as long as that costs none of them its first digits. */
@@ -117,21 +59,6 @@ export function timeColumnFormat(times: string[]): (time: string) => string {
   const length = Math.max(0, ...times.map((time) => formatTime(time).length));
   return (time) =>
     new Date(time).toISOString().slice(0, length).replace("T", " ");
-}
-
-export function formatDuration(ms: number): string {
-  if (ms < 1) return "<1 ms";
-  if (ms < 999.5) return `${Math.round(ms)} ms`;
-  const seconds = Math.round(ms / 1000);
-  if (seconds < 10) return `${Number((ms / 1000).toFixed(1))} s`;
-  if (seconds < 60) return `${seconds} s`;
-  if (seconds < 600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
-  const minutes = Math.round(seconds / 60);
-  if (minutes < 60) return `${minutes} min`;
-  if (minutes < 48 * 60) {
-    return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
-  }
-  return `${Math.round(minutes / 1440)} days`;
 }
 
 export function formatAge(time: number, now: number): string {

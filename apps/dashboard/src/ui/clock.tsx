@@ -1,5 +1,6 @@
+import { formatDuration } from "@gridfold/spec";
 import { useEffect, useState } from "react";
-import { formatAge, formatDuration } from "../format/quantities.js";
+import { formatAge } from "../format/quantities.js";
 
 function useNow(everyMs: number): number {
   const [now, setNow] = useState(Date.now);

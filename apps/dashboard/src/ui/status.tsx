@@ -1,5 +1,5 @@
-import type { ExperimentView } from "@gridfold/spec";
-import { formatDuration, formatPercent } from "../format/quantities.js";
+import { formatDuration, type ExperimentView } from "@gridfold/spec";
+import { formatPercent } from "../format/quantities.js";
 import { capitalized } from "../format/text.js";
 
 const TONES: Record<string, string> = {

@@ -1,13 +1,14 @@
-import { counted, type WorkerView, type FleetView } from "@gridfold/spec";
+import {
+  counted,
+  formatDuration,
+  type FleetView,
+  type WorkerView,
+} from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { ArrowUpRight, Server } from "lucide-react";
 import { Link } from "wouter";
 import { experimentById, pathOf, read } from "../api/queries.js";
-import {
-  formatBytes,
-  formatCount,
-  formatDuration,
-} from "../format/quantities.js";
+import { formatBytes, formatCount } from "../format/quantities.js";
 import { Ago, Elapsed } from "../ui/clock.js";
 import { Card, PageHead, Stat } from "../ui/page.js";
 import { Empty, Loaded, Notice } from "../ui/states.js";

@@ -1,10 +1,5 @@
-import type { LeaderboardItem } from "@gridfold/spec";
-import {
-  ABSENT,
-  formatDuration,
-  formatPercent,
-  formatValue,
-} from "../../format/quantities.js";
+import { ABSENT, formatDuration, type LeaderboardItem } from "@gridfold/spec";
+import { formatPercent, formatValue } from "../../format/quantities.js";
 import { Message } from "../../ui/message.js";
 import { ModelName, ParamList } from "../../ui/model.js";
 import { Status } from "../../ui/status.js";

@@ -1,7 +1,6 @@
-import type { ScoreColumns } from "@gridfold/spec";
+import { formatDuration, type ScoreColumns } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { Chart, Legend } from "../../charts/chart.js";
-import { formatDuration } from "../../format/quantities.js";
 import { ModelName } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import type { Presentation } from "../presentation.js";

@@ -1,8 +1,8 @@
-import type { Diagnostics, Metrics } from "@gridfold/spec";
+import { scoreFormat, type Diagnostics, type Metrics } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { Chart, Key, Legend } from "../../charts/chart.js";
 import { MUTED } from "../../charts/colors.js";
-import { formatPercent, scoreFormat } from "../../format/quantities.js";
+import { formatPercent } from "../../format/quantities.js";
 import { Card } from "../../ui/page.js";
 import { rowsText } from "./fit.js";
 

@@ -1,14 +1,14 @@
-import { counted, type Diagnostics } from "@gridfold/spec";
+import {
+  counted,
+  formatNumber,
+  scoreFormat,
+  type Diagnostics,
+} from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { useAddress } from "../../address.js";
 import { blueToRed, NEUTRAL, redWash, SURFACE } from "../../charts/colors.js";
 import { PlaceMap } from "../../charts/map.js";
-import {
-  formatCount,
-  formatNumber,
-  formatPlace,
-  scoreFormat,
-} from "../../format/quantities.js";
+import { formatCount, formatPlace } from "../../format/quantities.js";
 import { withUnit } from "../../format/units.js";
 import { Select } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";

@@ -1,7 +1,7 @@
-import { counted, type ModelView } from "@gridfold/spec";
+import { counted, formatNumber, type ModelView } from "@gridfold/spec";
 import { useState } from "react";
 import { Bars } from "../../charts/bars.js";
-import { formatNumber, formatPercent } from "../../format/quantities.js";
+import { formatPercent } from "../../format/quantities.js";
 import { KernelWeights } from "../../forecast/kernel-weights.js";
 import { Card } from "../../ui/page.js";
 

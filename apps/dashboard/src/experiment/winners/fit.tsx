@@ -1,12 +1,8 @@
-import { counted, type Diagnostics } from "@gridfold/spec";
+import { counted, formatNumber, type Diagnostics } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { Chart } from "../../charts/chart.js";
 import { MUTED } from "../../charts/colors.js";
-import {
-  formatCompact,
-  formatCount,
-  formatNumber,
-} from "../../format/quantities.js";
+import { formatCompact, formatCount } from "../../format/quantities.js";
 import { withUnit } from "../../format/units.js";
 import { Card } from "../../ui/page.js";
 import type { Presentation } from "../presentation.js";

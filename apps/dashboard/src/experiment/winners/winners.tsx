@@ -4,6 +4,7 @@ import {
   hasEnded,
   METRIC_TITLES,
   REGRESSION_METRICS,
+  scoreFormat,
   type Diagnostics,
   type ModelView,
   type Winner,
@@ -13,7 +14,6 @@ import { Trophy } from "lucide-react";
 import { useAddress } from "../../address.js";
 import { leadersOf, pathOf, read } from "../../api/queries.js";
 import { isMissing } from "../../api/request.js";
-import { scoreFormat } from "../../format/quantities.js";
 import { ModelChoice, ParamList } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
