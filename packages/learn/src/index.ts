@@ -5,7 +5,7 @@ export {
   scoreFold,
   type FoldScore,
   type Refit,
-} from "./evaluate.js";
+} from "./study/fit.js";
 export { forecast } from "./forecast/forecast.js";
 export {
   describeModel,
@@ -31,7 +31,7 @@ export { expandGrids } from "./search/grid.js";
 export { findCopiedRows } from "./report/copied-rows.js";
 export { findFillValues } from "./report/fill-values.js";
 export type { Findings } from "./report/findings.js";
-export { byLongestChain } from "./search/order.js";
+export { byLongestChain } from "./tasks/order.js";
 export {
   countPieces,
   isWorthSplitting,
@@ -39,13 +39,13 @@ export {
   planParts,
   unpackTree,
   type PackedTree,
-} from "./search/parts.js";
+} from "./tasks/parts.js";
 export { nextRound, planRounds, type Evaluation } from "./search/rounds.js";
 export {
   scheduleSearch,
   type SearchSchedule,
-} from "./search/schedule-search.js";
-export { allowanceOf } from "./search/share.js";
+} from "./tasks/schedule-search.js";
+export { allowanceOf } from "./study/trial.js";
 export {
   costAlone,
   estimateMemory,
@@ -53,17 +53,18 @@ export {
   scheduleTasks,
   type Schedule,
   type ScoreTask,
-} from "./search/tasks.js";
-export { sourcesOf, Study, TrainingSet, type StudySettings } from "./study.js";
-export { blockSizes, countRows, type Layout } from "./validation/blocks.js";
+} from "./tasks/schedule.js";
 export {
-  checkFolds,
-  growsTrees,
-  WIDEST_RANGE,
-} from "./validation/check-folds.js";
+  sourcesOf,
+  Study,
+  TrainingSet,
+  type StudySettings,
+} from "./study/study.js";
+export { blockSizes, countRows, type Layout } from "./validation/blocks.js";
+export { checkFolds, growsTrees, WIDEST_RANGE } from "./study/check-folds.js";
 export { layOut, oneStratum } from "./validation/layout.js";
-export { measure, measureClasses, summarize } from "./validation/metrics.js";
-export { poolErrors, poolScores } from "./validation/pooled.js";
+export { measure, measureClasses, summarize } from "./problem/measure.js";
+export { poolErrors, poolScores } from "./problem/pooled.js";
 export { quantileStrata, type Strata } from "./validation/strata.js";
 export {
   compareFolds,
@@ -75,6 +76,6 @@ export type {
   RankedCandidate,
   RefittedWinner,
 } from "./verdict/evidence.js";
-export { judge } from "./verdict/judge.js";
+export { judge } from "./verdict/draw-verdict.js";
 export { warnOfRows } from "./verdict/row-warnings.js";
 export { releaseArena } from "./wasm/arena.js";

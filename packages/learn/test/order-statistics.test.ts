@@ -1,7 +1,7 @@
 // Sorting and medians take other ways when there are many values. Their plain twin is a sort.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { medianOf } from "../src/features/median.js";
+import { medianOf } from "../src/numeric/median.js";
 import { sortDoubles } from "../src/wasm/sort.js";
 import { SEEDED, uniformFrom } from "./support/tables.js";
 

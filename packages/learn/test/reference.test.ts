@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { compareFolds, measureClasses, tieFactor } from "../src/index.js";
 import { bootstrap } from "../src/report/bootstrap.js";
-import { rankScores } from "../src/validation/curves.js";
+import { rankScores } from "../src/problem/ranking.js";
 import reference from "./fixtures/reference.json" with { type: "json" };
 import { CLASSES, fitAll, numbers, texts } from "./support/tables.js";
 

@@ -1,7 +1,7 @@
 import { diagnostics } from "@gridfold/spec";
 import { describe, expect, test } from "vitest";
 import { modelType, refit, scoreFold, TrainingSet } from "../src/index.js";
-import { drawNormal, hash } from "../src/random.js";
+import { drawNormal, hash } from "../src/numeric/random.js";
 import {
   candidatesOf,
   CLASSES,

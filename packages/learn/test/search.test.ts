@@ -2,7 +2,7 @@ import { countCandidates, parseConfig } from "@gridfold/spec";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { expandGrids, nextRound, scheduleSearch } from "../src/index.js";
-import { hash } from "../src/random.js";
+import { hash } from "../src/numeric/random.js";
 import { Parzen } from "../src/search/parzen.js";
 import { SEEDED, SHAPE } from "./support/tables.js";
 

@@ -7,7 +7,7 @@ import {
   predictRows,
   TrainingSet,
 } from "../src/index.js";
-import { hash } from "../src/random.js";
+import { hash } from "../src/numeric/random.js";
 import { learnBinnings, quantileEdges } from "../src/trees/binning.js";
 import {
   featureSubsets,

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { medianOf } from "../src/features/median.js";
+import { medianOf } from "../src/numeric/median.js";
 import {
   expandGrids,
   compareFolds,

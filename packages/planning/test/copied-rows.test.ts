@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { useStored } from "../../datasets/test/stored-fixture.js";
-import { drawNormal, drawBelow, hash } from "../../learn/src/random.js";
+import { drawNormal, drawBelow, hash } from "../../learn/src/numeric/random.js";
 import { carryOut, linesOf, linesOfCase, planOf } from "./support/planned.js";
 
 const storedFrom = useStored();

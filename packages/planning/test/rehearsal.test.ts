@@ -2,7 +2,7 @@ import { Refusal } from "@gridfold/spec";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { useStored } from "../../datasets/test/stored-fixture.js";
-import { drawUniform } from "../../learn/src/random.js";
+import { drawUniform } from "../../learn/src/numeric/random.js";
 import { carryOut, linesOf, linesOfCase, planOf } from "./support/planned.js";
 
 const storedFrom = useStored();

@@ -4,7 +4,7 @@ import { Refusal } from "./errors.js";
 import { columnName, filters } from "./filter.js";
 import { forecastRequests } from "./forecast.js";
 import { limits } from "./limits.js";
-import type { MetricName } from "./metric-names.js";
+import type { MetricName } from "./metric-table.js";
 import { metricName } from "./metrics.js";
 import { countCandidates, modelEntry, type ModelEntry } from "./model-entry.js";
 import { name, parse, strict, text } from "./parse.js";

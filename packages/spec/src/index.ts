@@ -20,7 +20,7 @@ export * from "./import-options.js";
 export * from "./json-schema.js";
 export * from "./labels.js";
 export * from "./limits.js";
-export * from "./metric-names.js";
+export * from "./metric-table.js";
 export * from "./metrics.js";
 export * from "./model-entry.js";
 export * from "./model-params.js";

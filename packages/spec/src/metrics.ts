@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from "./metric-names.js";
+import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from "./metric-table.js";
 
 export const metricName = z.enum([
   ...REGRESSION_METRICS,

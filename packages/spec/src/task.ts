@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { Refusal } from "./errors.js";
-import { CLASSIFICATION_METRICS, type MetricName } from "./metric-names.js";
+import { CLASSIFICATION_METRICS, type MetricName } from "./metric-table.js";
 import type { ModelEntry } from "./model-entry.js";
 
 export const taskName = z.enum(["regression", "classification"]);

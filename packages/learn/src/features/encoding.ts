@@ -1,6 +1,6 @@
 import assert from "node:assert";
 import type { Column, NumericColumn, TextColumn } from "@gridfold/spec";
-import { medianOf } from "./median.js";
+import { medianOf } from "../numeric/median.js";
 
 export interface NumericEncoding {
   name: string;

@@ -9,8 +9,8 @@ import {
 import { numbersOf } from "../features/derive.js";
 import { indexReadings } from "../kernel/readings.js";
 import { forecastKernel } from "../kernel/forecast.js";
-import { remembered } from "../remembered.js";
-import type { Study } from "../study.js";
+import { remembered } from "../numeric/remembered.js";
+import type { Study } from "../study/study.js";
 import { retrainAndPredict } from "./retrain.js";
 import { Surroundings } from "./surroundings.js";
 

@@ -8,11 +8,11 @@ import {
   type ForecastRequest,
   type Position,
 } from "@gridfold/spec";
-import { fitModel } from "../evaluate.js";
+import { fitModel } from "../study/fit.js";
 import { columnOf, numbersOf } from "../features/derive.js";
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../numeric/group-by.js";
 import { predictRows, type FittedModel } from "../models/fitted-model.js";
-import { TrainingSet, type Study } from "../study.js";
+import { TrainingSet, type Study } from "../study/study.js";
 import { rowsBefore } from "../validation/partition.js";
 
 /** Columns that describe a site rather than its weather, so that a neighbour's value will do. */

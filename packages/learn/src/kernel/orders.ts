@@ -1,5 +1,5 @@
 import { MS_PER_DAY } from "@gridfold/spec";
-import { remembered } from "../remembered.js";
+import { remembered } from "../numeric/remembered.js";
 import { firstFrom, type Readings } from "./readings.js";
 
 // The sweeps read the readings in orders of their own, in which history is always a prefix.

@@ -1,4 +1,4 @@
-import { groupBy } from "../group-by.js";
+import { groupBy } from "../numeric/group-by.js";
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
 import {

@@ -1,6 +1,6 @@
 import type { Column } from "@gridfold/spec";
 import { CHUNK_ROWS } from "../features/encoding.js";
-import type { TrainingSet } from "../study.js";
+import type { TrainingSet } from "../study/study.js";
 import type { RowSource } from "../validation/partition.js";
 
 /**

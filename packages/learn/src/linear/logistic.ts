@@ -1,5 +1,5 @@
 import type { ParamsOf } from "@gridfold/spec";
-import type { TrainingSet } from "../study.js";
+import type { TrainingSet } from "../study/study.js";
 import { learnScaler, type Coefficients } from "./coefficients.js";
 import { solveElasticNet } from "./elastic-net.js";
 import { dot } from "./least-squares.js";

@@ -1,5 +1,5 @@
 import { CHUNK_ROWS, type Inputs } from "../features/encoding.js";
-import { logOddsLoss, sigmoid } from "../sigmoid.js";
+import { logOddsLoss, sigmoid } from "../numeric/sigmoid.js";
 import { dot } from "./least-squares.js";
 
 /** A number is read as (x − anchor) × factor, and a category as 1 in its own column. */

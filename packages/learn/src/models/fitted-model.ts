@@ -20,7 +20,7 @@ import {
   type GivenColumns,
   type Warn,
 } from "../features/read-rows.js";
-import { remembered as once } from "../remembered.js";
+import { remembered as once } from "../numeric/remembered.js";
 import { modelType } from "./registry.js";
 
 /** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */

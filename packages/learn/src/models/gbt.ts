@@ -1,6 +1,6 @@
 import type { ParamsOf } from "@gridfold/spec";
 import { boost } from "../trees/boosting.js";
-import { ensembleType } from "../trees/ensemble.js";
+import { ensembleType } from "./ensemble-type.js";
 import { Grower, type BinnedTraining } from "../trees/grower.js";
 import { boostedFeatures } from "../trees/sampling.js";
 

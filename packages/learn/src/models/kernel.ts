@@ -1,5 +1,5 @@
 import { counted, limits, Refusal } from "@gridfold/spec";
-import { chunksOf, groupBy } from "../group-by.js";
+import { chunksOf, groupBy } from "../numeric/group-by.js";
 import { SEASONAL_PERIOD, type KernelParams } from "../kernel/exponents.js";
 import { predictKernels, readColumn } from "../kernel/predict.js";
 import { indexReadings, type Readings } from "../kernel/readings.js";

@@ -3,7 +3,7 @@ import type { Inputs } from "../features/encoding.js";
 import type { Coefficients } from "../linear/coefficients.js";
 import { solveLogistic } from "../linear/logistic.js";
 import { momentsOf } from "../linear/moments.js";
-import { toProbabilities } from "../sigmoid.js";
+import { toProbabilities } from "../numeric/sigmoid.js";
 import { linear } from "./linear.js";
 import type { ModelType } from "./model-type.js";
 

@@ -1,6 +1,6 @@
 import type { Explanation, Shape } from "@gridfold/spec";
 import type { Encoding, Inputs } from "../features/encoding.js";
-import type { Reads, TrainingSet } from "../study.js";
+import type { Reads, TrainingSet } from "../study/study.js";
 import type { GrownTree } from "../trees/grower.js";
 
 export type { Shape };

@@ -1,5 +1,5 @@
 import type { ParamsOf } from "@gridfold/spec";
-import { ensembleType } from "../trees/ensemble.js";
+import { ensembleType } from "./ensemble-type.js";
 import { Grower } from "../trees/grower.js";
 import { withVarianceGain } from "../trees/splitting.js";
 

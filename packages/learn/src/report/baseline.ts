@@ -1,6 +1,6 @@
 import type { Metrics } from "@gridfold/spec";
-import { remembered } from "../remembered.js";
-import type { Study } from "../study.js";
+import { remembered } from "../numeric/remembered.js";
+import type { Study } from "../study/study.js";
 import type { Split } from "../validation/blocks.js";
 import type { Partition } from "../validation/partition.js";
 

@@ -1,7 +1,7 @@
 import type { Interval, MetricName, Metrics } from "@gridfold/spec";
-import { drawBelow, hash, Purpose, seedKey } from "../random.js";
-import { areasOf } from "../validation/curves.js";
-import { isRight, logLossOf } from "../validation/metrics.js";
+import { drawBelow, hash, Purpose, seedKey } from "../numeric/random.js";
+import { areasOf } from "../problem/ranking.js";
+import { isRight, logLossOf } from "../problem/measure.js";
 import { countBelow } from "../validation/strata.js";
 import type { Buckets } from "./buckets.js";
 import type { Predicted } from "./predicted.js";

@@ -1,5 +1,5 @@
-import { drawBelow, Purpose, seedKey } from "../random.js";
-import type { Study } from "../study.js";
+import { drawBelow, Purpose, seedKey } from "../numeric/random.js";
+import type { Study } from "../study/study.js";
 
 /** Some rows, each in one of `count` buckets, none of which is empty. */
 export interface Buckets {

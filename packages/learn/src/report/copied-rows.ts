@@ -1,8 +1,8 @@
 import type { Column } from "@gridfold/spec";
-import { cellHasher, hashRows } from "../features/row-hashes.js";
-import { Purpose, sampleIndices, seedKey } from "../random.js";
-import { remembered } from "../remembered.js";
-import type { Study } from "../study.js";
+import { cellHasher, hashRows } from "../validation/row-hashes.js";
+import { Purpose, sampleIndices, seedKey } from "../numeric/random.js";
+import { remembered } from "../numeric/remembered.js";
+import type { Study } from "../study/study.js";
 import { TEST } from "../validation/blocks.js";
 
 /** The fractions of the scored rows that have a copy among the rows that their model trained on. */

@@ -1,9 +1,9 @@
 import type { Diagnostics } from "@gridfold/spec";
 import { numbersOf } from "../features/derive.js";
-import { hash, Purpose, sampleIndices, seedKey } from "../random.js";
+import { hash, Purpose, sampleIndices, seedKey } from "../numeric/random.js";
 import { tidy } from "../search/space.js";
-import type { Study } from "../study.js";
-import { stepsOf } from "../validation/curves.js";
+import type { Study } from "../study/study.js";
+import { stepsOf } from "../problem/ranking.js";
 import type { Predicted } from "./predicted.js";
 
 const SAMPLE_ROWS = 2000;

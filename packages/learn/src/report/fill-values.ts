@@ -1,7 +1,7 @@
 import type { NumericColumn } from "@gridfold/spec";
 import { couldBeFill, liesApart } from "../features/fill-shapes.js";
-import { remembered } from "../remembered.js";
-import type { Study } from "../study.js";
+import { remembered } from "../numeric/remembered.js";
+import type { Study } from "../study/study.js";
 import { TEST } from "../validation/blocks.js";
 
 /** A number that probably stands for a missing one. */

@@ -1,4 +1,4 @@
-import type { Study } from "../study.js";
+import type { Study } from "../study/study.js";
 import { scoreBaseline, type BaselineScores } from "./baseline.js";
 import { bootstrap, BOOTSTRAP_BUCKETS, type Intervals } from "./bootstrap.js";
 import { dealBuckets } from "./buckets.js";

@@ -1,9 +1,9 @@
 import type { Column } from "@gridfold/spec";
-import { groupBy } from "../group-by.js";
-import { hash, Purpose, sampleIndices, seedKey } from "../random.js";
-import { remembered } from "../remembered.js";
-import type { Study } from "../study.js";
-import { measure } from "../validation/metrics.js";
+import { groupBy } from "../numeric/group-by.js";
+import { hash, Purpose, sampleIndices, seedKey } from "../numeric/random.js";
+import { remembered } from "../numeric/remembered.js";
+import type { Study } from "../study/study.js";
+import { measure } from "../problem/measure.js";
 import { countBelow } from "../validation/strata.js";
 import { dealBuckets, type Buckets } from "./buckets.js";
 

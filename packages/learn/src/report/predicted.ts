@@ -1,5 +1,5 @@
 import type { Metrics } from "@gridfold/spec";
-import type { Ranking } from "../validation/curves.js";
+import type { Ranking } from "../problem/ranking.js";
 
 /** A winner's predictions for some of the study's rows. */
 export interface Predicted {

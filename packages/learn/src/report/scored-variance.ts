@@ -1,5 +1,5 @@
-import { remembered } from "../remembered.js";
-import type { Study } from "../study.js";
+import { remembered } from "../numeric/remembered.js";
+import type { Study } from "../study/study.js";
 
 /** The variance of the targets that the folds score, all taken together. */
 export const scoredVariance = remembered((study: Study): number => {

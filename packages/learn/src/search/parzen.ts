@@ -1,4 +1,4 @@
-import { drawBelow, drawNormal, drawUniform, hash } from "../random.js";
+import { drawBelow, drawNormal, drawUniform, hash } from "../numeric/random.js";
 import type { Axis } from "./space.js";
 
 /** The chance that a word is drawn afresh rather than kept. */

@@ -8,7 +8,7 @@ import {
   type Params,
   type Shape,
 } from "@gridfold/spec";
-import { hash, Purpose, seedKey } from "../random.js";
+import { hash, Purpose, seedKey } from "../numeric/random.js";
 import { pointsOf } from "./grid.js";
 import { rungsOf, type Rung } from "./halving.js";
 import { drawPoints, spreadPoints } from "./sampling.js";

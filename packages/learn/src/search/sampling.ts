@@ -1,5 +1,5 @@
 import type { Params } from "@gridfold/spec";
-import { drawUniform, hash } from "../random.js";
+import { drawUniform, hash } from "../numeric/random.js";
 import type { Space } from "./space.js";
 
 /** After this many draws that were all taken, the likely points are used up. */

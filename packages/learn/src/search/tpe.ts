@@ -1,6 +1,6 @@
 import type { Params } from "@gridfold/spec";
-import { hash } from "../random.js";
-import { summarize } from "../validation/metrics.js";
+import { hash } from "../numeric/random.js";
+import { summarize } from "../problem/measure.js";
 import { Parzen } from "./parzen.js";
 import { drawPoint } from "./sampling.js";
 import type { Space } from "./space.js";

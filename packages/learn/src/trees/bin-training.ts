@@ -1,5 +1,5 @@
 import type { Inputs } from "../features/encoding.js";
-import type { TrainingSet } from "../study.js";
+import type { TrainingSet } from "../study/study.js";
 import type { Arena } from "../wasm/arena.js";
 import { learnBinnings, type Binning } from "./binning.js";
 import { writeTargets } from "./fixed-point.js";

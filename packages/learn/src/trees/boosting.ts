@@ -1,5 +1,5 @@
 import type { ParamsOf } from "@gridfold/spec";
-import { medianOf } from "../features/median.js";
+import { medianOf } from "../numeric/median.js";
 import { Grower, type BinnedTraining, type GrownTree } from "./grower.js";
 import { LOSSES } from "./losses.js";
 import { boostedFeatures, drawRows, setAside } from "./sampling.js";

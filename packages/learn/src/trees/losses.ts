@@ -1,6 +1,6 @@
 import type { ParamsOf } from "@gridfold/spec";
-import { medianOf } from "../features/median.js";
-import { logOddsLoss, sigmoid } from "../sigmoid.js";
+import { medianOf } from "../numeric/median.js";
+import { logOddsLoss, sigmoid } from "../numeric/sigmoid.js";
 
 /** What boosting minimises. F is the sum of the trees so far. */
 export interface Loss {

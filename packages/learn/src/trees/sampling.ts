@@ -6,7 +6,7 @@ import {
   Purpose,
   sampleIndices,
   seedKey,
-} from "../random.js";
+} from "../numeric/random.js";
 
 type Strategy = ParamsOf<"forest">["featureSubsetStrategy"];
 

@@ -1,7 +1,7 @@
 import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
 import type { ModelType } from "../models/model-type.js";
-import { toProbabilities } from "../sigmoid.js";
-import type { TrainingSet } from "../study.js";
+import { toProbabilities } from "../numeric/sigmoid.js";
+import type { TrainingSet } from "../study/study.js";
 import type { Arena } from "../wasm/arena.js";
 import type { BinnedTraining, GrownTree } from "./grower.js";
 import type { Records } from "./records.js";

@@ -4,7 +4,7 @@ import {
   Refusal,
   type Validation,
 } from "@gridfold/spec";
-import { hash, Purpose, seedKey } from "../random.js";
+import { hash, Purpose, seedKey } from "../numeric/random.js";
 import { leaveOneBlockOut, TEST, type Layout } from "./blocks.js";
 import type { Strata } from "./strata.js";
 

@@ -5,7 +5,7 @@ import {
   type Column,
   type Validation,
 } from "@gridfold/spec";
-import { areSameRows, hashRows } from "../features/row-hashes.js";
+import { areSameRows, hashRows } from "./row-hashes.js";
 import { indexValues, type IndexedStrata } from "./strata.js";
 
 const EMPTY = -1;

@@ -6,7 +6,7 @@ import {
   Purpose,
   sampleIndices,
   seedKey,
-} from "../random.js";
+} from "../numeric/random.js";
 import { blockSizes, countRows, TEST, type Layout } from "./blocks.js";
 import { layOut, oneStratum } from "./layout.js";
 import type { IndexedStrata } from "./strata.js";

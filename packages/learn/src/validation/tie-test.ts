@@ -1,5 +1,5 @@
 import type { Difference, FoldSize } from "@gridfold/spec";
-import { summarize } from "./metrics.js";
+import { summarize } from "../problem/measure.js";
 
 const SIGNIFICANCE = 0.05;
 

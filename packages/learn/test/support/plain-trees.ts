@@ -1,7 +1,7 @@
 // The plain twin of src/trees: no histograms, no subtraction, no moving of records and no
 // WebAssembly. It shares only the bins, the fixed-point unit and the random draws.
 import { withDefaults } from "@gridfold/spec";
-import { hash } from "../../src/random.js";
+import { hash } from "../../src/numeric/random.js";
 import { learnBinnings } from "../../src/trees/binning.js";
 import { chooseFixedPoint } from "../../src/trees/fixed-point.js";
 import {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { fitModel, modelType, Study, TrainingSet } from "../../src/index.js";
-import { hash } from "../../src/random.js";
+import { hash } from "../../src/numeric/random.js";
 
 export const SEEDED = { seed: 20_261_220, numRuns: 40 };
 

@@ -7,7 +7,7 @@ import {
   scoreFold,
   summarize,
 } from "../../src/index.js";
-import { drawNormal, hash } from "../../src/random.js";
+import { drawNormal, hash } from "../../src/numeric/random.js";
 import { numbers, studyOf } from "./tables.js";
 
 export const configOf = (rest) =>

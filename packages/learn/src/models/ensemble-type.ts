@@ -1,17 +1,17 @@
 import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
 import type { Inputs } from "../features/encoding.js";
-import { groupBy } from "../group-by.js";
-import type { ModelType, Shape } from "../models/model-type.js";
-import { toProbabilities } from "../sigmoid.js";
-import type { TrainingSet } from "../study.js";
+import { groupBy } from "../numeric/group-by.js";
+import type { ModelType, Shape } from "./model-type.js";
+import { toProbabilities } from "../numeric/sigmoid.js";
+import type { TrainingSet } from "../study/study.js";
 import { withArena } from "../wasm/arena.js";
-import { binningsOf, binOnce, binTraining } from "./bin-training.js";
-import type { Binning } from "./binning.js";
-import type { BinnedTraining, GrownTree } from "./grower.js";
-import { binRows, strideOf } from "./records.js";
-import { keepTrees, SharedFit, type Ensemble } from "./shared-fit.js";
-import type { Tree } from "./tree.js";
-import { Walker } from "./walker.js";
+import { binningsOf, binOnce, binTraining } from "../trees/bin-training.js";
+import type { Binning } from "../trees/binning.js";
+import type { BinnedTraining, GrownTree } from "../trees/grower.js";
+import { binRows, strideOf } from "../trees/records.js";
+import { keepTrees, SharedFit, type Ensemble } from "../trees/shared-fit.js";
+import type { Tree } from "../trees/tree.js";
+import { Walker } from "../trees/walker.js";
 
 export interface EnsembleState {
   binnings: Binning[];

@@ -5,19 +5,19 @@ import {
   type Diagnostics,
   type Metrics,
 } from "@gridfold/spec";
-import { columnOf } from "./features/derive.js";
-import { groupBy } from "./group-by.js";
+import { columnOf } from "../features/derive.js";
+import { groupBy } from "../numeric/group-by.js";
 import { openFold } from "./kept-folds.js";
-import type { FittedModel } from "./models/fitted-model.js";
-import { modelType } from "./models/registry.js";
-import { diagnose } from "./report/diagnostics.js";
-import { gatherFindings, type Findings } from "./report/findings.js";
-import type { Predicted } from "./report/predicted.js";
-import { allowanceOf } from "./search/share.js";
+import type { FittedModel } from "../models/fitted-model.js";
+import { modelType } from "../models/registry.js";
+import { diagnose } from "../report/diagnostics.js";
+import { gatherFindings, type Findings } from "../report/findings.js";
+import type { Predicted } from "../report/predicted.js";
+import { allowanceOf } from "./trial.js";
 import { TrainingSet, type Assistance, type Study } from "./study.js";
-import type { GrownTree } from "./trees/grower.js";
-import { rankScores } from "./validation/curves.js";
-import { measure, measureClasses } from "./validation/metrics.js";
+import type { GrownTree } from "../trees/grower.js";
+import { rankScores } from "../problem/ranking.js";
+import { measure, measureClasses } from "../problem/measure.js";
 
 export interface FoldScore {
   candidate: number;

@@ -1,4 +1,4 @@
-import { drawBelow } from "../random.js";
+import { drawBelow } from "./random.js";
 
 /** Reorders `values` so that the one at `rank` is in its sorted place, in linear time. */
 function select(values: Float64Array, rank: number): void {

@@ -1,6 +1,10 @@
 import type { Candidate, Shape } from "@gridfold/spec";
-import { nextRound, planRounds, type SearchSettings } from "./rounds.js";
-import { scheduleTasks, type Schedule } from "./tasks.js";
+import {
+  nextRound,
+  planRounds,
+  type SearchSettings,
+} from "../search/rounds.js";
+import { scheduleTasks, type Schedule } from "./schedule.js";
 
 export interface SearchSchedule extends Schedule {
   /** By entry: roughly what all its rounds after the first will cost. */

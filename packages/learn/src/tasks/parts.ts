@@ -1,7 +1,7 @@
 import type { Candidate, Shape } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
 import type { GrownTree } from "../trees/grower.js";
-import { allowanceOf, shrink } from "./share.js";
+import { allowanceOf, shrink } from "../study/trial.js";
 
 /** A range of a forest's trees, which any worker can grow. */
 export interface Part {

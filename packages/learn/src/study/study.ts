@@ -7,27 +7,27 @@ import {
   type Metrics,
   type Table,
 } from "@gridfold/spec";
-import { columnOf, derive, numbersOf } from "./features/derive.js";
+import { columnOf, derive, numbersOf } from "../features/derive.js";
 import {
   encodeRows,
   learnEncoding,
   type Encoding,
   type Inputs,
-} from "./features/encoding.js";
-import { markPositives } from "./features/labels.js";
-import { remembered } from "./remembered.js";
-import type { GrownTree } from "./trees/grower.js";
-import type { Split } from "./validation/blocks.js";
-import { keepCopiesTogether } from "./validation/copies.js";
-import { oneStratum } from "./validation/layout.js";
-import { measure, measureClasses } from "./validation/metrics.js";
-import { Partition, type RowSource } from "./validation/partition.js";
+} from "../features/encoding.js";
+import { markPositives } from "../problem/labels.js";
+import { remembered } from "../numeric/remembered.js";
+import type { GrownTree } from "../trees/grower.js";
+import type { Split } from "../validation/blocks.js";
+import { keepCopiesTogether } from "../validation/copies.js";
+import { oneStratum } from "../validation/layout.js";
+import { measure, measureClasses } from "../problem/measure.js";
+import { Partition, type RowSource } from "../validation/partition.js";
 import {
   indexQuantiles,
   indexValues,
   withPositives,
   type IndexedStrata,
-} from "./validation/strata.js";
+} from "../validation/strata.js";
 
 export type StudySettings = Pick<
   ExperimentConfig,

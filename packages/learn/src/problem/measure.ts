@@ -1,5 +1,5 @@
 import type { Metrics } from "@gridfold/spec";
-import { areasOf, rankScores, stepsOf } from "./curves.js";
+import { areasOf, rankScores, stepsOf } from "./ranking.js";
 
 /** A probability is kept this far from 0 and 1, or one confident mistake would cost Infinity. */
 const LEAST_CHANCE = 1e-15;

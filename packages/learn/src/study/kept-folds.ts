@@ -1,7 +1,7 @@
-import { remembered } from "./remembered.js";
+import { remembered } from "../numeric/remembered.js";
 import { TrainingSet, type Examples, type Reads, type Study } from "./study.js";
-import { strideOf } from "./trees/records.js";
-import { rowsOfFold } from "./validation/folds.js";
+import { strideOf } from "../trees/records.js";
+import { rowsOfFold } from "./folds.js";
 
 /** What a thread may spend on keeping folds ready between its tasks. */
 const MOST_KEPT_BYTES = 192 * 2 ** 20;

@@ -1,7 +1,7 @@
 import { describeValue, Refusal, type Validation } from "@gridfold/spec";
-import { scoredShare } from "../search/share.js";
-import type { Study } from "../study.js";
-import type { RowSource } from "./partition.js";
+import { scoredShare } from "./trial.js";
+import type { Study } from "./study.js";
+import type { RowSource } from "../validation/partition.js";
 
 /** What one fold trains on, and the rows that it scores. */
 export interface FoldRows {

@@ -1,5 +1,5 @@
 import type { Column } from "@gridfold/spec";
-import { hash } from "../random.js";
+import { hash } from "../numeric/random.js";
 
 const double = new Float64Array(1);
 const halves = new Uint32Array(double.buffer);

@@ -5,9 +5,9 @@ import type {
   Shape,
   Verdict,
 } from "@gridfold/spec";
-import { groupBy } from "../group-by.js";
-import { costAlone } from "../search/tasks.js";
-import { summarize } from "../validation/metrics.js";
+import { groupBy } from "../numeric/group-by.js";
+import { costAlone } from "../tasks/schedule.js";
+import { summarize } from "../problem/measure.js";
 import { compareFolds } from "../validation/tie-test.js";
 import { findEdges, warnOfEdges, widenConfig } from "./edges.js";
 import type { Evidence, RankedCandidate } from "./evidence.js";

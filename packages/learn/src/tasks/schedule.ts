@@ -1,9 +1,9 @@
 import { type Candidate, type WorkCount } from "@gridfold/spec";
-import { chunksOf, groupBy } from "../group-by.js";
-import { bytesToKeep } from "../kept-folds.js";
+import { chunksOf, groupBy } from "../numeric/group-by.js";
+import { bytesToKeep } from "../study/kept-folds.js";
 import type { Shape } from "../models/model-type.js";
 import { modelType } from "../models/registry.js";
-import { allowanceOf, shrink } from "./share.js";
+import { allowanceOf, shrink } from "../study/trial.js";
 
 /** Every one of these candidates on every one of these folds. Costs are rough nanoseconds. */
 export interface ScoreTask {

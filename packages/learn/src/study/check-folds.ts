@@ -5,10 +5,10 @@ import {
   type Column,
   type ExperimentConfig,
 } from "@gridfold/spec";
-import type { Study } from "../study.js";
+import type { Study } from "./study.js";
 import { chooseFixedPoint, checkResolution } from "../trees/fixed-point.js";
 import { curesFor, rowsOfFold } from "./folds.js";
-import { measure } from "./metrics.js";
+import { measure } from "../problem/measure.js";
 
 /** Sums of squares overflow beyond this. */
 export const WIDEST_RANGE = 1e150;
