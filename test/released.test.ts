@@ -10,6 +10,20 @@ import {
   uploadTables,
 } from "./support/released/results.js";
 
+/** The release gave a linear model's scores of two classes as probabilities, also beyond 0 and 1. */
+function bounded(answer) {
+  const bound = (scores) =>
+    scores.map((score) => Math.min(1, Math.max(0, score)));
+  return JSON.parse(JSON.stringify(answer), (key, value) => {
+    if (key === "probabilities") return bound(value);
+    if (!value?.curves) return value;
+    return {
+      ...value,
+      sample: { ...value.sample, predicted: bound(value.sample.predicted) },
+    };
+  });
+}
+
 describe("scores", () => {
   const [released, corrected] = ["scores", "corrected"].map(readFixture);
   const deployment = new Deployment();
@@ -32,7 +46,7 @@ describe("scores", () => {
   for (const { name } of SCORED.filter((each) => !(each.name in CORRECTED))) {
     test(`${name}: as released`, async () => {
       expect(released[name].status).toBe("completed");
-      expect(await run(name)).toMatchObject(released[name]);
+      expect(await run(name)).toMatchObject(bounded(released[name]));
     });
   }
 
@@ -54,7 +68,7 @@ describe("model files", () => {
       const opened = await loadModel(Buffer.from(file, "base64"));
       for (const model of [opened, await loadModel(opened.toBytes())]) {
         expect(model.describe()).toMatchObject(description);
-        expect(model.predict(rows)).toMatchObject(answer);
+        expect(model.predict(rows)).toMatchObject(bounded(answer));
       }
     });
   }

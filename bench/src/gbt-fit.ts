@@ -64,8 +64,14 @@ function fitOurs(study: Study, firstTree: "full" | "shrunk"): Fit {
   return {
     seconds,
     rmse:
-      measure(targets, modelType("gbt").predict(model.state, inputs)).rmse ??
-      NaN,
+      measure(
+        {
+          problem: study.problem,
+          actual: targets,
+          predicted: modelType("gbt").predict(model.state, inputs),
+        },
+        ["rmse"],
+      ).rmse ?? NaN,
   };
 }
 

@@ -5,7 +5,7 @@ import {
   messageOf,
   Refusal,
   type FieldIssue,
-  type Problem,
+  type ProblemDocument,
   type RefusalKind,
 } from "@gridfold/spec";
 import type { ErrorRequestHandler, Response } from "express";
@@ -33,7 +33,7 @@ export function sendProblem(
   detail: string,
   errors: FieldIssue[] = [],
 ): void {
-  const problem: Problem = {
+  const problem: ProblemDocument = {
     type: "about:blank",
     title: STATUS_CODES[status] ?? "Error",
     status,

@@ -1,3 +1,4 @@
+import { problemOf } from "@gridfold/spec";
 import { EventEmitter, once } from "node:events";
 import { estimateMemory } from "@gridfold/learn";
 import { finishesWithin, type ClaimedTask } from "@gridfold/scheduler";
@@ -24,6 +25,7 @@ function needOf(task: ClaimedTask, copiesTable: boolean): Need {
     refitRows: rows.train,
     features: features.length,
     oneHotColumns: features.length,
+    problem: problemOf(task.experiment.plan),
   };
 
   const isRefit = task.folds.length === 0;

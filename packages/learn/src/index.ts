@@ -1,11 +1,11 @@
 export {
   fitModel,
+  fitOnAllRows,
   growPart,
-  refit,
   scoreFold,
   type FoldScore,
-  type Refit,
 } from "./study/fit.js";
+export { refit, type Refit } from "./report/refit.js";
 export { forecast } from "./forecast/forecast.js";
 export {
   describeModel,
@@ -14,14 +14,10 @@ export {
   predictRows,
   rememberedInputs,
   type FittedModel,
-} from "./models/fitted-model.js";
-export {
-  checkSignature,
-  loadModel,
-  saveModel,
   type Provenance,
   type SavedModel,
-} from "./models/model-file.js";
+} from "./models/fitted-model.js";
+export { checkSignature, loadModel, saveModel } from "./models/model-file.js";
 export { LabelMatcher } from "./features/match-labels.js";
 export { missingCodes, ValueReader } from "./features/value-reader.js";
 export { givesParts, type GivenColumns } from "./features/read-rows.js";
@@ -45,7 +41,7 @@ export {
   scheduleSearch,
   type SearchSchedule,
 } from "./tasks/schedule-search.js";
-export { allowanceOf } from "./study/trial.js";
+export { trialOf } from "./study/trial.js";
 export {
   costAlone,
   estimateMemory,
@@ -54,17 +50,18 @@ export {
   type Schedule,
   type ScoreTask,
 } from "./tasks/schedule.js";
-export {
-  sourcesOf,
-  Study,
-  TrainingSet,
-  type StudySettings,
-} from "./study/study.js";
+export { sourcesOf, Study, type StudySettings } from "./study/study.js";
+export { TrainingSet } from "./features/training.js";
 export { blockSizes, countRows, type Layout } from "./validation/blocks.js";
-export { checkFolds, growsTrees, WIDEST_RANGE } from "./study/check-folds.js";
+export {
+  checkFolds,
+  limitsTargets,
+  WIDEST_RANGE,
+} from "./study/check-folds.js";
 export { layOut, oneStratum } from "./validation/layout.js";
-export { measure, measureClasses, summarize } from "./problem/measure.js";
-export { poolErrors, poolScores } from "./problem/pooled.js";
+export { measure } from "./problem/measure.js";
+export { summarize } from "./numeric/statistics.js";
+export { poolScores, type FoldMetrics } from "./problem/pooled.js";
 export { quantileStrata, type Strata } from "./validation/strata.js";
 export {
   compareFolds,
@@ -76,6 +73,12 @@ export type {
   RankedCandidate,
   RefittedWinner,
 } from "./verdict/evidence.js";
-export { judge } from "./verdict/draw-verdict.js";
+export { drawVerdict } from "./verdict/draw-verdict.js";
 export { warnOfRows } from "./verdict/row-warnings.js";
 export { releaseArena } from "./wasm/arena.js";
+export {
+  callClasses,
+  USUAL_THRESHOLD,
+  type Outcome,
+} from "./problem/outcome.js";
+export type { FitContext } from "./trees/shared-fit.js";

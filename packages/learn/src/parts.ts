@@ -2,6 +2,6 @@
 export type { CategoryEncoding, Encoding } from "./features/encoding.js";
 export type { Coefficients } from "./linear/coefficients.js";
 export { countBins, UNSEEN_BIN, type Binning } from "./trees/binning.js";
-export type { EnsembleState } from "./models/ensemble-type.js";
+export type { EnsembleState } from "./trees/ensemble.js";
 export { goesLeft, readNode, type TreeNode } from "./trees/read-node.js";
 export type { Tree } from "./trees/tree.js";

@@ -11,6 +11,7 @@ import {
   simulateColumns,
   uniformFrom,
   withClasses,
+  outcomeOf,
 } from "./support/tables.js";
 
 const near = (values) => values.map((value) => expect.closeTo(value, 7));
@@ -94,8 +95,10 @@ test("absolute loss shrugs off outliers, in any units", () => {
   ];
   const errorWith = (lossType) =>
     measure(
-      clean,
-      fitAll(columns, "gbt", { lossType, maxDepth: 3 }).predictions,
+      outcomeOf(
+        clean,
+        fitAll(columns, "gbt", { lossType, maxDepth: 3 }).predictions,
+      ),
     ).mae;
   expect(errorWith("absolute")).toBeLessThan(3000);
   expect(errorWith("squared")).toBeGreaterThan(1e5);

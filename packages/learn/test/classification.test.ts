@@ -1,11 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import {
-  describeModel,
-  measureClasses,
-  refit,
-  scoreFold,
-} from "../src/index.js";
+import { describeModel, measure, refit, scoreFold } from "../src/index.js";
 import {
   anyColumns,
   candidatesOf,
@@ -18,6 +13,7 @@ import {
   studyOf,
   texts,
   withClasses,
+  outcomeOf,
 } from "./support/tables.js";
 
 const columns = withClasses(
@@ -193,7 +189,7 @@ test.each([
 
 test("areas are null for one class, and every metric for a score that is not finite", () => {
   const of = (actual, predicted) =>
-    measureClasses(Float64Array.from(actual), Float64Array.from(predicted));
+    measure(outcomeOf(actual, predicted, CLASSES));
   expect(of([1, 1], [0.2, 0.9])).toMatchObject({
     areaUnderROC: null,
     areaUnderPR: null,

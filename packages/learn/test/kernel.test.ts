@@ -99,7 +99,7 @@ test("the factored sweep equals a plain double loop, for every variant", () => {
       training,
       candidates,
       training.read(scored).inputs,
-      (index, predictions, rowsWithoutHistory) => {
+      (index, predictions, { rowsWithoutHistory }) => {
         const histories = historiesBy[candidates[index].history];
         const plain = histories.map((history) =>
           history.length > 0

@@ -19,6 +19,7 @@ import {
   studyOf,
   texts,
   uniformFrom,
+  outcomeOf,
 } from "./support/tables.js";
 
 const mean = (values) =>
@@ -136,7 +137,7 @@ test("Spark's published elastic net", (context) => {
     regParam: 0.3,
     elasticNetParam: 0.8,
   });
-  const { rmse, r2 } = measure(training.targets, predictions);
+  const { rmse, r2 } = measure(outcomeOf(training.targets, predictions));
   expect([model.state.intercept, rmse, r2]).toEqual(
     close([0.159894, 10.189077, 0.022861], 4),
   );

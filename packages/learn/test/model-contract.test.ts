@@ -1,11 +1,12 @@
 // What every model type must do.
-import { modelParams } from "@gridfold/spec";
+import { foldMetrics, modelParams } from "@gridfold/spec";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import {
   expandGrids,
   fitModel,
   loadModel,
+  measure,
   modelType,
   predictRows,
   refit,
@@ -29,6 +30,7 @@ import {
   studyOf,
   texts,
   withClasses,
+  outcomeOf,
 } from "./support/tables.js";
 
 const GRIDS = {
@@ -120,7 +122,10 @@ describe.each([
         return {
           candidate: candidate.index,
           fold: 1,
-          metrics: study.measure(actual, predictRows(model, rows)),
+          metrics: measure(
+            outcomeOf(actual, predictRows(model, rows), study.design),
+            foldMetrics(study.problem.kind),
+          ),
         };
       });
       expect(shared).toMatchObject(separate);

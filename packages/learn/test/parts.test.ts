@@ -1,3 +1,4 @@
+import { problemOf } from "@gridfold/spec";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import {
@@ -18,6 +19,7 @@ const shape = {
   refitRows: 2e6,
   features: 9,
   oneHotColumns: 9,
+  problem: problemOf({}),
   folds: 3,
 };
 

@@ -1,6 +1,7 @@
+import { foldMetrics } from "@gridfold/spec";
 import { expect, test } from "vitest";
 import { measure, poolScores, refit, scoreFold } from "../src/index.js";
-import { candidatesOf, studyOf } from "./support/tables.js";
+import { candidatesOf, studyOf, outcomeOf } from "./support/tables.js";
 import { PLAIN } from "./support/verdicts.js";
 
 test.each([
@@ -29,8 +30,8 @@ test.each([
     const { scoredVariance } = refit(study, candidates[0]).findings;
     const pooled = poolScores(scores, sizes, scoredVariance);
     const plain = measure(
-      Float64Array.from(actual),
-      Float64Array.from(predicted),
+      outcomeOf(actual, predicted),
+      foldMetrics("regression"),
     );
     for (const [metric, value] of Object.entries(plain)) {
       expect(pooled[metric]).toBeCloseTo(value, 9);

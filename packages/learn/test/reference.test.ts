@@ -1,10 +1,15 @@
 // Against scikit-learn and SciPy. fixtures/generate.py made the answers.
 import { expect, test } from "vitest";
-import { compareFolds, measureClasses, tieFactor } from "../src/index.js";
+import { compareFolds, measure, tieFactor } from "../src/index.js";
 import { bootstrap } from "../src/report/bootstrap.js";
-import { rankScores } from "../src/problem/ranking.js";
 import reference from "./fixtures/reference.json" with { type: "json" };
-import { CLASSES, fitAll, numbers, texts } from "./support/tables.js";
+import {
+  CLASSES,
+  fitAll,
+  numbers,
+  texts,
+  outcomeOf,
+} from "./support/tables.js";
 
 const dense = Object.entries(reference.numbers).map(([name, values]) =>
   numbers(name, values),
@@ -49,7 +54,7 @@ test.each(reference.trees)(
 test.each(reference.scores)(
   "the curves' areas, log loss and accuracy (%#)",
   ({ probabilities, ...expected }) => {
-    const metrics = measureClasses(y.values, Float64Array.from(probabilities));
+    const metrics = measure(outcomeOf(y.values, probabilities, CLASSES));
     expect(Object.keys(expected).map((name) => metrics[name])).toEqual(
       near(Object.values(expected), 10),
     );
@@ -81,12 +86,8 @@ test("bootstrap intervals agree to within the noise of resampling", () => {
     y.values,
     Float64Array.from(reference.scores[0].probabilities),
   ];
-  const scored = {
-    actual,
-    predicted,
-    metrics: measureClasses(actual, predicted),
-    ranking: rankScores(actual, predicted),
-  };
+  const outcome = outcomeOf(actual, predicted, CLASSES);
+  const scored = { outcome, metrics: measure(outcome) };
   const intervals = bootstrap(
     scored,
     { count: actual.length, ofRow: Uint16Array.from(actual.keys()) },
@@ -105,12 +106,8 @@ test("bootstrap intervals agree to within the noise of resampling", () => {
 test("two positives among twenty rows give no interval", () => {
   const predicted = Float64Array.from({ length: 20 }, (_, row) => row / 20);
   const actual = predicted.map((score) => Number(score >= 0.9));
-  const scored = {
-    actual,
-    predicted,
-    metrics: measureClasses(actual, predicted),
-    ranking: rankScores(actual, predicted),
-  };
+  const outcome = outcomeOf(actual, predicted, CLASSES);
+  const scored = { outcome, metrics: measure(outcome) };
   expect(
     bootstrap(scored, { count: 20, ofRow: Uint16Array.from(actual.keys()) }, 1),
   ).toEqual({});

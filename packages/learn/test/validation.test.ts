@@ -1,3 +1,4 @@
+import { foldMetrics, problemOf } from "@gridfold/spec";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { medianOf } from "../src/numeric/median.js";
@@ -13,7 +14,7 @@ import {
 import { Partition } from "../src/validation/partition.js";
 import { indexValues } from "../src/validation/strata.js";
 import { twoSidedP } from "../src/validation/tie-test.js";
-import { numbers, SEEDED, texts } from "./support/tables.js";
+import { numbers, SEEDED, texts, outcomeOf } from "./support/tables.js";
 
 const sorted = (rows) => [...rows].sort((a, b) => a - b);
 
@@ -133,7 +134,10 @@ describe("folds", () => {
 describe("scores", () => {
   test("the four metrics", () => {
     expect(
-      measure(Float64Array.of(3, -0.5, 2, 7), Float64Array.of(2.5, 0, 2, 8)),
+      measure(
+        outcomeOf([3, -0.5, 2, 7], [2.5, 0, 2, 8]),
+        foldMetrics("regression"),
+      ),
     ).toEqual({
       rmse: Math.sqrt(0.375),
       mse: 0.375,
@@ -144,9 +148,12 @@ describe("scores", () => {
 
   test("what is undefined or infinite is null", () => {
     expect(
-      measure(Float64Array.of(0.1, 0.1, 0.1), Float64Array.of(0, 0, 0)).r2,
+      measure(outcomeOf([0.1, 0.1, 0.1], [0, 0, 0]), foldMetrics("regression"))
+        .r2,
     ).toBeNull();
-    expect(measure(Float64Array.of(1e200), Float64Array.of(0))).toMatchObject({
+    expect(
+      measure(outcomeOf([1e200], [0]), foldMetrics("regression")),
+    ).toMatchObject({
       rmse: null,
       mae: 1e200,
     });
@@ -208,6 +215,7 @@ describe("tasks", () => {
     refitRows: 1.5 * rows,
     features: 9,
     oneHotColumns: 9,
+    problem: problemOf({}),
     folds,
   });
   const entry = (type, grid) => ({ name: type, type, params: {}, grid });

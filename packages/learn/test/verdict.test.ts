@@ -1,7 +1,7 @@
 import { parseConfig } from "@gridfold/spec";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { judge } from "../src/index.js";
+import { drawVerdict } from "../src/index.js";
 import { SEEDED } from "./support/tables.js";
 import {
   column,
@@ -54,7 +54,7 @@ test.each([
 
 test("with nothing ranked there is no verdict", () => {
   expect(
-    judge({
+    drawVerdict({
       ...evidenceOf(configOf(only("tree")), 3, () => [1, 1, 1]),
       candidates: [],
     }),

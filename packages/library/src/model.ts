@@ -9,6 +9,7 @@ import {
   predictRows,
   rememberedInputs,
   saveModel,
+  USUAL_THRESHOLD,
   type GivenColumns,
   type Provenance,
   type SavedModel,
@@ -87,7 +88,11 @@ export class Model {
 
   /** The label that a classifier gives for a probability. Any other model's number stays as it is. */
   labelOf(score: number): Label {
-    return this.classes ? this.classes[score > 0.5 ? 1 : 0] : score;
+    return (
+      this.classes?.[
+        score > (this.saved.threshold ?? USUAL_THRESHOLD) ? 1 : 0
+      ] ?? score
+    );
   }
 
   /** The words such as NA that stand for no value in a file's column: all that training did not keep as categories. */

@@ -1,4 +1,4 @@
-import type { SavedModel } from "@gridfold/learn";
+import { modelType, type SavedModel } from "@gridfold/learn";
 import type { Coefficients, EnsembleState } from "@gridfold/learn/parts";
 import { Refusal, type Classes } from "@gridfold/spec";
 import { buildFeatures } from "./features.js";
@@ -17,37 +17,19 @@ function sigmoid(graph: Graph, score: string): string {
 
 function predictionOf(graph: Graph, model: SavedModel): string {
   const { type, state, encodings } = model;
-  const features = buildFeatures(graph, model);
-  switch (type) {
-    case "linear":
-    case "logistic": {
-      const score = linearScore(
-        graph,
-        state as Coefficients,
-        encodings,
-        features,
-      );
-      return type === "logistic" ? sigmoid(graph, score) : score;
-    }
-    case "tree":
-    case "forest":
-    case "gbt": {
-      const score = treeScore(
-        graph,
-        state as EnsembleState,
-        encodings,
-        features,
-      );
-      return (state as EnsembleState).sumsLogOdds
-        ? sigmoid(graph, score)
-        : score;
-    }
-    case "kernel":
-      throw new Refusal(
-        "A kernel model cannot be exported to ONNX: it predicts from all its training readings, and ONNX has no operator for that. " +
-          "Download the model file, and use `gridfold predict` or the library.",
-      );
+  const { exportsAs } = modelType(type);
+  if (!exportsAs) {
+    throw new Refusal(
+      `A ${type} model cannot be exported to ONNX: it predicts from all its training readings, and ONNX has no operator for that. ` +
+        "Download the model file, and use `gridfold predict` or the library.",
+    );
   }
+  const features = buildFeatures(graph, model);
+  const score =
+    exportsAs === "coefficients"
+      ? linearScore(graph, state as Coefficients, encodings, features)
+      : treeScore(graph, state as EnsembleState, encodings, features);
+  return modelType(type).givesLogOdds?.(state) ? sigmoid(graph, score) : score;
 }
 
 function labelTable(

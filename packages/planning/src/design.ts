@@ -13,6 +13,7 @@ import {
   Refusal,
   resolveDerived,
   shufflesRows,
+  traitsOf,
   type Derivation,
   type Design,
   type ExperimentConfig,
@@ -115,12 +116,16 @@ export async function designExperiment(
   const coordinates = findCoordinates(dataset.columns);
   const position = findStationColumns(dataset.columns);
   const foldColumn = findFoldColumn(config.validation, columns);
-  const kernelAt = config.models.findIndex(({ type }) => type === "kernel");
+  const kernelAt = config.models.findIndex(
+    ({ type }) => traitsOf(type).reads === "position",
+  );
   if (kernelAt >= 0 && !position) {
     throw notStationData(`models[${kernelAt}].type`, dataset.columns);
   }
 
-  const needsFeatures = config.models.some(({ type }) => type !== "kernel");
+  const needsFeatures = config.models.some(
+    ({ type }) => traitsOf(type).reads === "features",
+  );
   const names = config.features ?? (needsFeatures ? undefined : []);
   const roles = { derived, target, foldColumn };
   const { features, warnings } = names

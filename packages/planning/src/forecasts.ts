@@ -1,3 +1,4 @@
+import { modelType } from "@gridfold/learn";
 import {
   counted,
   cutoffOf,
@@ -20,7 +21,7 @@ export function splitForecast(
   { models }: ExperimentConfig,
 ): { entry: number; hours: number[] }[] {
   return models.flatMap(({ type }, entry) =>
-    cutoff === "hour" && type !== "kernel"
+    cutoff === "hour" && !modelType(type).forecast
       ? hours.map((hour) => ({ entry, hours: [hour] }))
       : [{ entry, hours }],
   );

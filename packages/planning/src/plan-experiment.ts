@@ -13,6 +13,7 @@ import {
   counted,
   ENGINE,
   limits,
+  problemOf,
   Refusal,
   type Candidate,
   type Design,
@@ -122,7 +123,7 @@ export async function planExperiment(
     oneHotColumns: survey.distinct.reduce((sum, count) => sum + count, numbers),
     folds: folds.length,
     ...(config.search.resource && { resource: config.search.resource }),
-    ...(classified && { classifies: true }),
+    problem: problemOf(resolved),
   };
   checkLimits(config, shape);
   const rowWarnings = rehearse(config, shape, folds, rehearsal);

@@ -1,6 +1,6 @@
 import { loadTable, type StoredDataset, type Survey } from "@gridfold/datasets";
 import {
-  allowanceOf,
+  trialOf,
   checkFolds,
   findCopiedRows,
   findFillValues,
@@ -100,7 +100,7 @@ export async function splitRows(
 function rowSharesOf(config: ExperimentConfig, shape: Shape): number[] {
   const shares = config.models.flatMap(({ type }, entry) =>
     planRounds(config, shape, entry).map(
-      ({ share }) => allowanceOf({ type, params: {}, share }, shape).rowShare,
+      ({ share }) => trialOf({ type, params: {}, share }, shape).rowShare,
     ),
   );
   return [...new Set([1, ...shares])];

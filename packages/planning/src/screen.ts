@@ -8,7 +8,7 @@ import {
 import {
   blockSizes,
   countRows,
-  growsTrees,
+  limitsTargets,
   layOut,
   oneStratum,
   WIDEST_RANGE,
@@ -76,7 +76,7 @@ function reachesFar(
 ): boolean {
   return (
     Math.max(-least, most) > WIDEST_RANGE ||
-    (growsTrees(config) && most - least > FAR_REACH * (typicalGap ?? 0))
+    (limitsTargets(config) && most - least > FAR_REACH * (typicalGap ?? 0))
   );
 }
 
@@ -96,7 +96,7 @@ export function hugeFeatures(
 }
 
 function spellPositive(classes: Classes, { labels }: Survey): Label[] {
-  if (!labels || typeof classes[1] !== "string") return [classes[1]];
+  if (!labels || typeof classes[1] !== "string") return classes.slice(1);
   return labels.values.filter((value) => findLabel(classes, value) === 1);
 }
 

@@ -3,6 +3,7 @@ import {
   counted,
   DEFAULT_FACTOR,
   quote,
+  traitsOf,
   withDefaults,
   type Candidate,
   type ExperimentConfig,
@@ -43,14 +44,13 @@ export function planWarnings(
     );
   }
 
-  const hasPastKernel = candidates.some(
-    ({ type, params }) =>
-      type === "kernel" && withDefaults(type, params).history === "past",
+  const hasPastKernel = candidates.some(({ type, params }) =>
+    modelType(type).readsOnlyPast?.(withDefaults(type, params)),
   );
   if (
     hasPastKernel &&
     validation.method !== "time" &&
-    candidates.some(({ type }) => type !== "kernel")
+    candidates.some(({ type }) => traitsOf(type).reads === "features")
   ) {
     warnings.push(
       "Kernels with `history: past` use only readings earlier than the one they predict, but the " +
@@ -61,7 +61,7 @@ export function planWarnings(
 
   const kernels = new Set(
     candidates
-      .filter(({ type }) => type === "kernel")
+      .filter(({ type }) => traitsOf(type).reads === "position")
       .map(({ index }) => index),
   );
   const isSampled = folds.some((fold) => fold.scoredRows < fold.validationRows);

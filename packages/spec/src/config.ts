@@ -1,16 +1,23 @@
 import { z } from "zod";
+import { checkWeighing } from "./check-problem.js";
 import { derivedFeatures } from "./derived.js";
 import { Refusal } from "./errors.js";
 import { columnName, filters } from "./filter.js";
 import { forecastRequests } from "./forecast.js";
 import { limits } from "./limits.js";
-import type { MetricName } from "./metric-table.js";
+import { DEFAULT_METRICS, type MetricName } from "./metric-table.js";
 import { metricName } from "./metrics.js";
-import { countCandidates, modelEntry, type ModelEntry } from "./model-entry.js";
+import {
+  countCandidates,
+  modelEntry,
+  taskName,
+  type ModelEntry,
+  type TaskName,
+} from "./model-entry.js";
 import { name, parse, strict, text } from "./parse.js";
 import { isRange } from "./range.js";
 import { search, withResource } from "./search.js";
-import { resolveTask, taskName, type TaskName } from "./task.js";
+import { resolveTask } from "./task.js";
 import { validation } from "./validation.js";
 import { counted, quote } from "./words.js";
 
@@ -40,6 +47,26 @@ export const experimentConfig = strict({
     .describe(
       "For a classification: the label whose probability is predicted. The default is 1, true, a word such as yes, or else the rarer.",
     ),
+  weight: columnName
+    .optional()
+    .describe(
+      "A column of row weights, for fitting and for scoring. It is never a feature.",
+    ),
+  classWeight: z
+    .literal("balanced")
+    .optional()
+    .describe(
+      "For a classification: gives every class the same weight in fitting.",
+    ),
+  threshold: z
+    .union(
+      [z.literal("tuned"), z.number().gt(0).lt(1)],
+      "must be tuned, or a number between 0 and 1.",
+    )
+    .optional()
+    .describe(
+      "For two classes: the probability above which a row is positive. The default is 0.5, and tuned takes the best on the validation rows.",
+    ),
   features: z
     .array(columnName)
     .max(limits.columns)
@@ -62,7 +89,7 @@ export const experimentConfig = strict({
   metric: metricName
     .optional()
     .describe(
-      "What ranks the candidates. The default is rmse, or areaUnderROC for a classification.",
+      "What ranks the candidates. The default is rmse, areaUnderROC for two classes, and logLoss for more.",
     ),
   seed: z
     .int()
@@ -85,6 +112,12 @@ export const experimentConfig = strict({
     .min(1)
     .max(limits.entries)
     .describe("The entries to compare. Each gets a winner."),
+  refitOnAllRows: z
+    .boolean()
+    .optional()
+    .describe(
+      "Whether the best model is fitted once more after it has been scored, on the test rows too.",
+    ),
   forecasts: forecastRequests
     .default([])
     .describe(
@@ -147,12 +180,13 @@ export function parseConfig(input: unknown): ExperimentConfig {
   const config = parse(experimentConfig, input);
   checkEntries(config);
   const task = resolveTask(config);
-  return {
+  const parsed = {
     ...config,
     task,
     search: withResource(config.search),
     metric:
-      config.metric ?? (task === "classification" ? "areaUnderROC" : "rmse"),
+      config.metric ??
+      DEFAULT_METRICS[task === "classification" ? "binary" : task],
     models: config.models.map(({ name, type, params, grid }) => ({
       name,
       type,
@@ -160,6 +194,8 @@ export function parseConfig(input: unknown): ExperimentConfig {
       grid,
     })),
   };
+  checkWeighing(parsed);
+  return parsed;
 }
 
 /** Fills in what an earlier version did not store. It checks nothing, so it refuses nothing. */

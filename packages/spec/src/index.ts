@@ -6,6 +6,7 @@ export * from "./api/scores.js";
 export * from "./api/statuses.js";
 export * from "./api/verdict.js";
 
+export * from "./check-problem.js";
 export * from "./clock.js";
 export * from "./columns.js";
 export * from "./config.js";
@@ -28,6 +29,7 @@ export * from "./notes.js";
 export * from "./output-names.js";
 export * from "./parse.js";
 export * from "./plan.js";
+export * from "./problem.js";
 export * from "./query.js";
 export * from "./range.js";
 export * from "./search.js";

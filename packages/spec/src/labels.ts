@@ -1,4 +1,4 @@
-import type { Label } from "./plan.js";
+import type { Label } from "./problem.js";
 import type { ValueCounts } from "./table.js";
 
 /** One class of a target, under its commonest spelling. */

@@ -18,6 +18,7 @@ export const limits = {
   unpackedBytes: 256 * GIB,
   workbookBytes: 128 * MIB,
   files: 50_000,
+  classes: 100,
   columns: 4_000,
 
   // Filters and queries

@@ -1,28 +1,19 @@
 import { z } from "zod";
-import { CLASSIFICATION_METRICS, REGRESSION_METRICS } from "./metric-table.js";
+import { METRIC_NAMES, type MetricName } from "./metric-table.js";
 
-export const metricName = z.enum([
-  ...REGRESSION_METRICS,
-  ...CLASSIFICATION_METRICS,
-]);
+export const metricName = z.enum(METRIC_NAMES);
 
-/** One value for each metric. Only a classification has the last four. */
+/** A value for each of the metrics that apply. */
 export function byMetric<Value extends z.ZodType>(value: Value) {
-  return z.object({
-    rmse: value,
-    mse: value,
-    mae: value,
-    r2: value,
-    areaUnderROC: value.optional(),
-    areaUnderPR: value.optional(),
-    logLoss: value.optional(),
-    accuracy: value.optional(),
-  });
+  const keys = METRIC_NAMES.map((name) => [name, value.optional()]);
+  return z.object(
+    Object.fromEntries(keys) as Record<MetricName, z.ZodOptional<Value>>,
+  );
 }
 
 export const metrics = byMetric(z.number().nullable()).meta({
   id: "Metrics",
   description:
-    "Null where a metric is undefined or infinite, as r2 is when the scored targets are equal.",
+    "Those that suit the task. Null where one is undefined or infinite, as r2 is when the scored targets are equal.",
 });
 export type Metrics = z.output<typeof metrics>;

@@ -12,7 +12,6 @@ import {
 import { name, strict } from "./parse.js";
 import { countSteps, isRange, rangeOf, type Choices } from "./range.js";
 import { DEFAULT_TRIALS, type Search } from "./search.js";
-import { taskName, type TaskName } from "./task.js";
 
 /** One item of a config's `models`: a type, its fixed parameters and its grid. */
 export interface ModelEntry {
@@ -21,6 +20,9 @@ export interface ModelEntry {
   params: Params;
   grid: Record<string, Choices>;
 }
+
+export const taskName = z.enum(["regression", "classification"]);
+export type TaskName = z.output<typeof taskName>;
 
 function choicesSchema(
   value: z.ZodType<ParamValue>,

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { limits } from "./limits.js";
+import type { ProblemKind } from "./problem.js";
 import { EARTH_RADIUS_KM } from "./values.js";
 
 /** As in Spark, "1" is one feature and "1.0" is all. JSON and YAML numbers cannot tell which. */
@@ -213,13 +214,41 @@ export const modelParams = {
 };
 
 export type ModelTypeName = keyof typeof modelParams;
+
+export const MODEL_TYPE_NAMES = Object.keys(modelParams) as ModelTypeName[];
+
+/** What a config may ask of a model type. Code asks these, and never for a type's name. */
+export interface Traits {
+  problems: ProblemKind[];
+  /** The features, whose gaps are filled in, or else latitude, longitude and time, which must be known. */
+  reads: "features" | "position";
+  takesWeights: boolean;
+}
+
+const GENERAL: Traits = {
+  problems: ["regression", "binary", "multiclass"],
+  reads: "features",
+  takesWeights: true,
+};
+
+const TRAITS: Record<ModelTypeName, Traits> = {
+  linear: { ...GENERAL, problems: ["regression", "binary"] },
+  tree: GENERAL,
+  forest: GENERAL,
+  gbt: { ...GENERAL, problems: ["regression", "binary"] },
+  kernel: { problems: ["regression"], reads: "position", takesWeights: false },
+  logistic: { ...GENERAL, problems: ["binary", "multiclass"] },
+};
+
+export function traitsOf(type: ModelTypeName): Traits {
+  return TRAITS[type];
+}
+
 export type ParamsOf<Type extends ModelTypeName> = z.output<
   (typeof modelParams)[Type]
 >;
 
-export const modelTypeName = z.enum(
-  Object.keys(modelParams) as ModelTypeName[],
-);
+export const modelTypeName = z.enum(MODEL_TYPE_NAMES);
 
 export const paramValue = z.union([z.number(), z.string(), z.boolean()]);
 export type ParamValue = z.output<typeof paramValue>;

@@ -1,6 +1,8 @@
 import { z } from "zod";
 import type { NamedColumn, RememberedColumn } from "./dataset.js";
+import { limits } from "./limits.js";
 import type { ModelTypeName, Params } from "./model-params.js";
+import type { Problem } from "./problem.js";
 import type { Resource } from "./search.js";
 import type { RowSelection } from "./table.js";
 
@@ -19,8 +21,10 @@ export interface Design {
   foldColumn: string | null;
   position: Position | null;
   selection: RowSelection;
-  /** Present for a classification, whose models see the second label as 1 and the first as 0. */
+  /** Present for a classification. Of two, the second is the positive one. */
   classes?: Classes;
+  /** The column of row weights. It is above 0 in every selected row. */
+  weight?: string;
   /** Where rows have a place, even if they have no time. Only diagnostics read it. */
   coordinates?: Omit<Position, "time">;
   /** How the dataset's columns in use were read. Plans of earlier versions lack it. */
@@ -41,7 +45,7 @@ export interface Shape {
   folds: number;
   /** What a candidate's `share` is of. Absent means rows. */
   resource?: Resource;
-  classifies?: boolean;
+  problem: Problem;
 }
 
 const foldSize = z.object({
@@ -78,11 +82,14 @@ const workCount = z.object({
 export type WorkCount = z.output<typeof workCount>;
 
 export const label = z.union([z.number(), z.string(), z.boolean()]);
-export type Label = z.output<typeof label>;
 
 export const classes = z
-  .tuple([label, label])
-  .describe("For a classification: the negative label, and the positive one.");
+  .array(label)
+  .min(2)
+  .max(limits.classes)
+  .describe(
+    "A classification's labels. Of two, the second is the positive one.",
+  );
 export type Classes = z.output<typeof classes>;
 
 /** What `POST /experiments/validate` answers, and what an experiment says of itself. */

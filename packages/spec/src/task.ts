@@ -1,18 +1,25 @@
-import { z } from "zod";
+import { typesThat } from "./check-problem.js";
 import { Refusal } from "./errors.js";
-import { CLASSIFICATION_METRICS, type MetricName } from "./metric-table.js";
-import type { ModelEntry } from "./model-entry.js";
-
-export const taskName = z.enum(["regression", "classification"]);
-export type TaskName = z.output<typeof taskName>;
+import { METRICS, type MetricName } from "./metric-table.js";
+import type { ModelEntry, TaskName } from "./model-entry.js";
+import { traitsOf } from "./model-params.js";
+import type { ProblemKind } from "./problem.js";
 
 interface Stated {
   task?: TaskName | undefined;
   metric?: MetricName | undefined;
   positiveLabel?: unknown;
+  classWeight?: unknown;
+  threshold?: unknown;
   models: (ModelEntry & { task?: TaskName })[];
   forecasts: unknown[];
 }
+
+const CLASSIFYING_KEYS = {
+  positiveLabel: "a label",
+  classWeight: "a weight for each class",
+  threshold: "a threshold",
+};
 
 /** A key of a config that fits only one task. */
 interface Sign {
@@ -21,22 +28,32 @@ interface Sign {
   task: TaskName;
 }
 
-function signsOf({ task, metric, positiveLabel, models }: Stated): Sign[] {
+/** The task that something is for, unless it serves both. */
+function onlyTaskOf(problems: ProblemKind[]): TaskName | undefined {
+  if (!problems.includes("regression")) return "classification";
+  return problems.length === 1 ? "regression" : undefined;
+}
+
+function signsOf(config: Stated): Sign[] {
+  const { task, metric, models } = config;
   const signs: Sign[] = [];
-  const add = (field: string, value: string, meant: TaskName) =>
-    signs.push({ field, value, task: meant });
+  const add = (field: string, value: string, meant: TaskName | undefined) =>
+    meant && signs.push({ field, value, task: meant });
+
   if (task) add("task", task, task);
   models.forEach((entry, index) => {
     if (entry.task) add(`models[${index}].task`, entry.task, entry.task);
-    if (entry.type === "logistic") {
+    if (!traitsOf(entry.type).problems.includes("regression")) {
       add(`models[${index}].type`, entry.type, "classification");
     }
   });
-  if (metric && CLASSIFICATION_METRICS.some((each) => each === metric)) {
-    add("metric", metric, "classification");
+  if (metric && !METRICS[metric].alsoFor) {
+    add("metric", metric, onlyTaskOf(METRICS[metric].problems));
   }
-  if (positiveLabel !== undefined) {
-    add("positiveLabel", "a label", "classification");
+  for (const [key, words] of Object.entries(CLASSIFYING_KEYS)) {
+    if (config[key as keyof Stated] !== undefined) {
+      add(key, words, "classification");
+    }
   }
   return signs;
 }
@@ -47,10 +64,10 @@ function checkEntry(
   field: string,
 ): void {
   const classifies = task === "classification";
-  if (classifies && type === "kernel") {
+  if (classifies && onlyTaskOf(traitsOf(type).problems) === "regression") {
     throw Refusal.at(
       `${field}.type`,
-      "A kernel smooths a measured quantity, and cannot classify. Use logistic, tree, forest or gbt.",
+      `A ${type} predicts a measured quantity, and cannot classify. Use ${typesThat(({ problems }) => problems.includes("binary"))}.`,
     );
   }
   const listed = Array.isArray(grid.lossType) ? grid.lossType : [];

@@ -62,7 +62,7 @@ test.each([
   ],
   [
     { task: "classification", models: [{ type: "kernel" }] },
-    "models[0].type: A kernel smooths",
+    "models[0].type: A kernel predicts a measured quantity",
   ],
   [
     {

@@ -3,6 +3,7 @@ import { planExperiment, viewPlan } from "@gridfold/planning";
 import { readSettings } from "@gridfold/scheduler/process";
 import {
   countFolds,
+  problemOf,
   quote,
   type ExperimentConfig,
   type PlanView,
@@ -47,6 +48,9 @@ function planWithoutData(config: ExperimentConfig): Verdict {
     oneHotColumns: 1,
     folds,
     resource: search.resource,
+    problem: problemOf({
+      classes: config.task === "classification" ? [0, 1] : [],
+    }),
   };
   const assumed =
     validation.method === "column" ? ` ${folds} folds are assumed.` : "";

@@ -2,7 +2,7 @@ import {
   asLoss,
   counted,
   listSome,
-  METRIC_TITLES,
+  METRICS,
   plainDuration,
   plainScoreFormat,
   type CandidateStatus,
@@ -125,7 +125,7 @@ function leaderboardLines(
       ranked.map((item) => item.model),
     ),
     scoreColumn(
-      `CV ${METRIC_TITLES[experiment.metric]}`,
+      `CV ${METRICS[experiment.metric].title}`,
       ranked.map((item) => item.mean),
       typical,
     ),
@@ -183,7 +183,7 @@ function winnerLines(experiment: ExperimentView): string[] {
   );
   if (!winners[0]) return [];
   const typical = winners[0].cv.mean;
-  const title = METRIC_TITLES[metric];
+  const title = METRICS[metric].title;
   const lines = tableLines([
     textColumn(
       "Model",
@@ -235,7 +235,7 @@ function pooledLines({
     : (["rmse", "mae", "r2"] as const);
   const columns = names.map((name) => {
     const scores = sorted.map(({ pooled }) => pooled?.[name]);
-    return scoreColumn(`Pooled ${METRIC_TITLES[name]}`, scores, scores[0] ?? 1);
+    return scoreColumn(`Pooled ${METRICS[name].title}`, scores, scores[0] ?? 1);
   });
   return [
     styled("bold", "The same, scored on the rows of all folds together"),

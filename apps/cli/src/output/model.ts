@@ -1,7 +1,7 @@
 import type { ModelDetails } from "@gridfold/library";
 import {
   counted,
-  METRIC_TITLES,
+  METRICS,
   metricName,
   quote,
   type ColumnReading,
@@ -34,7 +34,7 @@ export function printModels(models: ModelView[]): void {
         "Test",
         models.map((model) => model.test?.[metricOf(model)]),
       ),
-      text("Metric", (model) => METRIC_TITLES[metricOf(model)]),
+      text("Metric", (model) => METRICS[metricOf(model)].title),
       text("Experiment", ({ experiment }) => experiment),
       text("Saved (UTC)", ({ createdAt }) =>
         createdAt.slice(0, 16).replace("T", " "),
@@ -94,7 +94,7 @@ function scoreLines({ train, test }: ModelDetails): string[] {
   return tableLines([
     textColumn(
       "Metric",
-      names.map((name) => METRIC_TITLES[name]),
+      names.map((name) => METRICS[name].title),
     ),
     numberColumn(
       "Train",

@@ -1,5 +1,5 @@
 import {
-  METRIC_TITLES,
+  METRICS,
   plainScoreFormat,
   type ExperimentView,
   type Verdict,
@@ -23,7 +23,7 @@ function factLines(
     const onTest =
       typeof test === "number" ? `, and ${format(test)} on the test rows` : "";
     lines.push(
-      `Baseline:  predicting the mean has a CV ${METRIC_TITLES[metric]} of ${format(baseline.mean)}${onTest}`,
+      `Baseline:  predicting the mean has a CV ${METRICS[metric].title} of ${format(baseline.mean)}${onTest}`,
     );
   }
   if (cheapestTied) {

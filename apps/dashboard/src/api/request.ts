@@ -1,4 +1,4 @@
-import type { FieldIssue, Problem } from "@gridfold/spec";
+import type { FieldIssue, ProblemDocument } from "@gridfold/spec";
 
 export const API = "/api/v1";
 
@@ -29,7 +29,7 @@ export function refusalOf(status: number, body: string): ApiError {
   // The server answers the request for a page with its sign-in form.
   if (status === 401) location.reload();
   try {
-    const { detail, errors } = JSON.parse(body) as Problem;
+    const { detail, errors } = JSON.parse(body) as ProblemDocument;
     return new ApiError(status, detail, errors);
   } catch {
     return new ApiError(status, `The server answered with status ${status}.`);

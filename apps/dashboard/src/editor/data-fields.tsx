@@ -1,9 +1,8 @@
 import {
-  CLASSIFICATION_METRICS,
   counted,
   experimentConfig,
-  METRIC_TITLES,
-  REGRESSION_METRICS,
+  METRICS,
+  metricsFor,
   type DatasetView,
 } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
@@ -99,8 +98,9 @@ export function DataFields({
   const task =
     draft.at(["task"]) ??
     (draft.plan?.classes ? "classification" : "regression");
-  const metrics =
-    task === "classification" ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
+  const metrics = metricsFor(
+    task === "classification" ? "binary" : "regression",
+  );
   // One upload can have several names. Its latest stands for it.
   const options = datasets
     .filter(
@@ -166,7 +166,7 @@ export function DataFields({
           schema={{ default: metrics[0] }}
           options={metrics.map((value) => ({
             value,
-            title: METRIC_TITLES[value],
+            title: METRICS[value].title,
           }))}
         />
         <ConfigField

@@ -1,6 +1,6 @@
 import {
   higherIsBetter,
-  METRIC_TITLES,
+  METRICS,
   scoreFormat,
   type DatasetView,
   type ExperimentView,
@@ -22,7 +22,7 @@ export function presentationOf(
   const { metric, target, config, best } = experiment;
   const inTargetUnits = metric === "rmse" || metric === "mae";
   const unit = inTargetUnits ? targetUnit : undefined;
-  const title = METRIC_TITLES[metric];
+  const title = METRICS[metric].title;
   const score = scoreFormat(best?.mean ?? 1);
   const signed = (gap: number) => `${gap > 0 ? "+" : ""}${score(gap)}`;
   return {

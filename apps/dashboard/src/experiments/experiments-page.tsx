@@ -2,7 +2,7 @@ import {
   ABSENT,
   EXPERIMENT_STATUSES,
   hasEnded,
-  METRIC_TITLES,
+  METRICS,
   scoreFormat,
   type ExperimentView,
 } from "@gridfold/spec";
@@ -76,7 +76,7 @@ function Row({ experiment, isPicked, onPick }: RowProps) {
       <td className="number">
         {best ? <b>{scoreFormat(best.mean)(best.mean)}</b> : ABSENT}
         <div className="note">
-          {best && METRIC_TITLES[metric]}
+          {best && METRICS[metric].title}
           {best && !hasEnded(status) && " so far"}
         </div>
         {best && (

@@ -46,7 +46,7 @@ function run(request: ComputeRequest): TaskResult {
 
   const onProgress = (fraction: number) =>
     void (progress[0] = Math.max(progress[0] ?? 0, NEARLY_DONE * fraction));
-  const assistance = { grown: request.trees.map(unpackTree), onProgress };
+  const context = { grown: request.trees.map(unpackTree), onProgress };
   if (kind === "part") {
     return {
       kind,
@@ -55,14 +55,14 @@ function run(request: ComputeRequest): TaskResult {
         candidates,
         folds[0],
         request.task.trees,
-        assistance,
+        context,
       ).map(packTree),
     };
   }
   if (kind === "score") {
     const scores = folds.flatMap((fold, done) => {
       onProgress(done / folds.length);
-      return scoreFold(study, candidates, fold, assistance);
+      return scoreFold(study, candidates, fold, context);
     });
     return { kind, scores };
   }
@@ -74,7 +74,7 @@ function run(request: ComputeRequest): TaskResult {
       values: forecast(study, winner, request.task.forecast),
     };
   }
-  const { model, ...report } = refit(study, winner, assistance);
+  const { model, ...report } = refit(study, winner, context);
   return {
     kind: "refit",
     file: saveModel(model),

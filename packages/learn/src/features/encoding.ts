@@ -37,13 +37,14 @@ export function learnEncoding(
   column: Column,
   rows: Uint32Array,
   needsMedian: boolean,
+  weights?: Float64Array,
 ): Encoding {
   const { name } = column;
   if (column.type !== "text") {
     return {
       name,
       type: column.type,
-      median: needsMedian ? medianOf(column.values, rows) : 0,
+      median: needsMedian ? medianOf(column.values, rows, weights) : 0,
     };
   }
   const seen = new Uint8Array(column.labels.length + 1);

@@ -8,7 +8,7 @@ import {
 } from "@gridfold/spec";
 import { numbersOf } from "../features/derive.js";
 import { indexReadings } from "../kernel/readings.js";
-import { forecastKernel } from "../kernel/forecast.js";
+import { modelType } from "../models/registry.js";
 import { remembered } from "../numeric/remembered.js";
 import type { Study } from "../study/study.js";
 import { retrainAndPredict } from "./retrain.js";
@@ -45,17 +45,18 @@ export function forecast(
     throw new Refusal(`No reading precedes the cutoff on ${request.date}.`);
   }
 
-  const kernel =
-    winner.type === "kernel"
-      ? withDefaults(winner.type, winner.params)
-      : undefined;
+  const direct = modelType(winner.type).forecast?.(
+    readings,
+    withDefaults(winner.type, winner.params),
+    request,
+  );
   const common = {
     observed: request.hours.map((hour) => around.observed(hour)),
     trainRows,
-    warnings: around.warnings(Math.min(...request.hours), kernel),
+    warnings: around.warnings(Math.min(...request.hours), direct?.widths),
   };
-  if (kernel) {
-    const estimates = forecastKernel(readings, kernel, request);
+  if (direct) {
+    const { estimates } = direct;
     return {
       values: estimates.map(({ value }) => value),
       effectiveReadings: estimates.map(

@@ -12,8 +12,9 @@ import { fitModel } from "../study/fit.js";
 import { columnOf, numbersOf } from "../features/derive.js";
 import { groupBy } from "../numeric/group-by.js";
 import { predictRows, type FittedModel } from "../models/fitted-model.js";
-import { TrainingSet, type Study } from "../study/study.js";
-import { rowsBefore } from "../validation/partition.js";
+import { TrainingSet } from "../features/training.js";
+import type { Study } from "../study/study.js";
+import { rowsBefore } from "../numeric/rows.js";
 
 /** Columns that describe a site rather than its weather, so that a neighbour's value will do. */
 const SITE_COLUMNS = ["station", "elevation"];

@@ -1,6 +1,6 @@
 import { MS_PER_DAY } from "@gridfold/spec";
 import { CHUNK_ROWS } from "../features/encoding.js";
-import type { Examples } from "../study/study.js";
+import type { Examples } from "../features/training.js";
 import { CellNumbers } from "./cell-numbers.js";
 
 /**

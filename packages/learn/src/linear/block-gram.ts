@@ -1,7 +1,7 @@
 import type { Column } from "@gridfold/spec";
 import { CHUNK_ROWS } from "../features/encoding.js";
-import type { TrainingSet } from "../study/study.js";
-import type { RowSource } from "../validation/partition.js";
+import type { TrainingSet } from "../features/training.js";
+import type { RowSource } from "../numeric/rows.js";
 
 /**
  * Σ u·uᵀ over one block's rows, where a row's u holds, in this order:
@@ -153,15 +153,15 @@ const computed = new WeakMap<RowSource, Map<number, BlockGram>>();
 
 /** Computed once for each block, whichever training sets it is part of. */
 export function gramOf(
-  { study, source, columns }: TrainingSet,
+  { data, source, columns }: TrainingSet,
   block: number,
 ): BlockGram {
   const grams = computed.get(source) ?? new Map<number, BlockGram>();
   computed.set(source, grams);
   const target = {
-    name: study.design.target,
+    name: "",
     type: "number",
-    values: study.target,
+    values: data.target,
   } as const;
   const gram =
     grams.get(block) ??

@@ -1,7 +1,7 @@
 import { dot, solveNormalEquations } from "./least-squares.js";
 
 /** Minimise ½ xᵀ·matrix·x − wanted·x + Σ l1[j]·|x[j]|. The matrix has a unit diagonal. */
-export interface Problem {
+export interface Quadratic {
   matrix: Float64Array[];
   wanted: Float64Array;
   l1: Float64Array;
@@ -18,13 +18,13 @@ const NEAR_ENOUGH = 1e-9;
 const DAMPING = 1e-10;
 
 /** `wanted − matrix·x`: the pull of the squared error on each variable. */
-function pullOf({ matrix, wanted }: Problem, x: Float64Array): Float64Array {
+function pullOf({ matrix, wanted }: Quadratic, x: Float64Array): Float64Array {
   return wanted.map((value, j) => value - dot(matrix[j], x));
 }
 
 /** One pass of coordinate descent. Returns the largest change. */
 function sweep(
-  { matrix, l1 }: Problem,
+  { matrix, l1 }: Quadratic,
   x: Float64Array,
   pull: Float64Array,
 ): number {
@@ -46,7 +46,7 @@ function sweep(
 
 /** The exact minimum along `way`, on which the objective is a parabola with a kink at each 0. */
 function moveAlong(
-  { matrix, l1 }: Problem,
+  { matrix, l1 }: Quadratic,
   x: Float64Array,
   pull: Float64Array,
   way: Float64Array,
@@ -76,12 +76,12 @@ function moveAlong(
 }
 
 /**
- * Descent crawls when features are nearly collinear. While the signs hold the problem is a plain
+ * Descent crawls when features are nearly collinear. While the signs hold it is a plain
  * quadratic, so this heads straight for that one's minimum, for as long as it helps.
  */
-function jump(problem: Problem, x: Float64Array): Float64Array {
-  const { matrix, l1 } = problem;
-  const pull = pullOf(problem, x);
+function jump(quadratic: Quadratic, x: Float64Array): Float64Array {
+  const { matrix, l1 } = quadratic;
+  const pull = pullOf(quadratic, x);
   const active = [...x.keys()].filter((j) => x[j] !== 0);
   const newton = solveNormalEquations(
     active.map((i) =>
@@ -91,15 +91,15 @@ function jump(problem: Problem, x: Float64Array): Float64Array {
   );
   const way = new Float64Array(x.length);
   active.forEach((j, at) => (way[j] = newton[at]));
-  return moveAlong(problem, x, pull, way);
+  return moveAlong(quadratic, x, pull, way);
 }
 
 /** Always starts from zero, so that a candidate's answer does not depend on its neighbours. */
 export function solveElasticNet(
-  problem: Problem,
+  quadratic: Quadratic,
   rounds = MOST_ROUNDS,
 ): { solution: Float64Array; converged: boolean } {
-  const { matrix, wanted, l1 } = problem;
+  const { matrix, wanted, l1 } = quadratic;
   if (l1.every((penalty) => penalty === 0)) {
     return { solution: solveNormalEquations(matrix, wanted), converged: true };
   }
@@ -108,14 +108,14 @@ export function solveElasticNet(
   const tolerance = TOLERANCE * size;
   let x: Float64Array = new Float64Array(wanted.length);
   for (let round = 0; round < rounds; round++) {
-    const pull = pullOf(problem, x);
+    const pull = pullOf(quadratic, x);
     for (let pass = 0; pass < SWEEPS_PER_ROUND; pass++) {
-      if (!(sweep(problem, x, pull) > tolerance)) {
+      if (!(sweep(quadratic, x, pull) > tolerance)) {
         return { solution: x, converged: true };
       }
     }
-    x = jump(problem, x);
+    x = jump(quadratic, x);
   }
-  const change = sweep(problem, x.slice(), pullOf(problem, x));
+  const change = sweep(quadratic, x.slice(), pullOf(quadratic, x));
   return { solution: x, converged: change <= NEAR_ENOUGH * size };
 }

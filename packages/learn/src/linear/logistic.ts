@@ -1,5 +1,5 @@
 import type { ParamsOf } from "@gridfold/spec";
-import type { TrainingSet } from "../study/study.js";
+import type { TrainingSet } from "../features/training.js";
 import { learnScaler, type Coefficients } from "./coefficients.js";
 import { solveElasticNet } from "./elastic-net.js";
 import { dot } from "./least-squares.js";
@@ -112,7 +112,7 @@ function minimise(
  * As in Spark, s_j is the sample deviation, or 1 without standardization.
  */
 export function solveLogistic(
-  { inputs, targets, study }: TrainingSet,
+  { inputs, targets, data }: TrainingSet,
   { variables, covariance }: Moments,
   {
     regParam,
@@ -127,7 +127,7 @@ export function solveLogistic(
     const deviation = Math.sqrt(
       Math.max(0, covariance[j * variables.length + j]),
     );
-    const scaler = learnScaler(study.settings.scaling, variable, deviation);
+    const scaler = learnScaler(data.settings.scaling, variable, deviation);
     const varies = deviation > 0;
     const factor = variable.isIndicator || !varies ? 1 : 1 / deviation;
     const unit =

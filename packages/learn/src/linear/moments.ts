@@ -1,7 +1,7 @@
 import assert from "node:assert";
 import { categoryIndices, UNSEEN } from "../features/encoding.js";
 import { isConstantButForRounding } from "../features/rounding.js";
-import type { TrainingSet } from "../study/study.js";
+import type { TrainingSet } from "../features/training.js";
 import { gramOf, ONE, type BlockGram } from "./block-gram.js";
 
 /** One column of the design matrix: an imputed number, one category's indicator, or the target. */

@@ -8,14 +8,14 @@ import {
   modelView,
   namedColumn,
   params,
+  problemOf,
   quote,
   Refusal,
   rememberedColumn,
   type Derivation,
 } from "@gridfold/spec";
 import { z } from "zod";
-import { isSoundState } from "./check-state.js";
-import type { SavedModel } from "./model-file.js";
+import type { SavedModel } from "./fitted-model.js";
 import { modelType } from "./registry.js";
 
 const encoding = z.union([
@@ -36,6 +36,7 @@ const savedModel = z.object({
   params,
   target: z.string(),
   classes: classes.optional(),
+  threshold: z.number().min(0).max(1).optional(),
   inputs: z.array(namedColumn).max(limits.columns),
   remembered: z.array(rememberedColumn).max(limits.columns).optional(),
   derived: z.array(z.looseObject({ inputs: z.array(z.string()) })),
@@ -129,6 +130,11 @@ export function checkModel(header: unknown): SavedModel {
   const model = header as SavedModel;
   if (!isSoundPipeline(model)) throw refuseDamaged("features");
   if (!remembersItsInputs(model)) throw refuseDamaged("inputs");
-  if (!isSoundState(model)) throw refuseDamaged("fit");
+  const type = modelType(model.type);
+  const problem = problemOf(model);
+  if (!type.problems.includes(problem.kind)) throw refuseDamaged("classes");
+  if (!type.isSound(model.state, model.encodings, problem)) {
+    throw refuseDamaged("fit");
+  }
   return model;
 }

@@ -1,26 +1,20 @@
-import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
-import type { Inputs } from "../features/encoding.js";
+import { counted, Refusal, type ParamsOf } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
 import type { ModelType, Shape } from "./model-type.js";
-import { toProbabilities } from "../numeric/sigmoid.js";
-import type { TrainingSet } from "../study/study.js";
+import type { TrainingSet } from "../features/training.js";
 import { withArena } from "../wasm/arena.js";
 import { binningsOf, binOnce, binTraining } from "../trees/bin-training.js";
-import type { Binning } from "../trees/binning.js";
+import { isSoundEnsemble } from "../trees/check-state.js";
+import { predictEnsemble, type EnsembleState } from "../trees/ensemble.js";
+import { checkResolution } from "../trees/fixed-point.js";
 import type { BinnedTraining, GrownTree } from "../trees/grower.js";
-import { binRows, strideOf } from "../trees/records.js";
-import { keepTrees, SharedFit, type Ensemble } from "../trees/shared-fit.js";
-import type { Tree } from "../trees/tree.js";
-import { Walker } from "../trees/walker.js";
-
-export interface EnsembleState {
-  binnings: Binning[];
-  trees: Tree[];
-  averages: boolean;
-  /** Whether the sum is turned into a probability. */
-  sumsLogOdds?: true;
-  importances: number[];
-}
+import { strideOf } from "../trees/records.js";
+import {
+  keepTrees,
+  SharedFit,
+  type Ensemble,
+  type FitContext,
+} from "../trees/shared-fit.js";
 
 /** Three copies of the training records and the scored ones must fit in the 4 GiB arena. */
 const MOST_RECORD_BYTES = 3.5 * 2 ** 30;
@@ -53,22 +47,9 @@ function checkShape({ refitRows, features }: Shape): void {
   );
 }
 
-function predict(
-  { binnings, trees, averages, sumsLogOdds }: EnsembleState,
-  inputs: Inputs,
-): Float64Array {
-  return withArena((arena) => {
-    const walker = new Walker(arena, binRows(arena, inputs, binnings), [
-      limits.depth,
-    ]);
-    for (const tree of trees) walker.add(tree);
-    const sums = walker.read(limits.depth, averages ? trees.length : 1);
-    return sumsLogOdds ? toProbabilities(sums) : sums;
-  });
-}
-
 export function ensembleType<Params extends ParamsOf<"tree">>(
-  ensemble: Ensemble<Params>,
+  ensemble: Ensemble<Params> &
+    Pick<ModelType<Params, unknown>, "treeCount" | "shorten" | "resolve">,
 ): ModelType<Params, EnsembleState> {
   const fitKey = (params: Params) => {
     const { maxBins, minInstancesPerNode, minInfoGain } = params;
@@ -82,6 +63,7 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
   const growAll = (
     training: TrainingSet,
     group: Params[],
+    context: FitContext,
     from?: number,
     to?: number,
   ): GrownTree[] =>
@@ -90,6 +72,7 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
         new SharedFit(ensemble, group).trees(
           training,
           () => binTraining(arena, training, group[0].maxBins),
+          context,
           from,
           to,
         ),
@@ -101,10 +84,14 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
     treeCount: ensemble.treeCount,
     shorten: ensemble.shorten,
     resolve: ensemble.resolve,
-    reads: "features",
+    exportsAs: "trees",
+    givesLogOdds: ({ sumsLogOdds }) => sumsLogOdds === true,
+    advice: { overfit: "a smaller maxDepth or a larger minInstancesPerNode" },
+    isSound: isSoundEnsemble,
+    checkTargets: checkResolution,
     sharesAcrossFolds: false,
     checkShape,
-    predict,
+    predict: predictEnsemble,
 
     cost(group, shape) {
       const { size, depths } = new SharedFit(ensemble, group);
@@ -133,7 +120,7 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
       },
     }),
 
-    predictEach(training, candidates, inputs, emit) {
+    predictEach(training, candidates, inputs, emit, context) {
       for (const sameBins of groupBy(
         candidates.keys(),
         (index) => candidates[index].maxBins,
@@ -157,7 +144,7 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
               members.map((index) => candidates[index]),
             );
             arena.scope(() => {
-              const trees = fit.trees(training, () => shared ?? bin());
+              const trees = fit.trees(training, () => shared ?? bin(), context);
               for (const [member, predictions] of fit.predict(
                 arena,
                 trees,
@@ -171,9 +158,9 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
       }
     },
 
-    fit(training, params) {
+    fit(training, params, context) {
       const { averages } = ensemble;
-      const kept = growAll(training, [params]);
+      const kept = growAll(training, [params], context);
       const totalGains = new Float64Array(training.encodings.length);
       for (const { gains } of kept) {
         (averages ? normalised(gains) : gains).forEach(

@@ -1,12 +1,14 @@
-import type {
-  Classes,
-  Derivation,
-  ModelDescription,
-  ModelTypeName,
-  NamedColumn,
-  Params,
-  RememberedColumn,
-  Table,
+import {
+  problemOf,
+  type Classes,
+  type Derivation,
+  type ModelDescription,
+  type ModelTypeName,
+  type ModelView,
+  type NamedColumn,
+  type Params,
+  type RememberedColumn,
+  type Table,
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
 import { encodeRows, type Encoding } from "../features/encoding.js";
@@ -21,6 +23,8 @@ import {
   type Warn,
 } from "../features/read-rows.js";
 import { remembered as once } from "../numeric/remembered.js";
+import { allRows } from "../numeric/rows.js";
+import { withinBounds } from "../problem/outcome.js";
 import { modelType } from "./registry.js";
 
 /** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */
@@ -28,14 +32,25 @@ export interface FittedModel {
   type: ModelTypeName;
   params: Params;
   target: string;
-  /** A classifier's labels. Its type predicts the probability of the second. */
   classes?: Classes;
+  /** For two classes, if it is not the usual one. */
+  threshold?: number;
   inputs: NamedColumn[];
   /** How the inputs were read for training. Models of earlier versions lack it. */
   remembered?: RememberedColumn[];
   derived: Derivation[];
   encodings: Encoding[];
   state: unknown;
+}
+
+/** Where a model came from and how it scored. A download has it, and a stored model does not. */
+export type Provenance = Pick<
+  ModelView,
+  "id" | "experiment" | "model" | "train" | "test" | "createdAt"
+>;
+
+export interface SavedModel extends FittedModel {
+  provenance?: Provenance;
 }
 
 /** The inputs, each with what the model remembers of it. */
@@ -83,12 +98,11 @@ function predictTable(
       : column;
   });
   if (modelType(type).reads === "position") checkPositions(features);
-  const rows = new Uint32Array(table.rowCount);
-  for (let row = 0; row < rows.length; row++) rows[row] = row;
-  return modelType(type).predict(state, encodeRows(features, encodings, rows));
+  const rows = encodeRows(features, encodings, allRows(table.rowCount));
+  return withinBounds(problemOf(model), modelType(type).predict(state, rows));
 }
 
-/** `rows` map the dataset's own column names to values. */
+/** Rows × outputs. `rows` map the dataset's own column names to values. */
 export function predictRows(
   model: FittedModel,
   rows: readonly unknown[],
@@ -117,6 +131,7 @@ export function describeModel(model: FittedModel): ModelDescription {
     params,
     target,
     ...(classes && { classes }),
+    ...(model.threshold !== undefined && { threshold: model.threshold }),
     inputs,
     ...(model.remembered && { remembered: model.remembered }),
     features,

@@ -14,8 +14,10 @@ import { withVarianceGain } from "../trees/splitting.js";
 export const forest = ensembleType<ParamsOf<"forest">>({
   mustMatch: (params) => [params.subsamplingRate, resolveStrategy(params)],
   treeCount: "numTrees",
-  resolve: (params, classifies) =>
-    classifies && params.featureSubsetStrategy === "auto" && params.numTrees > 1
+  resolve: (params, { kind }) =>
+    kind !== "regression" &&
+    params.featureSubsetStrategy === "auto" &&
+    params.numTrees > 1
       ? { ...params, featureSubsetStrategy: "sqrt" }
       : params,
   size: ({ numTrees }) => numTrees,
@@ -27,7 +29,7 @@ export const forest = ensembleType<ParamsOf<"forest">>({
     const { arena, records, binnings } = training;
     const grower = new Grower(
       training,
-      withVarianceGain(params, training.classifies),
+      withVarianceGain(params, training.problem),
     );
     const size = subsetSize(resolveStrategy(params), binnings.length);
     const steps = arena.copyIn(poissonSteps(params.subsamplingRate));

@@ -72,8 +72,8 @@ export const gbt = ensembleType<Params>({
   treeCount: "maxIter",
   shorten,
   size: ({ maxIter }) => maxIter,
-  resolve: (params, classifies) =>
-    classifies ? { ...params, lossType: "logistic" } : params,
+  resolve: (params, { kind }) =>
+    kind === "binary" ? { ...params, lossType: "logistic" } : params,
   averages: false,
   sumsLogOdds: ({ lossType }) => lossType === "logistic",
   effort: (params) => (isPlain(params) ? 1 : 2.5),

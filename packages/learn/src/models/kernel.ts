@@ -1,6 +1,8 @@
 import { counted, limits, Refusal } from "@gridfold/spec";
 import { chunksOf, groupBy } from "../numeric/group-by.js";
 import { SEASONAL_PERIOD, type KernelParams } from "../kernel/exponents.js";
+import { isSoundKernel } from "../kernel/check-state.js";
+import { forecastKernel } from "../kernel/forecast.js";
 import { predictKernels, readColumn } from "../kernel/predict.js";
 import { indexReadings, type Readings } from "../kernel/readings.js";
 import type { ModelType, Shape } from "./model-type.js";
@@ -42,7 +44,13 @@ export const kernel: ModelType<
   KernelParams,
   { params: KernelParams; readings: Readings }
 > = {
-  reads: "position",
+  keepsRows: true,
+  readsOnlyPast: ({ history }) => history === "past",
+  isSound: isSoundKernel,
+  forecast: (readings, params, request) => ({
+    estimates: forecastKernel(readings, params, request),
+    widths: params,
+  }),
   sharesAcrossFolds: false,
   fitKey,
   cost,
@@ -76,7 +84,7 @@ export const kernel: ModelType<
       const rowsWithoutHistory =
         group[0].history === "past" ? unprecedented : 0;
       predictKernels(readings, group, inputs).forEach((predictions, member) => {
-        emit(members[member], predictions, rowsWithoutHistory);
+        emit(members[member], predictions, { rowsWithoutHistory });
       });
     }
   },

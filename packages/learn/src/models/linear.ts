@@ -15,6 +15,7 @@ import {
   solveCoefficients,
   type Coefficients,
 } from "../linear/coefficients.js";
+import { isSoundLinear } from "../linear/check-state.js";
 import { momentsOf } from "../linear/moments.js";
 import type { ModelType, Shape } from "./model-type.js";
 
@@ -98,7 +99,13 @@ function explain(
 
 /** Least squares, ridge, lasso and elastic net. One pass over the rows serves them all. */
 export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
-  reads: "features",
+  exportsAs: "coefficients",
+  squaresValues: true,
+  isSound: isSoundLinear,
+  advice: {
+    overfit: "a larger regParam",
+    unconverged: "Raise regParam, lower elasticNetParam",
+  },
   fitKey: () => "",
   sharesAcrossFolds: true,
   checkShape,
@@ -122,17 +129,17 @@ export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
 
   predictEach(training, candidates, inputs, emit) {
     const moments = momentsOf(training);
-    const { scaling } = training.study.settings;
+    const { scaling } = training.data.settings;
     candidates.forEach((params, index) => {
       const fitted = solveCoefficients(moments, scaling, params);
-      emit(index, predict(fitted, inputs), undefined, fitted.unconverged);
+      emit(index, predict(fitted, inputs), { unconverged: fitted.unconverged });
     });
   },
 
   fit: (training, params) =>
     solveCoefficients(
       momentsOf(training),
-      training.study.settings.scaling,
+      training.data.settings.scaling,
       params,
     ),
 };

@@ -2,6 +2,7 @@ import type { ParamsOf } from "@gridfold/spec";
 import type { Inputs } from "../features/encoding.js";
 import type { Coefficients } from "../linear/coefficients.js";
 import { solveLogistic } from "../linear/logistic.js";
+import { isSoundLinear } from "../linear/check-state.js";
 import { momentsOf } from "../linear/moments.js";
 import { toProbabilities } from "../numeric/sigmoid.js";
 import { linear } from "./linear.js";
@@ -15,7 +16,14 @@ function predict(coefficients: Coefficients, inputs: Inputs): Float64Array {
 
 /** Logistic regression with an elastic net. Its coefficients are in log-odds. */
 export const logistic: ModelType<ParamsOf<"logistic">, Coefficients> = {
-  reads: "features",
+  exportsAs: "coefficients",
+  squaresValues: true,
+  isSound: isSoundLinear,
+  givesLogOdds: () => true,
+  advice: {
+    overfit: "a larger regParam",
+    unconverged: "Raise maxIter or regParam",
+  },
   fitKey: (params) => JSON.stringify(params),
   sharesAcrossFolds: false,
   checkShape: (shape) => linear.checkShape(shape),
@@ -38,7 +46,7 @@ export const logistic: ModelType<ParamsOf<"logistic">, Coefficients> = {
     const moments = momentsOf(training);
     candidates.forEach((params, index) => {
       const fitted = solveLogistic(training, moments, params);
-      emit(index, predict(fitted, inputs), undefined, fitted.unconverged);
+      emit(index, predict(fitted, inputs), { unconverged: fitted.unconverged });
     });
   },
 

@@ -1,15 +1,16 @@
 import assert from "node:assert";
 import { createHash } from "node:crypto";
-import { Refusal, type ModelView } from "@gridfold/spec";
+import { Refusal } from "@gridfold/spec";
 import { checkModel, refuseDamaged } from "./check-model.js";
-import type { FittedModel } from "./fitted-model.js";
+import type { SavedModel } from "./fitted-model.js";
 
 // A saved model is "GFLD", a u32 version, the u32 length of a JSON header, that header, the bytes
 // of its typed arrays, and the SHA-256 of all those. The header is the model, with each array
 // replaced by a reference to its bytes. Numbers are little-endian. Version 1 has no checksum.
+// Version 3 adds more than two classes and a threshold, and is written only for a model with either.
 
 const MAGIC = "GFLD";
-const VERSION = 2;
+const VERSION = 3;
 const PREFIX_BYTES = 12;
 const CHECKSUM_BYTES = 32;
 /** Node hashes less than 2 GiB in one call. */
@@ -42,22 +43,17 @@ function nameOf(array: ArrayBufferView): unknown {
   return name;
 }
 
-/** Where a model came from and how it scored. A download has it, and a stored model does not. */
-export type Provenance = Pick<
-  ModelView,
-  "id" | "experiment" | "model" | "train" | "test" | "createdAt"
->;
-
-export interface SavedModel extends FittedModel {
-  provenance?: Provenance;
-}
-
 function checksumOf(bytes: Uint8Array): Buffer {
   const hash = createHash("sha256");
   for (let start = 0; start < bytes.length; start += HASHED_BYTES) {
     hash.update(bytes.subarray(start, start + HASHED_BYTES));
   }
   return hash.digest();
+}
+
+/** The oldest that holds the model, since a reader refuses newer versions than its own. */
+function versionFor({ classes = [], threshold }: SavedModel): number {
+  return classes.length > 2 || threshold !== undefined ? VERSION : 2;
 }
 
 export function saveModel(model: SavedModel): Uint8Array<ArrayBuffer> {
@@ -72,7 +68,7 @@ export function saveModel(model: SavedModel): Uint8Array<ArrayBuffer> {
   });
   const header = Buffer.from(json);
   const prefix = Buffer.alloc(PREFIX_BYTES, MAGIC);
-  prefix.writeUInt32LE(VERSION, 4);
+  prefix.writeUInt32LE(versionFor(model), 4);
   prefix.writeUInt32LE(header.length, 8);
   const file = new Uint8Array(
     PREFIX_BYTES + header.length + offset + CHECKSUM_BYTES,

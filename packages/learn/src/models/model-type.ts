@@ -1,16 +1,41 @@
-import type { Explanation, Shape } from "@gridfold/spec";
+import type {
+  Explanation,
+  ForecastRequest,
+  Problem,
+  Shape,
+} from "@gridfold/spec";
 import type { Encoding, Inputs } from "../features/encoding.js";
-import type { Reads, TrainingSet } from "../study/study.js";
+import type { TrainingSet } from "../features/training.js";
 import type { GrownTree } from "../trees/grower.js";
+import type { FitContext } from "../trees/shared-fit.js";
+import type { KernelParams } from "../kernel/exponents.js";
+import type { Readings } from "../kernel/readings.js";
 
 export type { Shape };
 
+/** What a fit has to say beside its predictions. */
+export interface FitNotes {
+  rowsWithoutHistory?: number;
+  unconverged?: true | undefined;
+}
+
 /**
- * All that the rest of Gridfold knows about a kind of model. A fitted `State` holds only JSON
+ * With its `Traits`, all that the rest of Gridfold knows about a kind of model. A fitted `State` holds only JSON
  * values and typed arrays, which is how model-file.ts saves and loads every type.
  */
 export interface ModelType<Params, State> {
-  reads: Reads;
+  /** The form of its state, if it has one that ONNX can hold. */
+  exportsAs?: "coefficients" | "trees";
+  /** Whether its state gives log-odds, which must be turned into probabilities. */
+  givesLogOdds?(state: State): boolean;
+  /** Whether it adds up squares of the features and the target, which can overflow. */
+  squaresValues?: true;
+  /** Whether it predicts from its training rows themselves, so that its score on them says nothing. */
+  keepsRows?: true;
+  /** For a type that can keep to the training rows that precede the one it predicts: whether it does. */
+  readsOnlyPast?(params: Params): boolean;
+  /** What to change in its parameters if it overfits, or if its solver gives up. */
+  advice?: { overfit?: string; unconverged?: string };
 
   /** The parameter that counts its trees, which `halving` may cut down. */
   treeCount?: string;
@@ -19,7 +44,7 @@ export interface ModelType<Params, State> {
   shorten?: (params: Params, share: number) => Params;
 
   /** Replaces the defaults that depend on the task, or on other parameters. */
-  resolve?: (params: Params, classifies: boolean) => Params;
+  resolve?: (params: Params, problem: Problem) => Params;
 
   /** Candidates with the same key are all read off one fit. */
   fitKey(params: Params): string;
@@ -39,6 +64,7 @@ export interface ModelType<Params, State> {
     grow(
       training: TrainingSet,
       group: Params[],
+      context: FitContext,
       from: number,
       to: number,
     ): GrownTree[];
@@ -46,6 +72,8 @@ export interface ModelType<Params, State> {
 
   /** Throws a `Refusal` when data of this shape is beyond the type's limits. */
   checkShape(shape: Shape): void;
+  /** Throws the `Refusal` that a fit to these targets of a regression would. */
+  checkTargets?: (targets: Float64Array) => void;
 
   /**
    * Calls `emit` once for each candidate, in any order, with bit for bit what `fit` and
@@ -58,15 +86,27 @@ export interface ModelType<Params, State> {
     emit: (
       candidate: number,
       predictions: Float64Array,
-      rowsWithoutHistory?: number,
-      unconverged?: true,
+      notes?: FitNotes,
     ) => void,
+    context: FitContext,
   ): void;
 
-  fit(training: TrainingSet, params: Params): State;
-  /** For a classification, the probability of the second class. A `linear` score can be beyond 0 and 1. */
+  fit(training: TrainingSet, params: Params, context: FitContext): State;
+  /** Rows × the problem's outputs. A `linear` score of two classes can be beyond 0 and 1. */
   predict(state: State, inputs: Inputs): Float64Array;
   /** For a type whose solver can give up before it reaches the minimum. */
   isUnconverged?(state: State): boolean;
   explain(state: State, encodings: Encoding[]): Explanation;
+  /** Whether a state from a file, which may hold anything, is safe to predict with. */
+  isSound(state: unknown, encodings: Encoding[], problem: Problem): boolean;
+  /** For a type that forecasts straight from the readings, with no fit for each cutoff. */
+  forecast?(
+    readings: Readings,
+    params: Params,
+    request: ForecastRequest,
+  ): {
+    estimates: { value: number; effectiveReadings: number }[];
+    /** How far in place and time it looks. */
+    widths: KernelParams;
+  };
 }

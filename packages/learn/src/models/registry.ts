@@ -1,4 +1,9 @@
-import type { ModelTypeName, ParamsOf } from "@gridfold/spec";
+import {
+  traitsOf,
+  type ModelTypeName,
+  type ParamsOf,
+  type Traits,
+} from "@gridfold/spec";
 import { forest } from "./forest.js";
 import { gbt } from "./gbt.js";
 import { kernel } from "./kernel.js";
@@ -20,6 +25,6 @@ const modelTypes: {
 
 export function modelType<Name extends ModelTypeName>(
   name: Name,
-): ModelType<ParamsOf<Name>, unknown> {
-  return modelTypes[name];
+): ModelType<ParamsOf<Name>, unknown> & Traits {
+  return { ...traitsOf(name), ...modelTypes[name] };
 }

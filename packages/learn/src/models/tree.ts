@@ -12,7 +12,7 @@ export const tree = ensembleType<ParamsOf<"tree">>({
   grow(training, params) {
     const grower = Grower.onAllRows(
       training,
-      withVarianceGain(params, training.classifies),
+      withVarianceGain(params, training.problem),
     );
 
     return [grower.grow({ base: training.centre, rate: 1, targetFactor: 1 })];

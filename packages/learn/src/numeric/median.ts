@@ -1,4 +1,5 @@
 import { drawBelow } from "./random.js";
+import { pick, weightedMedian } from "./statistics.js";
 
 /** Reorders `values` so that the one at `rank` is in its sorted place, in linear time. */
 function select(values: Float64Array, rank: number): void {
@@ -68,8 +69,13 @@ function medianWithin(
   return (present % 2 === 1 ? second : first / 2 + second / 2) + 0;
 }
 
-/** The median of the given rows' values that are not missing, or 0 when all are. */
-export function medianOf(column: Float64Array, rows: Uint32Array): number {
+/** The median of the given rows' values that are not missing, or 0 when all are. `weights` run beside `column`. */
+export function medianOf(
+  column: Float64Array,
+  rows: Uint32Array,
+  weights?: Float64Array,
+): number {
+  if (weights) return weightedMedian(pick(column, rows), pick(weights, rows));
   const whole = () =>
     medianWithin(column, rows, -Infinity, Infinity, rows.length) ?? 0;
   if (rows.length < 5 * SAMPLE_ROWS) return whole();

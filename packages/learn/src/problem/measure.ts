@@ -1,90 +1,166 @@
-import type { Metrics } from "@gridfold/spec";
-import { areasOf, rankScores, stepsOf } from "./ranking.js";
+import {
+  METRICS,
+  winnerMetrics,
+  type ClassTotals,
+  type Formula,
+  type MetricName,
+  type Metrics,
+  type Terms,
+} from "@gridfold/spec";
+import { medianOf } from "../numeric/median.js";
+import { remembered } from "../numeric/remembered.js";
+import { allRows } from "../numeric/rows.js";
+import { finite } from "../numeric/statistics.js";
+import { calledIn, type Outcome } from "./outcome.js";
+import { rankingOf, stepsOf } from "./ranking.js";
 
-/** A probability is kept this far from 0 and 1, or one confident mistake would cost Infinity. */
-const LEAST_CHANCE = 1e-15;
+/** This many terms stay in the processor's cache. */
+const CHUNK_ROWS = 2048;
 
-function finite(value: number): number | null {
-  return Number.isFinite(value) ? value : null;
+/** Over some rows: the weighted sums of a metric's terms, of 1, and of the targets' squared deviations. */
+export interface Sums {
+  terms: number;
+  weight: number;
+  spread: () => number;
 }
 
-export function measure(
-  actual: Float64Array,
-  predicted: Float64Array,
-): Metrics {
-  const count = actual.length;
+/** A metric that is made of a sum of terms. */
+export function fromSums(
+  total: "mean" | "root" | "explained",
+  { terms, weight, spread }: Sums,
+): number {
+  if (total === "explained") return 1 - terms / spread();
+  return total === "root" ? Math.sqrt(terms / weight) : terms / weight;
+}
+
+/** Every row's term. */
+export function termsOf(outcome: Outcome, terms: Terms): Float64Array {
+  const { actual, predicted, problem } = outcome;
+  const all = new Float64Array(actual.length);
+  terms({ actual, predicted, outputs: problem.outputs }, all);
+  return all;
+}
+
+function addTerms(
+  { actual, predicted, weights, problem }: Outcome,
+  terms: Terms,
+) {
+  const { outputs } = problem;
+  const chunk = new Float64Array(Math.min(CHUNK_ROWS, actual.length));
+  let sum = 0;
+  for (let start = 0; start < actual.length; start += CHUNK_ROWS) {
+    const end = Math.min(actual.length, start + CHUNK_ROWS);
+    const rows = {
+      actual: actual.subarray(start, end),
+      predicted: predicted.subarray(start * outputs, end * outputs),
+      outputs,
+    };
+    terms(rows, chunk);
+    if (weights) {
+      for (let at = start; at < end; at++)
+        sum += weights[at] * chunk[at - start];
+    } else for (let at = 0; at < end - start; at++) sum += chunk[at];
+  }
+  return sum;
+}
+
+export function totalWeight({
+  actual,
+  weights,
+}: Pick<Outcome, "actual" | "weights">): number {
+  return weights?.reduce((sum, weight) => sum + weight, 0) ?? actual.length;
+}
+
+/** Every candidate of a fold is scored on the same targets, which always have the same weights. */
+const spreads = new WeakMap<
+  Float64Array,
+  { weights: unknown; spread: number }
+>();
+
+function spreadOf(outcome: Outcome): number {
+  const { actual, weights } = outcome;
+  const known = spreads.get(actual);
+  if (known && known.weights === weights) return known.spread;
   // Offsets from the first value make the spread of equal targets exactly 0.
   const origin = actual[0];
   let offsets = 0;
-  for (let row = 0; row < count; row++) offsets += actual[row] - origin;
-  const meanOffset = offsets / count;
-
-  let squaredError = 0;
-  let absoluteError = 0;
-  let spread = 0;
-  for (let row = 0; row < count; row++) {
-    const error = actual[row] - predicted[row];
-    const deviation = actual[row] - origin - meanOffset;
-    squaredError += error * error;
-    absoluteError += Math.abs(error);
-    spread += deviation * deviation;
-  }
-  return {
-    rmse: finite(Math.sqrt(squaredError / count)),
-    mse: finite(squaredError / count),
-    mae: finite(absoluteError / count),
-    r2: finite(1 - squaredError / spread),
-  };
-}
-
-export function logLossOf(actual: number, probability: number): number {
-  const kept = Math.min(1 - LEAST_CHANCE, Math.max(LEAST_CHANCE, probability));
-  return -Math.log(actual === 1 ? kept : 1 - kept);
-}
-
-/** As in Spark, a row is called positive when its probability is above a half. */
-export function isRight(actual: number, probability: number): boolean {
-  return probability > 0.5 === (actual === 1);
-}
-
-/** All eight metrics. `actual` is 0 or 1, so `mse` is the Brier score. */
-export function measureClasses(
-  actual: Float64Array,
-  predicted: Float64Array,
-  ranking = rankScores(actual, predicted),
-): Metrics {
-  const errors = measure(actual, predicted);
-  if (errors.mae === null) {
-    return {
-      ...errors,
-      areaUnderROC: null,
-      areaUnderPR: null,
-      logLoss: null,
-      accuracy: null,
-    };
-  }
-  let loss = 0;
-  let right = 0;
   for (let row = 0; row < actual.length; row++) {
-    loss += logLossOf(actual[row], predicted[row]);
-    if (isRight(actual[row], predicted[row])) right++;
+    offsets += (weights ? weights[row] : 1) * (actual[row] - origin);
   }
-  const { areaUnderROC, areaUnderPR } = areasOf(stepsOf(ranking));
-  return {
-    ...errors,
-    areaUnderROC: finite(areaUnderROC),
-    areaUnderPR: finite(areaUnderPR),
-    logLoss: loss / actual.length,
-    accuracy: right / actual.length,
-  };
+  const meanOffset = offsets / totalWeight(outcome);
+  let spread = 0;
+  for (let row = 0; row < actual.length; row++) {
+    const deviation = actual[row] - origin - meanOffset;
+    spread += (weights ? weights[row] : 1) * deviation * deviation;
+  }
+  spreads.set(actual, { weights, spread });
+  return spread;
 }
 
-/** The mean, added in fold order, and the sample deviation, which one fold does not have. */
-export function summarize(folds: number[]): {
-  mean: number;
-  std: number | null;
-} {
-  const mean = folds.reduce((sum, score) => sum + score, 0) / folds.length;
-  const spread = folds.reduce((sum, score) => sum + (score - mean) ** 2, 0);
-  return { mean, std: finite(Math.sqrt(spread / (folds.length - 1))) };
+/** By actual class, and then by the class that is given. */
+export const confusionOf = remembered((outcome: Outcome): number[][] => {
+  const { actual, weights } = outcome;
+  const { length } = outcome.problem.classes;
+  const called = calledIn(outcome);
+  const cells = new Float64Array(length * length);
+  for (let row = 0; row < actual.length; row++) {
+    cells[actual[row] * length + called[row]] += weights ? weights[row] : 1;
+  }
+  return Array.from({ length }, (_, at) => [
+    ...cells.subarray(at * length, (at + 1) * length),
+  ]);
+});
+
+export function classTotalsOf(outcome: Outcome): ClassTotals[] {
+  const confusion = confusionOf(outcome);
+  return confusion.map((given, at) => ({
+    actual: given.reduce((sum, weight) => sum + weight, 0),
+    called: confusion.reduce((sum, other) => sum + other[at], 0),
+    right: given[at],
+  }));
+}
+
+function areFinite(values: Float64Array): boolean {
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isFinite(values[at])) return false;
+  }
+  return true;
+}
+
+/** Scores predictions. A metric that is undefined or infinite is null. */
+export function measure(
+  outcome: Outcome,
+  names: MetricName[] = winnerMetrics(outcome.problem.kind),
+): Metrics {
+  const { actual, predicted, weights } = outcome;
+  const weight = totalWeight(outcome);
+  // Several metrics share their terms.
+  const sumOf = remembered((terms: Terms) => addTerms(outcome, terms));
+  const evaluate = (formula: Formula): number => {
+    if ("ofClasses" in formula) {
+      return formula.ofClasses(classTotalsOf(outcome));
+    }
+    if ("ofRanks" in formula) {
+      return formula.ofRanks(stepsOf(rankingOf(outcome)));
+    }
+    const { terms, total } = formula;
+    if (total !== "median") {
+      return fromSums(total, {
+        terms: sumOf(terms),
+        weight,
+        spread: () => spreadOf(outcome),
+      });
+    }
+    const all = termsOf(outcome, terms);
+    return areFinite(all)
+      ? medianOf(all, allRows(actual.length), weights)
+      : NaN;
+  };
+  const isSound = outcome.problem.kind === "regression" || areFinite(predicted);
+  return Object.fromEntries(
+    names.map((name) => [
+      name,
+      isSound ? finite(evaluate(METRICS[name].formula)) : null,
+    ]),
+  );
 }

@@ -1,46 +1,70 @@
-import type { FoldSize, Metrics, Pooled, PooledErrors } from "@gridfold/spec";
+import {
+  METRIC_NAMES,
+  METRICS,
+  type FoldSize,
+  type MetricName,
+  type Metrics,
+} from "@gridfold/spec";
+import { finite } from "../numeric/statistics.js";
+import { fromSums } from "./measure.js";
 
-/**
- * The scores of all folds' predictions taken together. Each is a mean over rows, or made of one,
- * so it follows from the folds' own. Null while a fold has no score.
- */
-export function poolErrors(
-  scores: (Metrics | undefined)[],
-  folds: FoldSize[],
-): PooledErrors | null {
-  if (folds.some((_, fold) => !scores[fold])) return null;
-  const rows = folds.reduce((sum, { scoredRows }) => sum + scoredRows, 0);
-  const meanOf = (metric: keyof Metrics) => {
-    const mean = folds.reduce(
-      (sum, { scoredRows }, fold) =>
-        sum + (scores[fold]?.[metric] ?? NaN) * (scoredRows / rows),
-      0,
-    );
-    return Number.isFinite(mean) ? mean : null;
-  };
-  const mse = meanOf("mse");
-  return {
-    rmse: mse === null ? null : Math.sqrt(mse),
-    mse,
-    mae: meanOf("mae"),
-    ...(scores[0]?.accuracy !== undefined && {
-      logLoss: meanOf("logLoss"),
-      accuracy: meanOf("accuracy"),
-    }),
-  };
+/** One fold's scores as they are stored and cached, with what it takes to weigh and to trust them. */
+export interface FoldMetrics extends Metrics {
+  /** That of all the scored rows. Absent means their number. */
+  weight?: number;
+  unconverged?: true;
 }
 
-/** With r2, which also needs the variance of all the scored targets. */
+/**
+ * The scores of all folds' predictions taken together, for the metrics that are means over rows
+ * and so follow from the folds' own. R² also needs the variance of all the scored targets, and is
+ * left out unless that is given. Null while a fold has no score.
+ */
 export function poolScores(
-  scores: (Metrics | undefined)[],
+  scores: (FoldMetrics | undefined)[],
   folds: FoldSize[],
-  variance: number | null,
-): Pooled | null {
-  const errors = poolErrors(scores, folds);
-  return (
-    errors && {
-      ...errors,
-      r2: variance && errors.mse !== null ? 1 - errors.mse / variance : null,
+  variance?: number | null,
+): Metrics | null {
+  if (folds.some((_, fold) => !scores[fold])) return null;
+  const weights = folds.map(
+    ({ scoredRows }, fold) => scores[fold]?.weight ?? scoredRows,
+  );
+  const weight = weights.reduce((sum, each) => sum + each, 0);
+  const meanOf = (name: MetricName, power = 1) =>
+    weights.reduce(
+      (sum, each, fold) =>
+        sum + (scores[fold]?.[name] ?? NaN) ** power * (each / weight),
+      0,
+    );
+  const pool = (name: MetricName): number | undefined => {
+    const { formula, isMean } = METRICS[name];
+    if (!("terms" in formula)) return isMean && meanOf(name);
+    const { terms, total } = formula;
+    if (
+      total === "median" ||
+      (total === "explained" && variance === undefined)
+    ) {
+      return undefined;
     }
+    // Any metric that is the plain mean of the same terms gives them best.
+    const plain = METRIC_NAMES.find((other) => {
+      const { formula: its } = METRICS[other];
+      return "terms" in its && its.terms === terms && its.total === "mean";
+    });
+    const mean = plain ? meanOf(plain) : meanOf(name, 2);
+    return fromSums(total, {
+      terms: mean,
+      weight: 1,
+      spread: () => variance || NaN,
+    });
+  };
+  const held = METRIC_NAMES.filter((name) =>
+    scores.every((each) => each?.[name] !== undefined),
+  );
+  return Object.fromEntries(
+    held.flatMap((name) => {
+      const value = pool(name);
+      return value === undefined ? [] : [[name, finite(value)]];
+    }),
   );
 }

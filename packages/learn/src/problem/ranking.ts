@@ -1,35 +1,54 @@
+import type { Steps } from "@gridfold/spec";
+import { remembered } from "../numeric/remembered.js";
+import { weighSorted } from "../numeric/statistics.js";
 import { sortDoubles } from "../wasm/sort.js";
+import type { Outcome } from "./outcome.js";
 
-/** Scores of the rows of each class, ascending. */
-export interface Ranking {
-  positives: Float64Array;
-  negatives: Float64Array;
+/** The scores of one class's rows, ascending. */
+interface RankedClass {
+  scores: Float64Array;
+  /** As `weighSorted` gives them. Absent means 1 for every row. */
+  weights?: Float64Array;
 }
 
-/** Calls its visitor with how many rows of each class share a score, from the highest score down. */
-export type Steps = (
-  visit: (positives: number, negatives: number) => void,
-) => void;
+export interface Ranking {
+  positives: RankedClass;
+  negatives: RankedClass;
+}
 
-/** `actual` is 0 or 1. */
-export function rankScores(
-  actual: Float64Array,
-  scores: Float64Array,
-): Ranking {
+/** The values of the positive rows, and those of the others. */
+function splitByClass(actual: Float64Array, values: Float64Array) {
   const both = new Float64Array(actual.length);
   let front = 0;
   let back = actual.length;
   for (let row = 0; row < actual.length; row++) {
-    both[actual[row] === 1 ? front++ : --back] = scores[row];
+    both[actual[row] === 1 ? front++ : --back] = values[row];
   }
-  return {
-    positives: sortDoubles(both.subarray(0, front)),
-    negatives: sortDoubles(both.subarray(front)),
-  };
+  return [both.subarray(0, front), both.subarray(front)];
 }
 
+/** Of two classes. */
+export const rankingOf = remembered(
+  ({ actual, predicted, weights }: Outcome): Ranking => {
+    const weightsOf = weights && splitByClass(actual, weights);
+    const [positives, negatives] = splitByClass(actual, predicted).map(
+      (scores, side): RankedClass => {
+        if (!weightsOf) return { scores: sortDoubles(scores) };
+        const sorted = sortDoubles(scores.slice());
+        return {
+          scores: sorted,
+          weights: weighSorted(sorted, scores, weightsOf[side]),
+        };
+      },
+    );
+    return { positives, negatives };
+  },
+);
+
 /** The scores must not be NaN. */
-export function stepsOf({ positives, negatives }: Ranking): Steps {
+export function stepsOf(ranking: Ranking): Steps {
+  const { scores: positives, weights: positiveWeights } = ranking.positives;
+  const { scores: negatives, weights: negativeWeights } = ranking.negatives;
   return (visit) => {
     let positive = positives.length;
     let negative = negatives.length;
@@ -42,34 +61,32 @@ export function stepsOf({ positives, negatives }: Ranking): Steps {
       const negativeEnd = negative;
       while (positive > 0 && !(positives[positive - 1] < score)) positive--;
       while (negative > 0 && !(negatives[negative - 1] < score)) negative--;
-      visit(positiveEnd - positive, negativeEnd - negative);
+      visit(
+        weightOf(positiveWeights, positive, positiveEnd),
+        weightOf(negativeWeights, negative, negativeEnd),
+        score,
+      );
     }
   };
 }
 
-/**
- * Trapezoids over the distinct scores, as in Spark. The ROC curve starts at (0, 0), and the PR
- * curve at recall 0 with its first precision. Both areas are NaN unless there are two classes.
- */
-export function areasOf(steps: Steps): {
-  areaUnderROC: number;
-  areaUnderPR: number;
+function weightOf(
+  weights: Float64Array | undefined,
+  start: number,
+  end: number,
+) {
+  return weights && start < end ? weights[start] : end - start;
+}
+
+/** The weight of all the rows of each class. */
+export function totalsOf(steps: Steps): {
+  positives: number;
+  negatives: number;
 } {
-  const sums = { found: 0, mistaken: 0, roc: 0, pr: 0, precision: 0 };
+  const totals = { positives: 0, negatives: 0 };
   steps((positives, negatives) => {
-    const before = sums.found + sums.mistaken;
-    sums.roc += negatives * (sums.found + positives / 2);
-    sums.found += positives;
-    sums.mistaken += negatives;
-    const precision = sums.found / (sums.found + sums.mistaken);
-    sums.pr +=
-      (positives * (precision + (before === 0 ? precision : sums.precision))) /
-      2;
-    sums.precision = precision;
+    totals.positives += positives;
+    totals.negatives += negatives;
   });
-  const { found, mistaken, roc, pr } = sums;
-  return {
-    areaUnderROC: roc / (found * mistaken),
-    areaUnderPR: mistaken > 0 ? pr / found : NaN,
-  };
+  return totals;
 }

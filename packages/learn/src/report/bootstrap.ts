@@ -1,152 +1,78 @@
-import type { Interval, MetricName, Metrics } from "@gridfold/spec";
+import {
+  METRIC_NAMES,
+  METRICS,
+  type Interval,
+  type MetricName,
+} from "@gridfold/spec";
 import { drawBelow, hash, Purpose, seedKey } from "../numeric/random.js";
-import { areasOf } from "../problem/ranking.js";
-import { isRight, logLossOf } from "../problem/measure.js";
-import { countBelow } from "../validation/strata.js";
+import { weighClasses } from "../problem/labels.js";
+import type { Outcome } from "../problem/outcome.js";
 import type { Buckets } from "./buckets.js";
 import type { Predicted } from "./predicted.js";
+import { Resampler } from "./resampled.js";
 
 /** Resampling this many buckets of rows estimates the rows' own spread to about 3%. */
 export const BOOTSTRAP_BUCKETS = 500;
 const RESAMPLES = 1000;
-const EDGES_PER_CLASS = 64;
 
 /** Resamples of fewer rows of a class than this cannot show how others would differ. */
 const LEAST_CLASS_ROWS = 10;
 
 export type Intervals = Partial<Record<MetricName, Interval>>;
 
-/** Metrics from how many times each bucket was drawn. */
-type Statistic = (draws: Float64Array) => Partial<Record<MetricName, number>>;
-
-function weigh(draws: Float64Array, sums: Float64Array): number {
-  let total = 0;
-  for (let at = 0; at < draws.length; at++) total += draws[at] * sums[at];
-  return total;
+/** Among many classes, a rare one matters little to a mean over rows. Of two, it matters to every metric. */
+function hasEnoughRows(
+  { problem, actual }: Outcome,
+  name: MetricName,
+): boolean {
+  if (problem.kind === "regression") return true;
+  const { formula, isMean } = METRICS[name];
+  const isOverRows =
+    problem.kind === "multiclass" && ("terms" in formula || isMean);
+  return isOverRows
+    ? actual.length >= 2 * LEAST_CLASS_ROWS
+    : weighClasses(problem, actual, undefined).every(
+        (rows) => rows >= LEAST_CLASS_ROWS,
+      );
 }
 
-function meanStatistic(
-  { actual, predicted, ranking }: Predicted,
-  { count, ofRow }: Buckets,
-): Statistic {
-  const [rows, squared, absolute, offsets, spread, losses, right] = Array.from(
-    { length: 7 },
-    () => new Float64Array(count),
-  );
-  for (let row = 0; row < actual.length; row++) {
-    const bucket = ofRow[row];
-    const error = actual[row] - predicted[row];
-    const offset = actual[row] - actual[0];
-    rows[bucket]++;
-    squared[bucket] += error * error;
-    absolute[bucket] += Math.abs(error);
-    offsets[bucket] += offset;
-    spread[bucket] += offset * offset;
-    if (ranking) {
-      losses[bucket] += logLossOf(actual[row], predicted[row]);
-      if (isRight(actual[row], predicted[row])) right[bucket]++;
-    }
-  }
-  return (draws) => {
-    const drawn = weigh(draws, rows);
-    const mean = (sums: Float64Array) => weigh(draws, sums) / drawn;
-    const mse = mean(squared);
-    const variance = mean(spread) - mean(offsets) ** 2;
-    return {
-      rmse: Math.sqrt(mse),
-      mse,
-      mae: mean(absolute),
-      r2: variance > 1e-12 * mean(spread) ? 1 - mse / variance : NaN,
-      ...(ranking && { logLoss: mean(losses), accuracy: mean(right) }),
-    };
-  };
-}
-
-/** Scores are cut into levels at quantiles of each class, so a resample needs only counts. */
-function areaStatistic(
-  { actual, predicted, ranking }: Predicted,
-  { count, ofRow }: Buckets,
-): Statistic {
-  if (!ranking) return () => ({});
-  const quantiles = [ranking.positives, ranking.negatives].flatMap((scores) =>
-    Array.from(
-      { length: scores.length > 0 ? EDGES_PER_CLASS : 0 },
-      (_, at) =>
-        scores[Math.floor(((at + 0.5) * scores.length) / EDGES_PER_CLASS)],
-    ),
-  );
-  const edges = Float64Array.from(new Set(quantiles)).sort();
-  // Two for each level, the negatives first: the rows that each bucket has there.
-  const cells = Array.from(
-    { length: 2 * (edges.length + 1) },
-    () => new Float64Array(count),
-  );
-  for (let row = 0; row < actual.length; row++) {
-    cells[2 * countBelow(edges, predicted[row]) + actual[row]][ofRow[row]]++;
-  }
-  const occupied = cells.map((rows) =>
-    Uint16Array.from([...rows.keys()].filter((bucket) => rows[bucket] > 0)),
-  );
-  const drawnIn = (cell: number, draws: Float64Array) => {
-    const [buckets, rows] = [occupied[cell], cells[cell]];
-    let total = 0;
-    for (let at = 0; at < buckets.length; at++) {
-      total += draws[buckets[at]] * rows[buckets[at]];
-    }
-    return total;
-  };
-  return (draws) =>
-    areasOf((visit) => {
-      for (let level = edges.length; level >= 0; level--) {
-        const positives = drawnIn(2 * level + 1, draws);
-        const negatives = drawnIn(2 * level, draws);
-        if (positives + negatives > 0) visit(positives, negatives);
-      }
-    });
+function drawBuckets(count: number, seed: number): Float64Array[] {
+  return Array.from({ length: RESAMPLES }, (_, resample) => {
+    const key = hash(seedKey(seed, Purpose.bootstrap), resample);
+    const draws = new Float64Array(count);
+    for (let at = 0; at < count; at++) draws[drawBelow(count, key, at)]++;
+    return draws;
+  });
 }
 
 /** 95% percentile intervals. A metric has none when it, or most of its resamples, are undefined. */
 export function bootstrap(
-  scored: Predicted,
+  { outcome, metrics }: Omit<Predicted, "rows">,
   buckets: Buckets,
   seed: number,
 ): Intervals {
-  const { ranking } = scored;
-  const rarer = ranking
-    ? Math.min(ranking.positives.length, ranking.negatives.length)
-    : Infinity;
-  if (buckets.count < 2 || rarer < LEAST_CLASS_ROWS) return {};
-  const [means, areas] = [
-    meanStatistic(scored, buckets),
-    areaStatistic(scored, buckets),
-  ];
-  const draws = new Float64Array(buckets.count).fill(1);
-  const coarse = areas(draws);
-  const resamples = Array.from({ length: RESAMPLES }, (_, resample) => {
-    const key = hash(seedKey(seed, Purpose.bootstrap), resample);
-    draws.fill(0);
-    for (let at = 0; at < draws.length; at++) {
-      draws[drawBelow(draws.length, key, at)]++;
-    }
-    return { ...means(draws), ...areas(draws) };
-  });
-
+  if (buckets.count < 2) return {};
+  const resampler = new Resampler(outcome, buckets);
+  const resamples = drawBuckets(buckets.count, seed);
+  const everyOnce = new Float64Array(buckets.count).fill(1);
   const intervals: Intervals = {};
-  for (const metric of Object.keys(scored.metrics) as (keyof Metrics)[]) {
-    const exact = scored.metrics[metric] ?? null;
-    const values = Float64Array.from(resamples, (each) => each[metric] ?? NaN)
+  for (const name of METRIC_NAMES) {
+    const exact = metrics[name] ?? null;
+    if (exact === null || !hasEnoughRows(outcome, name)) continue;
+    const { formula, higherIsBetter } = METRICS[name];
+    const { of, isCoarse } = resampler.statisticOf(formula);
+    const values = Float64Array.from(resamples, of)
       .filter(Number.isFinite)
       .sort();
-    if (exact === null || values.length < RESAMPLES / 2) continue;
+    if (values.length < RESAMPLES / 2) continue;
     const at = (share: number) => {
       const value = values[Math.round(share * (values.length - 1))];
-      // Levels move an area a little. The interval is moved back by as much.
-      const rough = coarse[metric];
-      return rough === undefined
-        ? value
-        : Math.min(1, Math.max(0, value + exact - rough));
+      if (!isCoarse) return value;
+      // The interval is moved back by as much as the levels moved the score.
+      const moved = Math.max(0, value + exact - of(everyOnce));
+      return higherIsBetter ? Math.min(1, moved) : moved;
     };
-    intervals[metric] = { low: at(0.025), high: at(0.975) };
+    intervals[name] = { low: at(0.025), high: at(0.975) };
   }
   return intervals;
 }

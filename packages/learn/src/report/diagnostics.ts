@@ -1,9 +1,12 @@
-import type { Diagnostics } from "@gridfold/spec";
+import { f1Of, type Diagnostics } from "@gridfold/spec";
 import { numbersOf } from "../features/derive.js";
 import { hash, Purpose, sampleIndices, seedKey } from "../numeric/random.js";
 import { tidy } from "../search/space.js";
 import type { Study } from "../study/study.js";
-import { stepsOf } from "../problem/ranking.js";
+import { rankingOf, stepsOf, totalsOf } from "../problem/ranking.js";
+import { classTotalsOf, confusionOf } from "../problem/measure.js";
+import { calledIn, withinBounds, type Outcome } from "../problem/outcome.js";
+import { finite } from "../numeric/statistics.js";
 import type { Predicted } from "./predicted.js";
 
 const SAMPLE_ROWS = 2000;
@@ -20,7 +23,7 @@ const CURVE_STEP = 0.005;
 function countResiduals({
   actual,
   predicted,
-}: Predicted): Diagnostics["residuals"] {
+}: Outcome): Diagnostics["residuals"] {
   let least = Infinity;
   let most = -Infinity;
   for (let row = 0; row < actual.length; row++) {
@@ -56,7 +59,8 @@ interface SiteTotals {
 
 function scoreSites(
   { design, table }: Study,
-  { rows, actual, predicted }: Predicted,
+  rows: Uint32Array,
+  { actual, predicted }: Outcome,
 ): Diagnostics["sites"] {
   if (!design.coordinates) return null;
   const latitudes = numbersOf(table, design.coordinates.latitude);
@@ -111,17 +115,19 @@ function busiest(sites: SiteTotals[]): SiteTotals[] {
     .map((at) => sites[at]);
 }
 
-function traceCurves({ ranking, metrics }: Predicted): Diagnostics["curves"] {
-  if (!ranking || metrics.areaUnderROC === null) return null;
+function traceCurves({ outcome, metrics }: Predicted): Diagnostics["curves"] {
+  if (typeof metrics.areaUnderROC !== "number") return null;
+  const steps = stepsOf(rankingOf(outcome));
+  const all = totalsOf(steps);
   const roc = { falsePositiveRate: [0], truePositiveRate: [0] };
   const precisions: number[] = [];
   let found = 0;
   let mistaken = 0;
-  stepsOf(ranking)((positives, negatives) => {
+  steps((positives, negatives) => {
     found += positives;
     mistaken += negatives;
-    const recall = found / ranking.positives.length;
-    const fallout = mistaken / ranking.negatives.length;
+    const recall = found / all.positives;
+    const fallout = mistaken / all.negatives;
     const last = roc.truePositiveRate.length - 1;
     const moved = Math.max(
       recall - roc.truePositiveRate[last],
@@ -141,12 +147,35 @@ function traceCurves({ ranking, metrics }: Predicted): Diagnostics["curves"] {
   };
 }
 
+function describeClasses(
+  outcome: Outcome,
+): Pick<Diagnostics, "confusion" | "perClass"> {
+  const { classes } = outcome.problem;
+  const perClass = classTotalsOf(outcome).map((totals, at) => {
+    const { actual, called, right } = totals;
+    return {
+      label: classes[at],
+      rows: actual,
+      precision: finite(right / called),
+      recall: finite(right / actual),
+      f1: actual + called > 0 ? f1Of(totals) : null,
+    };
+  });
+  return { confusion: confusionOf(outcome), perClass };
+}
+
 export function diagnose(
   study: Study,
   scored: Predicted,
   on: Diagnostics["on"],
 ): Diagnostics {
-  const { rows, actual, predicted } = scored;
+  const { rows, outcome } = scored;
+  const { problem, actual } = outcome;
+  // Classes have no order, so among many there is no such thing as a residual.
+  const hasErrors = problem.outputs === 1;
+  const predicted = hasErrors
+    ? withinBounds(problem, outcome.predicted)
+    : Float64Array.from(calledIn(outcome));
   const key = seedKey(study.settings.seed, Purpose.reportSample);
   const sample = [...sampleIndices(rows.length, SAMPLE_ROWS, key)].filter(
     (at) => Number.isFinite(predicted[at]),
@@ -158,8 +187,9 @@ export function diagnose(
       actual: sample.map((at) => actual[at]),
       predicted: sample.map((at) => predicted[at]),
     },
-    residuals: countResiduals(scored),
-    sites: scoreSites(study, scored),
+    residuals: hasErrors ? countResiduals(outcome) : [],
+    sites: hasErrors ? scoreSites(study, rows, outcome) : null,
     curves: traceCurves(scored),
+    ...(problem.kind !== "regression" && describeClasses(outcome)),
   };
 }

@@ -8,7 +8,7 @@ import { findLeak, type Leak } from "./leak.js";
 import type { Predicted } from "./predicted.js";
 import { scoredVariance } from "./scored-variance.js";
 
-/** What a verdict needs to know of the rows. It is plain JSON, and the same for every metric. */
+/** What a verdict needs to know of the rows. It is plain JSON. */
 export interface Findings {
   /** 95% bootstrap intervals of the test scores. Empty without test rows. */
   intervals: Intervals;

@@ -1,10 +1,11 @@
-import type { Column } from "@gridfold/spec";
+import { problemOf, type Column } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
 import { hash, Purpose, sampleIndices, seedKey } from "../numeric/random.js";
 import { remembered } from "../numeric/remembered.js";
 import type { Study } from "../study/study.js";
+import { weighClasses } from "../problem/labels.js";
 import { measure } from "../problem/measure.js";
-import { countBelow } from "../validation/strata.js";
+import { countBelow } from "../numeric/sorted.js";
 import { dealBuckets, type Buckets } from "./buckets.js";
 
 /** The feature that predicts the target best by itself. */
@@ -22,6 +23,7 @@ const ROWS_FOR_NUMBERS = 4000;
 /** Among fewer rows, some feature may fit by chance. */
 const LEAST_ROWS = 30;
 const PARTS = 5;
+const MOST_CLASSES = 5;
 const MOST_KNOTS = 250;
 
 type Rule = (value: number) => number | undefined;
@@ -106,7 +108,25 @@ function explainedBy(
       if (parts[row] === part) predicted[row] = rule(cells[row]) ?? mean;
     }
   }
-  return Math.max(0, measure(target, predicted).r2 ?? 0);
+  const outcome = { problem: problemOf({}), actual: target, predicted };
+  return Math.max(0, measure(outcome, ["r2"]).r2 ?? 0);
+}
+
+/** The numbers that a feature may explain, each with its share: the target, or else the commonest classes as 0 and 1. */
+function aspectsOf({ problem }: Study, target: Float64Array) {
+  if (problem.outputs === 1) return [{ values: target, share: 1 }];
+  const classes = [...weighClasses(problem, target, undefined).entries()]
+    .map(([label, rows]) => ({
+      label,
+      variance: rows * (target.length - rows),
+    }))
+    .toSorted((a, b) => b.variance - a.variance)
+    .slice(0, MOST_CLASSES);
+  const total = classes.reduce((sum, { variance }) => sum + variance, 0);
+  return classes.map(({ label, variance }) => ({
+    values: target.map((each) => Number(each === label)),
+    share: variance / (total || 1),
+  }));
 }
 
 /** In turn, since by chance alone a few groups could all get one part, with nothing left to learn from. */
@@ -130,7 +150,7 @@ export const findLeak = remembered((study: Study): { leak: Leak | null } => {
   );
   const key = seedKey(settings.seed, Purpose.leakSample);
   const sample = sampleIndices(rows.length, size, key).map((at) => rows[at]);
-  const target = study.targetsOf(sample);
+  const aspects = aspectsOf(study, study.targetsOf(sample));
   const parts = dealParts(dealBuckets(study, sample, size), key);
 
   let leak: Leak | null = null;
@@ -139,11 +159,12 @@ export const findLeak = remembered((study: Study): { leak: Leak | null } => {
     const step =
       column.type === "text" ? 1 : Math.ceil(sample.length / ROWS_FOR_NUMBERS);
     const isUsed = (_: number, at: number) => at % step === 0;
-    const explained = explainedBy(
-      column,
-      sample.filter(isUsed),
-      target.filter(isUsed),
-      parts.filter(isUsed),
+    const [used, theirParts] = [sample.filter(isUsed), parts.filter(isUsed)];
+    const explained = aspects.reduce(
+      (sum, { values, share }) =>
+        sum +
+        share * explainedBy(column, used, values.filter(isUsed), theirParts),
+      0,
     );
     if (explained > (leak?.explained ?? -1)) {
       leak = { feature: column.name, explained };

@@ -1,12 +1,9 @@
 import type { Metrics } from "@gridfold/spec";
-import type { Ranking } from "../problem/ranking.js";
+import type { Outcome } from "../problem/outcome.js";
 
 /** A winner's predictions for some of the study's rows. */
 export interface Predicted {
   rows: Uint32Array;
-  actual: Float64Array;
-  predicted: Float64Array;
+  outcome: Outcome;
   metrics: Metrics;
-  /** Only a classification has one. */
-  ranking: Ranking | undefined;
 }

@@ -12,10 +12,11 @@ export const scoredVariance = remembered((study: Study): number => {
     origin ??= study.target[rows[0]];
     for (let at = 0; at < rows.length; at++) {
       const offset = study.target[rows[at]] - origin;
-      sum += offset;
-      squares += offset * offset;
+      const weight = study.weights ? study.weights[rows[at]] : 1;
+      sum += weight * offset;
+      squares += weight * offset * offset;
+      count += weight;
     }
-    count += rows.length;
   }
   return Math.max(0, squares / count - (sum / count) ** 2);
 });

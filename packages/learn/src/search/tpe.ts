@@ -1,6 +1,6 @@
 import type { Params } from "@gridfold/spec";
 import { hash } from "../numeric/random.js";
-import { summarize } from "../problem/measure.js";
+import { summarize } from "../numeric/statistics.js";
 import { Parzen } from "./parzen.js";
 import { drawPoint } from "./sampling.js";
 import type { Space } from "./space.js";

@@ -6,7 +6,7 @@ import {
   type ExperimentConfig,
 } from "@gridfold/spec";
 import type { Study } from "./study.js";
-import { chooseFixedPoint, checkResolution } from "../trees/fixed-point.js";
+import { modelType } from "../models/registry.js";
 import { curesFor, rowsOfFold } from "./folds.js";
 import { measure } from "../problem/measure.js";
 
@@ -15,8 +15,9 @@ export const WIDEST_RANGE = 1e150;
 
 type Work = Pick<ExperimentConfig, "metric" | "models" | "forecasts">;
 
-export function growsTrees({ models }: Pick<Work, "models">): boolean {
-  return models.some(({ type }) => ["tree", "forest", "gbt"].includes(type));
+/** Whether any of the types may refuse a regression's targets for how they are spread. */
+export function limitsTargets({ models }: Pick<Work, "models">): boolean {
+  return models.some(({ type }) => modelType(type).checkTargets);
 }
 
 function checkSquares(column: Column, rows: Uint32Array, field: string): void {
@@ -33,7 +34,12 @@ function checkSquares(column: Column, rows: Uint32Array, field: string): void {
 
 function checkR2(study: Study, fold: number, scored: Uint32Array): void {
   const targets = study.targetsOf(scored);
-  if (measure(targets, targets).r2 !== null) return;
+  const perfect = {
+    problem: study.problem,
+    actual: targets,
+    predicted: targets,
+  };
+  if (measure(perfect, ["r2"]).r2 !== null) return;
   const cause =
     scored.length === 1
       ? `Fold ${fold + 1} scores only one row`
@@ -51,23 +57,24 @@ function checkR2(study: Study, fold: number, scored: Uint32Array): void {
  */
 export function checkFolds(study: Study, work: Work, shares: number[]): void {
   const { partition, design, target } = study;
+  const types = [...new Set(work.models.map(({ type }) => modelType(type)))];
+  const checks = new Set(
+    types.flatMap(({ checkTargets }) => checkTargets ?? []),
+  );
   const checkTraining = (rowsOf: () => Uint32Array) => {
-    if (design.classes || !growsTrees(work)) return;
-    const targets = study.targetsOf(rowsOf());
-    checkResolution(targets, chooseFixedPoint(targets));
+    if (design.classes) return;
+    for (const check of checks) check(study.targetsOf(rowsOf()));
   };
   const refitted = partition.rowsOf(partition.layout.final.train);
-  const isLinear = work.models.some(
-    ({ type }) => type === "linear" || type === "logistic",
-  );
-  if (isLinear || work.metric !== "mae") {
+  const squaresValues = types.some((type) => type.squaresValues);
+  if (squaresValues || work.metric !== "mae") {
     checkSquares(
       { name: design.target, type: "number", values: target },
       refitted,
       "target",
     );
   }
-  for (const column of isLinear ? study.columns("features") : []) {
+  for (const column of squaresValues ? study.columns("features") : []) {
     checkSquares(column, refitted, "features");
   }
   checkTraining(() => refitted);

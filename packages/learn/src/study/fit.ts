@@ -1,63 +1,47 @@
 import assert from "node:assert";
-import {
-  traceSources,
-  type Candidate,
-  type Diagnostics,
-  type Metrics,
-} from "@gridfold/spec";
+import { foldMetrics, traceSources, type Candidate } from "@gridfold/spec";
 import { columnOf } from "../features/derive.js";
-import { groupBy } from "../numeric/group-by.js";
-import { openFold } from "./kept-folds.js";
+import { TrainingSet } from "../features/training.js";
 import type { FittedModel } from "../models/fitted-model.js";
 import { modelType } from "../models/registry.js";
-import { diagnose } from "../report/diagnostics.js";
-import { gatherFindings, type Findings } from "../report/findings.js";
-import type { Predicted } from "../report/predicted.js";
-import { allowanceOf } from "./trial.js";
-import { TrainingSet, type Assistance, type Study } from "./study.js";
+import { groupBy } from "../numeric/group-by.js";
+import { allRows } from "../numeric/rows.js";
+import { measure, totalWeight } from "../problem/measure.js";
+import type { Outcome } from "../problem/outcome.js";
+import type { FoldMetrics } from "../problem/pooled.js";
+import { chooseThreshold } from "../problem/threshold.js";
 import type { GrownTree } from "../trees/grower.js";
-import { rankScores } from "../problem/ranking.js";
-import { measure, measureClasses } from "../problem/measure.js";
+import type { FitContext } from "../trees/shared-fit.js";
+import type { FitNotes } from "../models/model-type.js";
+import { openFold } from "./kept-folds.js";
+import type { Study } from "./study.js";
+import { trialOf } from "./trial.js";
 
 export interface FoldScore {
   candidate: number;
   fold: number;
-  /** The mark is stored and cached with the scores that it casts doubt on. */
-  metrics: Metrics & { unconverged?: true };
+  metrics: FoldMetrics;
   rowsWithoutHistory?: number;
 }
 
-export interface Refit {
-  model: FittedModel;
-  train: Metrics;
-  test: Metrics | null;
-  diagnostics: Diagnostics;
-  findings: Findings;
+function termsOf({ settings, problem }: Study) {
+  return { resource: settings.search?.resource, problem };
 }
 
-function termsOf({ settings, design }: Study) {
-  return {
-    resource: settings.search?.resource,
-    classifies: design.classes !== undefined,
-  };
-}
-
-/** Trains the candidates on one fold, sharing all that they can, and scores each. */
-export function scoreFold(
+/** Trains the candidates on one fold, sharing all that they can, and hands on each one's predictions. */
+function predictFold(
   study: Study,
   candidates: Candidate[],
   fold: number,
-  assistance: Assistance = {},
-): FoldScore[] {
+  context: FitContext,
+  visit: (candidate: number, outcome: Outcome, notes: FitNotes) => void,
+): void {
   const trials = candidates.map((candidate) => ({
     ...candidate,
-    ...allowanceOf(candidate, termsOf(study)),
+    ...trialOf(candidate, termsOf(study)),
   }));
-  const scores: FoldScore[] = [];
-  for (const group of groupBy(
-    trials,
-    ({ type, rowShare }) => `${type} ${rowShare}`,
-  )) {
+  const groups = groupBy(trials, ({ type, rowShare }) => `${type} ${rowShare}`);
+  for (const group of groups) {
     const type = modelType(group[0].type);
     const { training, scored } = openFold(
       study,
@@ -65,96 +49,110 @@ export function scoreFold(
       group[0].rowShare,
       type.reads,
     );
-    const { inputs, targets } = scored;
-    training.assistance = assistance;
+    const { inputs, targets: actual, weights } = scored;
     type.predictEach(
       training,
       group.map(({ params }) => params),
       inputs,
-      (member, predictions, rowsWithoutHistory, unconverged) => {
-        const metrics = study.measure(targets, predictions);
-        scores.push({
-          candidate: group[member].index,
-          fold,
-          metrics: { ...metrics, ...(unconverged && { unconverged }) },
-          rowsWithoutHistory,
-        });
+      (member, predicted, notes = {}) => {
+        const outcome = { problem: study.problem, actual, predicted, weights };
+        visit(group[member].index, outcome, notes);
       },
+      context,
     );
   }
+}
+
+export function scoreFold(
+  study: Study,
+  candidates: Candidate[],
+  fold: number,
+  context: FitContext = {},
+): FoldScore[] {
+  const names = foldMetrics(study.problem.kind, study.settings.metric);
+  const scores: FoldScore[] = [];
+  predictFold(study, candidates, fold, context, (candidate, outcome, notes) => {
+    const { rowsWithoutHistory, unconverged } = notes;
+    const metrics = {
+      ...measure(study.withCalls(outcome), names),
+      ...(outcome.weights && { weight: totalWeight(outcome) }),
+      ...(unconverged && { unconverged }),
+    };
+    scores.push({ candidate, fold, metrics, rowsWithoutHistory });
+  });
   return scores;
+}
+
+/** The threshold that a winner keeps. A tuned one is the best on all folds' validation rows together. */
+export function thresholdOf(
+  study: Study,
+  winner: Candidate,
+): number | undefined {
+  const { threshold, metric } = study.settings;
+  if (threshold !== "tuned") return threshold;
+  assert(metric, "A threshold is tuned for a metric");
+  const folds: Outcome[] = [];
+  for (let fold = 0; fold < study.foldCount; fold++) {
+    predictFold(study, [winner], fold, {}, (_, outcome) => folds.push(outcome));
+  }
+  const joined = (key: "actual" | "predicted" | "weights") => {
+    const all = new Float64Array(
+      folds.reduce((sum, { actual }) => sum + actual.length, 0),
+    );
+    folds.reduce((start, fold) => {
+      all.set(fold[key] ?? [], start);
+      return start + fold.actual.length;
+    }, 0);
+    return all;
+  };
+  const pooled = {
+    problem: study.problem,
+    actual: joined("actual"),
+    predicted: joined("predicted"),
+    weights: study.weights && joined("weights"),
+  };
+  return chooseThreshold(pooled, metric);
 }
 
 /** Fits a candidate, with all that it needs to predict from a dataset's own columns. */
 export function fitModel(
-  training: TrainingSet,
+  training: TrainingSet<Study>,
   { type, params: given }: Candidate,
+  context: FitContext = {},
 ): FittedModel {
-  const { study, encodings } = training;
-  const { params } = allowanceOf({ type, params: given }, termsOf(study));
+  const { data: study, encodings } = training;
+  const { design } = study;
+  const { params } = trialOf({ type, params: given }, termsOf(study));
   const names = encodings.map((encoding) => encoding.name);
-  const { sources, derived } = traceSources(
-    names,
-    study.design.selection.derived,
-  );
+  const { sources, derived } = traceSources(names, design.selection.derived);
   return {
     type,
     params,
-    target: study.design.target,
-    ...(study.design.classes && { classes: study.design.classes }),
+    target: design.target,
+    ...(design.classes && { classes: design.classes }),
     inputs: sources.map((name) => ({
       name,
       type: columnOf(study.table, name).type,
     })),
-    remembered: study.design.remembered?.filter(({ name }) =>
-      sources.includes(name),
-    ),
+    remembered: design.remembered?.filter(({ name }) => sources.includes(name)),
     derived,
     encodings,
-    state: modelType(type).fit(training, params),
+    state: modelType(type).fit(training, params, context),
   };
 }
 
-/** Trains a winner on all but the test rows. No other score reads those. */
-export function refit(
+/** Fits a winner on every row, test rows included. No row is left to score it on. */
+export function fitOnAllRows(
   study: Study,
   winner: Candidate,
-  assistance: Assistance = {},
-): Refit {
-  const { train, scored } = study.partition.layout.final;
-  const type = modelType(winner.type);
-  const training = new TrainingSet(study, train, {
-    kept: true,
-    reads: type.reads,
-  });
-  training.assistance = assistance;
-  const model = fitModel(training, winner);
-  const score = (blocks: number[]): Predicted => {
-    const isWhole =
-      blocks === train && study.settings.validation.sampleRows === undefined;
-    const rows = isWhole ? training.rows : study.partition.scoredRowsOf(blocks);
-    const { inputs, targets: actual } =
-      rows === training.rows ? training : training.read(rows);
-    const predicted = type.predict(model.state, inputs);
-    const ranking = study.design.classes && rankScores(actual, predicted);
-    const metrics = ranking
-      ? measureClasses(actual, predicted, ranking)
-      : measure(actual, predicted);
-    return { rows, actual, predicted, metrics, ranking };
-  };
-  const test =
-    study.partition.countRows(scored) > 0 ? score(scored) : undefined;
-  const own = score(train);
-  return {
-    model,
-    train: own.metrics,
-    test: test?.metrics ?? null,
-    diagnostics: diagnose(study, test ?? own, test ? "test" : "train"),
-    findings: {
-      ...gatherFindings(study, test),
-      unconverged: type.isUnconverged?.(model.state),
-    },
-  };
+  context: FitContext = {},
+): FittedModel {
+  const source = { rowsOf: () => allRows(study.table.rowCount) };
+  const { reads } = modelType(winner.type);
+  const training = new TrainingSet(study, [0], { kept: true, reads, source });
+  const threshold = thresholdOf(study, winner);
+  const model = fitModel(training, winner, context);
+  return threshold === undefined ? model : { ...model, threshold };
 }
 
 /** Some trees of the one fit that the candidates share on a fold, or else of a winner's refit. */
@@ -163,24 +161,17 @@ export function growPart(
   candidates: Candidate[],
   fold: number | undefined,
   [from, to]: number[],
-  assistance: Assistance = {},
+  context: FitContext = {},
 ): GrownTree[] {
   const { independentTrees } = modelType(candidates[0].type);
   assert(independentTrees, "Only a type with independent trees is split");
-  const allowances = candidates.map((each) =>
-    allowanceOf(each, termsOf(study)),
-  );
+  const trials = candidates.map((each) => trialOf(each, termsOf(study)));
   const training =
     fold === undefined
       ? new TrainingSet(study, study.partition.layout.final.train, {
           kept: false,
         })
-      : openFold(study, fold, allowances[0].rowShare, "features").training;
-  training.assistance = assistance;
-  return independentTrees.grow(
-    training,
-    allowances.map(({ params }) => params),
-    from,
-    to,
-  );
+      : openFold(study, fold, trials[0].rowShare, "features").training;
+  const group = trials.map(({ params }) => params);
+  return independentTrees.grow(training, group, context, from, to);
 }

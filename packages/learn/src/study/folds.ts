@@ -1,7 +1,7 @@
 import { describeValue, Refusal, type Validation } from "@gridfold/spec";
 import { scoredShare } from "./trial.js";
 import type { Study } from "./study.js";
-import type { RowSource } from "../validation/partition.js";
+import type { RowSource } from "../numeric/rows.js";
 
 /** What one fold trains on, and the rows that it scores. */
 export interface FoldRows {
@@ -53,7 +53,7 @@ function checkClasses(
   if (!classes || !isConstant(study, rows)) return;
   throw new Refusal(
     `The ${role} rows of fold ${fold + 1} all have the label ${describeValue(classes[study.target[rows[0]]])}, ` +
-      `and a classifier needs both. Use ${curesFor(study, rows).join(", or ")}.`,
+      `and a classifier needs ${classes.length > 2 ? "at least two" : "both"}. Use ${curesFor(study, rows).join(", or ")}.`,
   );
 }
 

@@ -1,5 +1,10 @@
 import { remembered } from "../numeric/remembered.js";
-import { TrainingSet, type Examples, type Reads, type Study } from "./study.js";
+import {
+  TrainingSet,
+  type Examples,
+  type Reads,
+} from "../features/training.js";
+import type { Study } from "./study.js";
 import { strideOf } from "../trees/records.js";
 import { rowsOfFold } from "./folds.js";
 
@@ -7,7 +12,7 @@ import { rowsOfFold } from "./folds.js";
 const MOST_KEPT_BYTES = 192 * 2 ** 20;
 
 interface Fold {
-  training: TrainingSet;
+  training: TrainingSet<Study>;
   scored: Examples;
 }
 

@@ -1,27 +1,23 @@
 import assert from "node:assert";
 import {
+  problemOf,
   traceSources,
   type Column,
   type Design,
   type ExperimentConfig,
-  type Metrics,
+  type Problem,
   type Table,
 } from "@gridfold/spec";
 import { columnOf, derive, numbersOf } from "../features/derive.js";
-import {
-  encodeRows,
-  learnEncoding,
-  type Encoding,
-  type Inputs,
-} from "../features/encoding.js";
-import { markPositives } from "../problem/labels.js";
-import { remembered } from "../numeric/remembered.js";
-import type { GrownTree } from "../trees/grower.js";
+import type { Reads, TrainingData } from "../features/training.js";
+import { indexClasses } from "../problem/labels.js";
 import type { Split } from "../validation/blocks.js";
 import { keepCopiesTogether } from "../validation/copies.js";
 import { oneStratum } from "../validation/layout.js";
-import { measure, measureClasses } from "../problem/measure.js";
-import { Partition, type RowSource } from "../validation/partition.js";
+import { callClasses, withinBounds, type Outcome } from "../problem/outcome.js";
+import { callByOthers } from "../problem/threshold.js";
+import { pick } from "../numeric/statistics.js";
+import { Partition } from "../validation/partition.js";
 import {
   indexQuantiles,
   indexValues,
@@ -33,10 +29,9 @@ export type StudySettings = Pick<
   ExperimentConfig,
   "seed" | "scaling" | "validation"
 > &
-  Partial<Pick<ExperimentConfig, "search">>;
-
-/** What a model type predicts from: the features, or latitude, longitude and time. */
-export type Reads = "features" | "position";
+  Partial<
+    Pick<ExperimentConfig, "search" | "metric" | "classWeight" | "threshold">
+  >;
 
 function positionNames({ position }: Design): string[] {
   assert(position, "The dataset is not station data");
@@ -51,6 +46,7 @@ export function sourcesOf(design: Design, { forecasting = false } = {}) {
     target,
     ...features.map((feature) => feature.name),
     ...selection.required,
+    ...(design.weight === undefined ? [] : [design.weight]),
     ...(coordinates ? [coordinates.latitude, coordinates.longitude] : []),
   ];
   return traceSources(
@@ -59,11 +55,12 @@ export function sourcesOf(design: Design, { forecasting = false } = {}) {
   );
 }
 
-/** An experiment's rows in memory, dealt into blocks. A thread keeps one between tasks. */
-export class Study {
+/** An experiment's rows in memory, assigned to blocks. A thread keeps one between tasks. */
+export class Study implements TrainingData {
   readonly table: Table;
-  /** For a classification, 1 for the positive class and 0 for the other. */
+  readonly problem: Problem;
   readonly target: Float64Array;
+  readonly weights: Float64Array | undefined;
   private readonly partitions: Partition[] = [];
   private indexed: IndexedStrata | undefined;
   private readonly gaps = new Map<Column, boolean>();
@@ -75,8 +72,13 @@ export class Study {
     readonly settings: StudySettings,
   ) {
     this.table = derive(table, sourcesOf(design).derived);
+    this.problem = problemOf(design);
+    this.weights =
+      design.weight === undefined
+        ? undefined
+        : numbersOf(this.table, design.weight);
     this.target = design.classes
-      ? markPositives(columnOf(this.table, design.target), design.classes)
+      ? indexClasses(columnOf(this.table, design.target), this.problem)
       : numbersOf(this.table, design.target);
   }
 
@@ -108,7 +110,9 @@ export class Study {
     }
     // Engine 1 assigned groups without regard to their classes.
     const spreadsClasses =
-      design.classes && validation.method === "group" && design.engine !== 1;
+      this.problem.kind === "binary" &&
+      validation.method === "group" &&
+      design.engine !== 1;
     this.indexed =
       strata && spreadsClasses ? withPositives(strata, target) : strata;
     return this.indexed;
@@ -146,17 +150,20 @@ export class Study {
   }
 
   targetsOf(rows: Uint32Array): Float64Array {
-    const { target } = this;
-    const targets = new Float64Array(rows.length);
-    for (let index = 0; index < rows.length; index++) {
-      targets[index] = target[rows[index]];
-    }
-    return targets;
+    return pick(this.target, rows);
   }
 
-  /** The metrics of this study's task. */
-  measure(actual: Float64Array, predicted: Float64Array): Metrics {
-    return (this.design.classes ? measureClasses : measure)(actual, predicted);
+  /** Gives validation rows their classes by the config's threshold, if it has one. */
+  withCalls(outcome: Outcome): Outcome {
+    const { problem } = this;
+    const { threshold, metric } = this.settings;
+    if (threshold === undefined) return outcome;
+    if (threshold !== "tuned") {
+      const predicted = withinBounds(problem, outcome.predicted);
+      return { ...outcome, called: callClasses(problem, predicted, threshold) };
+    }
+    assert(metric, "A threshold is tuned for a metric");
+    return { ...outcome, called: callByOthers(outcome, metric) };
   }
 
   columns(reads: Reads): Column[] {
@@ -190,88 +197,5 @@ export class Study {
       (column.type !== "text" && column.values.includes(NaN));
     this.gaps.set(column, found);
     return found;
-  }
-}
-
-/** Rows to fit or score: their features and their targets. */
-export interface Examples {
-  inputs: Inputs;
-  targets: Float64Array;
-}
-
-/** What whoever runs a fit can give it and hear from it. Neither changes a result. */
-export interface Assistance {
-  /** The first trees of its one shared fit, grown elsewhere. */
-  grown?: GrownTree[];
-  /** From 0 to 1 within each shared fit of trees. */
-  onProgress?: (fraction: number) => void;
-}
-
-interface TrainingOptions {
-  /** Whether later tasks will get this very object, so that what is made from it is worth keeping. */
-  isReused?: boolean;
-  /** A model that is kept may later meet gaps in any feature, so it needs every median. */
-  kept: boolean;
-  reads?: Reads;
-  /** Whose blocks are meant, if not those of the study's partition. */
-  source?: RowSource;
-}
-
-const learnedFrom = remembered<RowSource, Map<string, unknown>>(
-  () => new Map(),
-);
-
-/** The rows that a model may learn from, and the encodings learned from them alone. */
-export class TrainingSet implements Examples {
-  /** For the task in hand. */
-  assistance: Assistance = {};
-  readonly isReused: boolean;
-  readonly source: RowSource;
-  readonly rows: Uint32Array;
-  readonly columns: Column[];
-  readonly encodings: Encoding[];
-  readonly inputs: Inputs;
-  readonly targets: Float64Array;
-
-  constructor(
-    readonly study: Study,
-    readonly blocks: number[],
-    {
-      kept,
-      reads = "features",
-      source = study.partition,
-      isReused = false,
-    }: TrainingOptions,
-  ) {
-    const rows = source.rowsOf(blocks);
-    // A position is never made up: a row to predict that lacks one is refused.
-    const imputes = (column: Column) =>
-      reads === "features" && (kept || study.hasGaps(column));
-    this.isReused = isReused;
-    this.source = source;
-    this.rows = rows;
-    this.columns = study.columns(reads);
-    this.encodings = this.columns.map((column) =>
-      this.remember(`${imputes(column)} ${column.name}`, () =>
-        learnEncoding(column, rows, imputes(column)),
-      ),
-    );
-    ({ inputs: this.inputs, targets: this.targets } = this.read(rows));
-  }
-
-  /** For what depends on these rows and their features alone, and is small: the next task on them finds it. */
-  remember<Value>(what: string, learn: () => Value): Value {
-    const known = learnedFrom(this.source);
-    const key = `${this.blocks.join()} ${what}`;
-    if (!known.has(key)) known.set(key, learn());
-    return known.get(key) as Value;
-  }
-
-  /** Any of the study's rows, read as this training set's models need them. */
-  read(rows: Uint32Array): Examples {
-    return {
-      inputs: encodeRows(this.columns, this.encodings, rows),
-      targets: this.study.targetsOf(rows),
-    };
   }
 }

@@ -1,29 +1,21 @@
-import {
-  withDefaults,
-  type Candidate,
-  type Resource,
-  type Shape,
-} from "@gridfold/spec";
+import { withDefaults, type Candidate, type Shape } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
 
 /** Fewer scored rows than this would add noise and save nothing worth having. */
 const LEAST_SCORED_ROWS = 5000;
 
 /** What a candidate is really fitted with: all its parameters, and its share of the rows. */
-export function allowanceOf(
+export function trialOf(
   {
     type,
     params: given,
     share = 1,
   }: Pick<Candidate, "type" | "params" | "share">,
-  {
-    resource,
-    classifies = false,
-  }: { resource?: Resource; classifies?: boolean },
+  { resource, problem }: Pick<Shape, "resource" | "problem">,
 ) {
   const { treeCount, shorten, resolve } = modelType(type);
   const stated = withDefaults(type, given);
-  const params = resolve?.(stated, classifies) ?? stated;
+  const params = resolve?.(stated, problem) ?? stated;
   if (share === 1 || resource !== "trees" || !treeCount) {
     return { params, rowShare: share };
   }

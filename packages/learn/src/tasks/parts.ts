@@ -1,7 +1,7 @@
 import type { Candidate, Shape } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
 import type { GrownTree } from "../trees/grower.js";
-import { allowanceOf, shrink } from "../study/trial.js";
+import { trialOf, shrink } from "../study/trial.js";
 
 /** A range of a forest's trees, which any worker can grow. */
 export interface Part {
@@ -45,22 +45,18 @@ export function planParts(
   most: number,
 ): Part[] {
   const type = modelType(candidates[0].type);
-  const allowances = candidates.map((candidate) =>
-    allowanceOf(candidate, shape),
-  );
+  const trials = candidates.map((candidate) => trialOf(candidate, shape));
   const fits = new Set(
-    allowances.map(
-      ({ params, rowShare }) => `${rowShare} ${type.fitKey(params)}`,
-    ),
+    trials.map(({ params, rowShare }) => `${rowShare} ${type.fitKey(params)}`),
   );
   if (!type.independentTrees || fits.size > 1) return [];
 
   const { trees, depth } = type.independentTrees.extent(
-    allowances.map(({ params }) => params),
+    trials.map(({ params }) => params),
   );
   const leaves = Math.min(
     2 ** depth,
-    shrink(shape, allowances[0].rowShare).trainRows,
+    shrink(shape, trials[0].rowShare).trainRows,
   );
   const count = Math.floor(
     Math.min(most, trees / LEAST_TREES, cost / LEAST_COST),

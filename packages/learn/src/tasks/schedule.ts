@@ -3,7 +3,7 @@ import { chunksOf, groupBy } from "../numeric/group-by.js";
 import { bytesToKeep } from "../study/kept-folds.js";
 import type { Shape } from "../models/model-type.js";
 import { modelType } from "../models/registry.js";
-import { allowanceOf, shrink } from "../study/trial.js";
+import { trialOf, shrink } from "../study/trial.js";
 
 /** Every one of these candidates on every one of these folds. Costs are rough nanoseconds. */
 export interface ScoreTask {
@@ -35,10 +35,10 @@ const MOST_SCORES_PER_TASK = 3000;
 type Fit = Pick<Candidate, "type" | "params" | "share">;
 
 function costOf(group: Fit[], shape: Shape): number {
-  const allowances = group.map((candidate) => allowanceOf(candidate, shape));
+  const trials = group.map((candidate) => trialOf(candidate, shape));
   return modelType(group[0].type).cost(
-    allowances.map(({ params }) => params),
-    shrink(shape, allowances[0].rowShare),
+    trials.map(({ params }) => params),
+    shrink(shape, trials[0].rowShare),
   );
 }
 
@@ -61,8 +61,8 @@ export function refitCostOf(winner: Fit, shape: Shape): number {
 
 /** Roughly the bytes that a thread needs to fit candidates of one type, beside the shared table. */
 export function estimateMemory(group: Fit[], shape: Shape): number {
-  const allowances = group.map((candidate) => allowanceOf(candidate, shape));
-  const rows = shrink(shape, allowances[0].rowShare);
+  const trials = group.map((candidate) => trialOf(candidate, shape));
+  const rows = shrink(shape, trials[0].rowShare);
   // Each row's number and target, and a scored row's prediction.
   const lists = 12 * rows.trainRows + 20 * rows.scoredRows;
   const kept = bytesToKeep(shape.refitRows, shape.folds, shape.features);
@@ -70,7 +70,7 @@ export function estimateMemory(group: Fit[], shape: Shape): number {
     lists +
     kept +
     modelType(group[0].type).memory(
-      allowances.map(({ params }) => params),
+      trials.map(({ params }) => params),
       rows,
     )
   );
@@ -85,7 +85,7 @@ function scheduleType(candidates: Candidate[], shape: Shape) {
   const foldsPerTask = foldSets[0].length;
   const mostCandidates = Math.floor(MOST_SCORES_PER_TASK / foldsPerTask);
   const groups = groupBy(candidates, (candidate) => {
-    const { params, rowShare } = allowanceOf(candidate, shape);
+    const { params, rowShare } = trialOf(candidate, shape);
     return `${rowShare} ${type.fitKey(params)}`;
   }).flatMap((group) => chunksOf(group, mostCandidates));
 

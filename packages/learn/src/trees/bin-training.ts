@@ -1,5 +1,5 @@
 import type { Inputs } from "../features/encoding.js";
-import type { TrainingSet } from "../study/study.js";
+import type { TrainingSet } from "../features/training.js";
 import type { Arena } from "../wasm/arena.js";
 import { learnBinnings, type Binning } from "./binning.js";
 import { writeTargets } from "./fixed-point.js";
@@ -8,7 +8,7 @@ import { binRows, strideOf, type Records } from "./records.js";
 
 export function binningsOf(training: TrainingSet, maxBins: number): Binning[] {
   return training.remember(`${maxBins} bins`, () =>
-    learnBinnings(training, maxBins, training.study.settings.seed),
+    learnBinnings(training, maxBins, training.data.settings.seed),
   );
 }
 
@@ -56,7 +56,7 @@ export function binTraining(
   training: TrainingSet,
   maxBins: number,
 ): BinnedTraining {
-  const { inputs, targets, study } = training;
+  const { inputs, targets, problem } = training;
   const [records, fixedPoint] = binOnce(
     arena,
     training,
@@ -64,13 +64,12 @@ export function binTraining(
     maxBins,
     (binned) => writeTargets(arena, binned, targets),
   );
-  const classifies = study.design.classes !== undefined;
   return {
     arena,
     binnings: binningsOf(training, maxBins),
     records,
     targets,
-    classifies,
+    problem,
     ...fixedPoint,
   };
 }

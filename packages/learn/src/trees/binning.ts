@@ -1,7 +1,7 @@
 import { CHUNK_ROWS, forEachChunk, type Inputs } from "../features/encoding.js";
 import { isConstantButForRounding } from "../features/rounding.js";
 import { drawBelow, Purpose, seedKey } from "../numeric/random.js";
-import type { Examples, TrainingSet } from "../study/study.js";
+import type { Examples, TrainingSet } from "../features/training.js";
 import { sortDoubles } from "../wasm/sort.js";
 
 /**

@@ -45,7 +45,7 @@ export function chooseFixedPoint(targets: Float64Array): FixedPoint {
 /** A target some 10¹² times larger than the rest would make the rest round to the same number. */
 export function checkResolution(
   targets: Float64Array,
-  { centre, unit }: FixedPoint,
+  { centre, unit } = chooseFixedPoint(targets),
 ): void {
   let blurred = 0;
   let extreme = centre;

@@ -1,4 +1,4 @@
-import type { ParamsOf } from "@gridfold/spec";
+import type { ParamsOf, Problem } from "@gridfold/spec";
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
 import type { Binning } from "./binning.js";
@@ -16,7 +16,7 @@ export interface BinnedTraining extends FixedPoint {
   /** Whether another fit will need the records as they are. */
   isShared?: boolean;
   targets: Float64Array;
-  classifies: boolean;
+  problem: Problem;
 }
 
 /** How one tree differs from the others of its ensemble. */

@@ -1,18 +1,22 @@
 import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
-import type { ModelType } from "../models/model-type.js";
 import { toProbabilities } from "../numeric/sigmoid.js";
-import type { TrainingSet } from "../study/study.js";
+import type { TrainingSet } from "../features/training.js";
 import type { Arena } from "../wasm/arena.js";
 import type { BinnedTraining, GrownTree } from "./grower.js";
 import type { Records } from "./records.js";
 import { NODE_BYTES } from "./tree.js";
 import { Walker } from "./walker.js";
 
+/** What whoever runs a fit can give it and hear from it. Neither changes a result. */
+export interface FitContext {
+  /** The first trees of its one shared fit, grown elsewhere. */
+  grown?: GrownTree[];
+  /** From 0 to 1 within each shared fit of trees. */
+  onProgress?: (fraction: number) => void;
+}
+
 /** What sets a single tree, a forest and boosted trees apart. */
-export interface Ensemble<Params> extends Pick<
-  ModelType<Params, unknown>,
-  "treeCount" | "shorten" | "resolve"
-> {
+export interface Ensemble<Params> {
   /** What besides `maxBins`, `minInstancesPerNode` and `minInfoGain` a shared fit must match. */
   mustMatch(params: Params): unknown[];
   size(params: Params): number;
@@ -62,17 +66,17 @@ export class SharedFit<Params extends ParamsOf<"tree">> {
   *trees(
     training: TrainingSet,
     binned: () => BinnedTraining,
+    { grown = [], onProgress }: FitContext,
     from = 0,
     to = this.size,
   ): Iterable<GrownTree> {
-    const { grown = [], onProgress } = training.assistance;
     yield* grown.slice(from, to);
     let next = Math.max(from, grown.length);
     if (next >= to) return;
     for (const tree of this.ensemble.grow(
       binned(),
       this.deepest,
-      training.study.settings.seed,
+      training.data.settings.seed,
       next,
     )) {
       next++;

@@ -1,3 +1,4 @@
+import type { Problem } from "@gridfold/spec";
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
 import { countBins, type Binning } from "./binning.js";
@@ -132,9 +133,9 @@ export class Splitter {
 /** For targets of 0 and 1, Gini impurity is twice the variance, and so picks the same splits. */
 export function withVarianceGain<Params extends { minInfoGain: number }>(
   params: Params,
-  classifies: boolean,
+  { kind }: Problem,
 ): Params {
-  return classifies
+  return kind === "binary"
     ? { ...params, minInfoGain: params.minInfoGain / 2 }
     : params;
 }

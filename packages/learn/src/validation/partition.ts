@@ -11,21 +11,7 @@ import { blockSizes, countRows, TEST, type Layout } from "./blocks.js";
 import { layOut, oneStratum } from "./layout.js";
 import type { IndexedStrata } from "./strata.js";
 
-/** Rows divided into blocks. */
-export interface RowSource {
-  /** In ascending order. */
-  rowsOf(blocks: number[]): Uint32Array;
-}
-
-/** One block: the rows whose time is before the cutoff. */
-export function rowsBefore(times: Float64Array, cutoff: number): RowSource {
-  const rows = new Uint32Array(times.length);
-  let count = 0;
-  for (let row = 0; row < times.length; row++) {
-    if (times[row] < cutoff) rows[count++] = row;
-  }
-  return { rowsOf: () => rows.subarray(0, count) };
-}
+import type { RowSource } from "../numeric/rows.js";
 
 /** A layout with every row dealt to its block, by the seed and the strata alone. */
 export class Partition implements RowSource {
@@ -88,6 +74,10 @@ export class Partition implements RowSource {
     }
   }
 
+  get blockCount(): number {
+    return this.sizes.length;
+  }
+
   blockOf(row: number): number {
     return this.blockOfRow[row];
   }
@@ -117,16 +107,6 @@ export class Partition implements RowSource {
 
   countRows(blocks: number[]): number {
     return countRows(this.sizes, blocks);
-  }
-
-  /** Σ (value − origin) over each block's rows. */
-  sumByBlock(values: Float64Array, origin: number): Float64Array {
-    const sums = new Float64Array(this.sizes.length);
-    const { blockOfRow } = this;
-    for (let row = 0; row < values.length; row++) {
-      sums[blockOfRow[row]] += values[row] - origin;
-    }
-    return sums;
   }
 
   rowsOf(blocks: number[]): Uint32Array {

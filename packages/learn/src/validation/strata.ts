@@ -4,6 +4,7 @@ import {
   type Validation,
   type ValueCounts,
 } from "@gridfold/spec";
+import { countBelow } from "../numeric/sorted.js";
 
 export interface Strata extends ValueCounts {
   /** For a classification by groups: how many rows of each are positive. */
@@ -68,18 +69,6 @@ export function quantileStrata(
     values,
     counts: values.map((stratum) => startOf(stratum + 1) - startOf(stratum)),
   };
-}
-
-/** How many of the ascending values are below `value`. */
-export function countBelow(sorted: ArrayLike<number>, value: number): number {
-  let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 export function indexQuantiles(

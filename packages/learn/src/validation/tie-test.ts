@@ -1,5 +1,5 @@
 import type { Difference, FoldSize } from "@gridfold/spec";
-import { summarize } from "../problem/measure.js";
+import { summarize } from "../numeric/statistics.js";
 
 const SIGNIFICANCE = 0.05;
 

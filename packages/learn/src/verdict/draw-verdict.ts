@@ -1,13 +1,14 @@
-import type {
-  Baseline,
-  Plan,
-  ScoredCandidate,
-  Shape,
-  Verdict,
+import {
+  problemOf,
+  type Baseline,
+  type Plan,
+  type ScoredCandidate,
+  type Shape,
+  type Verdict,
 } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
 import { costAlone } from "../tasks/schedule.js";
-import { summarize } from "../problem/measure.js";
+import { summarize } from "../numeric/statistics.js";
 import { compareFolds } from "../validation/tie-test.js";
 import { findEdges, warnOfEdges, widenConfig } from "./edges.js";
 import type { Evidence, RankedCandidate } from "./evidence.js";
@@ -15,7 +16,8 @@ import { weighParams } from "./importances.js";
 import { summarizeVerdict } from "./summary.js";
 import { warnOfConvergence, warnOfDesign, warnOfEntry } from "./warnings.js";
 
-function shapeOf({ shape, folds, rows, features }: Plan): Shape {
+function shapeOf(plan: Plan): Shape {
+  const { shape, folds, rows, features } = plan;
   return (
     shape ?? {
       trainRows: folds[0].trainRows,
@@ -24,6 +26,7 @@ function shapeOf({ shape, folds, rows, features }: Plan): Shape {
       features: features.length,
       oneHotColumns: features.length,
       folds: folds.length,
+      problem: problemOf(plan),
     }
   );
 }
@@ -63,7 +66,7 @@ function findCheapest(
 }
 
 /** Says which model wins, whether the gap is real, and what to distrust. Null if none is ranked. */
-export function judge(evidence: Evidence): Verdict | null {
+export function drawVerdict(evidence: Evidence): Verdict | null {
   const { config, plan, candidates, winners } = evidence;
   if (candidates.length === 0) return null;
   const [best] = candidates;

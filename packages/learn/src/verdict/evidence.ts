@@ -1,5 +1,6 @@
 import {
   higherIsBetter,
+  METRICS,
   type Candidate,
   type ExperimentConfig,
   type MetricName,
@@ -21,7 +22,7 @@ export interface RankedCandidate extends Omit<Candidate, "share"> {
 export interface RefittedWinner {
   entry: number;
   candidateIndex: number;
-  description: Pick<ModelDescription, "coefficients">;
+  description: Pick<ModelDescription, "coefficients" | "byClass">;
   train: Metrics;
   test: Metrics | null;
   /** Null for a winner that an earlier version refitted. */
@@ -40,7 +41,7 @@ export interface Evidence {
 /** How far a score is from perfect. Squared errors are rooted, so one threshold suits all metrics. */
 export function errorOf(metric: MetricName, score: number): number {
   const shortfall = Math.max(0, higherIsBetter(metric) ? 1 - score : score);
-  return metric === "mse" || metric === "r2" ? Math.sqrt(shortfall) : shortfall;
+  return METRICS[metric].isSquared ? Math.sqrt(shortfall) : shortfall;
 }
 
 /** The share of `other`'s error that `score` is free of. */

@@ -1,7 +1,7 @@
 import { gridSize, type ModelEntry } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
 import { axisOf, type Axis } from "../search/space.js";
-import { summarize } from "../problem/measure.js";
+import { summarize } from "../numeric/statistics.js";
 import type { RankedCandidate } from "./evidence.js";
 
 const MOST_LEVELS = 10;

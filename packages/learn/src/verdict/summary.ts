@@ -1,4 +1,4 @@
-import { counted, METRIC_TITLES, quote, type Verdict } from "@gridfold/spec";
+import { counted, METRICS, quote, type Verdict } from "@gridfold/spec";
 import { figure, type Evidence } from "./evidence.js";
 import { baselineTitle, beatsBaseline } from "./warnings.js";
 
@@ -16,7 +16,7 @@ function describeBest(
 ): string {
   const isRounding =
     Math.abs(best.mean) < ROUNDING * Math.abs(baseline?.mean ?? 0);
-  const score = `${METRIC_TITLES[evidence.config.metric]} ${figure(isRounding ? 0 : best.mean)}`;
+  const score = `${METRICS[evidence.config.metric].title} ${figure(isRounding ? 0 : best.mean)}`;
   const isUseful = beatsBaseline(evidence, evidence.candidates[0], baseline);
   const name = quote(best.model);
   if (!isUseful) {

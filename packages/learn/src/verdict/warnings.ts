@@ -1,11 +1,13 @@
 import {
   counted,
-  METRIC_TITLES,
+  METRICS,
+  problemOf,
   quote,
   shufflesRows,
   type Baseline,
   type VerdictWarning,
 } from "@gridfold/spec";
+import { modelType } from "../models/registry.js";
 import { compareFolds } from "../validation/tie-test.js";
 import type { Edge } from "./edges.js";
 import {
@@ -36,11 +38,14 @@ const LOOSER: Record<string, Edge["side"]> = {
   regParam: "lowest",
 };
 
-export function baselineTitle({ config }: Evidence): string {
-  if (config.task === "regression") return "predicting the mean";
-  return config.metric === "accuracy"
-    ? "predicting the commoner class"
-    : "giving every row the same probability";
+export function baselineTitle({ config, plan }: Evidence): string {
+  const { kind } = problemOf(plan);
+  if (kind === "regression") return "predicting the mean";
+  if (!("ofClasses" in METRICS[config.metric].formula)) {
+    return `giving every row the same ${kind === "binary" ? "probability" : "probabilities"}`;
+  }
+  if (config.threshold !== undefined) return "giving every row the same class";
+  return `predicting the ${kind === "binary" ? "commoner" : "commonest"} class`;
 }
 
 export function beatsBaseline(
@@ -67,7 +72,7 @@ export function warnOfEntry(
 ): VerdictWarning[] {
   const { metric, models } = evidence.config;
   const model = models[best.entry].name;
-  const title = METRIC_TITLES[metric];
+  const title = METRICS[metric].title;
   const warnings: VerdictWarning[] = [];
   const warn = (code: VerdictWarning["code"], message: string) =>
     warnings.push({ code, model, message });
@@ -81,7 +86,10 @@ export function warnOfEntry(
   }
   if (!winner) return warnings;
 
-  const coefficients = Object.values(winner.description.coefficients ?? {});
+  const { description } = winner;
+  const coefficients = (description.byClass ?? [description]).flatMap((each) =>
+    Object.values(each.coefficients ?? {}),
+  );
   const hasLasso =
     Number(best.params.regParam) * Number(best.params.elasticNetParam) > 0;
   if (
@@ -96,20 +104,18 @@ export function warnOfEntry(
     );
   }
 
-  // A kernel's fit is its training rows, so its score on them says nothing.
-  const train = best.type === "kernel" ? null : (winner.train[metric] ?? null);
+  const { keepsRows, advice } = modelType(best.type);
+  const train = keepsRows ? null : (winner.train[metric] ?? null);
   if (train !== null && gainOver(metric, train, best.mean) > OVERFIT_GAIN) {
     const gap = errorOf(metric, best.mean) - errorOf(metric, train);
     if (gap > TINY_GAP * errorOf(metric, baseline?.mean ?? best.mean)) {
-      const cure = winner.description.coefficients
-        ? "a larger regParam"
-        : "a smaller maxDepth or a larger minInstancesPerNode";
+      const cure = advice?.overfit;
       // The folds have shown that a stricter model does worse.
       const wantsLooser = edges.some(({ key, side }) => LOOSER[key] === side);
       warn(
         "overfit",
         `${quote(model)} does far better on its training rows than on new ones: ${title} ${figure(train)} ` +
-          `against ${figure(best.mean)}. Expect the second figure. More rows may help${wantsLooser ? "" : `, or ${cure}`}.`,
+          `against ${figure(best.mean)}. Expect the second figure. More rows may help${wantsLooser || !cure ? "" : `, or ${cure}`}.`,
       );
     }
   }
@@ -135,9 +141,7 @@ export function warnOfConvergence(
       : []),
   ];
   const cure =
-    best.type === "logistic"
-      ? "Raise maxIter or regParam"
-      : "Raise regParam, lower elasticNetParam";
+    modelType(best.type).advice?.unconverged ?? "Try other parameters";
   const message =
     `The solver of ${quote(model)} stopped before it converged, for ${which.join(" and ")}. Those coefficients and ` +
     `scores are approximate. ${cure}, or leave out features that nearly repeat others.`;

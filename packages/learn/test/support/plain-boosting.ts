@@ -72,7 +72,7 @@ const LOSSES = {
 export function plainBoosting(given, training) {
   const params = withDefaults("gbt", given);
   const { lossType, regLambda } = params;
-  const { seed } = training.study.settings;
+  const { seed } = training.data.settings;
   const loss = LOSSES[lossType];
   const binnings = learnBinnings(training, params.maxBins, seed);
   const bins = binsOf(training.inputs, binnings);

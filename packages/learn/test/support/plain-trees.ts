@@ -85,7 +85,7 @@ function normalised(gains) {
 
 export function plainEnsemble(type, given, training, inputs) {
   const params = withDefaults(type, given);
-  const { seed } = training.study.settings;
+  const { seed } = training.data.settings;
   const binnings = learnBinnings(training, params.maxBins, seed);
   const { centre, unit } = chooseFixedPoint(training.targets);
   const rows = binsOf(training.inputs, binnings).map((bins, row) => ({

@@ -1,3 +1,4 @@
+import { problemOf } from "@gridfold/spec";
 import fc from "fast-check";
 import { fitModel, modelType, Study, TrainingSet } from "../../src/index.js";
 import { hash } from "../../src/numeric/random.js";
@@ -20,14 +21,17 @@ export function texts(name, values) {
   return { name, type: "text", labels, codes };
 }
 
-/** A study of these columns, of which `y` is the target and all but the fold column are features. */
+/** A study of these columns, of which `y` is the target and all but the fold and weight columns are features. */
 export function studyOf(columns, settings = {}) {
   const foldColumn = settings.validation?.column ?? null;
   const design = {
     target: "y",
-    features: columns.filter(({ name }) => name !== "y" && name !== foldColumn),
+    features: columns.filter(
+      ({ name }) => !["y", foldColumn, settings.weight].includes(name),
+    ),
     foldColumn,
     classes: settings.classes,
+    weight: settings.weight,
     position: { latitude: "latitude", longitude: "longitude", time: "time" },
     selection: { derived: [], where: [], required: [] },
   };
@@ -61,6 +65,16 @@ export function withClasses(columns) {
       values.map((value) => Number(value >= middle)),
     ),
   );
+}
+
+/** Numbers, or with `classes` the indices of classes and their probabilities, ready to be scored. */
+export function outcomeOf(actual, predicted, { classes, weights } = {}) {
+  return {
+    problem: problemOf({ classes }),
+    actual: Float64Array.from(actual),
+    predicted: Float64Array.from(predicted),
+    weights: weights && Float64Array.from(weights),
+  };
 }
 
 export function candidatesOf(type, paramsList) {
@@ -155,5 +169,6 @@ export const SHAPE = {
   refitRows: 15e4,
   features: 5,
   oneHotColumns: 5,
+  problem: problemOf({}),
   folds: 3,
 };

@@ -1,7 +1,7 @@
-import { asLoss, parseConfig, verdict } from "@gridfold/spec";
+import { problemOf, asLoss, parseConfig, verdict } from "@gridfold/spec";
 import {
   describeModel,
-  judge,
+  drawVerdict,
   nextRound,
   refit,
   scoreFold,
@@ -39,6 +39,7 @@ export function evidenceOf(config, folds, scoresOf, planned = {}) {
     refitRows: 400,
     features: 2,
     oneHotColumns: 2,
+    problem: problemOf({}),
     folds,
   };
   const candidates = config.models
@@ -90,14 +91,14 @@ export function verdictOn(columns, rest, planned = {}) {
       ...report,
     };
   });
-  return verdict.parse(judge({ ...evidence, winners }));
+  return verdict.parse(drawVerdict({ ...evidence, winners }));
 }
 
 /** From scores that are a given function of the parameters. */
 export function verdictBy(rest, scoreOf, folds = 5) {
   const scoresOf = ({ params, type }) =>
     Array.from({ length: folds }, (_, fold) => scoreOf(params, fold, type));
-  return judge(evidenceOf(configOf(rest), folds, scoresOf));
+  return drawVerdict(evidenceOf(configOf(rest), folds, scoresOf));
 }
 
 export const warningOf = (code, { warnings }) =>

@@ -8,7 +8,7 @@ import {
   messageOf,
   Refusal,
   type Page,
-  type Problem,
+  type ProblemDocument,
   type RefusalKind,
 } from "@gridfold/spec";
 import { open, type HttpRequest } from "./http.js";
@@ -62,7 +62,10 @@ async function readRefusal(
   url: string,
 ): Promise<Refusal> {
   const status = response.statusCode ?? 0;
-  const body = (await readJson(response, url)) as Partial<Problem> | null;
+  const body = (await readJson(
+    response,
+    url,
+  )) as Partial<ProblemDocument> | null;
   if (status === 401) {
     return new Refusal(`${url} needs its token. Set GRIDFOLD_TOKEN to it.`);
   }

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { loadTable } from "@gridfold/datasets";
 import {
   describeModel,
-  judge,
+  drawVerdict,
   refit,
   scoreFold,
   sourcesOf,
@@ -72,7 +72,7 @@ export async function carryOut({ config, plan, candidates, open }) {
       ...report,
     };
   });
-  const verdict = judge({ config, plan, candidates: ranked, winners });
+  const verdict = drawVerdict({ config, plan, candidates: ranked, winners });
   const warning = (code) =>
     verdict.warnings.find((each) => each.code === code)?.message;
   return { study, ranked, winners, warning };

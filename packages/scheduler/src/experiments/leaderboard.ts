@@ -1,7 +1,7 @@
-import { compareFolds, poolErrors } from "@gridfold/learn";
+import { compareFolds, modelType, poolScores } from "@gridfold/learn";
 import {
-  CLASSIFICATION_METRICS,
-  REGRESSION_METRICS,
+  foldMetrics,
+  problemOf,
   type Leaderboard,
   type LeaderboardItem,
   type LeaderboardQuery,
@@ -15,13 +15,6 @@ import {
 } from "./leaderboard-rows.js";
 import { readBest } from "./read-experiment.js";
 import { findExperiment, type StoredExperiment } from "./stored-experiment.js";
-
-function metricsOf({ plan }: StoredExperiment): MetricName[] {
-  return [
-    ...REGRESSION_METRICS,
-    ...(plan.classes ? CLASSIFICATION_METRICS : []),
-  ];
-}
 
 function toItem(
   experiment: StoredExperiment,
@@ -63,17 +56,20 @@ function toItem(
     pooled:
       rank === null
         ? null
-        : poolErrors(
+        : poolScores(
             plan.folds.map((_, fold) => row.scores?.[fold]?.metrics),
             plan.folds,
           ),
     tiedWithBest: rank === 1 || (comparison?.tied ?? null),
     difference: comparison?.difference ?? null,
     metrics: Object.fromEntries(
-      metricsOf(experiment).map((metric) => [metric, byFold(metric)]),
-    ) as LeaderboardItem["metrics"],
+      foldMetrics(problemOf(plan).kind, config.metric).map((metric) => [
+        metric,
+        byFold(metric),
+      ]),
+    ),
     ...(share !== null && { share }),
-    ...(type === "kernel" && {
+    ...(modelType(type).readsOnlyPast && {
       rowsWithoutHistory: plan.folds.map(
         (_, fold) => row.scores?.[fold]?.rowsWithoutHistory ?? null,
       ),

@@ -1,5 +1,5 @@
 import {
-  judge,
+  drawVerdict,
   type RankedCandidate,
   type RefittedWinner,
 } from "@gridfold/learn";
@@ -33,7 +33,7 @@ export async function readVerdict(
     ...model,
     description: JSON.parse(model.description) as ModelDescription,
   }));
-  const verdict = judge({ config, plan, candidates, winners });
+  const verdict = drawVerdict({ config, plan, candidates, winners });
   if (verdict === null) return null;
   // A retry may have reopened the experiment meanwhile.
   await db.$executeRaw`

@@ -1,4 +1,5 @@
 import {
+  problemOf,
   upgradeConfig,
   type ExperimentConfig,
   type Plan,
@@ -14,11 +15,13 @@ export type StoredExperiment = Omit<Experiment, "config" | "plan"> & {
 };
 
 export function decodeExperiment(row: Experiment): StoredExperiment {
+  const plan = fromJson<Plan>(row.plan);
+  // Engine 1 did not sign its plans, and their shapes lack the problem.
+  const shape = plan.shape && { ...plan.shape, problem: problemOf(plan) };
   return {
     ...row,
     config: upgradeConfig(row.config),
-    // Engine 1 did not sign its plans.
-    plan: { engine: 1, ...fromJson<Plan>(row.plan) },
+    plan: { engine: 1, ...plan, shape },
   };
 }
 

@@ -1,5 +1,10 @@
 import { summarize } from "@gridfold/learn";
-import { asLoss, type Candidate, type MetricName } from "@gridfold/spec";
+import {
+  asLoss,
+  METRICS,
+  type Candidate,
+  type MetricName,
+} from "@gridfold/spec";
 import type { Transaction } from "../database.js";
 import type { StoredExperiment } from "../experiments/stored-experiment.js";
 
@@ -8,12 +13,6 @@ interface Scored {
   folds: (number | null)[];
   fitMs: number | null;
 }
-
-const CAUSES: Partial<Record<MetricName, string>> = {
-  r2: "r2 is undefined when all the scored targets are equal.",
-  areaUnderROC: "It needs rows of both classes, and finite predictions.",
-  areaUnderPR: "It needs positive rows, and finite predictions.",
-};
 
 /** Only a candidate that had all the rows and trees gets a loss, and so a rank. */
 function outcomeOf(
@@ -31,7 +30,7 @@ function outcomeOf(
     ? `on fold ${folds.indexOf(null) + 1}`
     : "on average";
   const cause =
-    CAUSES[metric] ?? "The errors are too large for 64-bit numbers.";
+    METRICS[metric].needs ?? "The errors are too large for 64-bit numbers.";
   return {
     status: "failed",
     folds: [],

@@ -3,13 +3,7 @@ import { configView } from "../config.js";
 import { byMetric, metricName, metrics } from "../metrics.js";
 import { modelTypeName, params, paramValue } from "../model-params.js";
 import { planView } from "../plan.js";
-import {
-  difference,
-  interval,
-  pooled,
-  pooledErrors,
-  scoredCandidate,
-} from "./scores.js";
+import { difference, interval, pooled, scoredCandidate } from "./scores.js";
 import { CANDIDATE_STATUSES, EXPERIMENT_STATUSES } from "./statuses.js";
 import { verdict } from "./verdict.js";
 
@@ -104,7 +98,7 @@ export const leaderboardItem = z
     metrics: byMetric(byFold),
     mean: z.number().nullable(),
     std: z.number().nullable(),
-    pooled: pooledErrors
+    pooled: pooled
       .nullable()
       .describe(
         "The errors of all folds' predictions taken together. Null when unranked.",

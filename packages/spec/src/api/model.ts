@@ -16,6 +16,12 @@ const explanation = z.object({
     .describe(
       "For each numeric feature, (x - offset) / scale is what a linear model was fitted to.",
     ),
+  byClass: z
+    .array(z.object({ intercept: z.number(), coefficients: byFeature }))
+    .optional()
+    .describe(
+      "In place of those two with more than two classes, in the order of `classes`.",
+    ),
   featureImportances: byFeature.optional(),
   readings: z.int().optional().describe("What a kernel keeps."),
   sites: z.int().optional().describe("At how many positions."),
@@ -27,6 +33,12 @@ const modelDescription = z.object({
   params: params.describe("Every parameter, defaults included."),
   target: z.string(),
   classes: classes.optional(),
+  threshold: z
+    .number()
+    .optional()
+    .describe(
+      "A row is positive if its probability is above this. Absent means 0.5.",
+    ),
   inputs: z
     .array(namedColumn)
     .describe("The columns that a row to predict must have."),
@@ -70,7 +82,13 @@ export const predictions = z.object({
   probabilities: z
     .array(z.number())
     .optional()
-    .describe("A classifier's probabilities of the second of its `classes`."),
+    .describe("With two classes: each row's probability of the second."),
+  classProbabilities: z
+    .array(z.array(z.number()))
+    .optional()
+    .describe(
+      "For a classifier: each row's probabilities, in the order of `classes`.",
+    ),
   warnings: z
     .array(z.string())
     .optional()
@@ -91,7 +109,7 @@ export const diagnostics = z
     sample: z
       .object({ actual: numbers, predicted: numbers })
       .describe(
-        "A seeded sample of the rows. A classifier's are 0 or 1, and probabilities.",
+        "A seeded sample of the rows. With two classes they are 0 or 1, and probabilities. With more, both are indices of classes.",
       ),
     residuals: z
       .array(z.object({ from: z.number(), to: z.number(), count: z.int() }))
@@ -119,7 +137,27 @@ export const diagnostics = z
         pr: z.object({ recall: numbers, precision: numbers }),
       })
       .nullable()
-      .describe("For a classification, thinned for drawing."),
+      .describe("For two classes, thinned for drawing."),
+    confusion: z
+      .array(numbers)
+      .optional()
+      .describe(
+        "For a classification: the rows, or their weight, by actual class and then by predicted class.",
+      ),
+    perClass: z
+      .array(
+        z.object({
+          label,
+          rows: z.number().describe("Or their weight."),
+          precision: z
+            .number()
+            .nullable()
+            .describe("Null if it is never predicted."),
+          recall: z.number().nullable().describe("Null if it never occurs."),
+          f1: z.number().nullable(),
+        }),
+      )
+      .optional(),
   })
   .meta({ id: "Diagnostics" });
 export type Diagnostics = z.output<typeof diagnostics>;

@@ -117,4 +117,4 @@ export const problem = z
     errors: z.array(z.object({ field: z.string(), message: z.string() })),
   })
   .meta({ id: "Problem", description: "An RFC 9457 problem document." });
-export type Problem = z.output<typeof problem>;
+export type ProblemDocument = z.output<typeof problem>;

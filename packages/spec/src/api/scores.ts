@@ -12,15 +12,9 @@ export const difference = interval.extend({ mean: z.number() }).meta({
 });
 export type Difference = z.output<typeof difference>;
 
-export const pooled = metrics
-  .omit({ areaUnderROC: true, areaUnderPR: true })
-  .describe(
-    "The scores of all folds' predictions taken together, rather than fold by fold.",
-  );
-export type Pooled = z.output<typeof pooled>;
-
-export const pooledErrors = pooled.omit({ r2: true });
-export type PooledErrors = z.output<typeof pooledErrors>;
+export const pooled = metrics.describe(
+  "The scores of all folds' predictions taken together, for the metrics that are means over rows.",
+);
 
 /** A candidate that has a score on every fold. */
 export const scoredCandidate = z.object({

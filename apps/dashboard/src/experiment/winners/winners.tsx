@@ -1,9 +1,9 @@
 import {
   asLoss,
-  CLASSIFICATION_METRICS,
   hasEnded,
-  METRIC_TITLES,
-  REGRESSION_METRICS,
+  METRICS,
+  metricsFor,
+  problemOf,
   scoreFormat,
   type Diagnostics,
   type ModelView,
@@ -34,7 +34,7 @@ function Metrics({
   winner: Winner;
 }) {
   const { classes, metric, verdict } = presentation.experiment;
-  const names = classes ? CLASSIFICATION_METRICS : REGRESSION_METRICS;
+  const names = metricsFor(problemOf({ classes }).kind);
   const byFold = useQuery(leadersOf(presentation.experiment)).data?.find(
     ({ model }) => model === winner.model,
   )?.metrics;
@@ -66,7 +66,7 @@ function Metrics({
           <th>Scored on</th>
           {names.map((name) => (
             <th key={name} className="number">
-              {capitalized(METRIC_TITLES[name])}
+              {capitalized(METRICS[name].title)}
             </th>
           ))}
         </>

@@ -1,0 +1,58 @@
+import { countBelow } from "./sorted.js";
+
+export function finite(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
+}
+
+/** The mean, added in order, and the sample deviation, which one value does not have. */
+export function summarize(values: number[]): {
+  mean: number;
+  std: number | null;
+} {
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const spread = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+  return { mean, std: finite(Math.sqrt(spread / (values.length - 1))) };
+}
+
+/** `values` at these rows. */
+export function pick(values: Float64Array, rows: Uint32Array): Float64Array {
+  const picked = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) picked[at] = values[rows[at]];
+  return picked;
+}
+
+/** The weight of each of the `sorted` values, all of it at the first of those that are equal. */
+export function weighSorted(
+  sorted: Float64Array,
+  values: Float64Array,
+  weights: Float64Array,
+): Float64Array {
+  const totals = new Float64Array(sorted.length);
+  for (let at = 0; at < values.length; at++) {
+    totals[countBelow(sorted, values[at])] += weights[at];
+  }
+  return totals;
+}
+
+/** Whole-number weights give the median of that many copies. NaN is left out, and none at all gives 0. */
+export function weightedMedian(
+  values: Float64Array,
+  weights: Float64Array,
+): number {
+  const isPresent = (_: number, at: number) => !Number.isNaN(values[at]);
+  const present = values.filter(isPresent);
+  const sorted = present.toSorted();
+  const totals = weighSorted(sorted, present, weights.filter(isPresent));
+  const half = totals.reduce((sum, weight) => sum + weight, 0) / 2;
+  // Rounding must not decide whether exactly half of the weight lies below a gap.
+  const slack = half * 1e-12;
+  let below = 0;
+  for (let at = 0; at < sorted.length; at++) {
+    below += totals[at];
+    if (below > half + slack) return sorted[at] + 0;
+    if (below < half - slack) continue;
+    const next = totals.findIndex((weight, other) => other > at && weight > 0);
+    return sorted[at] / 2 + sorted[next < 0 ? at : next] / 2 + 0;
+  }
+  return 0;
+}
