@@ -144,7 +144,8 @@ function ResultChart({
   );
 }
 
-export function GroupedQuery({ dataset }: { dataset: DatasetView }) {
+/** The query, as the address states it or as the dataset suggests. */
+function useSettings(dataset: DatasetView) {
   const [address, change] = useAddress();
   const groupings = groupingsOf(dataset);
   const names = dataset.columns.map(({ name }) => name);
@@ -168,6 +169,55 @@ export function GroupedQuery({ dataset }: { dataset: DatasetView }) {
     value: setting(key),
     onChange: (value: string) => change({ [key]: value }),
   });
+  return { groupings, names, numbers, setting, bound };
+}
+
+function QueryFields({
+  groupings,
+  names,
+  numbers,
+  setting,
+  bound,
+}: ReturnType<typeof useSettings>) {
+  const [op, where] = [setting("op"), setting("where")];
+  return (
+    <div className="card toolbar fields query">
+      <Select label="Group by" options={groupings} {...bound("by")} />
+      <Select
+        label="Then by"
+        blank="Nothing"
+        options={groupings}
+        {...bound("then")}
+      />
+      <Select label="Compute" options={OPERATIONS} {...bound("op")} />
+      {op !== "count" && (
+        <Select
+          label="Of"
+          options={op === "distinct" ? names : numbers}
+          {...bound("of")}
+        />
+      )}
+      <Select
+        label="Order"
+        blank="By group"
+        options={ORDERS}
+        {...bound("order")}
+      />
+      <Select
+        label="Only rows where"
+        blank="Any row"
+        options={names}
+        {...bound("where")}
+      />
+      {where && <Select label="Is" options={TESTS} {...bound("test")} />}
+      {where && <Input label="Value" {...bound("value")} />}
+    </div>
+  );
+}
+
+export function GroupedQuery({ dataset }: { dataset: DatasetView }) {
+  const settings = useSettings(dataset);
+  const { groupings, setting } = settings;
   const [op, order, where, value] = [
     setting("op"),
     setting("order"),
@@ -196,37 +246,7 @@ export function GroupedQuery({ dataset }: { dataset: DatasetView }) {
   });
   return (
     <>
-      <div className="card toolbar fields query">
-        <Select label="Group by" options={groupings} {...bound("by")} />
-        <Select
-          label="Then by"
-          blank="Nothing"
-          options={groupings}
-          {...bound("then")}
-        />
-        <Select label="Compute" options={OPERATIONS} {...bound("op")} />
-        {op !== "count" && (
-          <Select
-            label="Of"
-            options={op === "distinct" ? names : numbers}
-            {...bound("of")}
-          />
-        )}
-        <Select
-          label="Order"
-          blank="By group"
-          options={ORDERS}
-          {...bound("order")}
-        />
-        <Select
-          label="Only rows where"
-          blank="Any row"
-          options={names}
-          {...bound("where")}
-        />
-        {where && <Select label="Is" options={TESTS} {...bound("test")} />}
-        {where && <Input label="Value" {...bound("value")} />}
-      </div>
+      <QueryFields {...settings} />
       <Loaded query={query} height={380}>
         {(result) =>
           result.rows.length === 0 ? (

@@ -94,26 +94,114 @@ function formOf(
   return form;
 }
 
-export function Uploader() {
-  const [, navigate] = useLocation();
-  const [files, setFiles] = useState<File[]>([]);
-  const [stations, setStations] = useState<File>();
-  const [name, setName] = useState("");
-  const [options, setOptions] = useState("");
+function ChosenFiles({
+  files,
+  onChange,
+}: {
+  files: File[];
+  onChange: (files: File[]) => void;
+}) {
+  return (
+    <div className="row tight">
+      {files.slice(0, MOST_LISTED).map((file, index) => (
+        <button
+          key={index}
+          type="button"
+          className="toggle"
+          aria-label={`Remove ${file.name}`}
+          onClick={() => onChange(files.toSpliced(index, 1))}
+        >
+          {file.name} <X />
+        </button>
+      ))}
+      {files.length > MOST_LISTED && (
+        <span className="note">and {files.length - MOST_LISTED} more</span>
+      )}
+    </div>
+  );
+}
+
+function StationsChoice({
+  files,
+  stations,
+  onChange,
+}: {
+  files: File[];
+  stations: File | undefined;
+  onChange: (stations: File | undefined) => void;
+}) {
+  return (
+    <Select
+      label="List of stations"
+      blank="None of these"
+      hint="The file that gives each station’s position, if the readings do not."
+      value={
+        stations && files.includes(stations)
+          ? String(files.indexOf(stations))
+          : ""
+      }
+      options={files.map((file, index) => ({
+        value: String(index),
+        title: file.name,
+      }))}
+      onChange={(index) => onChange(index ? files[Number(index)] : undefined)}
+    />
+  );
+}
+
+function useUpload(makeForm: () => FormData) {
   const [sent, setSent] = useState(0);
   const stop = useRef<AbortController>(undefined);
   const sending = useMutation({
     async mutationFn() {
       stop.current = new AbortController();
       setSent(0);
-      return upload(
-        formOf(files, files.length > 1 ? stations : undefined, name, options),
-        setSent,
-        stop.current.signal,
-      );
+      return upload(makeForm(), setSent, stop.current.signal);
     },
     onSuccess: ({ id }) => noteChange({ kind: "dataset", id }),
   });
+  return { sending, sent, stop: () => stop.current?.abort() };
+}
+
+function Sending({
+  sending,
+  sent,
+  stop,
+  onDiscard,
+}: ReturnType<typeof useUpload> & { onDiscard: () => void }) {
+  return (
+    <>
+      {sending.error && <Notice tone="error">{sending.error.message}</Notice>}
+      {sending.isPending && <Meter label="Upload" fraction={sent} />}
+      <div className="row">
+        <button className="button primary" disabled={sending.isPending}>
+          Upload
+        </button>
+        <button
+          type="button"
+          className="button"
+          onClick={sending.isPending ? stop : onDiscard}
+        >
+          {sending.isPending ? "Stop" : "Discard"}
+        </button>
+        <span className="note" role="status">
+          {sending.isPending &&
+            (sent < 1 ? `${formatPercent(sent)} sent` : "Importing…")}
+        </span>
+      </div>
+    </>
+  );
+}
+
+export function Uploader() {
+  const [, navigate] = useLocation();
+  const [files, setFiles] = useState<File[]>([]);
+  const [stations, setStations] = useState<File>();
+  const [name, setName] = useState("");
+  const [options, setOptions] = useState("");
+  const { sending, sent, stop } = useUpload(() =>
+    formOf(files, files.length > 1 ? stations : undefined, name, options),
+  );
   const choose = (chosen: File[]) => {
     if (sending.isPending) return;
     sending.reset();
@@ -136,24 +224,7 @@ export function Uploader() {
             title="New dataset"
             note={`${counted(files.length, "file")}, ${formatBytes(bytes)}`}
           >
-            <div className="row tight">
-              {files.slice(0, MOST_LISTED).map((file, index) => (
-                <button
-                  key={index}
-                  type="button"
-                  className="toggle"
-                  aria-label={`Remove ${file.name}`}
-                  onClick={() => choose(files.toSpliced(index, 1))}
-                >
-                  {file.name} <X />
-                </button>
-              ))}
-              {files.length > MOST_LISTED && (
-                <span className="note">
-                  and {files.length - MOST_LISTED} more
-                </span>
-              )}
-            </div>
+            <ChosenFiles files={files} onChange={choose} />
             <div className="columns narrow">
               <Input
                 label="Name"
@@ -162,22 +233,10 @@ export function Uploader() {
                 onChange={setName}
               />
               {files.length > 1 && (
-                <Select
-                  label="List of stations"
-                  blank="None of these"
-                  hint="The file that gives each station’s position, if the readings do not."
-                  value={
-                    stations && files.includes(stations)
-                      ? String(files.indexOf(stations))
-                      : ""
-                  }
-                  options={files.map((file, index) => ({
-                    value: String(index),
-                    title: file.name,
-                  }))}
-                  onChange={(index) =>
-                    setStations(index ? files[Number(index)] : undefined)
-                  }
+                <StationsChoice
+                  files={files}
+                  stations={stations}
+                  onChange={setStations}
                 />
               )}
               <Input
@@ -188,28 +247,10 @@ export function Uploader() {
                 onChange={setOptions}
               />
             </div>
-            {sending.error && (
-              <Notice tone="error">{sending.error.message}</Notice>
-            )}
-            {sending.isPending && <Meter label="Upload" fraction={sent} />}
-            <div className="row">
-              <button className="button primary" disabled={sending.isPending}>
-                Upload
-              </button>
-              <button
-                type="button"
-                className="button"
-                onClick={() =>
-                  sending.isPending ? stop.current?.abort() : choose([])
-                }
-              >
-                {sending.isPending ? "Stop" : "Discard"}
-              </button>
-              <span className="note" role="status">
-                {sending.isPending &&
-                  (sent < 1 ? `${formatPercent(sent)} sent` : "Importing…")}
-              </span>
-            </div>
+            <Sending
+              {...{ sending, sent, stop }}
+              onDiscard={() => choose([])}
+            />
           </Card>
         </form>
       )}

@@ -76,6 +76,71 @@ function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
   );
 }
 
+function TaskFields({ draft }: { draft: Draft }) {
+  const task =
+    draft.at(["task"]) ??
+    (draft.plan?.classes ? "classification" : "regression");
+  const metrics = metricsFor(
+    task === "classification" ? "binary" : "regression",
+  );
+  return (
+    <div className="fields">
+      <ConfigField
+        draft={draft}
+        path={["task"]}
+        label="Task"
+        schema={{ ...CONFIG_KEYS.task, default: task }}
+        along={() => [
+          [["metric"], undefined],
+          [["positiveLabel"], undefined],
+        ]}
+      />
+      {task === "classification" && (
+        <ConfigField
+          draft={draft}
+          path={["positiveLabel"]}
+          label="Positive label"
+          blank={spell(draft.plan?.classes?.[1])}
+        />
+      )}
+      <ConfigField
+        draft={draft}
+        path={["metric"]}
+        label="Rank by"
+        schema={{ default: metrics[0] }}
+        options={metrics.map((value) => ({
+          value,
+          title: METRICS[value].title,
+        }))}
+      />
+      <ConfigField
+        draft={draft}
+        path={["missing"]}
+        label="Missing values"
+        schema={CONFIG_KEYS.missing}
+      />
+      <ConfigField
+        draft={draft}
+        path={["scaling"]}
+        label="Scaling"
+        schema={CONFIG_KEYS.scaling}
+      />
+    </div>
+  );
+}
+
+/** One upload can have several names. Its latest stands for it. */
+function datasetOptions(datasets: DatasetView[]) {
+  return datasets
+    .filter(
+      ({ id }, index) => datasets.findIndex((each) => each.id === id) === index,
+    )
+    .map(({ id, name, rows }) => ({
+      value: id,
+      title: `${name} · ${counted(rows ?? 0, "row")}`,
+    }));
+}
+
 export function DataFields({
   draft,
   datasets,
@@ -95,21 +160,6 @@ export function DataFields({
     ]),
   ].filter(Boolean);
   const target = draft.at(["target"]);
-  const task =
-    draft.at(["task"]) ??
-    (draft.plan?.classes ? "classification" : "regression");
-  const metrics = metricsFor(
-    task === "classification" ? "binary" : "regression",
-  );
-  // One upload can have several names. Its latest stands for it.
-  const options = datasets
-    .filter(
-      ({ id }, index) => datasets.findIndex((each) => each.id === id) === index,
-    )
-    .map(({ id, name, rows }) => ({
-      value: id,
-      title: `${name} · ${counted(rows ?? 0, "row")}`,
-    }));
   return (
     <Card title="Data">
       <div className="fields wide">
@@ -118,7 +168,7 @@ export function DataFields({
           label="Dataset"
           blank="Choose one…"
           value={dataset?.id ?? spell(draft.at(["dataset"]))}
-          options={options}
+          options={datasetOptions(datasets)}
           error={draft.errorAt(["dataset"])}
           onChange={(id) => draft.edit([["dataset"], id || undefined])}
         />
@@ -140,48 +190,7 @@ export function DataFields({
           }
         />
       </div>
-      <div className="fields">
-        <ConfigField
-          draft={draft}
-          path={["task"]}
-          label="Task"
-          schema={{ ...CONFIG_KEYS.task, default: task }}
-          along={() => [
-            [["metric"], undefined],
-            [["positiveLabel"], undefined],
-          ]}
-        />
-        {task === "classification" && (
-          <ConfigField
-            draft={draft}
-            path={["positiveLabel"]}
-            label="Positive label"
-            blank={spell(draft.plan?.classes?.[1])}
-          />
-        )}
-        <ConfigField
-          draft={draft}
-          path={["metric"]}
-          label="Rank by"
-          schema={{ default: metrics[0] }}
-          options={metrics.map((value) => ({
-            value,
-            title: METRICS[value].title,
-          }))}
-        />
-        <ConfigField
-          draft={draft}
-          path={["missing"]}
-          label="Missing values"
-          schema={CONFIG_KEYS.missing}
-        />
-        <ConfigField
-          draft={draft}
-          path={["scaling"]}
-          label="Scaling"
-          schema={CONFIG_KEYS.scaling}
-        />
-      </div>
+      <TaskFields draft={draft} />
       {columns.length > 0 && !draft.lacksTarget && (
         <Features
           draft={draft}

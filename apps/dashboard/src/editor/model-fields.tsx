@@ -28,8 +28,11 @@ interface EntryProps {
   color: string;
 }
 
-function Entry({ draft, index, name, type, color }: EntryProps) {
-  const entry = ["models", index];
+function useShownParams(
+  draft: Draft,
+  entry: (string | number)[],
+  type: EntryProps["type"],
+) {
   const [showsAll, setShowsAll] = useState(false);
   // A field that has been shown stays, so that it does not vanish as its text is cleared.
   const [seen, setSeen] = useState<string[]>([]);
@@ -47,6 +50,16 @@ function Entry({ draft, index, name, type, color }: EntryProps) {
   const shown = params.filter(
     ([key]) =>
       showsAll || seen.includes(key) || (type && key in STARTING_GRIDS[type]),
+  );
+  return { params, shown, showsAll, setShowsAll };
+}
+
+function Entry({ draft, index, name, type, color }: EntryProps) {
+  const entry = ["models", index];
+  const { params, shown, showsAll, setShowsAll } = useShownParams(
+    draft,
+    entry,
+    type,
   );
   return (
     <div className="entry" role="group" aria-label={`Model ${index + 1}`}>

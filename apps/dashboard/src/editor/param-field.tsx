@@ -65,7 +65,7 @@ function RangeFields({
 }
 
 /** No value leaves a parameter its default, one fixes it, and several or a range search it. */
-export function ParamField({ draft, entry, type, name, schema }: Props) {
+function valuesOf({ draft, entry, name }: Props) {
   const [fixedPath, gridPath] = [
     [...entry, "params", name],
     [...entry, "grid", name],
@@ -79,32 +79,39 @@ export function ParamField({ draft, entry, type, name, schema }: Props) {
       [gridPath, list.length > 1 ? list : undefined],
     );
 
-  const choices =
-    schema.enum ?? (schema.type === "boolean" ? [true, false] : undefined);
-  if (choices) {
-    // A classification's loss is logistic, whatever the schema's default.
-    const fallback =
-      name === "lossType" && draft.plan?.classes ? "logistic" : schema.default;
-    const picked = values.length > 0 ? values : [fallback];
-    return (
-      <fieldset title={schema.description}>
-        <legend>{name}</legend>
-        <div className="row tight choices">
-          {choices.map((choice) => (
-            <Toggle
-              key={String(choice)}
-              checked={picked.includes(choice)}
-              onChange={(isOn) => setValues(toggled(picked, choice, isOn))}
-            >
-              {String(choice)}
-            </Toggle>
-          ))}
-        </div>
-        <GroupError error={error} />
-      </fieldset>
-    );
-  }
+  return { fixedPath, gridPath, given, error, values, setValues };
+}
 
+function ChoiceField({ choices, ...props }: Props & { choices: unknown[] }) {
+  const { draft, name, schema } = props;
+  const { error, values, setValues } = valuesOf(props);
+  // A classification's loss is logistic, whatever the schema's default.
+  const fallback =
+    name === "lossType" && draft.plan?.classes ? "logistic" : schema.default;
+  const picked = values.length > 0 ? values : [fallback];
+  return (
+    <fieldset title={schema.description}>
+      <legend>{name}</legend>
+      <div className="row tight choices">
+        {choices.map((choice) => (
+          <Toggle
+            key={String(choice)}
+            checked={picked.includes(choice)}
+            onChange={(isOn) => setValues(toggled(picked, choice, isOn))}
+          >
+            {String(choice)}
+          </Toggle>
+        ))}
+      </div>
+      <GroupError error={error} />
+    </fieldset>
+  );
+}
+
+function NumberField(props: Props) {
+  const { draft, type, name, schema } = props;
+  const { fixedPath, gridPath, given, error, values, setValues } =
+    valuesOf(props);
   const isRange = isRecord(draft.at(gridPath));
   const mayBeRange =
     isRange ||
@@ -149,5 +156,16 @@ export function ParamField({ draft, entry, type, name, schema }: Props) {
         </Check>
       )}
     </div>
+  );
+}
+
+export function ParamField(props: Props) {
+  const { schema } = props;
+  const choices =
+    schema.enum ?? (schema.type === "boolean" ? [true, false] : undefined);
+  return choices ? (
+    <ChoiceField {...props} choices={choices} />
+  ) : (
+    <NumberField {...props} />
   );
 }

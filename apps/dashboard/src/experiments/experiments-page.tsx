@@ -130,8 +130,68 @@ function NoneYet() {
   );
 }
 
+function NoMatch() {
+  const [, change] = useAddress();
+  return (
+    <Empty
+      icon={SearchX}
+      title="No experiment matches"
+      action={
+        <button
+          className="button"
+          onClick={() => change({ search: null, status: null, after: null })}
+        >
+          Clear the filters
+        </button>
+      }
+    />
+  );
+}
+
+function Toolbar({
+  search,
+  status,
+  picked,
+}: {
+  search: string;
+  status: string | undefined;
+  picked: string[];
+}) {
+  const [, change] = useAddress();
+  return (
+    <div className="row toolbar">
+      <div className="search-box">
+        <Input
+          label="Search experiments"
+          layout="hidden"
+          type="search"
+          placeholder="Name, target or dataset"
+          value={search}
+          onChange={(text) => change({ search: text, after: null })}
+        />
+      </div>
+      <Select
+        label="Status"
+        layout="hidden"
+        blank="Any status"
+        value={status ?? ""}
+        options={EXPERIMENT_STATUSES.map((value) => ({
+          value,
+          title: capitalized(value),
+        }))}
+        onChange={(value) => change({ status: value, after: null })}
+      />
+      {picked.length > 0 && (
+        <Link className="button" href={addressOf("/compare", { id: picked })}>
+          Compare {picked.length} selected
+        </Link>
+      )}
+    </div>
+  );
+}
+
 export function ExperimentsPage() {
-  const [address, change] = useAddress();
+  const [address] = useAddress();
   const [picked, setPicked] = useState<string[]>([]);
   const search = address.get("search") ?? "";
   const status = chosen(address.get("status"), EXPERIMENT_STATUSES);
@@ -146,20 +206,6 @@ export function ExperimentsPage() {
   });
   const isFiltered =
     list.isPlaceholderData || Object.values(filters).some(Boolean);
-  const noMatch = (
-    <Empty
-      icon={SearchX}
-      title="No experiment matches"
-      action={
-        <button
-          className="button"
-          onClick={() => change({ search: null, status: null, after: null })}
-        >
-          Clear the filters
-        </button>
-      }
-    />
-  );
   return (
     <>
       <PageHead
@@ -171,41 +217,11 @@ export function ExperimentsPage() {
         }
       />
       <div className="card">
-        <div className="row toolbar">
-          <div className="search-box">
-            <Input
-              label="Search experiments"
-              layout="hidden"
-              type="search"
-              placeholder="Name, target or dataset"
-              value={search}
-              onChange={(text) => change({ search: text, after: null })}
-            />
-          </div>
-          <Select
-            label="Status"
-            layout="hidden"
-            blank="Any status"
-            value={status ?? ""}
-            options={EXPERIMENT_STATUSES.map((value) => ({
-              value,
-              title: capitalized(value),
-            }))}
-            onChange={(value) => change({ status: value, after: null })}
-          />
-          {picked.length > 0 && (
-            <Link
-              className="button"
-              href={addressOf("/compare", { id: picked })}
-            >
-              Compare {picked.length} selected
-            </Link>
-          )}
-        </div>
+        <Toolbar search={search} status={status} picked={picked} />
         <Loaded query={list} height={280}>
           {(page) => {
             if (page.items.length === 0) {
-              return isFiltered ? noMatch : <NoneYet />;
+              return isFiltered ? <NoMatch /> : <NoneYet />;
             }
             return (
               <>

@@ -92,19 +92,87 @@ function useRequest(
   };
 }
 
-function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
-  const { presentation, columns } = props;
-  const { inputs, typed, place, date, cutoff, days, request, change } =
-    useRequest(props, stations);
-  const pick = ({ latitude, longitude }: Place) =>
-    change({ latitude, longitude });
-  const station = stations.findIndex(
-    ({ latitude, longitude }) =>
-      latitude === place?.latitude && longitude === place.longitude,
-  );
+type Chosen = ReturnType<typeof useRequest>;
+
+function PlaceFields({
+  stations,
+  station,
+  chosen: { typed, date, cutoff, change },
+  pick,
+}: {
+  stations: Station[];
+  station: number;
+  chosen: Chosen;
+  pick: (place: Place) => void;
+}) {
   const stationOptions = stations
     .map(({ name }, index) => ({ value: String(index), title: name }))
     .sort((a, b) => a.title.localeCompare(b.title, "en", { numeric: true }));
+  return (
+    <div className="fields place">
+      <Select
+        label="Station"
+        blank="None"
+        value={station < 0 ? "" : String(station)}
+        options={stationOptions}
+        onChange={(index) => index && pick(stations[Number(index)] as Station)}
+      />
+      <Input
+        label="Latitude"
+        type="number"
+        step="any"
+        min={-90}
+        max={90}
+        value={typed.latitude}
+        onChange={(latitude) => change({ latitude })}
+      />
+      <Input
+        label="Longitude"
+        type="number"
+        step="any"
+        min={-180}
+        max={180}
+        value={typed.longitude}
+        onChange={(longitude) => change({ longitude })}
+      />
+      <Input
+        label="Date"
+        type="date"
+        value={date ?? ""}
+        onChange={(text) => change({ date: text })}
+      />
+      <Select
+        label="Readings before"
+        value={cutoff}
+        options={CUTOFFS}
+        onChange={(value) => change({ cutoff: value })}
+      />
+    </div>
+  );
+}
+
+function ObservedDays({ days, date, change }: Chosen) {
+  return (
+    <div
+      className="row tight"
+      role="group"
+      aria-label="Days with readings here"
+    >
+      <span className="note">Observed on</span>
+      {days.map((day) => (
+        <Toggle
+          key={day}
+          checked={day === date}
+          onChange={() => change({ date: day })}
+        >
+          {day}
+        </Toggle>
+      ))}
+    </div>
+  );
+}
+
+function Kernels({ presentation }: { presentation: Presentation }) {
   const kernels = presentation.experiment.winners
     .filter(({ type }) => type === "kernel")
     .map(({ model, params }) => ({
@@ -112,6 +180,28 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
       color: presentation.colorOf(model),
       params,
     }));
+  return (
+    kernels.length > 0 && (
+      <Card
+        title="Kernel weights"
+        note="How much a reading counts, by its distance from the place, the day and the hour."
+      >
+        <KernelWeights kernels={kernels} />
+      </Card>
+    )
+  );
+}
+
+function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
+  const { presentation, columns } = props;
+  const chosen = useRequest(props, stations);
+  const { inputs, place, days, request, change } = chosen;
+  const pick = ({ latitude, longitude }: Place) =>
+    change({ latitude, longitude });
+  const station = stations.findIndex(
+    ({ latitude, longitude }) =>
+      latitude === place?.latitude && longitude === place.longitude,
+  );
   const where =
     place &&
     (station >= 0 && columns.station
@@ -127,47 +217,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
         title="Place and date"
         note={`Click a station, or anywhere else.${cut}`}
       >
-        <div className="fields place">
-          <Select
-            label="Station"
-            blank="None"
-            value={station < 0 ? "" : String(station)}
-            options={stationOptions}
-            onChange={(index) =>
-              index && pick(stations[Number(index)] as Station)
-            }
-          />
-          <Input
-            label="Latitude"
-            type="number"
-            step="any"
-            min={-90}
-            max={90}
-            value={typed.latitude}
-            onChange={(latitude) => change({ latitude })}
-          />
-          <Input
-            label="Longitude"
-            type="number"
-            step="any"
-            min={-180}
-            max={180}
-            value={typed.longitude}
-            onChange={(longitude) => change({ longitude })}
-          />
-          <Input
-            label="Date"
-            type="date"
-            value={date ?? ""}
-            onChange={(text) => change({ date: text })}
-          />
-          <Select
-            label="Readings before"
-            value={cutoff}
-            options={CUTOFFS}
-            onChange={(value) => change({ cutoff: value })}
-          />
-        </div>
+        <PlaceFields {...{ stations, station, chosen, pick }} />
         {presentation.experiment.winners.some(
           ({ type }) => type !== "kernel",
         ) && (
@@ -181,24 +231,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
         {stations.length > 0 && (
           <StationMap stations={stations} place={place} onPick={pick} />
         )}
-        {days.length > 0 && (
-          <div
-            className="row tight"
-            role="group"
-            aria-label="Days with readings here"
-          >
-            <span className="note">Observed on</span>
-            {days.map((day) => (
-              <Toggle
-                key={day}
-                checked={day === date}
-                onChange={() => change({ date: day })}
-              >
-                {day}
-              </Toggle>
-            ))}
-          </div>
-        )}
+        {days.length > 0 && <ObservedDays {...chosen} />}
       </Card>
       <div className="stack">
         {request ? (
@@ -210,14 +243,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
         ) : (
           <Skeleton height={440} />
         )}
-        {kernels.length > 0 && (
-          <Card
-            title="Kernel weights"
-            note="How much a reading counts, by its distance from the place, the day and the hour."
-          >
-            <KernelWeights kernels={kernels} />
-          </Card>
-        )}
+        <Kernels presentation={presentation} />
       </div>
     </div>
   );

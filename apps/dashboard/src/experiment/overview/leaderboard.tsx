@@ -163,22 +163,17 @@ export function useBoardQuery(id: string) {
   });
 }
 
-export function Leaderboard({ presentation }: { presentation: Presentation }) {
-  const { id, config, work } = presentation.experiment;
-  const [address, change] = useListing();
-  const board = useQuery({
-    ...useBoardQuery(id),
-    placeholderData: keepPreviousData,
-  });
-  // With one entry in view, each of its parameters gets a column that sorts.
-  const entries = config.models.filter(
-    ({ name }) => name === (address.get("model") ?? name),
-  );
-  const paramColumns =
-    entries.length === 1 ? Object.keys(entries[0]?.grid ?? {}) : [];
-  const foldColumns =
-    work.folds > 1 && work.folds <= MOST_FOLD_COLUMNS ? work.folds : 0;
-  const head = (
+function Headings({
+  presentation,
+  paramColumns,
+  foldColumns,
+}: {
+  presentation: Presentation;
+  paramColumns: string[];
+  foldColumns: number;
+}) {
+  const { work } = presentation.experiment;
+  return (
     <>
       <Sorter by="rank" title="Rank" className="snug" />
       <Sorter by="model" title="Model" />
@@ -205,6 +200,24 @@ export function Leaderboard({ presentation }: { presentation: Presentation }) {
       <Sorter by="fitMs" title="Fit time" className="number roomy" />
     </>
   );
+}
+
+export function Leaderboard({ presentation }: { presentation: Presentation }) {
+  const { id, config, work } = presentation.experiment;
+  const [address, change] = useListing();
+  const board = useQuery({
+    ...useBoardQuery(id),
+    placeholderData: keepPreviousData,
+  });
+  // With one entry in view, each of its parameters gets a column that sorts.
+  const entries = config.models.filter(
+    ({ name }) => name === (address.get("model") ?? name),
+  );
+  const paramColumns =
+    entries.length === 1 ? Object.keys(entries[0]?.grid ?? {}) : [];
+  const foldColumns =
+    work.folds > 1 && work.folds <= MOST_FOLD_COLUMNS ? work.folds : 0;
+  const head = <Headings {...{ presentation, paramColumns, foldColumns }} />;
   const clear = (
     <button
       className="button"

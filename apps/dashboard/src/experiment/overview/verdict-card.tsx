@@ -81,6 +81,42 @@ function BestStats({
   );
 }
 
+function CheapestTied({
+  presentation,
+  verdict: { cheapestTied, tied },
+}: {
+  presentation: Presentation;
+  verdict: Verdict;
+}) {
+  return (
+    cheapestTied && (
+      <Stat
+        label={`Cheapest of ${formatCount((tied ?? 0) + 1)} tied`}
+        value={
+          <ModelName
+            name={cheapestTied.model}
+            color={presentation.colorOf(cheapestTied.model)}
+          />
+        }
+      >
+        <ParamList
+          params={presentation.searched(
+            cheapestTied.model,
+            cheapestTied.params,
+          )}
+        />
+        <div>
+          {presentation.score(cheapestTied.mean)} at{" "}
+          {cheapestTied.relativeCost < 0.001
+            ? "under 0.1%"
+            : formatPercent(cheapestTied.relativeCost)}{" "}
+          of the cost
+        </div>
+      </Stat>
+    )
+  );
+}
+
 function VerdictStats({
   presentation,
   verdict,
@@ -88,7 +124,7 @@ function VerdictStats({
   presentation: Presentation;
   verdict: Verdict;
 }) {
-  const { best, runnerUp, baseline, cheapestTied, tied } = verdict;
+  const { best, runnerUp, baseline } = verdict;
   const isError = !higherIsBetter(presentation.experiment.metric);
   // A difference is the runner-up's score less the best one's. A lead is positive whichever way is better.
   const ends =
@@ -125,31 +161,7 @@ function VerdictStats({
             : `The best is ${formatPercent(Math.abs(gain))} ${gain < 0 ? "higher" : "lower"}`}
         </Stat>
       )}
-      {cheapestTied && (
-        <Stat
-          label={`Cheapest of ${formatCount((tied ?? 0) + 1)} tied`}
-          value={
-            <ModelName
-              name={cheapestTied.model}
-              color={presentation.colorOf(cheapestTied.model)}
-            />
-          }
-        >
-          <ParamList
-            params={presentation.searched(
-              cheapestTied.model,
-              cheapestTied.params,
-            )}
-          />
-          <div>
-            {presentation.score(cheapestTied.mean)} at{" "}
-            {cheapestTied.relativeCost < 0.001
-              ? "under 0.1%"
-              : formatPercent(cheapestTied.relativeCost)}{" "}
-            of the cost
-          </div>
-        </Stat>
-      )}
+      <CheapestTied presentation={presentation} verdict={verdict} />
     </>
   );
 }

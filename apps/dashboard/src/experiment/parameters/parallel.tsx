@@ -15,11 +15,7 @@ interface Point {
   place: number;
 }
 
-export const Parallel = memo(function Parallel({
-  axes,
-  ...searched
-}: Searched & { axes: Axis[] }) {
-  const { presentation, model, scores } = searched;
+function layOut({ presentation, scores }: Searched, axes: Axis[]) {
   const [best = 0, worst = 0] = [scores[0], scores.at(-1)];
   const [least, span] = [Math.min(best, worst), Math.abs(worst - best)];
   const scoreTicks = (span > 0 ? [0, 0.25, 0.5, 0.75, 1] : [0]).map(
@@ -42,14 +38,89 @@ export const Parallel = memo(function Parallel({
     );
   const shown = sampleByRank(scores.length, MOST_LINES);
   const leading = Math.min(MOST_LINES / 10, Math.ceil(scores.length / 5));
+  const ends = pointsOf(shown).filter(({ column }) => column === axes.length);
+  return {
+    axes,
+    names,
+    worst,
+    ticks,
+    scoreTicks,
+    pointsOf,
+    shown,
+    leading,
+    ends,
+  };
+}
+
+type Layout = ReturnType<typeof layOut>;
+
+function lineMarks({ names, pointsOf, shown, leading }: Layout, color: string) {
   const line = {
     x: "column",
     y: "place",
     z: "index",
     curve: "monotone-x",
   } as const;
+  return [
+    Plot.ruleX(
+      names.map((_, column) => column),
+      { stroke: "var(--border-strong)" },
+    ),
+    Plot.line(pointsOf(shown.slice(leading)), {
+      ...line,
+      stroke: NEUTRAL,
+      strokeWidth: 1,
+      strokeOpacity: shown.length > 60 ? 0.2 : 0.55,
+    }),
+    Plot.line(pointsOf(shown.slice(1, leading)), {
+      ...line,
+      stroke: color,
+      strokeWidth: 1.4,
+      strokeOpacity: 0.7,
+    }),
+    Plot.line(pointsOf([0]), {
+      ...line,
+      stroke: INK,
+      strokeWidth: 2.2,
+    }),
+  ];
+}
+
+function labelMarks({ axes, ticks, scoreTicks }: Layout) {
+  return [
+    Plot.text(
+      ticks.filter(({ column }) => column < axes.length),
+      {
+        x: "column",
+        y: "place",
+        text: "label",
+        dx: -5,
+        dy: -8,
+        textAnchor: "end",
+        fill: MUTED,
+        stroke: SURFACE,
+        strokeWidth: 4,
+      },
+    ),
+    Plot.text(scoreTicks, {
+      x: axes.length,
+      y: "place",
+      text: "label",
+      dx: 8,
+      textAnchor: "start",
+      fill: MUTED,
+    }),
+  ];
+}
+
+export const Parallel = memo(function Parallel({
+  axes,
+  ...searched
+}: Searched & { axes: Axis[] }) {
+  const { presentation, model } = searched;
+  const layout = layOut(searched, axes);
+  const { names, worst, leading, ends } = layout;
   const color = presentation.colorOf(model);
-  const ends = pointsOf(shown).filter(({ column }) => column === axes.length);
   return (
     <>
       <Chart
@@ -73,49 +144,8 @@ export const Parallel = memo(function Parallel({
             },
             y: { axis: null, domain: [0, 1] },
             marks: [
-              Plot.ruleX(
-                names.map((_, column) => column),
-                { stroke: "var(--border-strong)" },
-              ),
-              Plot.line(pointsOf(shown.slice(leading)), {
-                ...line,
-                stroke: NEUTRAL,
-                strokeWidth: 1,
-                strokeOpacity: shown.length > 60 ? 0.2 : 0.55,
-              }),
-              Plot.line(pointsOf(shown.slice(1, leading)), {
-                ...line,
-                stroke: color,
-                strokeWidth: 1.4,
-                strokeOpacity: 0.7,
-              }),
-              Plot.line(pointsOf([0]), {
-                ...line,
-                stroke: INK,
-                strokeWidth: 2.2,
-              }),
-              Plot.text(
-                ticks.filter(({ column }) => column < axes.length),
-                {
-                  x: "column",
-                  y: "place",
-                  text: "label",
-                  dx: -5,
-                  dy: -8,
-                  textAnchor: "end",
-                  fill: MUTED,
-                  stroke: SURFACE,
-                  strokeWidth: 4,
-                },
-              ),
-              Plot.text(scoreTicks, {
-                x: axes.length,
-                y: "place",
-                text: "label",
-                dx: 8,
-                textAnchor: "start",
-                fill: MUTED,
-              }),
+              ...lineMarks(layout, color),
+              ...labelMarks(layout),
               Plot.tip(
                 ends,
                 Plot.pointer({

@@ -12,10 +12,11 @@ import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
 import { capitalized } from "../../format/text.js";
 import type { Presentation } from "../presentation.js";
-import { axisOf } from "./axis.js";
+import { axisOf, type Axis } from "./axis.js";
 import { HeatMap } from "./heat-map.js";
 import { History } from "./history.js";
 import { MOST_LINES, Parallel } from "./parallel.js";
+import type { Searched } from "./searched.js";
 import { Slice } from "./slice.js";
 
 type Scores = ScoreColumns["models"][number];
@@ -59,29 +60,25 @@ function Importances({
   );
 }
 
-function Landscape({
-  presentation,
-  scores,
-  history,
-}: {
-  presentation: Presentation;
-  scores: Scores;
-  history: ReactNode;
-}) {
-  const [address, change] = useAddress();
+/** The most important parameter first. */
+function useAxes(presentation: Presentation, scores: Scores): Axis[] {
   const shares = presentation.experiment.verdict?.importances.find(
     ({ model }) => model === scores.model,
   )?.params;
   const grid = presentation.experiment.config.models.find(
     ({ name }) => name === scores.model,
   )?.grid;
-  const axes = useMemo(() => {
+  return useMemo(() => {
     const shareOf = (name: string) =>
       shares?.find((each) => each.name === name)?.share ?? 0;
     return Object.entries(scores.params)
       .sort(([a], [b]) => shareOf(b) - shareOf(a))
       .map(([name, values]) => axisOf(name, values, grid?.[name]));
   }, [scores, shares, grid]);
+}
+
+function useChosenAxes(axes: Axis[]) {
+  const [address, change] = useAddress();
   const pick = (key: string, among = axes) =>
     among.find(({ name }) => name === address.get(key)) ?? among[0];
   const [x, along] = [pick("x"), pick("along")];
@@ -103,22 +100,51 @@ function Landscape({
       onChange={(name) => change({ [key]: name })}
     />
   );
-  const shared = { presentation, model: scores.model, scores: scores.mean };
+  return { x, y, along, chooser };
+}
+
+function ParallelCard(props: Searched & { axes: Axis[] }) {
+  const { length } = props.scores;
   const sampled =
-    scores.mean.length > MOST_LINES
-      ? ` It shows ${MOST_LINES} of ${counted(scores.mean.length, "candidate")}: the best, and a spread of the rest.`
+    length > MOST_LINES
+      ? ` It shows ${MOST_LINES} of ${counted(length, "candidate")}: the best, and a spread of the rest.`
       : "";
+  return (
+    <Card
+      title="Parallel coordinates"
+      note={`A line for each candidate.${sampled}`}
+    >
+      <Parallel {...props} />
+    </Card>
+  );
+}
+
+function NothingSearched({ model }: { model: string }) {
+  return (
+    <div className="card">
+      <Empty icon={ChartScatter} title={`${model} searches no parameters`}>
+        Give it a grid to see how its score depends on them.
+      </Empty>
+    </div>
+  );
+}
+
+function Landscape({
+  presentation,
+  scores,
+  history,
+}: {
+  presentation: Presentation;
+  scores: Scores;
+  history: ReactNode;
+}) {
+  const axes = useAxes(presentation, scores);
+  const { x, y, along, chooser } = useChosenAxes(axes);
+  const shared = { presentation, model: scores.model, scores: scores.mean };
   if (!x || !along) {
     return (
       <>
-        <div className="card">
-          <Empty
-            icon={ChartScatter}
-            title={`${scores.model} searches no parameters`}
-          >
-            Give it a grid to see how its score depends on them.
-          </Empty>
-        </div>
+        <NothingSearched model={scores.model} />
         {history}
       </>
     );
@@ -148,14 +174,7 @@ function Landscape({
           <Slice {...shared} axis={along} />
         </Card>
       </div>
-      {y && (
-        <Card
-          title="Parallel coordinates"
-          note={`A line for each candidate.${sampled}`}
-        >
-          <Parallel {...shared} axes={axes} />
-        </Card>
-      )}
+      {y && <ParallelCard {...shared} axes={axes} />}
       <div className="columns">
         <Importances presentation={presentation} model={scores.model} />
         {history}

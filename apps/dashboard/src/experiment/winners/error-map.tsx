@@ -26,6 +26,54 @@ const MEASURES = [
 const COLORED_SHARE = 0.95;
 const LISTED_SITES = 14;
 
+/** For sizes in ascending order. */
+function coloredRange(sizes: number[]): [least: number, most: number] {
+  const most = sizes[Math.ceil(COLORED_SHARE * (sizes.length - 1))] || 1;
+  const least = Math.min(
+    sizes[Math.floor((1 - COLORED_SHARE) * (sizes.length - 1))] ?? 0,
+    0.9 * most,
+  );
+  return [least, most];
+}
+
+function tip(site: Site): string {
+  return `${formatPlace(site)}\nRMSE: ${formatNumber(site.rmse)}\nBias: ${formatNumber(site.bias)}\n${counted(site.rows, "row")}`;
+}
+
+function WorstSites({ worst, typical }: { worst: Site[]; typical: number }) {
+  const format = scoreFormat(typical);
+  return (
+    <Card
+      title="Stations with the largest error"
+      note="A figure from a few rows says little."
+      flush
+    >
+      <Table
+        label="Stations with the largest error"
+        head={
+          <>
+            <th>Position</th>
+            {["RMSE", "Bias", "Rows"].map((title) => (
+              <th key={title} className="number">
+                {title}
+              </th>
+            ))}
+          </>
+        }
+      >
+        {worst.map((site, index) => (
+          <tr key={index}>
+            <th scope="row">{formatPlace(site)}</th>
+            <td className="number">{format(site.rmse)}</td>
+            <td className="number">{format(site.bias)}</td>
+            <td className="number muted">{formatCount(site.rows)}</td>
+          </tr>
+        ))}
+      </Table>
+    </Card>
+  );
+}
+
 export function ErrorMap({
   presentation,
   sites,
@@ -38,21 +86,14 @@ export function ErrorMap({
   const bySize = sites.toSorted(
     (a, b) => Math.abs(a[measure]) - Math.abs(b[measure]),
   );
-  const sizes = bySize.map((site) => Math.abs(site[measure]));
-  const most = sizes[Math.ceil(COLORED_SHARE * (sizes.length - 1))] || 1;
-  const least = Math.min(
-    sizes[Math.floor((1 - COLORED_SHARE) * (sizes.length - 1))] ?? 0,
-    0.9 * most,
+  const [least, most] = coloredRange(
+    bySize.map((site) => Math.abs(site[measure])),
   );
-  const worst = bySize.slice(-LISTED_SITES).reverse();
   const dot = {
     x: "longitude",
     y: "latitude",
     r: sites.length > 150 ? 3.4 : 6,
   };
-  const format = scoreFormat(most);
-  const tip = (site: Site) =>
-    `${formatPlace(site)}\nRMSE: ${formatNumber(site.rmse)}\nBias: ${formatNumber(site.bias)}\n${counted(site.rows, "row")}`;
   return (
     <div className="columns">
       <Card
@@ -97,34 +138,10 @@ export function ErrorMap({
           ]}
         />
       </Card>
-      <Card
-        title="Stations with the largest error"
-        note="A figure from a few rows says little."
-        flush
-      >
-        <Table
-          label="Stations with the largest error"
-          head={
-            <>
-              <th>Position</th>
-              {["RMSE", "Bias", "Rows"].map((title) => (
-                <th key={title} className="number">
-                  {title}
-                </th>
-              ))}
-            </>
-          }
-        >
-          {worst.map((site, index) => (
-            <tr key={index}>
-              <th scope="row">{formatPlace(site)}</th>
-              <td className="number">{format(site.rmse)}</td>
-              <td className="number">{format(site.bias)}</td>
-              <td className="number muted">{formatCount(site.rows)}</td>
-            </tr>
-          ))}
-        </Table>
-      </Card>
+      <WorstSites
+        worst={bySize.slice(-LISTED_SITES).reverse()}
+        typical={most}
+      />
     </div>
   );
 }

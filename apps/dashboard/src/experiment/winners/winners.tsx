@@ -26,6 +26,13 @@ import { ErrorMap } from "./error-map.js";
 import { Features } from "./features.js";
 import { PredictedAndActual, Residuals } from "./fit.js";
 
+function meanOf(folds: (number | null)[] = [null]): number | null {
+  return folds.includes(null)
+    ? null
+    : folds.reduce((sum: number, score) => sum + (score ?? 0), 0) /
+        folds.length;
+}
+
 function Metrics({
   presentation,
   winner,
@@ -38,11 +45,6 @@ function Metrics({
   const byFold = useQuery(leadersOf(presentation.experiment)).data?.find(
     ({ model }) => model === winner.model,
   )?.metrics;
-  const meanOf = (folds: (number | null)[] = [null]) =>
-    folds.includes(null)
-      ? null
-      : folds.reduce((sum: number, score) => sum + (score ?? 0), 0) /
-        folds.length;
   const validation = Object.fromEntries(
     names.map((name) => [
       name,
