@@ -51,6 +51,15 @@ async function writeFiles(folder: string, rows: number) {
   return { readings, stations };
 }
 
+function memoryTarget(peak: number) {
+  return {
+    measure: "Peak memory of the command, the stack and Postgres together",
+    measured: `${(peak / 1e9).toFixed(2)} GB`,
+    wanted: "under 1.5 GB",
+    met: peak < 1.5e9,
+  };
+}
+
 /** Times `gridfold datasets import` against a running stack: upload, conversion and storage. */
 export const importReadings: Benchmark = async ({ folder, scale, rounds }) => {
   const python = findPython("pandas");
@@ -116,14 +125,8 @@ export const importReadings: Benchmark = async ({ folder, scale, rounds }) => {
   console.log(
     `  pandas ${theirs[0].version} read_csv: ${describeSeconds(peerSeconds)}`,
   );
-  const memory = {
-    measure: "Peak memory of the command, the stack and Postgres together",
-    measured: `${(peak / 1e9).toFixed(2)} GB`,
-    wanted: "under 1.5 GB",
-    met: peak < 1.5e9,
-  };
   return [
     speedTarget("Import against pandas", ours, peerSeconds, 1),
-    ...(peak > 0 ? [memory] : []),
+    ...(peak > 0 ? [memoryTarget(peak)] : []),
   ];
 };

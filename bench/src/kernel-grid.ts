@@ -48,6 +48,24 @@ async function loadStudy(data: string, folder: string): Promise<Study> {
   );
 }
 
+/** The numeric columns, and then the fold of each row. */
+async function writeForPeer(study: Study, folder: string): Promise<string> {
+  const { folds } = study.partition.layout;
+  const foldOfRow = new Float64Array(study.table.rowCount);
+  folds.forEach(({ scored }, fold) =>
+    study.partition.rowsOf(scored).forEach((row) => (foldOfRow[row] = fold)),
+  );
+  const columns = study.table.columns.flatMap((column) =>
+    column.type === "text" ? [] : [column.values],
+  );
+  const file = path.join(folder, "columns.f64");
+  await writeFile(
+    file,
+    [...columns, foldOfRow].map((values) => Buffer.from(values.buffer)),
+  );
+  return file;
+}
+
 export const kernelGrid: Benchmark = async ({ folder, rounds }) => {
   const data = process.env.GRIDFOLD_TEST_DATA;
   if (!data) {
@@ -62,18 +80,7 @@ export const kernelGrid: Benchmark = async ({ folder, rounds }) => {
     { name: "product", type: "kernel", params: {}, grid: GRID },
   ]);
   const { folds } = study.partition.layout;
-  const foldOfRow = new Float64Array(study.table.rowCount);
-  folds.forEach(({ scored }, fold) =>
-    study.partition.rowsOf(scored).forEach((row) => (foldOfRow[row] = fold)),
-  );
-  const columns = study.table.columns.flatMap((column) =>
-    column.type === "text" ? [] : [column.values],
-  );
-  const file = path.join(folder, "columns.f64");
-  await writeFile(
-    file,
-    [...columns, foldOfRow].map((values) => Buffer.from(values.buffer)),
-  );
+  const file = await writeForPeer(study, folder);
 
   let scores: FoldScore[] = [];
   const ours: number[] = [];

@@ -1,5 +1,4 @@
 import {
-  findOvertaker,
   finishesWithin,
   keepMaintaining,
   removeWorker,
@@ -7,6 +6,7 @@ import {
   type Services,
 } from "@gridfold/scheduler";
 import { messageOf } from "@gridfold/spec";
+import { letSmallTasksOvertake } from "./overtake.js";
 import {
   newWorkerId,
   REPORT_MS,
@@ -18,8 +18,6 @@ import { TaskRunner } from "./task-runner.js";
 
 const WATCH_MS = 400;
 const CLOSE_MS = 3000;
-/** A fit that has run for this long may keep a small experiment waiting for much longer. */
-const LONG_FIT_MS = 3000;
 
 export interface RunningWorker {
   id: string;
@@ -27,7 +25,7 @@ export interface RunningWorker {
   stop(): Promise<void>;
 }
 
-/** Takes jobs from the queue, `concurrency` at a time, with a compute thread for each. */
+/** Takes jobs from the queue, `concurrency` at a time, and runs their tasks on its executor. */
 export async function startWorker(
   services: Services,
   concurrency: number,
@@ -59,21 +57,7 @@ export async function startWorker(
     }
   }
 
-  async function letSmallTasksOvertake(): Promise<void> {
-    while (
-      state === "working" &&
-      runner.countRunningFor(LONG_FIT_MS) >= concurrency
-    ) {
-      const taskId = await findOvertaker(db);
-      if (
-        taskId === undefined ||
-        (await runner.run(taskId)).status !== "completed"
-      ) {
-        return;
-      }
-    }
-  }
-
+  const isWorking = () => state === "working";
   const shrug = (message: string) => (error: unknown) =>
     log.debug({ error: messageOf(error) }, message);
   const stops = [
@@ -85,7 +69,7 @@ export async function startWorker(
     ),
     repeat(
       WATCH_MS,
-      letSmallTasksOvertake,
+      () => letSmallTasksOvertake(services, runner, concurrency, isWorking),
       shrug("could not look for small tasks"),
     ),
     keepMaintaining(services),

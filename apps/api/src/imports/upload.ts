@@ -79,11 +79,8 @@ async function readOptionsPart(stream: Readable): Promise<string> {
   return decodeText(Buffer.concat(chunks));
 }
 
-/** Streams the parts into `folder` under names of our own, hashing them on the way. */
-function receiveParts(request: Request, folder: string): Promise<Parts> {
-  const parser = openParser(request);
-  const parts: Parts = { files: [], stations: [], options: [] };
-  const writes: Promise<unknown>[] = [];
+/** Streams file parts into `folder` under names of our own, hashing them on the way. */
+function fileTaker(parts: Parts, folder: string) {
   let bytes = 0;
 
   async function save(stream: Readable, file: ReceivedFile): Promise<void> {
@@ -103,7 +100,7 @@ function receiveParts(request: Request, folder: string): Promise<Parts> {
     file.hash = hash.digest("hex");
   }
 
-  async function takeFile(
+  return async function takeFile(
     part: string,
     stream: Readable,
     filename: string | undefined,
@@ -130,13 +127,22 @@ function receiveParts(request: Request, folder: string): Promise<Parts> {
         .slice(0, limits.nameLength) || part;
     const file = {
       name,
-      path: path.join(folder, `upload-${writes.length}`),
+      path: path.join(
+        folder,
+        `upload-${parts.files.length + parts.stations.length}`,
+      ),
       hash: "",
     };
     (part === "file" ? parts.files : parts.stations).push(file);
     return save(stream, file);
-  }
+  };
+}
 
+function receiveParts(request: Request, folder: string): Promise<Parts> {
+  const parser = openParser(request);
+  const parts: Parts = { files: [], stations: [], options: [] };
+  const takeFile = fileTaker(parts, folder);
+  const writes: Promise<unknown>[] = [];
   return new Promise((resolve, reject) => {
     const fail = (error: unknown) => {
       reject(error as Error);

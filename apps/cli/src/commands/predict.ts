@@ -3,6 +3,7 @@ import { mkdir, stat } from "node:fs/promises";
 import path from "node:path";
 import { pipeline } from "node:stream/promises";
 import { importFiles, type SourceFile } from "@gridfold/datasets";
+import type { Model } from "@gridfold/library";
 import {
   counted,
   describeValue,
@@ -12,6 +13,7 @@ import {
   quote,
   readOptions,
   Refusal,
+  type DatasetContents,
   type ReadOptions,
 } from "@gridfold/spec";
 import { findFiles } from "../local-dataset.js";
@@ -89,50 +91,143 @@ function sourceOf(file: string): SourceFile {
   return { path: file, name: path.basename(file) };
 }
 
-export async function predict(
-  reference: string,
-  patterns: string[],
-  flags: Flags,
-): Promise<void> {
-  const { output = "-", keep = [], rename = new Map<string, string>() } = flags;
-  const isParquet =
-    (flags.outputFormat ?? path.extname(output).slice(1).toLowerCase()) ===
-    "parquet";
+class LateBar {
+  private readonly bar = new ProgressBar("Predicting");
+  private readonly startedAt = performance.now();
+  private isShown = false;
+
+  show(fraction: number, detail: string): void {
+    if (performance.now() - this.startedAt < QUIET_MS) return;
+    this.isShown = true;
+    this.bar.update(fraction, detail);
+  }
+
+  hide(): void {
+    if (this.isShown) this.bar.close();
+    this.isShown = false;
+  }
+}
+
+function writesParquet(output: string, flags: Flags): boolean {
   if (flags.outputFormat === undefined && OTHER_FORMATS.test(output)) {
     throw Refusal.at(
       "--output",
       `${quote(output)} names a format that is not written. End it in .csv or .parquet, or give --output-format.`,
     );
   }
+  return (
+    (flags.outputFormat ?? path.extname(output).slice(1).toLowerCase()) ===
+    "parquet"
+  );
+}
+
+async function gatherFiles(
+  patterns: string[],
+  flags: Flags,
+  options: ReadOptions,
+  folder: string,
+) {
+  const saved = await Promise.all(
+    patterns.map((pattern, at) =>
+      savePipe(pattern, path.join(folder, `input ${at + 1}`)),
+    ),
+  );
+  return findFiles(saved, flags.stations, options, {
+    folder: process.cwd(),
+    cure: "",
+  });
+}
+
+interface Imported {
+  model: Model;
+  expected: ReturnType<typeof expectedColumns>;
+  contents: DatasetContents;
+  rowsPath: string;
+  isParquet: boolean;
+}
+
+/** Returns the lines to tell the user afterwards. */
+async function scoreAndWrite(
+  { model, expected, contents, rowsPath, isParquet }: Imported,
+  flags: Flags,
+  bar: LateBar,
+): Promise<string[]> {
+  const { output = "-", keep = [] } = flags;
+  const { columns, rows } = contents;
+  const kept = flags.keepAll
+    ? [...columns.keys()]
+    : keep.map((name) => columns.indexOf(findColumn(columns, name, "--keep")));
+  const inputs = matchColumns(model, expected, contents);
+  const warnings = new Set<string>();
+  const scorer = new BatchScorer(
+    model,
+    inputs.read,
+    (warning) =>
+      warnings.size < MOST_WARNINGS &&
+      !ABOUT_A_CODE.test(warning) &&
+      warnings.add(warning),
+  );
+  const scoring: Scoring = {
+    model,
+    dataset: { path: rowsPath, rows, columns },
+    scorer,
+    inputs: inputs.positions,
+    kept: [...new Set(kept)],
+    name: flags.as,
+    onProgress(done) {
+      // On a terminal, the rows themselves take the bar's place.
+      if (output === "-" && process.stdout.isTTY) bar.hide();
+      else {
+        bar.show(
+          READING_SHARE + ((1 - READING_SHARE) * done) / rows,
+          `${counted(done, "row")} scored`,
+        );
+      }
+    },
+  };
+  const isWhole = await writeWhole(output, (write) =>
+    (isParquet ? scoreToParquet : scoreToCsv)(scoring, write),
+  );
+  if (!isWhole) return [];
+
+  const notes = noteLines([
+    ...(model.classes
+      ? [
+          `The probability is that of ${quote(model.target)} being ${describeValue(model.classes[1])}.`,
+        ]
+      : []),
+    ...importNotes(contents, inputs.positions, kept),
+    ...scorer.notes(),
+    ...warnings,
+    ...inputs.labelNotes().slice(0, MOST_WARNINGS),
+  ]);
+  return output === "-"
+    ? notes
+    : [
+        ...notes,
+        `Wrote ${counted(rows, "prediction")} to ${printable(output)}.`,
+      ];
+}
+
+export async function predict(
+  reference: string,
+  patterns: string[],
+  flags: Flags,
+): Promise<void> {
+  const { output = "-", rename = new Map<string, string>() } = flags;
+  const isParquet = writesParquet(output, flags);
   const options = optionsOf(flags);
   const model = await openModel(reference, flags.url);
   if (!model) return;
   const expected = expectedColumns(model, rename);
 
-  const bar = new ProgressBar("Predicting");
-  const startedAt = performance.now();
-  let isShown = false;
-  const show = (fraction: number, detail: string) => {
-    if (performance.now() - startedAt < QUIET_MS) return;
-    isShown = true;
-    bar.update(fraction, detail);
-  };
-  const hide = () => {
-    if (isShown) bar.close();
-    isShown = false;
-  };
-
+  const bar = new LateBar();
   const lines = await withScratch(async (folder) => {
-    const saved = await Promise.all(
-      patterns.map((pattern, at) =>
-        savePipe(pattern, path.join(folder, `input ${at + 1}`)),
-      ),
-    );
-    const { files, stations } = await findFiles(
-      saved,
-      flags.stations,
+    const { files, stations } = await gatherFiles(
+      patterns,
+      flags,
       options,
-      { folder: process.cwd(), cure: "" },
+      folder,
     );
     await checkOutput(
       output,
@@ -151,64 +246,14 @@ export async function predict(
       keepsEmptyRows: true,
       outputPath: rowsPath,
       scratchDir,
-      onProgress: ({ fraction }) => show(READING_SHARE * fraction, "reading"),
+      onProgress: ({ fraction }) =>
+        bar.show(READING_SHARE * fraction, "reading"),
     }).catch(explainClock);
-    const { columns, rows } = contents;
-    const kept = flags.keepAll
-      ? [...columns.keys()]
-      : keep.map((name) =>
-          columns.indexOf(findColumn(columns, name, "--keep")),
-        );
-    const inputs = matchColumns(model, expected, contents);
-    const warnings = new Set<string>();
-    const scorer = new BatchScorer(
-      model,
-      inputs.read,
-      (warning) =>
-        warnings.size < MOST_WARNINGS &&
-        !ABOUT_A_CODE.test(warning) &&
-        warnings.add(warning),
+    return scoreAndWrite(
+      { model, expected, contents, rowsPath, isParquet },
+      flags,
+      bar,
     );
-    const scoring: Scoring = {
-      model,
-      dataset: { path: rowsPath, rows, columns },
-      scorer,
-      inputs: inputs.positions,
-      kept: [...new Set(kept)],
-      name: flags.as,
-      onProgress(done) {
-        // On a terminal, the rows themselves take the bar's place.
-        if (output === "-" && process.stdout.isTTY) hide();
-        else {
-          show(
-            READING_SHARE + ((1 - READING_SHARE) * done) / rows,
-            `${counted(done, "row")} scored`,
-          );
-        }
-      },
-    };
-    const isWhole = await writeWhole(output, (write) =>
-      (isParquet ? scoreToParquet : scoreToCsv)(scoring, write),
-    );
-    if (!isWhole) return [];
-
-    const notes = noteLines([
-      ...(model.classes
-        ? [
-            `The probability is that of ${quote(model.target)} being ${describeValue(model.classes[1])}.`,
-          ]
-        : []),
-      ...importNotes(contents, inputs.positions, kept),
-      ...scorer.notes(),
-      ...warnings,
-      ...inputs.labelNotes().slice(0, MOST_WARNINGS),
-    ]);
-    return output === "-"
-      ? notes
-      : [
-          ...notes,
-          `Wrote ${counted(rows, "prediction")} to ${printable(output)}.`,
-        ];
-  }).finally(hide);
+  }).finally(() => bar.hide());
   for (const line of lines) console.error(line);
 }

@@ -46,13 +46,8 @@ function addWord(text: string, words: string[] = []): string[] {
   return [...words, text];
 }
 
-export function addStream(program: Command): void {
-  program
-    .command("stream [model]")
-    .description(
-      "score and summarise a Kafka topic, or lines on standard input",
-    )
-    .addOption(url)
+function addRecordOptions(command: Command): void {
+  command
     .optionsGroup("Records:")
     .option(
       "--fields <a,b>",
@@ -76,7 +71,11 @@ export function addStream(program: Command): void {
       addWord,
     )
     .addOption(rename)
-    .addOption(as)
+    .addOption(as);
+}
+
+function addKafkaOptions(command: Command): void {
+  command
     .optionsGroup("Kafka:")
     .option("--brokers <host:port,…>", "needed for any topic", commaList)
     .option(
@@ -122,7 +121,11 @@ export function addStream(program: Command): void {
     .option(
       "--sasl-password-file <file>",
       "default: the password is in GRIDFOLD_KAFKA_PASSWORD",
-    )
+    );
+}
+
+function addDeadLetterOptions(command: Command): void {
+  command
     .optionsGroup("Bad records (default: standard error):")
     .option("--dead-letter-topic <name>", "write them to this topic", topicName)
     .addOption(
@@ -130,7 +133,11 @@ export function addStream(program: Command): void {
         "--dead-letter-file <file>",
         "add them to this file",
       ).conflicts("deadLetterTopic"),
-    )
+    );
+}
+
+function addSummaryOptions(command: Command): void {
+  command
     .optionsGroup("Summaries:")
     .option("--key <field>", "what to summarise by")
     .option(
@@ -168,11 +175,24 @@ export function addStream(program: Command): void {
       "--summary-file <file>",
       "add them to this file instead of printing them",
     )
-    .option("--json", "each summary is a line of JSON instead of tables")
-    .action(
-      lazy(
-        () => import("../commands/stream.js"),
-        (module) => module.stream,
-      ),
-    );
+    .option("--json", "each summary is a line of JSON instead of tables");
+}
+
+export function addStream(program: Command): void {
+  const command = program
+    .command("stream [model]")
+    .description(
+      "score and summarise a Kafka topic, or lines on standard input",
+    )
+    .addOption(url);
+  addRecordOptions(command);
+  addKafkaOptions(command);
+  addDeadLetterOptions(command);
+  addSummaryOptions(command);
+  command.action(
+    lazy(
+      () => import("../commands/stream.js"),
+      (module) => module.stream,
+    ),
+  );
 }

@@ -88,6 +88,27 @@ interface Props {
   onPick?: (place: Place) => void;
 }
 
+/** A known place if one is near, or else the point itself if it is on the globe. */
+function placeUnder(
+  x: number,
+  y: number,
+  places: Props["places"],
+  projection: GeoProjection,
+): Place | undefined {
+  let nearest: Place | undefined;
+  let least = SNAP_PIXELS;
+  for (const place of places) {
+    const [placeX, placeY] = projection(pointOf(place)) ?? [NaN, NaN];
+    const pixels = Math.hypot(placeX - x, placeY - y);
+    if (pixels < least) [nearest, least] = [place, pixels];
+  }
+  const [longitude = NaN, latitude = NaN] = (
+    projection.invert?.([x, y]) ?? []
+  ).map((degrees) => Number(degrees.toFixed(3)));
+  const isOnGlobe = Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180;
+  return nearest ?? (isOnGlobe ? { latitude, longitude } : undefined);
+}
+
 export function PlaceMap({
   label,
   places,
@@ -117,20 +138,8 @@ export function PlaceMap({
         (event as MouseEvent).clientX - left,
         (event as MouseEvent).clientY - top,
       ];
-      let nearest: Place | undefined;
-      let least = SNAP_PIXELS;
-      for (const place of places) {
-        const [placeX, placeY] = projection(pointOf(place)) ?? [NaN, NaN];
-        const pixels = Math.hypot(placeX - x, placeY - y);
-        if (pixels < least) [nearest, least] = [place, pixels];
-      }
-      const [longitude = NaN, latitude = NaN] = (
-        projection.invert?.([x, y]) ?? []
-      ).map((degrees) => Number(degrees.toFixed(3)));
-      if (nearest) onPick(nearest);
-      else if (Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) {
-        onPick({ latitude, longitude });
-      }
+      const place = placeUnder(x, y, places, projection);
+      if (place) onPick(place);
     });
   }
 

@@ -162,16 +162,7 @@ function Values({ items }: Pick<Props, "items">) {
   );
 }
 
-export function HourlyForecast({
-  presentation,
-  title,
-  request,
-}: {
-  presentation: Presentation;
-  title: string;
-  /** As it was typed: the API says what is wrong with it. */
-  request: object;
-}) {
+function useForecast(presentation: Presentation, request: object) {
   const { id, winners } = presentation.experiment;
   const wanted = JSON.stringify(request);
   const settled = useSettled(wanted, 300);
@@ -197,6 +188,20 @@ export function HourlyForecast({
     placeholderData: keepPreviousData,
   });
   const isStale = forecast.isPlaceholderData || settled !== wanted;
+  return { forecast, isStale };
+}
+
+export function HourlyForecast({
+  presentation,
+  title,
+  request,
+}: {
+  presentation: Presentation;
+  title: string;
+  /** As it was typed: the API says what is wrong with it. */
+  request: object;
+}) {
+  const { forecast, isStale } = useForecast(presentation, request);
   const { pending = 0, items: [first] = [] } = forecast.data ?? {};
   const warnings = [
     ...new Set(forecast.data?.items.flatMap((item) => item.warnings)),

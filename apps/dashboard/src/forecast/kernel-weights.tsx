@@ -60,6 +60,37 @@ function weightAt(
   return Math.exp(-((apart / width) ** 2) / 2);
 }
 
+function curvesOf(
+  dimension: (typeof DIMENSIONS)[number],
+  kernels: {
+    name: string;
+    color: string;
+    kernel: Parameters<typeof dimension.width>[0];
+  }[],
+) {
+  const end = Math.min(
+    dimension.longest,
+    REACH * Math.max(...kernels.map(({ kernel }) => dimension.width(kernel))),
+  );
+  return kernels.map(({ name, color, kernel }) =>
+    Array.from({ length: STEPS + 1 }, (_, step) => {
+      // The steps are closest near zero, where a narrow kernel does all its falling.
+      const distance = end * (step / STEPS) ** 2;
+      const weight = weightAt(
+        distance,
+        dimension.width(kernel),
+        dimension.cycle(kernel),
+      );
+      return {
+        color,
+        distance,
+        weight,
+        tip: `${name}\n${formatPercent(weight)} at ${formatNumber(distance, 3)}`,
+      };
+    }),
+  );
+}
+
 export function KernelWeights({
   kernels,
 }: {
@@ -74,28 +105,7 @@ export function KernelWeights({
       <div className="columns weights">
         {DIMENSIONS.map((dimension) => {
           const { label } = dimension;
-          const end = Math.min(
-            dimension.longest,
-            REACH *
-              Math.max(...full.map(({ kernel }) => dimension.width(kernel))),
-          );
-          const curves = full.map(({ name, color, kernel }) =>
-            Array.from({ length: STEPS + 1 }, (_, step) => {
-              // The steps are closest near zero, where a narrow kernel does all its falling.
-              const distance = end * (step / STEPS) ** 2;
-              const weight = weightAt(
-                distance,
-                dimension.width(kernel),
-                dimension.cycle(kernel),
-              );
-              return {
-                color,
-                distance,
-                weight,
-                tip: `${name}\n${formatPercent(weight)} at ${formatNumber(distance, 3)}`,
-              };
-            }),
-          );
+          const curves = curvesOf(dimension, full);
           return (
             <Chart
               key={label}

@@ -4,13 +4,8 @@ import { selectRows, withStored, type StoredDataset } from "../stored.js";
 
 const STRONGEST_PAIRS = 10;
 
-/** Of the named columns, or else of all that hold numbers or booleans. */
-export async function correlate(
-  dataset: StoredDataset,
-  names?: string[],
-  signal?: AbortSignal,
-): Promise<Correlations> {
-  const wanted = names
+function wantedColumns(dataset: StoredDataset, names: string[] | undefined) {
+  return names
     ? [
         ...new Set(
           names.map((name) =>
@@ -25,6 +20,15 @@ export async function correlate(
     : dataset.columns.filter(
         ({ type }) => type === "number" || type === "boolean",
       );
+}
+
+/** Of the named columns, or else of all that hold numbers or booleans. */
+export async function correlate(
+  dataset: StoredDataset,
+  names?: string[],
+  signal?: AbortSignal,
+): Promise<Correlations> {
+  const wanted = wantedColumns(dataset, names);
   const columns = wanted.slice(0, limits.correlationColumns);
   const warnings =
     wanted.length > columns.length

@@ -1,17 +1,11 @@
 import { once } from "node:events";
 import { counted } from "@gridfold/spec";
-import kafkajs, {
-  type Cluster,
-  type EachBatchPayload,
-  type Kafka,
-  type KafkaMessage,
-} from "kafkajs";
+import kafkajs, { type Cluster, type Consumer, type Kafka } from "kafkajs";
 import type { Handler } from "../message.js";
+import { Batches } from "./batches.js";
 import { pause, persist, refusalOf, type Listener } from "./cluster.js";
 import { commitEnds } from "./commit-ends.js";
 
-/** At most this many records are written again after a crash or a rebalance. */
-const RECORDS_PER_COMMIT = 1000;
 const FETCH_BYTES = 4 * 2 ** 20;
 /** Also how long a stop can take while the topic is idle. */
 const FETCH_WAIT_MS = 500;
@@ -27,6 +21,50 @@ export interface TopicSettings {
   sessionMs: number;
 }
 
+/** Returns a function that joins the group. A join that the broker calls invalid is tried again. */
+function joiner(
+  consumer: Consumer,
+  { topic, group }: Pick<TopicSettings, "topic" | "group">,
+  batches: Batches,
+  listener: Listener,
+  { failure, ending }: { failure: AbortController; ending: AbortSignal },
+): () => void {
+  let failedJoins = 0;
+  consumer.on(consumer.events.CRASH, ({ payload }) => {
+    if (payload.restart) listener.onSetback(payload.error);
+    else if (ending.aborted) return;
+    else if (
+      refusalOf(payload.error) === "INVALID_REQUEST" &&
+      ++failedJoins < JOIN_TRIES
+    ) {
+      listener.onSetback(payload.error);
+      join();
+    } else failure.abort(payload.error);
+  });
+  consumer.on(consumer.events.FETCH, () => batches.noteFetch());
+  consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
+    failedJoins = 0;
+    const ours = payload.memberAssignment[topic] ?? [];
+    batches.keepOnly(ours);
+    listener.note(
+      `Reading ${counted(ours.length, "partition")} of ${topic} in the group ${group}.`,
+    );
+  });
+
+  /** That can take a whole session, and a stop should not wait for it. */
+  function join(): void {
+    consumer
+      .run({
+        autoCommit: false,
+        eachBatchAutoResolve: false,
+        eachBatch: (payload) => batches.take(payload),
+      })
+      .catch((error: unknown) => failure.abort(error));
+  }
+
+  return join;
+}
+
 /** Reads as a member of a consumer group until the signal. An offset is committed only after `handle` resolves. */
 export async function consume(
   cluster: Kafka,
@@ -38,12 +76,8 @@ export async function consume(
   const heartbeatMs = Math.min(3000, sessionMs / 3);
   const failure = new AbortController();
   const ending = AbortSignal.any([signal, failure.signal]);
-  /** By partition, the offsets of records that were written, and whose commit then failed. */
-  const uncommitted = new Map<number, Set<string>>();
-  /** KafkaJS goes on to the other batches of a fetch even when their partitions may no longer be ours. */
-  let isFetchStale = false;
+  const batches = new Batches(topic, handle, heartbeatMs, failure, ending);
   let brokers: Cluster | undefined;
-  let failedJoins = 0;
 
   const consumer = cluster.consumer({
     groupId: group,
@@ -60,94 +94,10 @@ export async function consume(
       },
     ],
   });
-  consumer.on(consumer.events.CRASH, ({ payload }) => {
-    if (payload.restart) listener.onSetback(payload.error);
-    else if (ending.aborted) return;
-    else if (
-      refusalOf(payload.error) === "INVALID_REQUEST" &&
-      ++failedJoins < JOIN_TRIES
-    ) {
-      listener.onSetback(payload.error);
-      join();
-    } else failure.abort(payload.error);
+  const join = joiner(consumer, { topic, group }, batches, listener, {
+    failure,
+    ending,
   });
-  consumer.on(consumer.events.FETCH, () => (isFetchStale = false));
-  consumer.on(consumer.events.GROUP_JOIN, ({ payload }) => {
-    failedJoins = 0;
-    const ours = payload.memberAssignment[topic] ?? [];
-    for (const partition of uncommitted.keys()) {
-      if (!ours.includes(partition)) uncommitted.delete(partition);
-    }
-    listener.note(
-      `Reading ${counted(ours.length, "partition")} of ${topic} in the group ${group}.`,
-    );
-  });
-
-  async function settle(
-    some: KafkaMessage[],
-    payload: EachBatchPayload,
-  ): Promise<void> {
-    const { partition } = payload.batch;
-    const written = uncommitted.get(partition) ?? new Set();
-    const fresh = some.filter(({ offset }) => !written.has(offset));
-    try {
-      await handle(
-        fresh.map(({ value, key, headers, offset }) => ({
-          bytes: value,
-          key,
-          headers,
-          place: { topic, partition, offset },
-        })),
-      );
-    } catch (error) {
-      failure.abort(error);
-      return;
-    }
-    for (const { offset } of some.slice(-1)) payload.resolveOffset(offset);
-    try {
-      await payload.commitOffsetsIfNecessary(payload.uncommittedOffsets());
-    } catch (error) {
-      for (const { offset } of fresh) written.add(offset);
-      uncommitted.set(partition, written);
-      throw error;
-    }
-    for (const { offset } of some) written.delete(offset);
-  }
-
-  async function eachBatch(payload: EachBatchPayload): Promise<void> {
-    if (isFetchStale) return;
-    const { messages } = payload.batch;
-    // A slow output must not look like a dead member. Only a beat that is due is sent, and one that fails here fails again below.
-    const beating = setInterval(
-      () => void payload.heartbeat().catch(() => undefined),
-      heartbeatMs / 4,
-    );
-    try {
-      for (
-        let start = 0;
-        start < messages.length && !ending.aborted;
-        start += RECORDS_PER_COMMIT
-      ) {
-        await payload.heartbeat();
-        await settle(
-          messages.slice(start, start + RECORDS_PER_COMMIT),
-          payload,
-        );
-      }
-    } catch (error) {
-      isFetchStale = true;
-      throw error;
-    } finally {
-      clearInterval(beating);
-    }
-  }
-
-  /** That can take a whole session, and a stop should not wait for it. */
-  function join(): void {
-    consumer
-      .run({ autoCommit: false, eachBatchAutoResolve: false, eachBatch })
-      .catch((error: unknown) => failure.abort(error));
-  }
 
   try {
     await consumer.connect();

@@ -17,13 +17,13 @@ import {
 import type { StationList } from "./station-list.js";
 import { findTimeParts, mapParts, sqlTimeOf } from "./time-parts.js";
 
-/** Readings, placed by their own columns or by a list of stations. */
-export function stationDataLayout(
+/** The columns that give the station, the time, the position and the temperature. */
+function findRoles(
   columns: Column[],
   given: StationColumns,
   stations: StationList | undefined,
   context: ImportContext,
-): Layout {
+) {
   const inputFor = (
     role: Role,
     demand: Input["demand"],
@@ -57,6 +57,22 @@ export function stationDataLayout(
     );
   }
 
+  return { station, date, time, parts, position, temperature };
+}
+
+/** Readings, placed by their own columns or by a list of stations. */
+export function stationDataLayout(
+  columns: Column[],
+  given: StationColumns,
+  stations: StationList | undefined,
+  context: ImportContext,
+): Layout {
+  const { station, date, time, parts, position, temperature } = findRoles(
+    columns,
+    given,
+    stations,
+    context,
+  );
   const used = [station, date, time, ...position, temperature].filter(
     (input) => input !== undefined,
   );
