@@ -57,8 +57,9 @@ function addTerms(
     };
     terms(rows, chunk);
     if (weights) {
-      for (let at = start; at < end; at++)
+      for (let at = start; at < end; at++) {
         sum += weights[at] * chunk[at - start];
+      }
     } else for (let at = 0; at < end - start; at++) sum += chunk[at];
   }
   return sum;
