@@ -146,6 +146,7 @@ test.each([
   ["nothing but empty rows", "x,other\n,\n,\n", [7, 7]],
   ["JSON", '[{"x":1},{},{"x":null},{"x":3}]', [1, 7, 7, 3]],
   ["JSON lines", '{"x":1}\n{}\n{"x":3}\n', [1, 7, 3]],
+  ["a header alone", "x,other\n", []],
 ])("results line up with the rows of %s", async (_, content, predictions) => {
   expect((await predict(ECHO, content)).text).toBe(
     ["prediction", ...predictions, ""].join("\n"),

@@ -95,7 +95,7 @@ async function writeTables(
       await plan.revise(pass.misfits);
       pass = await writePass(source, layout, plan, path, context);
     }
-    if (pass.rows === 0) throw refuseNoRows(tables);
+    if (pass.rows === 0 && !context.keepsEmptyRows) throw refuseNoRows(tables);
     const summaries = await readFooter(connection, path, pass.outputs);
     return { ...pass, summaries };
   }
