@@ -144,6 +144,16 @@ describe("a real value is left alone", () => {
     expect([dataset.values("x"), dataset.warnings]).toEqual([values, []]);
   });
 
+  test("as the number of a station", async () => {
+    const dataset = await load(
+      tableOf({
+        station_number: repeat(30, (at) => [7, 12, 99][at % 3]),
+        y: spread(30, 0, 5),
+      }),
+    );
+    expect([dataset.columns[0].missing, dataset.warnings]).toEqual([0, []]);
+  });
+
   test("in 300 clean columns of many shapes and scales", async () => {
     const normal = (u, v) =>
       Math.sqrt(-2 * Math.log(u)) * Math.cos(2 * Math.PI * v);

@@ -21,12 +21,12 @@ export async function emptyCodes(
   const candidates = columns.flatMap((summary, position): Candidate[] => {
     const input = origins[position];
     if (!input || summary.type !== "number") return [];
-    const { isDescribed, remembered } = plan.expectationOf(input);
+    const { isDescribed, remembered, meaning } = plan.expectationOf(input);
     const range = remembered?.range;
     // A model that does not know its range may have been trained with the codes in.
     return isDescribed || (expected && !range)
       ? []
-      : [{ input, position, summary, range }];
+      : [{ input, position, summary, range, isNames: meaning === "code" }];
   });
   const found = await findCodes(connection, path, candidates, {
     declared: plan.declaredCodes,

@@ -19,6 +19,8 @@ const COLUMNS_PER_QUERY = 100;
 export interface Searched {
   position: number;
   summary: ColumnSummary;
+  /** Whether its numbers name things, so that 99 or 9999 is as good as any other. */
+  isNames: boolean;
   /** The lowest and highest values that are known to be real. */
   range?: [number, number] | undefined;
 }
@@ -44,8 +46,9 @@ export async function findCodes<Column extends Searched>(
   columns: Column[],
   { declared, kept }: { declared: number[]; kept: number[] },
 ): Promise<Found<Column>[]> {
-  const isSuspect = (value: number, { range }: Column) =>
-    (shapeOf(value) !== undefined || declared.includes(value)) &&
+  const isSuspect = (value: number, { range, isNames }: Column) =>
+    ((shapeOf(value) !== undefined && !(isNames && value > 0)) ||
+      declared.includes(value)) &&
     !kept.some((each) => each === value || Math.fround(each) === value) &&
     !(range && value >= range[0] && value <= range[1]);
   const peeled = await peel(connection, path, columns, isSuspect);
