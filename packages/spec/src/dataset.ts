@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { SPELLINGS, type Spelling } from "./spellings.js";
 
 /** Times are UTC. As a feature, a time is its milliseconds since 1970 and a boolean is 0 or 1. */
 export const columnType = z.enum(["number", "text", "boolean", "time"]);
@@ -28,6 +29,10 @@ export const columnReading = z.object({
     .describe(
       "The percent or currency sign that the values were written with.",
     ),
+  spelling: z
+    .enum(Object.keys(SPELLINGS) as Spelling[])
+    .optional()
+    .describe("How its publisher writes numbers, if not plainly."),
   isCompactDate: z
     .boolean()
     .optional()

@@ -33,6 +33,7 @@ export * from "./problem.js";
 export * from "./query.js";
 export * from "./range.js";
 export * from "./search.js";
+export * from "./spellings.js";
 export * from "./table.js";
 export * from "./task.js";
 export * from "./validation.js";

@@ -1,4 +1,5 @@
 import { gzipSync } from "node:zlib";
+import { respeller } from "@gridfold/spec";
 import { describe, expect, test } from "vitest";
 import { tellingPart } from "../../src/import/index.js";
 import { parquetOf, zipOf } from "./make-files.js";
@@ -277,6 +278,15 @@ test("LCD is imperial in version 1 and metric in version 2", async () => {
   expect(dataset.summary("time").notes).toEqual([
     expect.stringMatching(/local standard time/),
   ]);
+});
+
+test("a column remembers how its publisher spells numbers", async () => {
+  const { reading } = (await load(caseFile("lcd-trace.csv"))).summary(
+    "HourlyPrecipitation",
+  );
+  expect(
+    ["T", "Ts", "0.19s", "2.50V", "7"].map(respeller(reading.spelling)),
+  ).toEqual(["0", "0", "0.19", "2.50", "7"]);
 });
 
 describe("DWD", () => {

@@ -3,6 +3,7 @@ import {
   EXPECTED_VALUES,
   MISSING_VALUE_PATTERN,
   quote,
+  respeller,
   type ColumnReading,
   type NumericColumn,
 } from "@gridfold/spec";
@@ -33,6 +34,7 @@ function readTruth(text: string): number {
 export class ValueReader {
   private readonly words: string[];
   private readonly codes: number[];
+  private readonly respell: ((text: string) => string) | undefined;
   private isDoubtful = false;
 
   constructor(
@@ -43,11 +45,12 @@ export class ValueReader {
       String(word).trim().normalize(),
     );
     this.codes = type === "number" ? missingCodes(reading) : [];
+    this.respell = reading.spelling && respeller(reading.spelling);
   }
 
   /** NaN for a missing value, and undefined for one that cannot be read. */
   read(cell: unknown): number | undefined {
-    if (typeof cell === "number" && this.type === "number") {
+    if (typeof cell === "number" && this.type === "number" && !this.respell) {
       return this.screen(cell);
     }
     if (
@@ -61,13 +64,14 @@ export class ValueReader {
     if (this.words.length > 0 && this.words.includes(text.normalize())) {
       return NaN;
     }
-    const value = this.screen(this.parse(text));
+    const value = this.screen(this.parse(this.respell?.(text) ?? text));
     return value === undefined && USUAL_WORDS.test(text) ? NaN : value;
   }
 
   /** For values that are numbers already. The caller's array is copied if any must change. */
   readAll(values: Float64Array): Float64Array {
     const { codes } = this;
+    if (this.respell) return values.map((value) => this.read(value) ?? value);
     if (codes.some((code) => values.includes(code))) {
       return values.map((value) => (codes.includes(value) ? NaN : value));
     }

@@ -3,6 +3,7 @@ import type { Input, Layout, Output } from "../layouts/layout.js";
 import { compactDate } from "../values/times.js";
 import type { Warnings } from "../warnings.js";
 import type { Plan } from "./plan.js";
+import { spellingOf } from "./source.js";
 
 /** Adds to each column's figures where it came from, how it was read, and what was guessed. */
 export function describeColumns(
@@ -39,6 +40,7 @@ function readingOf(
   const notation = reading.kind === "notation" ? reading.notation : undefined;
   const { missingValues } = plan.expectationOf(input);
   const files = plan.conventions();
+  const spelling = spellingOf(input);
   const mark = notation?.decimalMark ?? files.decimalMark;
   const dateOrder = notation?.dateOrder ?? files.dateOrder;
   return {
@@ -47,6 +49,7 @@ function readingOf(
       (mark === "," || notation.isGrouped) && { decimalMark: mark }),
     ...(missingValues.length > 0 && { missingValues: [...missingValues] }),
     ...(notation?.unit && { unit: notation.unit }),
+    ...(spelling && { spelling }),
     ...(notation === compactDate && { isCompactDate: true }),
   };
 }

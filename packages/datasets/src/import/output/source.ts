@@ -1,3 +1,4 @@
+import { SPELLINGS, type Spelling } from "@gridfold/spec";
 import type { ImportContext } from "../context.js";
 import type { Input } from "../layouts/layout.js";
 import type { Part } from "../part.js";
@@ -70,13 +71,17 @@ export async function locate(
   throw new Error("A surveyed value is in none of the files");
 }
 
-function sqlRespelled(text: string, { column, demand }: Input): string {
-  const respellings = demand === "number" ? column.rules?.respellings : [];
-  return (respellings ?? []).reduce(
+function sqlRespelled(text: string, input: Input): string {
+  const spelling = spellingOf(input);
+  return (spelling ? [...SPELLINGS[spelling]] : []).reduce(
     (inner, [pattern, to]) =>
-      `regexp_replace(${inner}, ${sqlString(pattern)}, ${sqlString(to)})`,
+      `regexp_replace(${inner}, ${sqlString(pattern)}, ${sqlString(to.replace("$", "\\"))})`,
     text,
   );
+}
+
+export function spellingOf({ column, demand }: Input): Spelling | undefined {
+  return demand === "number" ? column.rules?.spelling : undefined;
 }
 
 function sqlInputs(

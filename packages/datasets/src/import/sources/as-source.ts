@@ -39,7 +39,7 @@ export function asSource(table: Table, source: Source): Table {
 function withRules(field: Field, { columns, missing = [] }: Source): Field {
   if (!field.name) return field;
   const rule = columns.find(({ name }) => isNamed(field.name, name));
-  const { type, respellings, isFlag, missing: own = [] } = rule ?? {};
-  const rules = { type, respellings, isFlag, missing: [...missing, ...own] };
+  const { type, spelling, isFlag, missing: own = [] } = rule ?? {};
+  const rules = { type, spelling, isFlag, missing: [...missing, ...own] };
   return { ...field, name: rule?.rename ?? field.name, rules };
 }

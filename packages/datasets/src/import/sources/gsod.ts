@@ -48,15 +48,12 @@ export const gsod: Source = {
     { name: "latitude|longitude", type: "number" },
     { name: "elevation", type: "number", missing: [-999.9, -999] },
     { name: "temp|dewp|slp|max|min", type: "number", missing: [9999.9] },
-    // The CSV form drops the thousands of the station pressure: 010.2 is 1010.2.
+    // The CSV form drops the thousands of the station pressure.
     {
       name: "stp",
       type: "number",
       missing: [9999.9],
-      respellings: [
-        [String.raw`^ *0*(\d(\.\d)?)$`, String.raw`100\1`],
-        [String.raw`^ *0?(\d\d(\.\d)?)$`, String.raw`10\1`],
-      ],
+      spelling: "no thousands",
     },
     { name: "visib|wdsp|mxspd|gust|sndp", type: "number", missing: [999.9] },
     { name: "prcp", type: "number", missing: [99.99] },

@@ -18,8 +18,7 @@ export const isdLite: Source = {
   },
   missing: [-9999],
   columns: [
-    // A precipitation of -1 is a trace.
-    { name: "column_1[12]", type: "number", respellings: [["^-1$", "0"]] },
+    { name: "column_1[12]", type: "number", spelling: "trace as -1" },
     { name: ".*", type: "number" },
   ],
   places: { in: "file name", pattern: ISD_LITE_NAME },

@@ -25,8 +25,7 @@ export const knmi: Source = {
     { name: "ix", isFlag: true },
     // A variable wind.
     { name: "dd", type: "number", missing: [990] },
-    // -1 is less than half a unit of sunshine or rain.
-    { name: "sq|rh|rhx", type: "number", respellings: [["^ *-1$", "0"]] },
+    { name: "sq|rh|rhx", type: "number", spelling: "trace as -1" },
     { name: String.raw`[a-z][a-z\d]{0,4}`, type: "number" },
   ],
   places: {

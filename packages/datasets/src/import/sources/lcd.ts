@@ -40,11 +40,7 @@ export const lcd: Source = {
       name: "(hourly|daily|monthly|normals|shortduration|cooling|heating).*",
       type: "number",
       missing: ["M", "*", "VRB"],
-      // A number stands if it is suspect (s), variable (V) or an extreme (*). T is a trace.
-      respellings: [
-        [String.raw`^ *(T|[-+]?[\d.]+)[sV*]+ *$`, String.raw`\1`],
-        ["^ *T *$", "0"],
-      ],
+      spelling: "trace as T",
     },
   ],
   station: [["station"]],
