@@ -1,4 +1,4 @@
-import type { ColumnType, Spelling } from "@gridfold/spec";
+import type { ColumnType } from "@gridfold/spec";
 import type { Format } from "./context.js";
 import type { Part } from "./part.js";
 import type { Rules, Source } from "./sources/source.js";

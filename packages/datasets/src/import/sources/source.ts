@@ -1,4 +1,4 @@
-import type { ColumnType } from "@gridfold/spec";
+import type { ColumnType, Spelling } from "@gridfold/spec";
 import type { Format } from "../context.js";
 import type { MissingValues } from "../values/notation.js";
 
@@ -46,8 +46,7 @@ export interface Rules {
   /** Absent for a column that the source's description leaves to its values. */
   type?: ColumnType | undefined;
   missing: MissingValues;
-  /** Regular expressions and their replacements, which turn what the source writes into plain numbers. */
-  respellings?: readonly (readonly [pattern: string, to: string])[] | undefined;
+  spelling?: Spelling | undefined;
   isFlag?: boolean | undefined;
 }
 
