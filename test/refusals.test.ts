@@ -20,7 +20,7 @@ beforeAll(async () => {
 
 test.each([
   [{ dataset: "smal" }, "dataset", 'Did you mean "small"?'],
-  [{ target: "word" }, "target", '"word" holds text'],
+  [{ target: "word", task: "regression" }, "target", '"word" holds text'],
   [{ target: "yy" }, "target", 'Did you mean "y"?'],
   [{ features: ["x", "y"] }, "features[1]", "is the target"],
   [{ features: ["x", "X"] }, "features[1]", "listed twice"],

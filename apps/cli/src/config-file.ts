@@ -3,16 +3,16 @@ import path from "node:path";
 import {
   datasetFiles,
   parse,
-  parseConfig,
+  checkConfig,
   parseYaml,
   Refusal,
-  type ExperimentConfig,
+  type SubmittedConfig,
 } from "@gridfold/spec";
 import { findFiles, isFile, type LocalDataset } from "./local-dataset.js";
 
 export interface ConfigFile {
   /** When the config lists files, `dataset` is a stand-in until they are uploaded. */
-  config: ExperimentConfig;
+  config: SubmittedConfig;
   local: LocalDataset | undefined;
 }
 
@@ -46,10 +46,10 @@ export async function readConfigFile(
     given.dataset = { files: [dataset] };
   }
   if (!isMapping(given.dataset)) {
-    return { config: parseConfig(given), local: undefined };
+    return { config: checkConfig(given), local: undefined };
   }
 
-  const config = parseConfig({ ...given, dataset: "files" });
+  const config = checkConfig({ ...given, dataset: "files" });
   const { files, stations, ...options } = parse(datasetFiles, given.dataset, [
     "dataset",
   ]);

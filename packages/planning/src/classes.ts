@@ -1,5 +1,8 @@
 import {
+  compareLabels,
   counted,
+  limits,
+  MOST_SPELLINGS,
   describeValue,
   groupLabels,
   quote,
@@ -7,7 +10,7 @@ import {
   Refusal,
   type Classes,
   type CountedLabel,
-  type ExperimentConfig,
+  type SubmittedConfig,
   type Label,
   type NamedColumn,
   type ValueCounts,
@@ -22,7 +25,7 @@ const NO =
 export interface Classified {
   classes: Classes;
   /** How many rows have each of the classes. */
-  counts: [number, number];
+  counts: number[];
   warnings: string[];
 }
 
@@ -31,39 +34,50 @@ function listLabels(labels: Label[]): string {
   return labels.length > LISTED_LABELS ? `${shown} and more` : shown;
 }
 
-function refuseLabels(target: NamedColumn, labels: Label[]): Refusal {
-  const shown = listLabels(labels);
-  const found =
-    labels.length === 1
-      ? `Every row of ${quote(target.name)} that is used has the label ${shown}`
-      : `${quote(target.name)} has the values ${shown}`;
-  const cure =
-    labels.length === 1
-      ? "Check `where` and `missing`, or choose another target."
-      : `Keep two of them with \`where\`, or choose another target${target.type === "text" ? "" : " or a regression"}.`;
-  return Refusal.at(
+function checkCount(
+  { name, type }: NamedColumn,
+  labels: Label[],
+  found: ValueCounts,
+): void {
+  if (labels.length === 1) {
+    throw Refusal.at(
+      "target",
+      `Every row of ${quote(name)} that is used has the label ${listLabels(labels)}, and a classification needs at least two labels. ` +
+        "Check `where` and `missing`, or choose another target.",
+    );
+  }
+  const isCutOff = found.values.length > MOST_SPELLINGS;
+  if (labels.length <= limits.classes && !isCutOff) return;
+  const count = isCutOff
+    ? `more than ${counted(MOST_SPELLINGS, "value")}`
+    : counted(labels.length, "label");
+  throw Refusal.at(
     "target",
-    `${found}, and a classification needs exactly two labels. ${cure}`,
+    `${quote(name)} has ${count} (${listLabels(labels)}), and a classification takes at most ${limits.classes} classes. ` +
+      `Keep fewer with \`where\`, or choose another target${type === "text" ? "" : " or a regression"}.`,
   );
 }
 
-/** For a regression whose target is text. It offers a classification only in a way that would work. */
-export function refuseText(
-  target: string,
-  first: ValueCounts,
-  distinct: number,
-): Refusal {
-  const found = groupLabels(first).map(({ label }) => label);
-  const labels = distinct - (first.values.length - found.length);
-  const examples = labels > 0 ? ` (${listLabels(found)})` : "";
-  const classify =
-    labels === 2
-      ? " To predict which label a row has, add `task: classification`."
-      : " A classification needs exactly two: keep two with `where`, and add `task: classification`.";
+/** For a regression whose target is text. */
+export function refuseText(target: string): Refusal {
   return Refusal.at(
     "target",
-    `${quote(target)} holds text${examples}, with ${counted(labels, "label")}. ` +
-      `Choose a column that holds numbers, or true or false.${labels < 2 ? "" : classify}`,
+    `${quote(target)} holds text, and this is a regression. Choose a column that holds numbers, or true or false. ` +
+      "To predict which label a row has, use `task: classification` and one of its metrics.",
+  );
+}
+
+/** Text is taken for classes unasked, but not when it looks like a quantity with some stray words in it. */
+function checkMeantAsLabels(target: string, groups: CountedLabel[]): void {
+  const words = groups
+    .map(({ label }) => label)
+    .filter((label) => !/^[-+]?[\d.,]+(e[-+]?\d+)?$/i.test(String(label)));
+  if (2 * words.length >= groups.length) return;
+  const strays = words.length > 0 ? `, but not ${listLabels(words)}` : "";
+  throw Refusal.at(
+    "target",
+    `${quote(target)} holds text. Most of its values are numbers${strays}. ` +
+      "To predict a number, import it as one, with the options `types` and `missingValues`. If the values are labels, add `task: classification`.",
   );
 }
 
@@ -123,18 +137,16 @@ function guessPositive(
   return first < second ? 0 : 1;
 }
 
-/** Decides which of the target's two labels is the positive one, or refuses the target. */
-export function findClasses(
-  { positiveLabel }: ExperimentConfig,
+/** Puts the positive one of two labels second. */
+function orderTwo(
+  { positiveLabel }: SubmittedConfig,
   target: NamedColumn,
-  found: ValueCounts,
+  groups: CountedLabel[],
 ): Classified {
-  const groups = groupLabels(found);
   const values = groups.map(({ label }) => label);
   const counts = groups.map(({ rows }) => rows);
   const labels: Label[] =
     target.type === "boolean" ? values.map(Boolean) : values;
-  if (labels.length !== 2) throw refuseLabels(target, labels);
   if (
     target.type === "number" &&
     positiveLabel === undefined &&
@@ -158,10 +170,37 @@ export function findClasses(
   return {
     classes: [negative, positive],
     counts: [negatives, positives],
-    warnings: [
-      ...spellingNotes(target, groups),
-      ...(target.type === "text" && positiveLabel === undefined ? [note] : []),
-    ],
+    warnings:
+      target.type === "text" && positiveLabel === undefined ? [note] : [],
+  };
+}
+
+function orderMany(groups: CountedLabel[]): Classified {
+  const sorted = groups.toSorted((a, b) => compareLabels(a.label, b.label));
+  return {
+    classes: sorted.map(({ label }) => label),
+    counts: sorted.map(({ rows }) => rows),
+    warnings: [],
+  };
+}
+
+/** The target's classes in their order, or a refusal of the target. */
+export function findClasses(
+  config: SubmittedConfig,
+  target: NamedColumn,
+  found: ValueCounts,
+): Classified {
+  const groups = groupLabels(found);
+  if (config.task === undefined) checkMeantAsLabels(target.name, groups);
+  const labels = groups.map(({ label }) =>
+    target.type === "boolean" ? Boolean(label) : label,
+  );
+  checkCount(target, labels, found);
+  const ordered =
+    groups.length === 2 ? orderTwo(config, target, groups) : orderMany(groups);
+  return {
+    ...ordered,
+    warnings: [...spellingNotes(target, groups), ...ordered.warnings],
   };
 }
 

@@ -1,10 +1,10 @@
 import {
   findStrayClock,
   findTwoValues,
-  surveyRows,
   type StoredDataset,
 } from "@gridfold/datasets";
 import {
+  checkTask,
   EXPECTED_CLOCK,
   findColumn,
   lookUpColumn,
@@ -16,7 +16,8 @@ import {
   traitsOf,
   type Derivation,
   type Design,
-  type ExperimentConfig,
+  type SubmittedConfig,
+  type TaskName,
   type NamedColumn,
   type Validation,
 } from "@gridfold/spec";
@@ -67,25 +68,21 @@ function findFoldColumn(
   return found.name;
 }
 
-async function findTarget(
-  { target, task, where }: ExperimentConfig,
-  dataset: StoredDataset,
-  derived: Derivation[],
+/** Text makes a classification of a config that does not tell its task. */
+function findTarget(
+  config: SubmittedConfig,
   columns: NamedColumn[],
-): Promise<NamedColumn> {
-  if (task === "classification") {
-    return findColumn(columns, target, "target", ["number", "boolean", "text"]);
-  }
-  const { name, type } = findColumn(columns, target, "target");
-  if (type === "text") {
-    const { distinct, labels = { values: [], counts: [] } } = await surveyRows(
-      dataset,
-      { derived, where, required: [name] },
-      { distinct: [name], valueCounts: null, labels: name },
-    );
-    throw refuseText(name, labels, distinct[0] ?? 0);
-  }
-  return findColumn(columns, target, "target", ["number", "boolean"]);
+): { target: NamedColumn; task: TaskName } {
+  const target = findColumn(columns, config.target, "target", [
+    "number",
+    "boolean",
+    "text",
+  ]);
+  const isText = target.type === "text";
+  const task = config.task ?? (isText ? "classification" : "regression");
+  if (isText && task === "regression") throw refuseText(target.name);
+  checkTask(config, task);
+  return { target, task };
 }
 
 async function checkClocks(dataset: StoredDataset, derived: Derivation[]) {
@@ -102,16 +99,21 @@ async function checkClocks(dataset: StoredDataset, derived: Derivation[]) {
 
 /** Matches a config's column names with a dataset's columns. */
 export async function designExperiment(
-  config: ExperimentConfig,
+  config: SubmittedConfig,
   dataset: StoredDataset,
-): Promise<{ design: Design; target: NamedColumn; warnings: string[] }> {
+): Promise<{
+  design: Design;
+  target: NamedColumn;
+  task: TaskName;
+  warnings: string[];
+}> {
   const derived = resolveDerived(config.derived, dataset.columns);
   await checkClocks(dataset, derived);
   const columns = [
     ...dataset.columns,
     ...derived.map(({ name }) => ({ name, type: "number" as const })),
   ];
-  const targetColumn = await findTarget(config, dataset, derived, columns);
+  const { target: targetColumn, task } = findTarget(config, columns);
   const target = targetColumn.name;
   const coordinates = findCoordinates(dataset.columns);
   const position = findStationColumns(dataset.columns);
@@ -154,8 +156,7 @@ export async function designExperiment(
   }
   const selection = { derived, where: config.where, required: [...required] };
   const twoValues =
-    config.task === "regression" &&
-    (await findTwoValues(dataset, selection, target));
+    task === "regression" && (await findTwoValues(dataset, selection, target));
   if (twoValues) warnings.push(suggestClassifying(targetColumn, twoValues));
   const inUse = findColumnsInUse(dataset.columns, features, selection);
   return {
@@ -169,6 +170,7 @@ export async function designExperiment(
       ...(coordinates && { coordinates }),
     },
     target: targetColumn,
+    task,
     warnings: [...importNotes(dataset, inUse), ...warnings],
   };
 }

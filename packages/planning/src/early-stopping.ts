@@ -1,7 +1,7 @@
-import { isRange, Refusal, type ExperimentConfig } from "@gridfold/spec";
+import { isRange, Refusal, type SubmittedConfig } from "@gridfold/spec";
 
 /** Checked when planning rather than parsing, so that stored configs stay readable. */
-export function checkEarlyStopping({ models }: ExperimentConfig): void {
+export function checkEarlyStopping({ models }: SubmittedConfig): void {
   models.forEach(({ params, grid }, index) => {
     const fractions = grid.validationFraction ?? [
       params.validationFraction ?? 0,

@@ -14,7 +14,7 @@ import {
   listSome,
   quote,
   Refusal,
-  type ExperimentConfig,
+  type SubmittedConfig,
   type NamedColumn,
 } from "@gridfold/spec";
 
@@ -33,7 +33,7 @@ type Roles = Pick<FeatureChoice, "derived" | "target" | "foldColumn">;
  * many levels also let a model learn noise, which only a sign of an effect makes worth the risk.
  */
 async function findTooWide(
-  { models, missing, where }: ExperimentConfig,
+  { models, missing, where }: SubmittedConfig,
   dataset: StoredDataset,
   features: NamedColumn[],
   { columns, distinct, derived, target }: FeatureChoice,
@@ -72,7 +72,7 @@ async function findTooWide(
 
 /** The features of a config that names none. */
 export async function chooseFeatures(
-  config: ExperimentConfig,
+  config: SubmittedConfig,
   dataset: StoredDataset,
   roles: Roles,
 ): Promise<Features> {

@@ -25,7 +25,7 @@ function strataOf(
     return survey.valueCounts ?? oneStratum(survey.rows);
   }
   return classified
-    ? { values: [0, 1], counts: classified.counts }
+    ? { values: [...classified.counts.keys()], counts: classified.counts }
     : quantileStrata(survey.rows, validation);
 }
 
@@ -100,7 +100,8 @@ export function sizeFolds(
     return { layout, countRows: (blocks) => countRows(sizes, blocks) };
   };
   const first = deal(0);
-  if (classified) checkClasses(config, first.layout, classified);
+  if (classified?.classes.length === 2)
+    checkClasses(config, first.layout, classified);
   return sizesOf(validation, strata.values, first, deal);
 }
 

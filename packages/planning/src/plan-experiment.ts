@@ -9,18 +9,22 @@ import {
   type SearchSchedule,
 } from "@gridfold/learn";
 import {
+  checkProblem,
   countCandidates,
   counted,
   ENGINE,
   limits,
   problemOf,
   Refusal,
+  settleConfig,
   type Candidate,
   type Design,
   type ExperimentConfig,
   type Plan,
   type PlanView,
   type Shape,
+  type SubmittedConfig,
+  type TaskName,
 } from "@gridfold/spec";
 import { findClasses } from "./classes.js";
 import { designExperiment } from "./design.js";
@@ -31,6 +35,8 @@ import { findUsableStructure } from "./structure.js";
 import { planWarnings } from "./warnings.js";
 
 export interface Planned {
+  /** With the task and the metric that the target calls for. This is the one to store and to run. */
+  config: ExperimentConfig;
   plan: Plan;
   /** The first round of every entry. Their indices ascend, with gaps where later rounds add more. */
   candidates: Candidate[];
@@ -38,7 +44,7 @@ export interface Planned {
 }
 
 async function surveyDesign(
-  { task }: ExperimentConfig,
+  task: TaskName,
   design: Design,
   dataset: StoredDataset,
 ): Promise<Survey> {
@@ -94,19 +100,25 @@ function checkLimits(config: ExperimentConfig, shape: Shape): void {
 
 /** Works out all that a config means for a dataset, or refuses it. It needs no database. */
 export async function planExperiment(
-  config: ExperimentConfig,
+  submitted: SubmittedConfig,
   dataset: StoredDataset,
 ): Promise<Planned> {
-  checkEarlyStopping(config);
-  const { design, target, warnings } = await designExperiment(config, dataset);
-  const survey = await surveyDesign(config, design, dataset);
+  checkEarlyStopping(submitted);
+  const { design, target, task, warnings } = await designExperiment(
+    submitted,
+    dataset,
+  );
+  const survey = await surveyDesign(task, design, dataset);
   const classified =
-    survey.labels && findClasses(config, target, survey.labels);
+    survey.labels && findClasses(submitted, target, survey.labels);
   const resolved = {
     ...design,
     ...(classified && { classes: classified.classes }),
     engine: ENGINE,
   };
+  const problem = problemOf(resolved);
+  const config = settleConfig(submitted, problem.kind);
+  checkProblem(config, problem);
   const { folds, train, test, rehearsal } = await splitRows(
     config,
     resolved,
@@ -123,7 +135,7 @@ export async function planExperiment(
     oneHotColumns: survey.distinct.reduce((sum, count) => sum + count, numbers),
     folds: folds.length,
     ...(config.search.resource && { resource: config.search.resource }),
-    problem: problemOf(resolved),
+    problem,
   };
   checkLimits(config, shape);
   const rowWarnings = rehearse(config, shape, folds, rehearsal);
@@ -161,7 +173,7 @@ export async function planExperiment(
       ...planWarnings(config, candidates, folds, schedule, shape),
     ],
   };
-  return { plan, candidates, schedule };
+  return { config, plan, candidates, schedule };
 }
 
 export function viewPlan({

@@ -112,7 +112,11 @@ function warnOfTestClass(study: Study): string[] {
     partition.scoredRowsOf(partition.layout.final.scored),
   );
   const [first] = targets;
-  if (!design.classes || first === undefined || targets.includes(1 - first)) {
+  if (
+    design.classes?.length !== 2 ||
+    first === undefined ||
+    targets.includes(1 - first)
+  ) {
     return [];
   }
   return [

@@ -109,6 +109,7 @@ export async function screenRows(
 ): Promise<Screening> {
   const strata = survey.valueCounts ?? oneStratum(survey.rows);
   const wanted = { target, by: foldColumn };
+  if (classes && classes.length > 2) return { isDoubtful: true };
   if (classes) {
     const positives = await countMarked(dataset, selection, {
       ...wanted,

@@ -77,13 +77,10 @@ test.each([
   expect(findLabel(classes, value)).toBe(index);
 });
 
-test("a refusal lists the labels, and counts spellings of one label once", async () => {
-  await expect(classify({ target: "three" })).rejects.toThrow(
-    'has the values "Red", "blue", "green", and a classification',
-  );
-  await expect(design(dataset, { target: "mixed" })).rejects.toThrow(
-    /\("No", "yes"\), with 2 labels.*add `task: classification`/,
-  );
+test("spellings of one label count once among many classes too", async () => {
+  const plan = await classify({ target: "three", metric: "logLoss" });
+  expect(plan.classes).toEqual(["blue", "green", "Red"]);
+  expect(plan.marks.slice(0, 4)).toEqual([2, 2, 1, 0]);
 });
 
 test("a regression on two values gets a remark, and one on three does not", async () => {

@@ -106,7 +106,7 @@ test.each([
 test.each([
   [
     { target: "station" },
-    'target: "station" has the values "s0", "s1", "s2", "s3", "s4" and more, and a classification needs exactly two',
+    "areaUnderROC is for two classes, and the target has 9 classes",
   ],
   [{ target: "sign" }, "name the positive one, as in `positiveLabel: 1`"],
   [
@@ -124,30 +124,6 @@ test.each([
   [
     { target: "rare", validation: { method: "stratified" } },
     "Only 2 rows have the label 1",
-  ],
-  [
-    { target: "mail", models: [{ type: "tree" }] },
-    "with 2 labels. Choose a column that holds numbers, or true or false. To predict which label a row has, add `task: classification`.",
-  ],
-  [
-    { target: "station", models: [{ type: "tree" }] },
-    "with 9 labels. Choose a column that holds numbers, or true or false. A classification needs exactly two: keep two with `where`",
-  ],
-  [
-    {
-      target: "station",
-      where: [{ column: "latitude", lt: 52 }],
-      models: [{ type: "tree" }],
-    },
-    "with 2 labels",
-  ],
-  [
-    {
-      target: "station",
-      where: [{ column: "latitude", lt: 51 }],
-      models: [{ type: "tree" }],
-    },
-    /with 1 label\. .* true or false\.$/,
   ],
   [
     {

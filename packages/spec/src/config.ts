@@ -15,9 +15,10 @@ import {
   type TaskName,
 } from "./model-entry.js";
 import { name, parse, strict, text } from "./parse.js";
+import type { ProblemKind } from "./problem.js";
 import { isRange } from "./range.js";
 import { search, withResource } from "./search.js";
-import { resolveTask } from "./task.js";
+import { checkTask, impliedTask } from "./task.js";
 import { validation } from "./validation.js";
 import { counted, quote } from "./words.js";
 
@@ -36,7 +37,7 @@ export const experimentConfig = strict({
   task: taskName
     .optional()
     .describe(
-      "The default is regression, unless a logistic entry, the metric or positiveLabel calls for classification.",
+      "The default is regression, unless the target holds text, or a logistic entry, the metric or a key for classes calls for classification.",
     ),
   positiveLabel: z
     .union(
@@ -127,11 +128,15 @@ export const experimentConfig = strict({
 
 type StatedConfig = z.output<typeof experimentConfig>;
 
+/** A checked config. `task` and `metric` are absent where only the target's values can decide them. It checks to itself. */
+export interface SubmittedConfig extends StatedConfig {
+  models: ModelEntry[];
+}
+
 /** A config with its task resolved and its defaults filled in. It parses to itself. */
-export interface ExperimentConfig extends StatedConfig {
+export interface ExperimentConfig extends SubmittedConfig {
   task: TaskName;
   metric: MetricName;
-  models: ModelEntry[];
 }
 
 export type Scaling = ExperimentConfig["scaling"];
@@ -175,18 +180,34 @@ function checkEntries({ models, search }: StatedConfig): void {
   }
 }
 
-/** Checks all that can be checked without the dataset, and fills in the defaults. */
-export function parseConfig(input: unknown): ExperimentConfig {
+/** Fills in the task and the metric that a config leaves open. It refuses nothing. */
+export function settleConfig(
+  config: SubmittedConfig,
+  kind: ProblemKind,
+): ExperimentConfig {
+  return {
+    ...config,
+    task: config.task ?? (kind === "regression" ? kind : "classification"),
+    metric: config.metric ?? DEFAULT_METRICS[kind],
+  };
+}
+
+/** For when there is no data to look at: the target is taken to hold numbers, or two classes. */
+function settleWithoutData(config: SubmittedConfig): ExperimentConfig {
+  const classifies = config.task === "classification";
+  return settleConfig(config, classifies ? "binary" : "regression");
+}
+
+/** Checks all that can be checked without the dataset. This is the form in which a config is sent and planned. */
+export function checkConfig(input: unknown): SubmittedConfig {
   const config = parse(experimentConfig, input);
   checkEntries(config);
-  const task = resolveTask(config);
-  const parsed = {
+  const task = impliedTask(config);
+  checkTask(config, task ?? "regression");
+  const checked = {
     ...config,
-    task,
+    ...(task && { task }),
     search: withResource(config.search),
-    metric:
-      config.metric ??
-      DEFAULT_METRICS[task === "classification" ? "binary" : task],
     models: config.models.map(({ name, type, params, grid }) => ({
       name,
       type,
@@ -194,8 +215,13 @@ export function parseConfig(input: unknown): ExperimentConfig {
       grid,
     })),
   };
-  checkWeighing(parsed);
-  return parsed;
+  checkWeighing(settleWithoutData(checked));
+  return checked;
+}
+
+/** As `checkConfig`, with every default filled in as for a target of numbers or of two classes. */
+export function parseConfig(input: unknown): ExperimentConfig {
+  return settleWithoutData(checkConfig(input));
 }
 
 /** Fills in what an earlier version did not store. It checks nothing, so it refuses nothing. */

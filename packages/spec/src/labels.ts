@@ -1,5 +1,9 @@
+import { limits } from "./limits.js";
 import type { Label } from "./problem.js";
 import type { ValueCounts } from "./table.js";
+
+/** So many of a target's values are read: enough for every class in ten spellings. */
+export const MOST_SPELLINGS = 10 * limits.classes;
 
 /** One class of a target, under its commonest spelling. */
 export interface CountedLabel {
@@ -40,4 +44,10 @@ export function groupLabels({ values, counts }: ValueCounts): CountedLabel[] {
         .map(({ label }) => String(label)),
     };
   });
+}
+
+/** The order of more than two classes: numbers ascend, and text goes by its character codes in lower case. */
+export function compareLabels(one: Label, other: Label): number {
+  const [first, second] = [ignoringCase(one), ignoringCase(other)];
+  return Number(first > second) - Number(first < second);
 }

@@ -83,8 +83,8 @@ function checkEntry(
   );
 }
 
-/** An experiment has one task, so that all its entries can be ranked together. */
-export function resolveTask(config: Stated): TaskName {
+/** An experiment has one task, so that all its entries can be ranked together. Undefined if no key tells which. */
+export function impliedTask(config: Stated): TaskName | undefined {
   const [first, ...others] = signsOf(config);
   const contrary = others.find((sign) => sign.task !== first?.task);
   if (first && contrary) {
@@ -93,14 +93,17 @@ export function resolveTask(config: Stated): TaskName {
       `${contrary.value} makes this a ${contrary.task}, but ${first.field} makes it a ${first.task}. Change one of the two.`,
     );
   }
-  const task = first?.task ?? "regression";
+  return first?.task;
+}
+
+/** Refuses the entries and forecasts that do not suit a task. */
+export function checkTask(config: Stated, task: TaskName): void {
   config.models.forEach((entry, index) =>
     checkEntry(entry, task, `models[${index}]`),
   );
   if (task === "classification" && config.forecasts.length > 0) {
     throw notForecastable("forecasts");
   }
-  return task;
 }
 
 export function notForecastable(field: string): Refusal {

@@ -20,7 +20,7 @@ import {
   name,
   pageView,
   parse,
-  parseConfig,
+  checkConfig,
   planView,
   Refusal,
 } from "@gridfold/spec";
@@ -50,7 +50,7 @@ export function experimentRoutes(services: Services): Route[] {
     const headers = parse(submitHeaders, { [KEY]: request.get(KEY) });
     const { id, isNew } = await submitExperiment(
       services,
-      parseConfig(config),
+      checkConfig(config),
       headers[KEY],
     );
     response
@@ -79,7 +79,7 @@ export function experimentRoutes(services: Services): Route[] {
       body: experimentConfig,
       answer: planView,
       async handle({ body }) {
-        const config = parseConfig(body);
+        const config = checkConfig(body);
         const dataset = await cache.open(
           await findReadyDataset(db, config.dataset, "dataset"),
         );

@@ -5,7 +5,7 @@ import {
   plainDuration,
   Refusal,
   type CandidateStatus,
-  type ExperimentConfig,
+  type SubmittedConfig,
   type ExperimentView,
   type Forecasts,
   type Leaderboard,
@@ -34,7 +34,7 @@ const LONG_WAIT_MS = 10_000;
 export async function uploadFiles(
   client: Client,
   { config, local }: ConfigFile,
-): Promise<ExperimentConfig> {
+): Promise<SubmittedConfig> {
   return local
     ? { ...config, dataset: await uploadForUse(client, local) }
     : config;
@@ -43,7 +43,7 @@ export async function uploadFiles(
 /** Sending it twice with one key makes one experiment. */
 export function submit(
   client: Client,
-  config: ExperimentConfig,
+  config: SubmittedConfig,
   key: string = randomUUID(),
 ): Promise<ExperimentView> {
   return client.post("/experiments", config, { "Idempotency-Key": key });

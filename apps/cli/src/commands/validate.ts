@@ -5,7 +5,8 @@ import {
   countFolds,
   problemOf,
   quote,
-  type ExperimentConfig,
+  parseConfig,
+  type SubmittedConfig,
   type PlanView,
 } from "@gridfold/spec";
 import { Client } from "../client/client.js";
@@ -21,7 +22,7 @@ import { findStack } from "../stack/stack-file.js";
 type Verdict = PlanView | Pick<PlanView, "work" | "warnings">;
 
 function planFromFiles(
-  config: ExperimentConfig,
+  config: SubmittedConfig,
   local: LocalDataset,
 ): Promise<PlanView> {
   return readLocally(local, async (dataset) => {
@@ -36,7 +37,8 @@ function planFromFiles(
   });
 }
 
-function planWithoutData(config: ExperimentConfig): Verdict {
+function planWithoutData(submitted: SubmittedConfig): Verdict {
+  const config = parseConfig(submitted);
   const { dataset, validation, search } = config;
   const folds = countFolds(validation);
   // So large that no tasks are batched.
@@ -64,7 +66,7 @@ function planWithoutData(config: ExperimentConfig): Verdict {
 }
 
 async function planOnServer(
-  config: ExperimentConfig,
+  config: SubmittedConfig,
   given: string | undefined,
 ): Promise<Verdict> {
   const { dataDir, token } = readSettings();

@@ -1,6 +1,7 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
 import {
   limits,
+  MOST_SPELLINGS,
   type DroppedRows,
   type RowSelection,
   type ValueCounts,
@@ -29,7 +30,7 @@ export interface Survey {
   distinct: number[];
   /** Cut off one value past `limits.foldValues`. */
   valueCounts: ValueCounts | undefined;
-  /** The first values of the column asked for: enough to tell whether they spell two labels. */
+  /** The values of the column asked for, cut off one past `MOST_SPELLINGS`. */
   labels: ValueCounts | undefined;
   /** The least value of the column asked for. */
   least: number | null;
@@ -141,7 +142,12 @@ export function surveyRows(
       labels:
         wanted.labels === undefined
           ? undefined
-          : await countValues(connection, selected, wanted.labels, MOST_LABELS),
+          : await countValues(
+              connection,
+              selected,
+              wanted.labels,
+              MOST_SPELLINGS + 1,
+            ),
       least:
         wanted.least === undefined
           ? null
@@ -167,6 +173,7 @@ export async function countDistinct(
 export async function countLabels(
   dataset: StoredDataset,
   names: string[],
+  most = MOST_LABELS,
 ): Promise<ValueCounts[]> {
   if (names.length === 0) return [];
   return withStored(dataset, undefined, async (connection) => {
@@ -177,7 +184,7 @@ export async function countLabels(
         where: [],
         required: [name],
       });
-      found.push(await countValues(connection, present, name, MOST_LABELS));
+      found.push(await countValues(connection, present, name, most));
     }
     return found;
   });

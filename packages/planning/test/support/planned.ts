@@ -10,7 +10,7 @@ import {
   Study,
   summarize,
 } from "@gridfold/learn";
-import { asLoss, parseConfig } from "@gridfold/spec";
+import { asLoss, checkConfig } from "@gridfold/spec";
 import { planExperiment } from "../../src/plan-experiment.js";
 
 export function linesOfCase(name) {
@@ -33,14 +33,14 @@ export function linesOf(rows, cells) {
 }
 
 export async function planOf(dataset, keys) {
-  const config = parseConfig({
+  const submitted = checkConfig({
     name: "n",
     dataset: "d",
     target: "y",
     models: [{ type: "linear" }],
     ...keys,
   });
-  const { plan, candidates } = await planExperiment(config, dataset);
+  const { config, plan, candidates } = await planExperiment(submitted, dataset);
   const open = async () =>
     new Study(
       await loadTable(dataset, plan.selection, sourcesOf(plan).sources),

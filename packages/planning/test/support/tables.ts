@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 import { importFiles } from "@gridfold/datasets";
-import { parseConfig } from "@gridfold/spec";
+import { checkConfig } from "@gridfold/spec";
 import { afterAll } from "vitest";
 import { designExperiment } from "../../src/design.js";
 
@@ -41,7 +41,7 @@ export function useTables() {
   }
 
   async function design(dataset, changes = {}) {
-    const config = parseConfig({
+    const config = checkConfig({
       name: "n",
       dataset: "d",
       target: "y",

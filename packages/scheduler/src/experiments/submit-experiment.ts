@@ -3,8 +3,11 @@ import {
   codeOf,
   messageOf,
   Refusal,
+  problemOf,
+  settleConfig,
   upgradeConfig,
-  type ExperimentConfig,
+  type Plan,
+  type SubmittedConfig,
 } from "@gridfold/spec";
 import { newId, toJson, type Database, type Transaction } from "../database.js";
 import { findReadyDataset } from "../datasets/read-dataset.js";
@@ -82,12 +85,14 @@ async function updateStatistics({ db, log }: Services): Promise<void> {
 
 async function findRepeated(
   db: Database,
-  config: ExperimentConfig,
+  submitted: SubmittedConfig,
   idempotencyKey: string | undefined,
 ) {
   if (idempotencyKey === undefined) return undefined;
   const earlier = await db.experiment.findUnique({ where: { idempotencyKey } });
   if (!earlier) return undefined;
+  const { kind } = problemOf(earlier.plan as Pick<Plan, "classes">);
+  const config = settleConfig(submitted, kind);
   if (
     isDeepStrictEqual(
       upgradeConfig(earlier.config),
@@ -106,16 +111,16 @@ async function findRepeated(
 /** Writes the experiment with its candidates and tasks in one transaction, and then enqueues. */
 export async function submitExperiment(
   services: Services,
-  config: ExperimentConfig,
+  submitted: SubmittedConfig,
   idempotencyKey?: string,
 ): Promise<{ id: string; isNew: boolean }> {
   const { db, cache } = services;
-  const repeated = await findRepeated(db, config, idempotencyKey);
+  const repeated = await findRepeated(db, submitted, idempotencyKey);
   if (repeated) return repeated;
 
-  const dataset = await findReadyDataset(db, config.dataset, "dataset");
-  const planned = await planExperiment(config, await cache.open(dataset));
-  const { plan, schedule } = planned;
+  const dataset = await findReadyDataset(db, submitted.dataset, "dataset");
+  const planned = await planExperiment(submitted, await cache.open(dataset));
+  const { config, plan, schedule } = planned;
   const id = newId("exp");
   try {
     const tasks = await db.$transaction(async (tx) => {
@@ -144,7 +149,7 @@ export async function submitExperiment(
     // Another request may have used the key, or deleted the dataset, since they were looked up.
     const raced =
       codeOf(error) === "P2002" &&
-      (await findRepeated(db, config, idempotencyKey));
+      (await findRepeated(db, submitted, idempotencyKey));
     if (raced) return raced;
     if (codeOf(error) === "P2003") {
       await findReadyDataset(db, dataset.id, "dataset");
