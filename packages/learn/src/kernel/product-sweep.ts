@@ -1,3 +1,4 @@
+import { chunksOf } from "../numeric/group-by.js";
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
 import { DayShift } from "./day-shift.js";
@@ -54,6 +55,62 @@ class CellSums {
   }
 }
 
+/** The readings in the arena, and each clock time's sums over its sites for every distance lane. */
+class ClockSums {
+  readonly sums: Address;
+  private readonly records: Address;
+  private readonly slotSites: Address;
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly readings: Readings,
+    private readonly tables: WeightTables,
+  ) {
+    const order = inClockOrder(readings);
+    this.records = arena.copyIn(order.records);
+    this.slotSites = arena.copyIn(order.slotSites);
+    this.sums = arena.allocate(
+      tables.distance.lanes.length * readings.clocks.length * SUMS_BYTES,
+    );
+  }
+
+  /** Brings one pass's cells up to the query, and weighs them by their sites. */
+  fill(
+    byCell: CellSums,
+    pass: number,
+    query: Query,
+    siteWeights: Address,
+  ): void {
+    const { loops } = this.arena;
+    const { distance, day, dayWeights } = this.tables;
+    const { clocks, clockStarts } = this.readings;
+    const { recordStarts } = inClockOrder(this.readings);
+    for (let clock = 0; clock < clocks.length; clock++) {
+      const sums = byCell.sums + clockStarts[clock] * SUMS_BYTES;
+      const cells = loops.addToCells(
+        this.records + recordStarts[clock] * RECORD_BYTES,
+        recordStarts[clock + 1] - recordStarts[clock],
+        query.day,
+        dayLimit(query.cutoff, clocks[clock]),
+        dayWeights + pass * PASS_BYTES,
+        day.stride,
+        sums,
+        byCell.progress + clock * PROGRESS_BYTES,
+      );
+      loops.weighSums(
+        sums,
+        this.slotSites + 4 * clockStarts[clock],
+        cells,
+        siteWeights,
+        distance.stride,
+        distance.lanes.length,
+        this.sums + clock * SUMS_BYTES,
+        clocks.length * SUMS_BYTES,
+      );
+    }
+  }
+}
+
 /**
  * A product kernel is Σ over clocks of k_hour × Σ over sites of k_distance × Σ over days of
  * k_day × y. So for a × b × c widths a reading costs b steps, a cell a × b, and only a clock
@@ -64,27 +121,17 @@ export function productSweep(
   readings: Readings,
   tables: WeightTables,
 ): Sweep {
-  const { loops } = arena;
   const { distance, day, hour } = tables;
-  const { clocks, clockStarts } = readings;
+  const { clocks } = readings;
   const order = inClockOrder(readings);
-  const { recordStarts } = order;
-  const records = arena.copyIn(order.records);
-  const slotSites = arena.copyIn(order.slotSites);
+  const byClock = new ClockSums(arena, readings, tables);
   const clockRows = arena.copyIn(Int32Array.from(clocks.keys()));
 
   const distances = distance.lanes.length;
-  const passes = Array.from(
-    { length: day.passes },
-    (_, pass) =>
-      new CellSums(
-        arena,
-        readings,
-        day.lanes.slice(pass * LANES_PER_PASS, (pass + 1) * LANES_PER_PASS),
-      ),
+  const passes = chunksOf(day.lanes, LANES_PER_PASS).map(
+    (lanes) => new CellSums(arena, readings, lanes),
   );
-  // A set of sums for each distance lane and clock, and for each pass, distance and hour lane.
-  const byClock = arena.allocate(distances * clocks.length * SUMS_BYTES);
+  // A set of sums for each pass, distance and hour lane.
   const totals = arena.allocate(
     day.passes * distances * hour.lanes.length * SUMS_BYTES,
   );
@@ -113,34 +160,10 @@ export function productSweep(
     const clockWeights = tables.clockWeights(query);
     passes.forEach((byCell, pass) => {
       byCell.prepareFor(query, hasShifted);
-      for (let clock = 0; clock < clocks.length; clock++) {
-        const sums = byCell.sums + clockStarts[clock] * SUMS_BYTES;
-        const cells = loops.addToCells(
-          records + recordStarts[clock] * RECORD_BYTES,
-          recordStarts[clock + 1] - recordStarts[clock],
-          query.day,
-          dayLimit(query.cutoff, clocks[clock]),
-          tables.dayWeights + pass * PASS_BYTES,
-          day.stride,
-          sums,
-          byCell.progress + clock * PROGRESS_BYTES,
-        );
-        const sites = slotSites + 4 * clockStarts[clock];
-        const out = byClock + clock * SUMS_BYTES;
-        loops.weighSums(
-          sums,
-          sites,
-          cells,
-          siteWeights,
-          distance.stride,
-          distances,
-          out,
-          clocks.length * SUMS_BYTES,
-        );
-      }
+      byClock.fill(byCell, pass, query, siteWeights);
       for (let lane = 0; lane < distances; lane++) {
-        const sums = byClock + lane * clocks.length * SUMS_BYTES;
-        loops.weighSums(
+        const sums = byClock.sums + lane * clocks.length * SUMS_BYTES;
+        arena.loops.weighSums(
           sums,
           clockRows,
           clocks.length,
