@@ -17,10 +17,13 @@ function sigmoid(graph: Graph, score: string): string {
 
 function predictionOf(graph: Graph, model: SavedModel): string {
   const { type, state, encodings } = model;
-  const { exportsAs } = modelType(type);
+  const { exportsAs, keepsRows } = modelType(type);
   if (!exportsAs) {
+    const reason = keepsRows
+      ? ": it predicts from all its training readings, and ONNX has no operator for that"
+      : "";
     throw new Refusal(
-      `A ${type} model cannot be exported to ONNX: it predicts from all its training readings, and ONNX has no operator for that. ` +
+      `A ${type} model cannot be exported to ONNX${reason}. ` +
         "Download the model file, and use `gridfold predict` or the library.",
     );
   }

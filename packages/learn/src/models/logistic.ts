@@ -26,7 +26,7 @@ export const logistic: ModelType<ParamsOf<"logistic">, Coefficients> = {
   },
   fitKey: (params) => JSON.stringify(params),
   sharesAcrossFolds: false,
-  checkShape: (shape) => linear.checkShape(shape),
+  checkShape: (shape) => linear.checkShape?.(shape),
   explain: (state, encodings) => linear.explain(state, encodings),
   predict,
   isUnconverged: ({ unconverged }) => unconverged === true,

@@ -46,11 +46,11 @@ export interface ModelType<Params, State> {
   /** Replaces the defaults that depend on the task, or on other parameters. */
   resolve?: (params: Params, problem: Problem) => Params;
 
-  /** Candidates with the same key are all read off one fit. */
-  fitKey(params: Params): string;
+  /** Candidates with the same key are all read off one fit. Without it, each has its own. */
+  fitKey?(params: Params): string;
 
   /** Whether the folds share work too, so that one task should take them all. */
-  sharesAcrossFolds: boolean;
+  sharesAcrossFolds?: boolean;
 
   /** Roughly the nanoseconds that one shared fit takes on one fold, scoring included. */
   cost(group: Params[], shape: Shape): number;
@@ -71,15 +71,16 @@ export interface ModelType<Params, State> {
   };
 
   /** Throws a `Refusal` when data of this shape is beyond the type's limits. */
-  checkShape(shape: Shape): void;
+  checkShape?(shape: Shape): void;
   /** Throws the `Refusal` that a fit to these targets of a regression would. */
   checkTargets?: (targets: Float64Array) => void;
 
   /**
    * Calls `emit` once for each candidate, in any order, with bit for bit what `fit` and
-   * `predict` would give. The candidates may have different fit keys.
+   * `predict` would give. The candidates may have different fit keys. Without it, they are
+   * fitted one by one.
    */
-  predictEach(
+  predictEach?(
     training: TrainingSet,
     candidates: Params[],
     inputs: Inputs,

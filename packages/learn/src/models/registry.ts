@@ -1,9 +1,4 @@
-import {
-  traitsOf,
-  type ModelTypeName,
-  type ParamsOf,
-  type Traits,
-} from "@gridfold/spec";
+import { traitsOf, type ModelTypeName, type ParamsOf } from "@gridfold/spec";
 import { forest } from "./forest.js";
 import { gbt } from "./gbt.js";
 import { kernel } from "./kernel.js";
@@ -23,8 +18,27 @@ const modelTypes: {
   logistic,
 };
 
-export function modelType<Name extends ModelTypeName>(
-  name: Name,
-): ModelType<ParamsOf<Name>, unknown> & Traits {
-  return { ...traitsOf(name), ...modelTypes[name] };
+type Defaulted = "fitKey" | "sharesAcrossFolds" | "checkShape" | "predictEach";
+
+/** What holds for a type that shares no work and has no limits of its own. */
+function defaultsOf<Params>(
+  type: ModelType<Params, unknown>,
+): Required<Pick<ModelType<Params, unknown>, Defaulted>> {
+  return {
+    fitKey: (params) => JSON.stringify(params),
+    sharesAcrossFolds: false,
+    checkShape: () => undefined,
+    predictEach(training, candidates, inputs, emit, context) {
+      candidates.forEach((params, index) => {
+        const state = type.fit(training, params, context);
+        const unconverged = type.isUnconverged?.(state) || undefined;
+        emit(index, type.predict(state, inputs), { unconverged });
+      });
+    },
+  };
+}
+
+export function modelType<Name extends ModelTypeName>(name: Name) {
+  const type: ModelType<ParamsOf<Name>, unknown> = modelTypes[name];
+  return { ...traitsOf(name), ...defaultsOf(type), ...type };
 }
