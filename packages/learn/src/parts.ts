@@ -1,6 +1,7 @@
 // What a fitted model is made of, for those who write it in another format.
 export type { CategoryEncoding, Encoding } from "./features/encoding.js";
 export type { Coefficients } from "./linear/coefficients.js";
+export type { ClassCoefficients } from "./linear/multinomial.js";
 export { countBins, UNSEEN_BIN, type Binning } from "./trees/binning.js";
 export type { EnsembleState } from "./trees/ensemble.js";
 export { goesLeft, readNode, type TreeNode } from "./trees/read-node.js";

@@ -1,10 +1,13 @@
 import type { Column } from "@gridfold/spec";
 import { CHUNK_ROWS } from "../features/encoding.js";
 import type { TrainingSet } from "../features/training.js";
+import { remembered } from "../numeric/remembered.js";
 import type { RowSource } from "../numeric/rows.js";
+import { pick } from "../numeric/statistics.js";
+import { weighClasses } from "../problem/labels.js";
 
 /**
- * Σ u·uᵀ over one block's rows, where a row's u holds, in this order:
+ * Σ weight × u·uᵀ over one block's rows, where a row's u holds, in this order:
  *
  *     1
  *     each numeric column less its block mean, or 0 where it is missing (the target is last)
@@ -19,7 +22,15 @@ export interface BlockGram {
   sums: Float64Array;
   size: number;
   /** By column: the features, then the target. */
-  columns: (NumericPart | { firstOneHot: number })[];
+  columns: (NumericPart | TextPart)[];
+  /** The weights in `sums` are fractions of this, so that tiny or huge ones stay in range. */
+  unit: number;
+}
+
+interface TextPart {
+  firstOneHot: number;
+  /** Whether every row has the same code. Sums of weights are too inexact to tell. */
+  isConstant: boolean;
 }
 
 export interface NumericPart {
@@ -34,21 +45,28 @@ export interface NumericPart {
 
 export const ONE = 0;
 
-function describe(values: Float64Array, rows: Uint32Array) {
+function describe(
+  values: Float64Array,
+  rows: Uint32Array,
+  weights: Float64Array | undefined,
+) {
   let sum = 0;
+  let total = 0;
   let count = 0;
   let least = Infinity;
   let most = -Infinity;
   for (let index = 0; index < rows.length; index++) {
     const value = values[rows[index]];
     if (Number.isNaN(value)) continue;
-    sum += value;
+    const weight = weights ? weights[index] : 1;
+    sum += weight * value;
+    total += weight;
     count++;
     if (value < least) least = value;
     if (value > most) most = value;
   }
   return {
-    mean: count ? sum / count : 0,
+    mean: total ? sum / total : 0,
     least,
     most,
     hasGaps: count < rows.length,
@@ -66,7 +84,12 @@ function dot(a: Float64Array, b: Float64Array, count: number): number {
   return at < count ? even + odd + a[at] * b[at] : even + odd;
 }
 
-function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
+/** Places the columns in u. `fill` puts a chunk of rows into `dense` and `sparse`. */
+function layOut(
+  columns: Column[],
+  rows: Uint32Array,
+  weights: Float64Array | undefined,
+) {
   const denseSize =
     1 + columns.filter((column) => column.type !== "text").length;
   const chunkRows = Math.min(CHUNK_ROWS, rows.length);
@@ -90,9 +113,11 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
           ones[at] = firstOneHot + 1 + column.codes[chunk[at]];
         }
       });
-      return { firstOneHot };
+      const { codes } = column;
+      const isConstant = rows.every((row) => codes[row] === codes[rows[0]]);
+      return { firstOneHot, isConstant };
     }
-    const { hasGaps, ...range } = describe(column.values, rows);
+    const { hasGaps, ...range } = describe(column.values, rows, weights);
     const part = {
       value: nextDense++,
       gap: hasGaps ? size++ : undefined,
@@ -111,6 +136,21 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
     });
     return part;
   });
+  const fill = (chunk: Uint32Array) => fillers.forEach((each) => each(chunk));
+  return { parts, size, dense, sparse, fill };
+}
+
+/** `given` weights run beside `rows`. */
+function computeGram(
+  columns: Column[],
+  rows: Uint32Array,
+  given: Float64Array | undefined,
+): BlockGram {
+  const unit = given?.reduce((most, weight) => Math.max(most, weight), 0) ?? 1;
+  const weights = given?.map((weight) => weight / unit);
+  const { parts, size, dense, sparse, fill } = layOut(columns, rows, weights);
+  const denseSize = dense.length;
+  const weighted = weights ? dense.map((values) => values.slice()) : dense;
 
   // Only the lower triangle is added up. Positions in `sparse` ascend, and follow the dense ones.
   const sums = new Float64Array(size * size);
@@ -118,8 +158,16 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
   const chunkSums = new Float64Array(size * denseSize);
   for (let start = 0; start < rows.length; start += CHUNK_ROWS) {
     const chunk = rows.subarray(start, start + CHUNK_ROWS);
-    for (const fill of fillers) fill(chunk);
-    dense.forEach((values, i) => {
+    fill(chunk);
+    if (weights) {
+      weighted.forEach((out, i) => {
+        const values = dense[i];
+        for (let at = 0; at < chunk.length; at++) {
+          out[at] = weights[start + at] * values[at];
+        }
+      });
+    }
+    weighted.forEach((values, i) => {
       for (let j = 0; j <= i; j++) {
         sums[i * size + j] += dot(values, dense[j], chunk.length);
       }
@@ -128,11 +176,12 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
       for (let at = 0; at < chunk.length; at++) {
         if (ones[at] < 0) continue;
         const line = ones[at] * size;
+        const weight = weighted[ONE][at];
         for (let j = 0; j < denseSize; j++) {
-          chunkSums[ones[at] * denseSize + j] += dense[j][at];
+          chunkSums[ones[at] * denseSize + j] += weighted[j][at];
         }
         for (let other = 0; other <= position; other++) {
-          if (sparse[other][at] >= 0) sums[line + sparse[other][at]]++;
+          if (sparse[other][at] >= 0) sums[line + sparse[other][at]] += weight;
         }
       }
     });
@@ -146,26 +195,49 @@ function computeGram(columns: Column[], rows: Uint32Array): BlockGram {
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < i; j++) sums[j * size + i] = sums[i * size + j];
   }
-  return { sums, size, columns: parts };
+  return { sums, size, columns: parts, unit };
 }
 
-const computed = new WeakMap<RowSource, Map<number, BlockGram>>();
+const computedFor = remembered<RowSource, Map<string, BlockGram>>(
+  () => new Map(),
+);
 
-/** Computed once for each block, whichever training sets it is part of. */
-export function gramOf(
-  { data, source, columns }: TrainingSet,
-  block: number,
-): BlockGram {
-  const grams = computed.get(source) ?? new Map<number, BlockGram>();
-  computed.set(source, grams);
-  const target = {
-    name: "",
-    type: "number",
-    values: data.target,
-  } as const;
-  const gram =
-    grams.get(block) ??
-    computeGram([...columns, target], source.rowsOf([block]));
-  grams.set(block, gram);
-  return gram;
+/**
+ * Matrices that add up to the training rows, each with its weights' `unit` in this training set.
+ * A block's is computed once, whichever training sets it is part of.
+ */
+export function gramsOf(training: TrainingSet): BlockGram[] {
+  const { data, source, blocks, problem, rows, targets } = training;
+  const columns: Column[] = [
+    ...training.columns,
+    { name: "", type: "number", values: data.target },
+  ];
+  const shared = (block: number, label?: number) => {
+    const computed = computedFor(source);
+    const key = `${block} ${label}`;
+    let gram = computed.get(key);
+    if (!gram) {
+      const all = source.rowsOf([block]);
+      const own =
+        label === undefined
+          ? all
+          : all.filter((row) => data.target[row] === label);
+      gram = computeGram(columns, own, data.weights && pick(data.weights, own));
+      computed.set(key, gram);
+    }
+    return gram;
+  };
+  if (!data.settings.classWeight) return blocks.map((block) => shared(block));
+  // A matrix for every block and class would take too much memory, and a softmax's own passes cost far more.
+  if (problem.kind === "multiclass") {
+    return [computeGram(columns, rows, training.fitWeights)];
+  }
+  // Balanced weights differ from fold to fold, but only by a factor for each class.
+  return [...weighClasses(problem, targets, training.weights)].flatMap(
+    (total, label) =>
+      blocks.map((block) => {
+        const gram = shared(block, label);
+        return { ...gram, unit: gram.unit / total };
+      }),
+  );
 }

@@ -1,3 +1,4 @@
+import type { Problem } from "@gridfold/spec";
 import { z } from "zod";
 import type { Encoding } from "../features/encoding.js";
 
@@ -17,4 +18,22 @@ export function isSoundLinear(state: unknown, encodings: Encoding[]): boolean {
     0,
   );
   return data?.weights.length === columns && data.scalers.length === columns;
+}
+
+const classCoefficients = z.object({ byClass: z.array(z.unknown()) });
+
+export function isSoundLogistic(
+  state: unknown,
+  encodings: Encoding[],
+  { kind, outputs }: Problem,
+): boolean {
+  const { data } = classCoefficients.safeParse(state);
+  // Whatever has `byClass` is predicted from by class.
+  if (kind !== "multiclass") {
+    return isSoundLinear(state, encodings) && !("byClass" in Object(state));
+  }
+  return (
+    data?.byClass.length === outputs &&
+    data.byClass.every((each) => isSoundLinear(each, encodings))
+  );
 }

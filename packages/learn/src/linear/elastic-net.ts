@@ -17,8 +17,11 @@ const NEAR_ENOUGH = 1e-9;
 /** Among collinear features the quadratic has no minimum. This makes it merely very far away. */
 const DAMPING = 1e-10;
 
-/** `wanted − matrix·x`: the pull of the squared error on each variable. */
-function pullOf({ matrix, wanted }: Quadratic, x: Float64Array): Float64Array {
+/** `wanted − matrix·x`: the squared error's gradient, negated. */
+function descentAt(
+  { matrix, wanted }: Quadratic,
+  x: Float64Array,
+): Float64Array {
   return wanted.map((value, j) => value - dot(matrix[j], x));
 }
 
@@ -26,37 +29,36 @@ function pullOf({ matrix, wanted }: Quadratic, x: Float64Array): Float64Array {
 function sweep(
   { matrix, l1 }: Quadratic,
   x: Float64Array,
-  pull: Float64Array,
+  descent: Float64Array,
 ): number {
   let largest = 0;
   for (let j = 0; j < x.length; j++) {
-    const free = x[j] + pull[j];
+    const free = x[j] + descent[j];
     const next = Math.abs(free) > l1[j] ? free - Math.sign(free) * l1[j] : 0;
     const change = next - x[j];
     if (change === 0) continue;
     x[j] = next;
     const row = matrix[j];
     for (let other = 0; other < x.length; other++) {
-      pull[other] -= change * row[other];
+      descent[other] -= change * row[other];
     }
     largest = Math.max(largest, Math.abs(change));
   }
   return largest;
 }
 
-/** The exact minimum along `way`, on which the objective is a parabola with a kink at each 0. */
-function moveAlong(
-  { matrix, l1 }: Quadratic,
+/** The exact minimum up to `x + way`. On that line the objective is a parabola with a kink at each 0. */
+export function minimumAlong(
   x: Float64Array,
-  pull: Float64Array,
   way: Float64Array,
-): Float64Array {
-  const curvature = way.reduce(
-    (sum, value, j) => sum + value * dot(matrix[j], way),
-    0,
-  );
+  {
+    descent,
+    curvature,
+    l1,
+  }: { descent: Float64Array; curvature: number; l1: Float64Array },
+): { step: number; reached: Float64Array } {
   let slope = way.reduce(
-    (sum, value, j) => sum + value * (Math.sign(x[j]) * l1[j] - pull[j]),
+    (sum, value, j) => sum + value * (Math.sign(x[j]) * l1[j] - descent[j]),
     0,
   );
   const kinkOf = (j: number) => -x[j] / way[j];
@@ -72,7 +74,10 @@ function moveAlong(
   if (slope < 0 && curvature > 0) {
     step = Math.max(step, Math.min(1, -slope / curvature));
   }
-  return x.map((value, j) => (kinkOf(j) === step ? 0 : value + step * way[j]));
+  const reached = x.map((value, j) =>
+    kinkOf(j) === step ? 0 : value + step * way[j],
+  );
+  return { step, reached };
 }
 
 /**
@@ -81,23 +86,28 @@ function moveAlong(
  */
 function jump(quadratic: Quadratic, x: Float64Array): Float64Array {
   const { matrix, l1 } = quadratic;
-  const pull = pullOf(quadratic, x);
+  const descent = descentAt(quadratic, x);
   const active = [...x.keys()].filter((j) => x[j] !== 0);
   const newton = solveNormalEquations(
     active.map((i) =>
       Float64Array.from(active, (j) => matrix[i][j] + (i === j ? DAMPING : 0)),
     ),
-    Float64Array.from(active, (j) => pull[j] - Math.sign(x[j]) * l1[j]),
+    Float64Array.from(active, (j) => descent[j] - Math.sign(x[j]) * l1[j]),
   );
   const way = new Float64Array(x.length);
   active.forEach((j, at) => (way[j] = newton[at]));
-  return moveAlong(quadratic, x, pull, way);
+  const curvature = way.reduce(
+    (sum, value, j) => sum + value * dot(matrix[j], way),
+    0,
+  );
+  return minimumAlong(x, way, { descent, curvature, l1 }).reached;
 }
 
-/** Always starts from zero, so that a candidate's answer does not depend on its neighbours. */
+/** `start` must not come from another candidate, or an answer would depend on the rest of the grid. */
 export function solveElasticNet(
   quadratic: Quadratic,
   rounds = MOST_ROUNDS,
+  start = new Float64Array(quadratic.wanted.length),
 ): { solution: Float64Array; converged: boolean } {
   const { matrix, wanted, l1 } = quadratic;
   if (l1.every((penalty) => penalty === 0)) {
@@ -106,16 +116,16 @@ export function solveElasticNet(
 
   const size = Math.sqrt(dot(wanted, wanted));
   const tolerance = TOLERANCE * size;
-  let x: Float64Array = new Float64Array(wanted.length);
+  let x: Float64Array = start.slice();
   for (let round = 0; round < rounds; round++) {
-    const pull = pullOf(quadratic, x);
+    const descent = descentAt(quadratic, x);
     for (let pass = 0; pass < SWEEPS_PER_ROUND; pass++) {
-      if (!(sweep(quadratic, x, pull) > tolerance)) {
+      if (!(sweep(quadratic, x, descent) > tolerance)) {
         return { solution: x, converged: true };
       }
     }
     x = jump(quadratic, x);
   }
-  const change = sweep(quadratic, x.slice(), pullOf(quadratic, x));
+  const change = sweep(quadratic, x.slice(), descentAt(quadratic, x));
   return { solution: x, converged: change <= NEAR_ENOUGH * size };
 }

@@ -90,3 +90,30 @@ export function solveNormalEquations(
   order.forEach((variable, i) => (unpermuted[variable] = solution[i]));
   return unpermuted;
 }
+
+/** For many solves with one positive definite matrix, of which only the `kept` variables are read and written. */
+export function choleskySolver(
+  matrix: Float64Array[],
+  kept: number[],
+): (wanted: Float64Array, out: Float64Array) => void {
+  const lower = kept.map((_, i) => new Float64Array(i + 1));
+  lower.forEach((line, i) => {
+    const given = matrix[kept[i]];
+    for (let j = 0; j < i; j++) {
+      line[j] = (given[kept[j]] - dot(line, lower[j], j)) / lower[j][j];
+    }
+    const whole = given[kept[i]];
+    line[i] = Math.sqrt(
+      Math.max(whole - dot(line, line, i), SMALLEST_PIVOT * whole),
+    );
+  });
+  const values = new Float64Array(kept.length);
+  return (wanted, out) => {
+    lower.forEach(
+      (line, i) =>
+        (values[i] = (wanted[kept[i]] - dot(line, values, i)) / line[i]),
+    );
+    substituteBack(lower, kept.length, values);
+    kept.forEach((variable, i) => (out[variable] = values[i]));
+  };
+}

@@ -1,36 +1,23 @@
 import type { ParamsOf } from "@gridfold/spec";
 import type { TrainingSet } from "../features/training.js";
-import { learnScaler, type Coefficients } from "./coefficients.js";
+import type { Coefficients } from "./coefficients.js";
 import { solveElasticNet } from "./elastic-net.js";
 import { dot } from "./least-squares.js";
+import {
+  LEAST_CURVATURE,
+  LEAST_FALL,
+  NEAR_ENOUGH,
+  searchLine,
+} from "./line-search.js";
+import {
+  penaltyAt,
+  prepareColumns,
+  toCoefficients,
+  totalWeight,
+  type Penalty,
+} from "./log-odds-columns.js";
 import type { Moments } from "./moments.js";
 import { expand, type Expansion, type LogisticDesign } from "./newton.js";
-
-/** Newton's method ends when a step promises less than this. Separable classes end by it too. */
-const LEAST_FALL = 1e-13;
-const MOST_HALVINGS = 30;
-
-/** A fit that is cut short with less than this still to gain is not worth a warning. */
-const NEAR_ENOUGH = 1e-8;
-
-/** Keeps a step finite where every probability has rounded to 0 or 1. */
-const LEAST_CURVATURE = 1e-14;
-
-/** The objective adds Σ l1[j]·|w[j]| + ½ Σ l2[j]·w[j]². Only the `free` columns may be other than 0. */
-interface Penalty {
-  l1: number[];
-  l2: number[];
-  free: number[];
-  fitIntercept: boolean;
-}
-
-function penaltyAt({ l1, l2 }: Penalty, weights: Float64Array): number {
-  return weights.reduce(
-    (sum, weight, j) =>
-      sum + l1[j] * Math.abs(weight) + (l2[j] * weight * weight) / 2,
-    0,
-  );
-}
 
 /** The minimum of the loss's quadratic expansion plus the penalty. */
 function aim(
@@ -38,11 +25,11 @@ function aim(
   { l1, l2, free, fitIntercept }: Penalty,
   weights: Float64Array,
 ): Float64Array {
-  // A weight at 0 whose pull is within its L1 penalty stays there for this step.
+  // A weight at 0 whose gradient is within its L1 penalty stays there for this step.
   const moving = free.filter(
     (j) => weights[j] !== 0 || Math.abs(gradient[j]) > l1[j],
   );
-  const pulls = gradient.map((slope, j) => dot(hessian[j], weights) - slope);
+  const wanted = gradient.map((slope, j) => dot(hessian[j], weights) - slope);
   // The intercept has no penalty, so it is solved for and taken out.
   const corner = hessian[0][0] + LEAST_CURVATURE;
   const tie = (j: number) => (fitIntercept ? hessian[0][j] / corner : 0);
@@ -59,13 +46,13 @@ function aim(
     ),
     wanted: Float64Array.from(
       moving,
-      (j, at) => (pulls[j] - tie(j) * pulls[0]) / norms[at],
+      (j, at) => (wanted[j] - tie(j) * wanted[0]) / norms[at],
     ),
     l1: Float64Array.from(moving, (j, at) => l1[j] / norms[at]),
   });
   const aimed = new Float64Array(weights.length);
   moving.forEach((j, at) => (aimed[j] = solution[at] / norms[at]));
-  if (fitIntercept) aimed[0] = (pulls[0] - dot(hessian[0], aimed)) / corner;
+  if (fitIntercept) aimed[0] = (wanted[0] - dot(hessian[0], aimed)) / corner;
   return aimed;
 }
 
@@ -89,88 +76,44 @@ function minimise(
       dot(expansion.gradient, way);
     const ended = { solution: from, converged: promised <= NEAR_ENOUGH };
     if (step === steps || !(promised > LEAST_FALL)) return ended;
-    for (let halvings = 0; weights === from; halvings++) {
-      if (halvings > MOST_HALVINGS) return ended;
-      const length = 2 ** -halvings;
-      const tried =
-        halvings === 0
-          ? aimed
-          : from.map((weight, j) => weight + length * way[j]);
+    const found = searchLine(from, aimed, { objective, promised }, (tried) => {
       expansion = expand(design, tried);
-      if (
-        expansion.loss + penaltyAt(penalty, tried) <=
-        objective - 1e-4 * length * promised
-      ) {
-        weights = tried;
-      }
-    }
+      return expansion.loss + penaltyAt(penalty, tried);
+    });
+    if (!found) return ended;
+    weights = found.weights;
   }
 }
 
-/**
- * Minimises the mean log loss + λα Σ |s_j w_j| + λ(1−α)/2 Σ (s_j w_j)² over the scaled features.
- * As in Spark, s_j is the sample deviation, or 1 without standardization.
- */
+/** Minimises the mean log loss of two classes, plus the penalty. */
 export function solveLogistic(
-  { inputs, targets, data }: TrainingSet,
-  { variables, covariance }: Moments,
-  {
-    regParam,
-    elasticNetParam,
-    standardization,
-    fitIntercept,
-    maxIter,
-  }: ParamsOf<"logistic">,
+  training: TrainingSet,
+  moments: Moments,
+  params: ParamsOf<"logistic">,
 ): Coefficients {
-  const rows = targets.length;
-  const columns = variables.slice(0, -1).map((variable, j) => {
-    const deviation = Math.sqrt(
-      Math.max(0, covariance[j * variables.length + j]),
-    );
-    const scaler = learnScaler(data.settings.scaling, variable, deviation);
-    const varies = deviation > 0;
-    const factor = variable.isIndicator || !varies ? 1 : 1 / deviation;
-    const unit =
-      standardization && varies
-        ? deviation * Math.sqrt(rows / (rows - 1))
-        : scaler.scale;
-    const anchor =
-      fitIntercept && !variable.isIndicator ? variable.mean : scaler.offset;
-    return { scaler, varies, factor, anchor, size: unit * factor };
-  });
+  const columns = prepareColumns(training, moments, params);
+  const { anchors, factors, penalty } = columns;
+  const total = totalWeight(training);
   const design = {
-    inputs,
-    labels: targets,
-    anchors: [0, ...columns.map(({ anchor }) => anchor)],
-    factors: [1, ...columns.map(({ factor }) => factor)],
+    inputs: training.inputs,
+    labels: training.targets,
+    rowWeights: training.fitWeights?.map(
+      (weight) => (weight / total) * training.targets.length,
+    ),
+    anchors,
+    factors,
   };
-  const penalty = {
-    l1: [0, ...columns.map(({ size }) => regParam * elasticNetParam * size)],
-    l2: [
-      0,
-      ...columns.map(
-        ({ size }) => regParam * (1 - elasticNetParam) * size * size,
-      ),
-    ],
-    free: columns.flatMap(({ varies }, j) => (varies ? [j + 1] : [])),
-    fitIntercept,
-  };
-  const start = new Float64Array(columns.length + 1);
+  const start = new Float64Array(anchors.length);
   const positives = Math.min(
     1 - 1e-12,
-    Math.max(1e-12, variables[columns.length].mean),
+    Math.max(1e-12, moments.variables[anchors.length - 1].mean),
   );
-  if (fitIntercept) start[0] = Math.log(positives / (1 - positives));
-
-  const { solution, converged } = minimise(design, penalty, start, maxIter);
-  const weights = columns.map(({ factor }, j) => solution[j + 1] * factor);
-  return {
-    intercept: weights.reduce(
-      (sum, weight, j) => sum - weight * columns[j].anchor,
-      solution[0],
-    ),
-    weights,
-    scalers: columns.map(({ scaler }) => scaler),
-    ...(!converged && { unconverged: true }),
-  };
+  if (params.fitIntercept) start[0] = Math.log(positives / (1 - positives));
+  const { solution, converged } = minimise(
+    design,
+    penalty,
+    start,
+    params.maxIter,
+  );
+  return toCoefficients(columns, solution, converged);
 }

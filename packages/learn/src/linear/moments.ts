@@ -2,7 +2,7 @@ import assert from "node:assert";
 import { categoryIndices, UNSEEN } from "../features/encoding.js";
 import { isConstantButForRounding } from "../features/rounding.js";
 import type { TrainingSet } from "../features/training.js";
-import { gramOf, ONE, type BlockGram } from "./block-gram.js";
+import { gramsOf, ONE, type BlockGram } from "./block-gram.js";
 
 /** One column of the design matrix: an imputed number, one category's indicator, or the target. */
 export interface Variable {
@@ -15,7 +15,7 @@ export interface Variable {
 /** All that a linear model needs to know of its training rows. The target is the last variable. */
 export interface Moments {
   variables: Variable[];
-  /** Population covariances, `variables.length` squared. */
+  /** Population covariances under the fit's weights, `variables.length` squared. */
   covariance: Float64Array;
 }
 
@@ -47,7 +47,7 @@ function combine(recipe: Recipe, gram: BlockGram): Combination {
     assert("code" in recipe);
     const position = part.firstOneHot + recipe.code;
     const ones = gram.sums[position];
-    const least = ones === gram.sums[ONE] ? 1 : 0;
+    const least = ones > 0 && part.isConstant ? 1 : 0;
     return {
       constant: 0,
       terms: [[position, 1]],
@@ -75,27 +75,28 @@ function combine(recipe: Recipe, gram: BlockGram): Combination {
   };
 }
 
-/** Adds up the training blocks' Gram matrices, each moved to the training set's own means. */
-export function momentsOf(training: TrainingSet): Moments {
-  const rows = training.targets.length;
-  const recipes = listRecipes(training);
-  const blocks = training.blocks
-    .map((block) => gramOf(training, block))
-    .filter((gram) => gram.sums[ONE] > 0)
-    .map((gram) => ({
-      gram,
-      combinations: recipes.map((recipe) => combine(recipe, gram)),
-    }));
+interface Block {
+  gram: BlockGram;
+  /** By variable. */
+  combinations: Combination[];
+  /** What its sums count for beside those of the other blocks. */
+  scale: number;
+}
 
-  const variables = recipes.map((recipe, index): Variable => {
+function describeVariables(
+  recipes: Recipe[],
+  blocks: Block[],
+  weight: number,
+): Variable[] {
+  return recipes.map((recipe, index) => {
     let total = 0;
     let least = Infinity;
     let most = -Infinity;
-    for (const { gram, combinations } of blocks) {
+    for (const { gram, combinations, scale } of blocks) {
       const combination = combinations[index];
-      total += combination.constant * gram.sums[ONE];
+      total += combination.constant * gram.sums[ONE] * scale;
       for (const [position, factor] of combination.terms) {
-        total += factor * gram.sums[position];
+        total += factor * gram.sums[position] * scale;
       }
       least = Math.min(least, combination.least);
       most = Math.max(most, combination.most);
@@ -104,15 +105,32 @@ export function momentsOf(training: TrainingSet): Moments {
     if (isFeature && isConstantButForRounding(least, most)) most = least;
     return {
       isIndicator: "code" in recipe,
-      mean: least === most ? least : total / rows,
+      mean: least === most ? least : total / weight,
       least,
       most,
     };
   });
+}
+
+/** Adds up the training blocks' Gram matrices, each moved to the training set's own means. */
+export function momentsOf(training: TrainingSet): Moments {
+  const recipes = listRecipes(training);
+  const grams = gramsOf(training).filter((gram) => gram.sums[ONE] > 0);
+  const unit = grams.reduce((most, gram) => Math.max(most, gram.unit), 0);
+  const blocks = grams.map((gram) => ({
+    gram,
+    combinations: recipes.map((recipe) => combine(recipe, gram)),
+    scale: gram.unit / unit,
+  }));
+  const weight = blocks.reduce(
+    (sum, { gram, scale }) => sum + gram.sums[ONE] * scale,
+    0,
+  );
+  const variables = describeVariables(recipes, blocks, weight);
 
   const count = variables.length;
   const covariance = new Float64Array(count * count);
-  for (const { gram, combinations } of blocks) {
+  for (const { gram, combinations, scale } of blocks) {
     const centred = combinations.map(
       ({ constant, terms }, index): Combination["terms"] => {
         const { mean, least, most } = variables[index];
@@ -131,7 +149,7 @@ export function momentsOf(training: TrainingSet): Moments {
       for (let j = 0; j <= i; j++) {
         let sum = 0;
         for (const term of centred[j]) sum += term[1] * product[term[0]];
-        covariance[i * count + j] += sum / rows;
+        covariance[i * count + j] += (sum * scale) / weight;
         covariance[j * count + i] = covariance[i * count + j];
       }
     });

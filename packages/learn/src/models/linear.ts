@@ -124,8 +124,9 @@ export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
     );
   },
 
-  // A Gram matrix for each block, and a few more to solve with.
-  memory: (_, { oneHotColumns, folds }) => 8 * (folds + 4) * oneHotColumns ** 2,
+  // A Gram matrix for each block, or two if two classes are balanced, and a few more to solve with.
+  memory: (_, { oneHotColumns, folds, problem }) =>
+    8 * ((problem.kind === "binary" ? 2 : 1) * folds + 4) * oneHotColumns ** 2,
 
   predictEach(training, candidates, inputs, emit) {
     const moments = momentsOf(training);

@@ -16,3 +16,21 @@ export function logOddsLoss(label: number, logOdds: number): number {
   const against = label === 1 ? -logOdds : logOdds;
   return Math.max(against, 0) + Math.log1p(Math.exp(-Math.abs(against)));
 }
+
+/** Turns rows × `outputs` scores into each row's probabilities, in place. */
+export function softmaxRows(
+  scores: Float64Array,
+  outputs: number,
+): Float64Array {
+  for (let start = 0; start < scores.length; start += outputs) {
+    const end = start + outputs;
+    let most = -Infinity;
+    for (let at = start; at < end; at++) most = Math.max(most, scores[at]);
+    let sum = 0;
+    for (let at = start; at < end; at++) {
+      sum += scores[at] = Math.exp(scores[at] - most);
+    }
+    for (let at = start; at < end; at++) scores[at] /= sum;
+  }
+  return scores;
+}
