@@ -16,6 +16,7 @@ export {
   type Page,
   type PlanView,
   type Predictions,
+  type Problem,
   type TaskView,
 } from "@gridfold/spec";
 export {

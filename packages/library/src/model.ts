@@ -1,5 +1,6 @@
 import { createReadStream } from "node:fs";
 import {
+  callClasses,
   checkSignature,
   describeModel,
   givesParts,
@@ -9,7 +10,6 @@ import {
   predictRows,
   rememberedInputs,
   saveModel,
-  USUAL_THRESHOLD,
   type GivenColumns,
   type Provenance,
   type SavedModel,
@@ -20,6 +20,7 @@ import {
   describeValue,
   lookUpColumn,
   MISSING_TEXTS,
+  problemOf,
   quote,
   Refusal,
   type Classes,
@@ -27,6 +28,7 @@ import {
   type ModelDescription,
   type NamedColumn,
   type Predictions,
+  type Problem,
   type RememberedColumn,
 } from "@gridfold/spec";
 
@@ -43,8 +45,10 @@ export class Model {
   /** How the training data's columns were read. Empty for a model of an earlier version. */
   readonly remembered: readonly RememberedColumn[];
   readonly target: string;
-  /** A classifier's negative and positive label. */
+  /** A classifier's labels. Of two, the second is the positive one. */
   readonly classes: Classes | undefined;
+  /** What is predicted, and how many `outputs` a row has in `predictColumns`. */
+  readonly problem: Problem;
   private readonly saved: SavedModel;
 
   constructor(file: Uint8Array) {
@@ -53,6 +57,7 @@ export class Model {
     this.remembered = this.saved.remembered ?? [];
     this.target = this.saved.target;
     this.classes = this.saved.classes;
+    this.problem = problemOf(this.saved);
   }
 
   describe(): ModelDetails {
@@ -68,31 +73,44 @@ export class Model {
     const scores = predictRows(this.saved, rows, (warning) =>
       warnings.push(warning),
     );
-    const values = Array.from(refuseOverflow(scores));
+    refuseOverflow(scores, this.problem);
     return {
-      predictions: this.classes
-        ? values.map((value) => this.labelOf(value))
-        : values,
-      ...(this.classes && { probabilities: values }),
+      predictions: this.labelsOf(scores),
+      ...probabilitiesOf(scores, this.problem),
       ...(warnings.length > 0 && { warnings }),
     };
   }
 
-  /** The quickest way. It gives numbers, which for a classifier are probabilities. */
+  /**
+   * The quickest way. It gives one number for each row, which for two classes is the probability
+   * of the second. With more classes it gives the probability of each, row after row.
+   */
   predictColumns(
     columns: GivenColumns,
     warn: (warning: string) => void = () => undefined,
   ): Float64Array {
-    return refuseOverflow(predictColumns(this.saved, columns, warn));
+    const scores = predictColumns(this.saved, columns, warn);
+    refuseOverflow(scores, this.problem);
+    return scores;
   }
 
-  /** The label that a classifier gives for a probability. Any other model's number stays as it is. */
+  /** Each row's label, from what `predictColumns` gave. A regression's numbers stay as they are. */
+  labelsOf(scores: Float64Array): Label[] {
+    const { classes, problem } = this;
+    if (!classes) return Array.from(scores);
+    if (scores.length % problem.outputs !== 0) {
+      throw new Refusal(
+        `This model has ${classes.length} classes, so a label takes ${classes.length} probabilities. ` +
+          "Give `labelsOf` all that `predictColumns` gave.",
+      );
+    }
+    const called = callClasses(problem, scores, this.saved.threshold);
+    return Array.from(called, (index) => classes[index] ?? NaN);
+  }
+
+  /** The same for one row of a regression, or of two classes. */
   labelOf(score: number): Label {
-    return (
-      this.classes?.[
-        score > (this.saved.threshold ?? USUAL_THRESHOLD) ? 1 : 0
-      ] ?? score
-    );
+    return this.labelsOf(Float64Array.of(score))[0] ?? score;
   }
 
   /** The words such as NA that stand for no value in a file's column: all that training did not keep as categories. */
@@ -117,7 +135,7 @@ export class Model {
     return labelMatchers(this.saved).get(input)?.match(text);
   }
 
-  /** The model file, in the newest format. */
+  /** The model file. */
   toBytes(provenance = this.saved.provenance): Uint8Array {
     return saveModel({ ...this.saved, provenance });
   }
@@ -127,16 +145,34 @@ export class Model {
   }
 }
 
-function refuseOverflow(scores: Float64Array): Float64Array {
-  for (let row = 0; row < scores.length; row++) {
-    if (!Number.isFinite(scores[row])) {
+function refuseOverflow(scores: Float64Array, { outputs }: Problem): void {
+  for (let at = 0; at < scores.length; at++) {
+    if (!Number.isFinite(scores[at])) {
       throw Refusal.at(
-        `rows[${row}]`,
+        `rows[${Math.floor(at / outputs)}]`,
         "Its values are too large to predict from.",
       );
     }
   }
-  return scores;
+}
+
+function probabilitiesOf(
+  scores: Float64Array,
+  { kind, outputs }: Problem,
+): Pick<Predictions, "probabilities" | "classProbabilities"> {
+  if (kind === "regression") return {};
+  const values = Array.from(scores);
+  if (kind === "binary") {
+    return {
+      probabilities: values,
+      classProbabilities: values.map((second) => [1 - second, second]),
+    };
+  }
+  return {
+    classProbabilities: Array.from({ length: values.length / outputs }, (_, row) =>
+      values.slice(row * outputs, (row + 1) * outputs),
+    ),
+  };
 }
 
 /** In pieces, since the file may be a pipe, or larger than the 2 GiB that `readFile` takes. */

@@ -106,6 +106,41 @@ export class Graph {
     return this.apply("Gather", [table, indices]);
   }
 
+  /** Turns a column of shape [rows, 1] into a list of shape [rows], or takes the first of more columns. */
+  firstColumn(columns: string): string {
+    const first = this.constant("int64", [0], []);
+    return this.apply("Gather", [columns, first], { axis: 1 });
+  }
+
+  /**
+   * For each row of `indices`, the sum in order of the rows of `table` that it names. A loop holds
+   * rows × `width` numbers at a time, where looking all up at once would hold them for every column.
+   */
+  sumRows(table: string, width: number, indices: string): string {
+    const [sum, index, found, next] = Array.from({ length: 4 }, () => this.claim());
+    const port = (name: string, type: ElementType, rowShape: number[]) => ({
+      name,
+      type,
+      rowShape,
+      description: "",
+    });
+    const step = { domain: "", attributes: {} };
+    const graph: GraphParts = {
+      inputs: [port(sum, "double", [width]), port(index, "int32", [])],
+      outputs: [port(next, "double", [width])],
+      constants: [],
+      operations: [
+        { ...step, operator: "Gather", inputs: [table, index], output: found },
+        { ...step, operator: "Add", inputs: [sum, found], output: next },
+      ],
+    };
+    const zeros = this.multiply(0, this.gather(table, this.firstColumn(indices)));
+    return this.apply("Scan", [zeros, this.apply("Transpose", [indices])], {
+      body: { graph },
+      num_scan_inputs: 1,
+    });
+  }
+
   output(value: string, port: Port): void {
     const name = this.apply("Identity", [value], {}, this.claim(port.name));
     this.outputs.push({ ...port, name });

@@ -1,12 +1,12 @@
-import { modelType, type SavedModel } from "@gridfold/learn";
+import { modelType, USUAL_THRESHOLD, type SavedModel } from "@gridfold/learn";
 import type { Coefficients, EnsembleState } from "@gridfold/learn/parts";
-import { Refusal, type Classes } from "@gridfold/spec";
+import { problemOf, Refusal, type Classes } from "@gridfold/spec";
 import { buildFeatures } from "./features.js";
 import { Graph } from "./graph.js";
 import { listInputs } from "./inputs.js";
-import { linearScore } from "./linear.js";
+import { linearScores } from "./linear.js";
 import { encodeModel, type ElementType } from "./protobuf.js";
-import { treeScore } from "./trees.js";
+import { treeScores } from "./trees.js";
 
 function sigmoid(graph: Graph, score: string): string {
   return graph.divide(
@@ -15,6 +15,18 @@ function sigmoid(graph: Graph, score: string): string {
   );
 }
 
+/** As `withinBounds`: least squares can score a row below 0 or above 1, which no probability is. */
+function bounded(graph: Graph, score: string): string {
+  const atMostOne = graph.where(graph.less(1, score), 1, score);
+  return graph.where(graph.less(score, 0), 0, atMostOne);
+}
+
+function coefficientsOf(state: unknown): Coefficients[] {
+  const linear = state as Coefficients | { byClass: Coefficients[] };
+  return "byClass" in linear ? linear.byClass : [linear];
+}
+
+/** Rows × outputs. */
 function predictionOf(graph: Graph, model: SavedModel): string {
   const { type, state, encodings } = model;
   const { exportsAs, keepsRows } = modelType(type);
@@ -28,11 +40,17 @@ function predictionOf(graph: Graph, model: SavedModel): string {
     );
   }
   const features = buildFeatures(graph, model);
-  const score =
+  const { kind, outputs } = problemOf(model);
+  const scores =
     exportsAs === "coefficients"
-      ? linearScore(graph, state as Coefficients, encodings, features)
-      : treeScore(graph, state as EnsembleState, encodings, features);
-  return modelType(type).givesLogOdds?.(state) ? sigmoid(graph, score) : score;
+      ? linearScores(graph, coefficientsOf(state), encodings, features)
+      : treeScores(graph, state as EnsembleState, encodings, features, outputs);
+  if (!modelType(type).givesLogOdds?.(state)) {
+    return kind === "binary" ? bounded(graph, scores) : scores;
+  }
+  return outputs === 1
+    ? sigmoid(graph, scores)
+    : graph.apply("Softmax", [scores], { axis: 1 });
 }
 
 function labelTable(
@@ -46,35 +64,43 @@ function labelTable(
   return [graph.constant(type, classes.map(Number)), type];
 }
 
+/** The graph's own `callClasses`. ArgMax, like it, takes the first of equals. */
+function addClassOutputs(graph: Graph, model: SavedModel, probabilities: string): void {
+  const { classes, outputs } = problemOf(model);
+  const { target, threshold = USUAL_THRESHOLD } = model;
+  const called =
+    outputs === 1
+      ? graph.cast(graph.less(threshold, probabilities), "int64")
+      : graph.apply("ArgMax", [probabilities], { axis: 1 });
+  const [table, type] = labelTable(graph, classes);
+  graph.output(graph.gather(table, called), {
+    name: "prediction",
+    type,
+    description: target,
+  });
+  graph.output(probabilities, {
+    name: outputs === 1 ? "probability" : "classProbabilities",
+    type: "double",
+    rowShape: [outputs],
+    description: `Of ${classes.slice(-outputs).join(", ")}.`,
+  });
+}
+
 /** A whole pipeline as an ONNX file, with an input for each of the dataset's columns that it reads. */
 export function exportOnnx(model: SavedModel): Uint8Array {
-  const { type, target, classes, params, provenance } = model;
+  const { type, target, classes, threshold, params, provenance } = model;
   const graph = new Graph(listInputs(model));
   const value = predictionOf(graph, model);
-  if (classes) {
-    const [table, labelType] = labelTable(graph, classes);
-    const label = graph.gather(
-      table,
-      graph.cast(graph.less(0.5, value), "int64"),
-    );
-    graph.output(label, {
-      name: "prediction",
-      type: labelType,
-      description: target,
-    });
-    graph.output(value, {
-      name: "probability",
-      type: "double",
-      description: `Of ${classes[1]}.`,
-    });
-  } else {
+  if (classes) addClassOutputs(graph, model, value);
+  else {
     graph.output(value, {
       name: "prediction",
       type: "double",
       description: target,
     });
   }
+  const about = { type, target, classes, threshold, params, ...provenance };
   return encodeModel(provenance?.model ?? type, graph.finish(), {
-    gridfold: JSON.stringify({ type, target, classes, params, ...provenance }),
+    gridfold: JSON.stringify(about),
   });
 }

@@ -24,7 +24,8 @@ export type Attribute =
   | string
   | { ints: number[] }
   | { floats: number[] }
-  | { strings: string[] };
+  | { strings: string[] }
+  | { graph: GraphParts };
 
 export interface Operation {
   operator: string;
@@ -41,11 +42,13 @@ export interface Constant {
   data: ArrayBufferView | string[];
 }
 
-/** An input or an output: a column of shape [rows, 1]. */
+/** An input or an output. */
 export interface Port {
   name: string;
   type: ElementType;
   description: string;
+  /** What follows the rows in its shape. Absent means a column: [rows, 1]. */
+  rowShape?: number[];
 }
 
 export interface GraphParts {
@@ -77,6 +80,9 @@ function writeAttribute(
   } else if ("ints" in value) {
     out.writePackedVarint(8, value.ints);
     writeType(7);
+  } else if ("graph" in value) {
+    nest(out, 6, () => writeGraph(name, value.graph, out));
+    writeType(5);
   } else {
     for (const text of value.strings) out.writeStringField(9, text);
     writeType(8);
@@ -110,10 +116,12 @@ function writeConstant(
   }
 }
 
-function writePort({ name, type, description }: Port, out: PbfWriter): void {
+function writePort({ name, type, description, rowShape = [1] }: Port, out: PbfWriter): void {
   const writeShape = () => {
     nest(out, 1, () => out.writeStringField(2, "rows"));
-    nest(out, 1, () => out.writeVarintField(1, 1));
+    for (const length of rowShape) {
+ nest(out, 1, () => out.writeVarintField(1, length));
+}
   };
   const writeTensorType = () => {
     out.writeVarintField(1, ELEMENT[type]);
@@ -122,6 +130,16 @@ function writePort({ name, type, description }: Port, out: PbfWriter): void {
   out.writeStringField(1, name);
   nest(out, 2, () => nest(out, 1, writeTensorType));
   out.writeStringField(3, description);
+}
+
+function writeGraph(name: string, graph: GraphParts, out: PbfWriter): void {
+  for (const each of graph.operations) {
+    out.writeMessage(1, writeOperation, each);
+  }
+  out.writeStringField(2, name);
+  for (const each of graph.constants) out.writeMessage(5, writeConstant, each);
+  for (const each of graph.inputs) out.writeMessage(11, writePort, each);
+  for (const each of graph.outputs) out.writeMessage(12, writePort, each);
 }
 
 export function encodeModel(
@@ -133,17 +151,7 @@ export function encodeModel(
   out.writeVarintField(1, IR_VERSION);
   out.writeStringField(2, "Gridfold");
   out.writeStringField(3, VERSION);
-  nest(out, 7, () => {
-    for (const each of graph.operations) {
-      out.writeMessage(1, writeOperation, each);
-    }
-    out.writeStringField(2, name);
-    for (const each of graph.constants) {
-      out.writeMessage(5, writeConstant, each);
-    }
-    for (const each of graph.inputs) out.writeMessage(11, writePort, each);
-    for (const each of graph.outputs) out.writeMessage(12, writePort, each);
-  });
+  nest(out, 7, () => writeGraph(name, graph, out));
   for (const [domain, version] of Object.entries(OPERATOR_SETS)) {
     nest(out, 8, () => {
       out.writeStringField(1, domain);

@@ -9,6 +9,7 @@ import {
 import { binColumn, possibleBins } from "./bins.js";
 import type { Feature } from "./features.js";
 import type { Graph } from "./graph.js";
+import { sumShares } from "./shares.js";
 
 /** A node, numbered among those of all the trees. A leaf is its own `next`. */
 interface PlacedNode extends TreeNode {
@@ -159,36 +160,44 @@ function leavesByLookUp(
   return reached;
 }
 
-export function treeScore(
+function sumValues(graph: Graph, { nodes, roots }: Forest, leaves: string): string {
+  const table = graph.constant("double", nodes.map(({ value }) => value));
+  // Unlike ReduceSum, a running sum adds the trees in their order.
+  const sums = graph.apply("CumSum", [
+    graph.gather(table, leaves),
+    graph.constant("int64", [1], []),
+  ]);
+  const last = graph.constant("int64", [roots.length - 1]);
+  return graph.apply("Gather", [sums, last], { axis: 1 });
+}
+
+/** Rows × outputs. */
+export function treeScores(
   graph: Graph,
   state: EnsembleState,
   encodings: Encoding[],
   features: Feature[],
+  outputs: number,
 ): string {
   const columns = encodings.map((encoding, at) =>
     binColumn(graph, features[at], encoding, state.binnings[at]),
   );
   const bins = graph.apply("Concat", columns, { axis: 1 });
   const forest = placeNodes(state.trees);
-  const leaves = forest.nodes.some(({ hasSet }) => hasSet)
+  const { nodes } = forest;
+  const leaves = nodes.some(({ hasSet }) => hasSet)
     ? leavesByLookUp(graph, forest, bins, state)
     : leavesByOperator(graph, forest, bins);
-  const values = graph.gather(
-    graph.constant(
-      "double",
-      forest.nodes.map(({ value }) => value),
-    ),
-    leaves,
-  );
-  // Unlike ReduceSum, a running sum adds the trees in their order.
-  const sums = graph.apply("CumSum", [
-    values,
-    graph.constant("int64", [1], []),
-  ]);
-  const sum = graph.apply(
-    "Gather",
-    [sums, graph.constant("int64", [state.trees.length - 1])],
-    { axis: 1 },
-  );
-  return state.averages ? graph.divide(sum, state.trees.length) : sum;
+  const sharesAt = (node: number) => {
+    const { tree, left, next } = nodes[node];
+    // A leaf is its own left child, so that is its index in its tree.
+    return next === node
+      ? (state.trees[tree] as { shares?: Float64Array }).shares?.subarray(left * outputs, (left + 1) * outputs)
+      : undefined;
+  };
+  const sums =
+    outputs === 1
+      ? sumValues(graph, forest, leaves)
+      : sumShares(graph, leaves, { nodes: nodes.length, classes: outputs }, sharesAt);
+  return state.averages ? graph.divide(sums, state.trees.length) : sums;
 }

@@ -10,6 +10,7 @@ export const limits = {
   nameLength: 200,
   pageSize: 1_000,
   predictRows: 100_000,
+  predictCells: 2_000_000,
   failedAttempts: 20,
   eventStreams: 1_000,
 

@@ -1,7 +1,7 @@
 import {
   findColumn,
   lookUpColumn,
-  probabilityName,
+  probabilityNames,
   quote,
   quoteAll,
   Refusal,
@@ -47,8 +47,9 @@ export function checkFields(
       `Two fields are called ${quote(twice)}. Give each its own name.`,
     );
   }
-  const added = model ? [predictionName] : [];
-  if (model?.classes) added.push(probabilityName(predictionName));
+  const added = model
+    ? [predictionName, ...probabilityNames(predictionName, model.problem)]
+    : [];
   const taken = added.find((name) => fields.includes(name));
   if (taken !== undefined) {
     throw refuse(

@@ -1,5 +1,5 @@
 import type { Model } from "@gridfold/library";
-import { probabilityName, quote, Refusal, type Label } from "@gridfold/spec";
+import { probabilityNames, probabilityNotes, quote, Refusal, type Label } from "@gridfold/spec";
 import type { Decoded } from "./decoder.js";
 
 /** New categories may come without end. */
@@ -7,7 +7,9 @@ const MOST_WARNINGS = 10;
 
 export interface Scored {
   prediction: Label;
-  /** The prediction, or a classifier's probability. */
+  /** The model's outputs: a number, the probability of the second of two classes, or those of more. */
+  outputs: number[];
+  /** The largest of them, which of many classes is that of the predicted one. */
   score: number;
   /** The record with the prediction added. */
   json: string;
@@ -15,14 +17,15 @@ export interface Scored {
 
 export class Scorer {
   private readonly warnings = new Set<string>();
-  private readonly probabilityName: string | undefined;
+  private readonly probabilityNames: string[];
 
   constructor(
     private readonly model: Model,
     private readonly name: string,
     private readonly note: (text: string) => void,
   ) {
-    this.probabilityName = model.classes && probabilityName(name);
+    this.probabilityNames = probabilityNames(name, model.problem);
+    for (const text of probabilityNotes(name, model.problem)) note(text);
   }
 
   /** Scores records together. When one is refused, halving finds it and spares the others. */
@@ -31,13 +34,15 @@ export class Scorer {
     try {
       const {
         predictions,
-        probabilities,
+        classProbabilities,
         warnings = [],
       } = this.model.predict(records.map(({ fields }) => fields));
       for (const warning of warnings) this.warn(warning);
-      return records.map((record, at) =>
-        this.append(record, predictions[at] ?? NaN, probabilities?.[at]),
-      );
+      return records.map((record, at) => {
+        const prediction = predictions[at] ?? NaN;
+        const outputs = classProbabilities?.[at]?.slice(-this.model.problem.outputs);
+        return this.append(record, prediction, outputs ?? [Number(prediction)]);
+      });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (records.length === 1) {
@@ -54,10 +59,10 @@ export class Scorer {
   private append(
     record: Decoded,
     prediction: Label,
-    probability: number | undefined,
+    outputs: number[],
   ): Scored | Refusal {
     const added: [string, unknown][] = [[this.name, prediction]];
-    if (this.probabilityName) added.push([this.probabilityName, probability]);
+    this.probabilityNames.forEach((name, at) => added.push([name, outputs[at]]));
     const taken = added.find(([name]) => record.has(name));
     if (taken) {
       return new Refusal(
@@ -71,7 +76,8 @@ export class Scorer {
     );
     return {
       prediction,
-      score: probability ?? Number(prediction),
+      outputs,
+      score: Math.max(...outputs),
       json: `${record.json.slice(0, -1)},${members.join()}}`,
     };
   }

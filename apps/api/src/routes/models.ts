@@ -16,29 +16,28 @@ import { route, type Route } from "./route.js";
 
 const BINARY = "application/octet-stream";
 
-export function modelRoutes({ db }: Services, predictor: Predictor): Route[] {
-  async function download(
-    id: string,
-    format: ExportFormat,
-    response: Response,
-  ): Promise<void> {
-    const signal = whenAbandoned(response);
-    const { experiment, model, train, test, createdAt } = await readModel(
-      db,
-      id,
-    );
-    const file = await predictor.export(
-      { id, experiment, model, train, test, createdAt },
-      format,
-      signal,
-    );
-    response
-      .attachment(modelFileName({ id, model }, format))
-      .type(BINARY)
-      .set("Content-Length", String(file.length))
-      .end(file);
-  }
+async function download(
+  { db }: Services,
+  predictor: Predictor,
+  format: ExportFormat,
+  { id, response }: { id: string; response: Response },
+): Promise<void> {
+  const signal = whenAbandoned(response);
+  const { experiment, model, train, test, createdAt } = await readModel(db, id);
+  const file = await predictor.export(
+    { id, experiment, model, train, test, createdAt },
+    format,
+    signal,
+  );
+  response
+    .attachment(modelFileName({ id, model }, format))
+    .type(BINARY)
+    .set("Content-Length", String(file.length))
+    .end(file);
+}
 
+export function modelRoutes(services: Services, predictor: Predictor): Route[] {
+  const { db } = services;
   return [
     route({
       method: "get",
@@ -63,7 +62,7 @@ export function modelRoutes({ db }: Services, predictor: Predictor): Route[] {
       name: "downloadModel",
       summary: "Download a model with its whole feature pipeline, as one file",
       produces: [BINARY],
-      handle: ({ id, response }) => download(id, "gridfold", response),
+      handle: (call) => download(services, predictor, "gridfold", call),
     }),
     route({
       method: "get",
@@ -72,7 +71,7 @@ export function modelRoutes({ db }: Services, predictor: Predictor): Route[] {
       summary: "Download a model with its whole feature pipeline, as ONNX",
       description: "A kernel cannot be expressed in ONNX, and is refused.",
       produces: [BINARY],
-      handle: ({ id, response }) => download(id, "onnx", response),
+      handle: (call) => download(services, predictor, "onnx", call),
     }),
     route({
       method: "post",

@@ -10,6 +10,7 @@ import {
   findColumn,
   parse,
   parseYaml,
+  probabilityNotes,
   quote,
   readOptions,
   Refusal,
@@ -146,6 +147,12 @@ interface Imported {
   isParquet: boolean;
 }
 
+function classNotes({ problem, target }: Model, name: string): string[] {
+  return problem.kind === "binary"
+    ? [`The probability is that of ${quote(target)} being ${describeValue(problem.classes[1])}.`]
+    : probabilityNotes(name, problem);
+}
+
 /** Returns the lines to tell the user afterwards. */
 async function scoreAndWrite(
   { model, expected, contents, rowsPath, isParquet }: Imported,
@@ -154,8 +161,9 @@ async function scoreAndWrite(
 ): Promise<string[]> {
   const { output = "-", keep = [] } = flags;
   const { columns, rows } = contents;
+  // A column that the import added is not the file's own, and is kept only by its name.
   const kept = flags.keepAll
-    ? [...columns.keys()]
+    ? [...columns.keys()].filter((at) => !columns[at]?.madeFrom)
     : keep.map((name) => columns.indexOf(findColumn(columns, name, "--keep")));
   const inputs = matchColumns(model, expected, contents);
   const warnings = new Set<string>();
@@ -191,11 +199,7 @@ async function scoreAndWrite(
   if (!isWhole) return [];
 
   const notes = noteLines([
-    ...(model.classes
-      ? [
-          `The probability is that of ${quote(model.target)} being ${describeValue(model.classes[1])}.`,
-        ]
-      : []),
+    ...classNotes(model, flags.as),
     ...importNotes(contents, inputs.positions, kept),
     ...scorer.notes(),
     ...warnings,

@@ -1,5 +1,5 @@
 import type { HeavyHittersSummary } from "@gridfold/stream/heavy-hitters";
-import { counted } from "@gridfold/spec";
+import { counted, METRIC_NAMES, METRICS } from "@gridfold/spec";
 import type { Report } from "@gridfold/stream";
 import { numberColumn } from "./number-column.js";
 import { countColumn, shortNumber, tableLines, textColumn } from "./table.js";
@@ -64,14 +64,13 @@ function errorLines({ error }: Report): string[] {
   if (!error) return [];
   const figure = (value: number | null | undefined) =>
     typeof value === "number" ? shortNumber(value) : "unknown";
-  const over = `over ${counted(error.records, "record")}`;
+  const { metrics, testMetrics, records } = error;
   return [
-    `Running RMSE ${figure(error.rmse)} ${over}; the model's test RMSE is ${figure(error.testRmse)}`,
-    ...("accuracy" in error
-      ? [
-          `Running accuracy ${figure(error.accuracy)}; the model's test accuracy is ${figure(error.testAccuracy)}`,
-        ]
-      : []),
+    ...METRIC_NAMES.filter((name) => name in metrics).map((name, at) => {
+      const { title } = METRICS[name];
+      const over = at === 0 ? ` over ${counted(records, "record")}` : "";
+      return `Running ${title} ${figure(metrics[name])}${over}; the model's test ${title} is ${figure(testMetrics[name])}`;
+    }),
     ...(error.unreadable > 0
       ? [`${counted(error.unreadable, "true value")} could not be read`]
       : []),

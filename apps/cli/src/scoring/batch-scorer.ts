@@ -16,6 +16,7 @@ export class BatchScorer {
     this.needsPosition = modelType(model.describe().type).reads === "position";
   }
 
+  /** Rows × outputs. */
   score(batch: Batch): Float64Array {
     const { start, rowCount } = batch;
     const columns = this.read(batch);
@@ -34,8 +35,11 @@ export class BatchScorer {
       Object.fromEntries(picked),
       (at) => start + (filled[at] ?? 0),
     );
-    const scores = new Float64Array(rowCount).fill(NaN);
-    for (const [at, row] of filled.entries()) scores[row] = found[at] ?? NaN;
+    const { outputs } = this.model.problem;
+    const scores = new Float64Array(rowCount * outputs).fill(NaN);
+    for (const [at, row] of filled.entries()) {
+      scores.set(found.subarray(at * outputs, (at + 1) * outputs), row * outputs);
+    }
     return scores;
   }
 

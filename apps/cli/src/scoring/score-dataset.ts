@@ -9,11 +9,12 @@ import {
 } from "@gridfold/datasets";
 import type { Model } from "@gridfold/library";
 import {
-  probabilityName,
+  probabilityNames,
   quote,
   Refusal,
   type Cell,
   type ColumnType,
+  type Label,
 } from "@gridfold/spec";
 import { stringify } from "csv-stringify/sync";
 import type { BatchScorer } from "./batch-scorer.js";
@@ -55,7 +56,7 @@ function cellOf(
 }
 
 function addedNames({ model, name, kept, dataset }: Scoring): string[] {
-  const names = model.classes ? [name, probabilityName(name)] : [name];
+  const names = [name, ...probabilityNames(name, model.problem)];
   const taken = names.find((each) =>
     kept.some((position) => dataset.columns[position]?.name === each),
   );
@@ -65,9 +66,22 @@ function addedNames({ model, name, kept, dataset }: Scoring): string[] {
   );
 }
 
-function score({ scorer, onProgress }: Scoring, batch: Batch): Float64Array {
+/** Each row's prediction and then its probabilities, or undefined for a row that cannot be scored. */
+function score(
+  { model, scorer, onProgress }: Scoring,
+  batch: Batch,
+): ([Label, ...number[]] | undefined)[] {
   onProgress(batch.start);
-  return scorer.score(batch);
+  const { outputs } = model.problem;
+  const scores = scorer.score(batch);
+  return model.labelsOf(scores).map((label, row) => {
+    const start = row * outputs;
+    if (Number.isNaN(scores[start])) return undefined;
+    const added: [Label, ...number[]] = [label];
+    if (!model.classes) return added;
+    for (let at = 0; at < outputs; at++) added.push(scores[start + at] ?? NaN);
+    return added;
+  });
 }
 
 export async function scoreToCsv(
@@ -76,21 +90,15 @@ export async function scoreToCsv(
 ): Promise<void> {
   const { model, dataset, inputs, kept } = scoring;
   const columns = kept.map((position) => dataset.columns[position]);
-  const header = [
-    ...columns.map((column) => column?.name ?? ""),
-    ...addedNames(scoring),
-  ];
-  await readBatches(dataset, [...inputs, ...kept], (batch) => {
+  const names = addedNames(scoring);
+  const header = [...columns.map((column) => column?.name ?? ""), ...names];
+  const { outputs } = model.problem;
+  await readBatches(dataset, [...inputs, ...kept], outputs, (batch) => {
     const copied = batch.columns.slice(inputs.length);
-    const rows = Array.from(score(scoring, batch), (value, row) => {
-      const cells = copied.map((values, at) =>
-        cellOf(values[row], columns[at]?.type),
-      );
-      const isScored = !Number.isNaN(value);
-      cells.push(isScored ? model.labelOf(value) : null);
-      if (model.classes) cells.push(isScored ? value : null);
-      return cells;
-    });
+    const rows = score(scoring, batch).map((added, row) => [
+      ...copied.map((values, at) => cellOf(values[row], columns[at]?.type)),
+      ...(added ?? names.map(() => null)),
+    ]);
     return write(csvLines(batch.start === 0 ? [header, ...rows] : rows));
   });
   if (dataset.rows === 0) await write(csvLines([header]));
@@ -109,15 +117,13 @@ export async function scoreToParquet(
   }));
   const numbersPath = `${dataset.path}.numbers`;
   const scoredPath = `${dataset.path}.scored`;
-  const lineOf = (value: number) => {
-    if (Number.isNaN(value)) return `${added.map(() => NaN).join()}\n`;
-    return classes
-      ? `${classes.indexOf(model.labelOf(value))},${value}\n`
-      : `${value}\n`;
+  const lineOf = (cells: Label[] = added.map(() => NaN)) => {
+    const index = classes?.indexOf(cells[0] ?? NaN) ?? -1;
+    return `${(index < 0 ? cells : cells.with(0, index)).join()}\n`;
   };
   await writeFile(numbersPath, "");
-  await readBatches(dataset, inputs, (batch) =>
-    appendFile(numbersPath, Array.from(score(scoring, batch), lineOf).join("")),
+  await readBatches(dataset, inputs, model.problem.outputs, (batch) =>
+    appendFile(numbersPath, score(scoring, batch).map(lineOf).join("")),
   );
   await writeBeside(dataset, kept, added, numbersPath, scoredPath);
   for await (const piece of createReadStream(

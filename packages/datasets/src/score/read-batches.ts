@@ -36,10 +36,14 @@ function readNumbers(
   return new Float64Array(bytes.buffer);
 }
 
-/** Passes all rows of the columns at `positions` to `visit`, in order, a batch at a time. */
+/**
+ * Passes all rows of the columns at `positions` to `visit`, in order, a batch at a time. The
+ * batches are smaller the more `outputs` it makes for each row.
+ */
 export function readBatches(
   dataset: StoredDataset,
   positions: number[],
+  outputs: number,
   visit: (batch: Batch) => Promise<void>,
 ): Promise<void> {
   const terms = positions.map((position) => ({
@@ -66,7 +70,7 @@ export function readBatches(
       chunks.push(chunk);
       rowCount += chunk.rowCount;
       if (
-        rowCount * (terms.length + 1) < BATCH_CELLS &&
+        rowCount * (terms.length + outputs) < BATCH_CELLS &&
         start + rowCount < dataset.rows
       ) {
         continue;

@@ -1,75 +1,76 @@
 import type { Model } from "@gridfold/library";
-import { readNumeric, readText, Refusal } from "@gridfold/spec";
+import { findLabel, readNumeric, readText, Refusal, type Metrics } from "@gridfold/spec";
 import type { Scored } from "../scorer.js";
+import { RunningMetrics } from "./running-metrics.js";
 
 export interface ErrorSummary {
   /** How many records carried a true value. */
   records: number;
   /** How many more carried something that is neither a number nor one of the classes. */
   unreadable: number;
+  metrics: Metrics;
+  /** The model's own scores on its test rows. */
+  testMetrics: Metrics;
+  /** These four repeat some of the above, for programs that read them here. */
   rmse: number | null;
   testRmse: number | null;
   accuracy?: number | null;
   testAccuracy?: number | null;
 }
 
-/** How far predictions are from the true values so far. A classifier's RMSE is of its probabilities. */
+/** How far predictions are from the true values so far. */
 export class RunningError {
-  private records = 0;
   private unreadable = 0;
-  private squares = 0;
-  private correct = 0;
-  private readonly test;
+  private readonly running: RunningMetrics;
+  private readonly test: Metrics;
 
   constructor(
     private readonly model: Model,
     private readonly isAskedFor: boolean,
   ) {
-    this.test = model.describe().test;
+    this.running = new RunningMetrics(model.problem);
+    this.test = model.describe().test ?? {};
   }
 
-  add(truth: unknown, { prediction, score }: Scored): void {
+  add(truth: unknown, { prediction, outputs }: Scored): void {
     if (truth === undefined || truth === null) return;
     const actual = this.read(truth);
-    if (Number.isNaN(actual)) {
-      this.unreadable++;
-      return;
-    }
-    this.records++;
-    this.squares += (score - actual) ** 2;
-    if (prediction === this.model.classes?.[actual]) this.correct++;
+    const called = this.model.problem.classes.indexOf(prediction);
+    if (Number.isNaN(actual)) this.unreadable++;
+    else this.running.add(actual, outputs, called);
   }
 
   /** Undefined until a record carries the true value, unless it was asked for: a misspelt field should show. */
   summary(): ErrorSummary | undefined {
-    const { records, unreadable, test } = this;
-    if (records + unreadable === 0 && !this.isAskedFor) return undefined;
+    const { running, unreadable, test } = this;
+    if (running.rows + unreadable === 0 && !this.isAskedFor) return undefined;
+    const metrics = running.read();
     return {
-      records,
+      records: running.rows,
       unreadable,
-      rmse: records > 0 ? Math.sqrt(this.squares / records) : null,
-      testRmse: test?.rmse ?? null,
+      metrics,
+      testMetrics: test,
+      rmse: metrics.rmse ?? null,
+      testRmse: test.rmse ?? null,
       ...(this.model.classes && {
-        accuracy: records > 0 ? this.correct / records : null,
-        testAccuracy: test?.accuracy ?? null,
+        accuracy: metrics.accuracy ?? null,
+        testAccuracy: test.accuracy ?? null,
       }),
     };
   }
 
+  /** A number, or the index of a class; or NaN. As in training, letter case makes no other class. */
   private read(truth: unknown): number {
     const { classes } = this.model;
     const type = typeof classes?.[0];
     try {
       const value =
         type === "string"
-          ? truth
+          ? readText(truth, "").trim()
           : readNumeric(truth, type === "boolean" ? type : "number", "");
       if (!classes) return Number(value);
-      const isSame = (label: unknown) =>
-        type === "string"
-          ? label === readText(value, "").trim()
-          : Number(label) === value;
-      return classes.some(isSame) ? classes.findIndex(isSame) : NaN;
+      const index = findLabel(type === "boolean" ? classes.map(Number) : classes, value);
+      return index < 0 ? NaN : index;
     } catch (error) {
       if (error instanceof Refusal) return NaN;
       throw error;
