@@ -1,9 +1,11 @@
 import { loadModel } from "@gridfold/library";
 import { modelFileName, type ModelView } from "@gridfold/spec";
 import { withClient } from "../client/connect.js";
+import { findDiagnostics } from "../client/find-diagnostics.js";
 import { findExperiment } from "../client/find-experiment.js";
-import { printModel, printModels } from "../output/model.js";
-import { printable, printJson } from "../output/terminal.js";
+import { classBlocks } from "../output/classes.js";
+import { modelBlocks, printModels } from "../output/model.js";
+import { printable, printBlocks, printJson } from "../output/terminal.js";
 import { isModelId, openModel } from "../scoring/open-model.js";
 import { checkOutput, writeWhole } from "../scoring/whole-file.js";
 
@@ -31,13 +33,20 @@ export async function show(
   reference: string,
   { url, json }: Common,
 ): Promise<void> {
-  const print = json ? printJson : printModel;
   if (!isModelId(reference)) {
-    return print((await loadModel(reference)).describe());
+    const details = (await loadModel(reference)).describe();
+    return json ? printJson(details) : printBlocks(...modelBlocks(details));
   }
-  await withClient(url, async (client) =>
-    print(await client.getModel(reference)),
-  );
+  await withClient(url, async (client) => {
+    const model = await client.getModel(reference);
+    if (json) return printJson(model);
+    const diagnostics =
+      model.classes && (await findDiagnostics(client, model.id));
+    printBlocks(
+      ...modelBlocks(model),
+      ...(diagnostics ? classBlocks(model.id, diagnostics) : []),
+    );
+  });
 }
 
 export async function download(

@@ -149,7 +149,9 @@ interface Imported {
 
 function classNotes({ problem, target }: Model, name: string): string[] {
   return problem.kind === "binary"
-    ? [`The probability is that of ${quote(target)} being ${describeValue(problem.classes[1])}.`]
+    ? [
+        `The probability is that of ${quote(target)} being ${describeValue(problem.classes[1])}.`,
+      ]
     : probabilityNotes(name, problem);
 }
 

@@ -1,5 +1,4 @@
 import {
-  asLoss,
   counted,
   listSome,
   METRICS,
@@ -8,19 +7,14 @@ import {
   type CandidateStatus,
   type ExperimentView,
   type LeaderboardItem,
-  type Params,
   type PlanView,
-  type Winner,
   type WorkCount,
 } from "@gridfold/spec";
-import {
-  countColumn,
-  scoreColumn,
-  tableLines,
-  textColumn,
-  type TableColumn,
-} from "./table.js";
+import { classesText } from "./classes.js";
+import { paramsText } from "./params.js";
+import { countColumn, scoreColumn, tableLines, textColumn } from "./table.js";
 import { noteLines, printable, printBlocks, styled } from "./terminal.js";
+import { pooledLines, winnerLines } from "./winners.js";
 
 const MOST_FEATURES = 30;
 const MOST_REASONS = 5;
@@ -63,6 +57,26 @@ export function outcomeLines(planned: number, tally: Tally): string[] {
   ];
 }
 
+function targetText({
+  target,
+  classes,
+}: Pick<PlanView, "target" | "classes">): string {
+  if (!classes) return target;
+  return classes.length > 2
+    ? `${target}, with ${classesText(classes)}`
+    : `${target}, with ${classes[1]} as positive and ${classes[0]} as negative`;
+}
+
+function weightLines({
+  config: { weight, classWeight },
+}: ExperimentView): string[] {
+  const parts = [
+    ...(weight === undefined ? [] : [`${weight}, in fitting and scoring`]),
+    ...(classWeight ? [`${classWeight} classes, in fitting`] : []),
+  ];
+  return parts.length > 0 ? [printable(`Weights:   ${parts.join("; ")}`)] : [];
+}
+
 export function planLines({
   target,
   classes,
@@ -75,9 +89,7 @@ export function planLines({
     (count) => count.toLocaleString("en-US"),
   );
   return [
-    printable(
-      `Target:    ${target}${classes ? `, with ${classes[1]} as positive and ${classes[0]} as negative` : ""}`,
-    ),
+    printable(`Target:    ${targetText({ target, classes })}`),
     printable(
       `Features:  ${listSome(features, MOST_FEATURES) || "none but position and time"}`,
     ),
@@ -88,19 +100,6 @@ export function planLines({
     `Work:      ${workLine(work)}`,
     ...noteLines(warnings),
   ];
-}
-
-/** The parameters that set a candidate apart from the others of its entry. */
-export function paramsText(
-  { config }: ExperimentView,
-  model: string,
-  params: Params,
-): string {
-  const searched = Object.keys(
-    config.models.find(({ name }) => name === model)?.grid ?? {},
-  );
-  const keys = searched.length > 0 ? searched : Object.keys(params);
-  return keys.map((key) => `${key}=${params[key]}`).join(" ") || "defaults";
 }
 
 function leaderboardLines(
@@ -166,89 +165,6 @@ function leaderboardLines(
   return [styled("bold", "Leaderboard"), ...lines];
 }
 
-function intervalColumn(winners: Winner[], typical: number): TableColumn[] {
-  if (!winners.some(({ testInterval }) => testInterval)) return [];
-  const format = plainScoreFormat(typical);
-  const cells = winners.map(({ testInterval: range }) =>
-    range ? `${format(range.low)} to ${format(range.high)}` : "-",
-  );
-  return [textColumn("95% interval", cells)];
-}
-
-function winnerLines(experiment: ExperimentView): string[] {
-  const { metric } = experiment;
-
-  const winners = experiment.winners.toSorted((a, b) =>
-    asLoss(metric, a.cv.mean - b.cv.mean),
-  );
-  if (!winners[0]) return [];
-  const typical = winners[0].cv.mean;
-  const title = METRICS[metric].title;
-  const lines = tableLines([
-    textColumn(
-      "Model",
-      winners.map((winner) => winner.model),
-    ),
-    scoreColumn(
-      `CV ${title}`,
-      winners.map((winner) => winner.cv.mean),
-      typical,
-    ),
-    scoreColumn(
-      `Train ${title}`,
-      winners.map((winner) => winner.train[metric]),
-      typical,
-    ),
-    scoreColumn(
-      `Test ${title}`,
-      winners.map((winner) => winner.test?.[metric]),
-      typical,
-    ),
-    ...intervalColumn(winners, typical),
-    textColumn(
-      "Model id",
-      winners.map((winner) => winner.modelId),
-    ),
-    textColumn(
-      "Parameters",
-      winners.map(({ model, params }) => paramsText(experiment, model, params)),
-    ),
-  ]);
-  return [
-    styled("bold", "Best of each model, refitted on all training rows"),
-    ...lines,
-  ];
-}
-
-function pooledLines({
-  metric,
-  classes,
-  folds,
-  winners,
-}: ExperimentView): string[] {
-  const sorted = winners.toSorted((a, b) =>
-    asLoss(metric, a.cv.mean - b.cv.mean),
-  );
-  if (folds.length < 2 || sorted.length === 0) return [];
-  const names = classes
-    ? (["logLoss", "accuracy"] as const)
-    : (["rmse", "mae", "r2"] as const);
-  const columns = names.map((name) => {
-    const scores = sorted.map(({ pooled }) => pooled?.[name]);
-    return scoreColumn(`Pooled ${METRICS[name].title}`, scores, scores[0] ?? 1);
-  });
-  return [
-    styled("bold", "The same, scored on the rows of all folds together"),
-    ...tableLines([
-      textColumn(
-        "Model",
-        sorted.map(({ model }) => model),
-      ),
-      ...columns,
-    ]),
-  ];
-}
-
 function historyNotes(items: LeaderboardItem[]): string[] {
   const rows = items.reduce(
     (most, { rowsWithoutHistory = [] }) =>
@@ -302,6 +218,7 @@ export function experimentBlocks(
     [
       heading,
       ...planLines({ ...experiment, warnings: notes }),
+      ...weightLines(experiment),
       ...outcomeLines(experiment.work.candidates, tally),
       ...reuseLines(experiment),
     ],

@@ -1,17 +1,21 @@
 import type { ModelDetails } from "@gridfold/library";
 import {
   counted,
+  DEFAULT_METRICS,
+  METRIC_NAMES,
   METRICS,
-  metricName,
+  problemOf,
   quote,
   type ColumnReading,
   type ModelView,
 } from "@gridfold/spec";
+import { classesText } from "./classes.js";
 import { numberColumn } from "./number-column.js";
-import { tableLines, textColumn } from "./table.js";
+import { bandedLines, shortNumber, tableLines, textColumn } from "./table.js";
 import { printable, printBlocks, styled } from "./terminal.js";
 
 const MOST_FIGURES = 25;
+const MOST_CLASSES = 12;
 
 export function printModels(models: ModelView[]): void {
   if (models.length === 0) {
@@ -22,8 +26,7 @@ export function printModels(models: ModelView[]): void {
   }
   const text = (title: string, cell: (model: ModelView) => string) =>
     textColumn(title, models.map(cell));
-  const metricOf = ({ classes }: ModelView) =>
-    classes ? "areaUnderROC" : "rmse";
+  const metricOf = (model: ModelView) => DEFAULT_METRICS[problemOf(model).kind];
   printBlocks(
     tableLines([
       text("Id", ({ id }) => id),
@@ -90,7 +93,7 @@ function inputLines({ inputs, remembered = [] }: ModelDetails): string[] {
 
 function scoreLines({ train, test }: ModelDetails): string[] {
   if (!train) return [];
-  const names = metricName.options.filter((name) => train[name] !== undefined);
+  const names = METRIC_NAMES.filter((name) => train[name] !== undefined);
   return tableLines([
     textColumn(
       "Metric",
@@ -107,59 +110,110 @@ function scoreLines({ train, test }: ModelDetails): string[] {
   ]);
 }
 
-function figureLines({
-  coefficients,
-  intercept,
-  featureImportances,
-  readings = 0,
-  sites = 0,
-}: ModelDetails): string[] {
-  const figures = coefficients ?? featureImportances;
-  if (!figures) {
+/** One column of figures by feature. */
+interface Figures {
+  title: string;
+  intercept?: number | undefined;
+  byFeature: Record<string, number>;
+}
+
+function figuresOf(details: ModelDetails): Figures[] {
+  const { byClass, classes, coefficients, intercept, featureImportances } =
+    details;
+  if (byClass) {
+    return byClass.map((each, at) => ({
+      title: String(classes?.[at]),
+      intercept: each.intercept,
+      byFeature: each.coefficients,
+    }));
+  }
+  if (coefficients)
+    return [{ title: "Coefficient", intercept, byFeature: coefficients }];
+  return featureImportances
+    ? [{ title: "Importance", byFeature: featureImportances }]
+    : [];
+}
+
+function figureLines(details: ModelDetails): string[] {
+  const { readings = 0, sites = 0, byClass } = details;
+  const figures = figuresOf(details);
+  if (!figures[0]) {
     return [
       `It keeps ${counted(readings, "reading")} at ${counted(sites, "position")}.`,
     ];
   }
-  const all = Object.entries(figures).sort(
-    ([, a], [, b]) => Math.abs(b) - Math.abs(a),
-  );
-  const shown = all.slice(0, MOST_FIGURES);
-  if (intercept !== undefined) shown.unshift(["(intercept)", intercept]);
-  const lines = tableLines([
-    textColumn(
-      "Feature",
-      shown.map(([name]) => name),
+  const sizeOf = (name: string) =>
+    Math.max(...figures.map(({ byFeature }) => Math.abs(byFeature[name] ?? 0)));
+  const all = Object.keys(figures[0].byFeature)
+    .map((name) => ({ name, size: sizeOf(name) }))
+    .sort((a, b) => b.size - a.size);
+  const names = all.slice(0, MOST_FIGURES).map(({ name }) => name);
+  const hasIntercept = figures[0].intercept !== undefined;
+  const columns = figures
+    .slice(0, MOST_CLASSES)
+    .map(({ title, intercept, byFeature }) =>
+      numberColumn(title, [
+        ...(hasIntercept ? [intercept] : []),
+        ...names.map((name) => byFeature[name]),
+      ]),
+    );
+  const cuts = [
+    ...(all.length > MOST_FIGURES ? [`the largest of ${all.length}`] : []),
+    ...(figures.length > MOST_CLASSES
+      ? [`for the first ${MOST_CLASSES} of ${figures.length} classes`]
+      : []),
+  ];
+  return [
+    ...(byClass ? [styled("bold", "Coefficients by class")] : []),
+    ...bandedLines(
+      [
+        textColumn("Feature", hasIntercept ? ["(intercept)", ...names] : names),
+        ...columns,
+      ],
+      1,
     ),
-    numberColumn(
-      coefficients ? "Coefficient" : "Importance",
-      shown.map(([, figure]) => figure),
-    ),
-  ]);
-  return all.length > MOST_FIGURES
-    ? [...lines, `These are the largest of ${all.length}. --json has them all.`]
-    : lines;
+    ...(cuts.length > 0
+      ? [`These are ${cuts.join(", ")}. --json has them all.`]
+      : []),
+  ];
 }
 
-export function printModel(details: ModelDetails): void {
-  const { id, model, type, target, classes, params, experiment } = details;
-  const labels = classes ? `, as ${classes[0]} or ${classes[1]}` : "";
-  printBlocks(
+export function thresholdLines({ classes, threshold }: ModelDetails): string[] {
+  return classes && threshold !== undefined
+    ? [
+        printable(
+          `Threshold: ${classes[1]} is predicted when its probability is above ${shortNumber(threshold)}`,
+        ),
+      ]
+    : [];
+}
+
+function labelsText({ classes }: ModelDetails): string {
+  if (!classes) return "";
+  return classes.length > 2
+    ? `, as one of ${classesText(classes)}`
+    : `, as ${classes[0]} or ${classes[1]}`;
+}
+
+export function modelBlocks(details: ModelDetails): string[][] {
+  const { id, model, type, target, params, experiment } = details;
+  const name = model && model !== type ? `${model} (${type})` : type;
+  return [
     [
       styled(
         "bold",
-        printable(
-          `${model && model !== type ? `${model} (${type})` : type} predicts ${target}${labels}`,
-        ),
+        printable(`${name} predicts ${target}${labelsText(details)}`),
       ),
       ...(id ? [printable(`${id}, a winner of ${experiment}`)] : []),
       printable(
         Object.entries(params)
-          .map(([name, value]) => `${name}=${value}`)
+          .map(([key, value]) => `${key}=${value}`)
           .join(" "),
       ),
+      ...thresholdLines(details),
     ],
     inputLines(details),
     scoreLines(details),
     figureLines(details),
-  );
+  ];
 }

@@ -1,10 +1,11 @@
 import {
   METRICS,
   plainScoreFormat,
+  problemOf,
   type ExperimentView,
   type Verdict,
 } from "@gridfold/spec";
-import { paramsText } from "./experiment.js";
+import { paramsText } from "./params.js";
 import { printable, styled } from "./terminal.js";
 
 function percent(share: number): string {
@@ -22,8 +23,12 @@ function factLines(
     const test = baseline.test?.[metric];
     const onTest =
       typeof test === "number" ? `, and ${format(test)} on the test rows` : "";
+    const guess =
+      problemOf(experiment).kind === "multiclass"
+        ? "each class's frequency"
+        : "the mean";
     lines.push(
-      `Baseline:  predicting the mean has a CV ${METRICS[metric].title} of ${format(baseline.mean)}${onTest}`,
+      `Baseline:  predicting ${guess} has a CV ${METRICS[metric].title} of ${format(baseline.mean)}${onTest}`,
     );
   }
   if (cheapestTied) {

@@ -57,7 +57,11 @@ function addPredict(program: Command): void {
       ).choices(["csv", "parquet"]),
     )
     .option("--keep <columns...>", "copy these columns, with spaces between")
-    .addOption(new Option("--keep-all", "copy every column of the files").conflicts("keep"))
+    .addOption(
+      new Option("--keep-all", "copy every column of the files").conflicts(
+        "keep",
+      ),
+    )
     .addOption(as)
     .addOption(rename)
     .option("--stations <file>", "the stations that the readings refer to")

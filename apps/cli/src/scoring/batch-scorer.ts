@@ -38,7 +38,10 @@ export class BatchScorer {
     const { outputs } = this.model.problem;
     const scores = new Float64Array(rowCount * outputs).fill(NaN);
     for (const [at, row] of filled.entries()) {
-      scores.set(found.subarray(at * outputs, (at + 1) * outputs), row * outputs);
+      scores.set(
+        found.subarray(at * outputs, (at + 1) * outputs),
+        row * outputs,
+      );
     }
     return scores;
   }
