@@ -33,7 +33,7 @@ function sqlWithoutUnit(text: string, unit: string): string {
   const sign = unit.replaceAll("$", "\\$");
   const pattern = String.raw`^([-+−(]?)${sign}${SPACE}(.*)$|^(.*?)${SPACE}${sign}(\)?)$`;
   const bare = String.raw`regexp_replace(${text}, ${sqlText(pattern)}, '\1\2\3\4')`;
-  return String.raw`regexp_replace(regexp_replace(${bare}, '^\((.*)\)$', '-\1'), '^-$', '0')`;
+  return String.raw`regexp_replace(regexp_replace(${bare}, '^\((.+)\)$', '-\1'), '^-$', '0')`;
 }
 
 /**
