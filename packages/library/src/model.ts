@@ -169,8 +169,9 @@ function probabilitiesOf(
     };
   }
   return {
-    classProbabilities: Array.from({ length: values.length / outputs }, (_, row) =>
-      values.slice(row * outputs, (row + 1) * outputs),
+    classProbabilities: Array.from(
+      { length: values.length / outputs },
+      (_, row) => values.slice(row * outputs, (row + 1) * outputs),
     ),
   };
 }

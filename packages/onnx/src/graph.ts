@@ -117,7 +117,9 @@ export class Graph {
    * rows × `width` numbers at a time, where looking all up at once would hold them for every column.
    */
   sumRows(table: string, width: number, indices: string): string {
-    const [sum, index, found, next] = Array.from({ length: 4 }, () => this.claim());
+    const [sum, index, found, next] = Array.from({ length: 4 }, () =>
+      this.claim(),
+    );
     const port = (name: string, type: ElementType, rowShape: number[]) => ({
       name,
       type,
@@ -134,7 +136,10 @@ export class Graph {
         { ...step, operator: "Add", inputs: [sum, found], output: next },
       ],
     };
-    const zeros = this.multiply(0, this.gather(table, this.firstColumn(indices)));
+    const zeros = this.multiply(
+      0,
+      this.gather(table, this.firstColumn(indices)),
+    );
     return this.apply("Scan", [zeros, this.apply("Transpose", [indices])], {
       body: { graph },
       num_scan_inputs: 1,

@@ -65,7 +65,11 @@ function labelTable(
 }
 
 /** The graph's own `callClasses`. ArgMax, like it, takes the first of equals. */
-function addClassOutputs(graph: Graph, model: SavedModel, probabilities: string): void {
+function addClassOutputs(
+  graph: Graph,
+  model: SavedModel,
+  probabilities: string,
+): void {
   const { classes, outputs } = problemOf(model);
   const { target, threshold = USUAL_THRESHOLD } = model;
   const called =

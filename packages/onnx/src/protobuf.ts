@@ -116,12 +116,15 @@ function writeConstant(
   }
 }
 
-function writePort({ name, type, description, rowShape = [1] }: Port, out: PbfWriter): void {
+function writePort(
+  { name, type, description, rowShape = [1] }: Port,
+  out: PbfWriter,
+): void {
   const writeShape = () => {
     nest(out, 1, () => out.writeStringField(2, "rows"));
     for (const length of rowShape) {
- nest(out, 1, () => out.writeVarintField(1, length));
-}
+      nest(out, 1, () => out.writeVarintField(1, length));
+    }
   };
   const writeTensorType = () => {
     out.writeVarintField(1, ELEMENT[type]);

@@ -7,7 +7,11 @@ interface Cells {
 }
 
 /** The runtime fills the table in once, as it loads the file. */
-function sparseTable(graph: Graph, { places, values }: Cells, shape: number[]): string {
+function sparseTable(
+  graph: Graph,
+  { places, values }: Cells,
+  shape: number[],
+): string {
   const size = graph.constant("int64", [shape[0] * shape[1]]);
   const filled = graph.apply("ScatterElements", [
     graph.apply("Expand", [0, size]),

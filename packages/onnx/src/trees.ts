@@ -160,8 +160,15 @@ function leavesByLookUp(
   return reached;
 }
 
-function sumValues(graph: Graph, { nodes, roots }: Forest, leaves: string): string {
-  const table = graph.constant("double", nodes.map(({ value }) => value));
+function sumValues(
+  graph: Graph,
+  { nodes, roots }: Forest,
+  leaves: string,
+): string {
+  const table = graph.constant(
+    "double",
+    nodes.map(({ value }) => value),
+  );
   // Unlike ReduceSum, a running sum adds the trees in their order.
   const sums = graph.apply("CumSum", [
     graph.gather(table, leaves),
@@ -192,12 +199,20 @@ export function treeScores(
     const { tree, left, next } = nodes[node];
     // A leaf is its own left child, so that is its index in its tree.
     return next === node
-      ? (state.trees[tree] as { shares?: Float64Array }).shares?.subarray(left * outputs, (left + 1) * outputs)
+      ? (state.trees[tree] as { shares?: Float64Array }).shares?.subarray(
+          left * outputs,
+          (left + 1) * outputs,
+        )
       : undefined;
   };
   const sums =
     outputs === 1
       ? sumValues(graph, forest, leaves)
-      : sumShares(graph, leaves, { nodes: nodes.length, classes: outputs }, sharesAt);
+      : sumShares(
+          graph,
+          leaves,
+          { nodes: nodes.length, classes: outputs },
+          sharesAt,
+        );
   return state.averages ? graph.divide(sums, state.trees.length) : sums;
 }

@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { derive } from "../../learn/src/features/derive.js";
 import {
   anyColumns,
+  CLASSES,
   fitAll,
   numbers,
   rowsOf,
@@ -12,6 +13,7 @@ import {
   simulateColumns,
   texts,
   uniformFrom,
+  withClasses,
 } from "../../learn/test/support/tables.js";
 import { exportOnnx } from "../src/index.js";
 import { runOnnx } from "./run-onnx.js";
@@ -286,3 +288,30 @@ test.each([
     expect(probability).toEqual(ours.map((value) => expect.closeTo(value, 14)));
   },
 );
+
+describe("two classes", () => {
+  const columns = withClasses(simulateColumns(5, 200, ["smooth", "category"]));
+  const rows = [...testRows(columns), { x0: 1e6, x1: "c1" }];
+
+  test("a linear score beyond 0 and 1 is no probability", async () => {
+    const { model, predictions } = fitAll(columns, "linear", {}, CLASSES);
+    expect(predictions.some((score) => score < 0 || score > 1)).toBe(true);
+    const { probability } = await runOnnx(
+      exportOnnx(model),
+      model.inputs,
+      rows,
+    );
+    expect(probability).toEqual([...predictRows(model, rows)]);
+    expect(probability.every((each) => each >= 0 && each <= 1)).toBe(true);
+  });
+
+  test("a row is positive only above the model's threshold", async () => {
+    const fitted = fitAll(columns, "forest", { numTrees: 5 }, CLASSES).model;
+    const ours = [...predictRows(fitted, rows)];
+    const threshold = Math.max(...ours.filter((each) => each < 0.3));
+    const file = exportOnnx({ ...fitted, threshold });
+    const { prediction } = await runOnnx(file, fitted.inputs, rows);
+    expect(prediction).toEqual(ours.map((each) => Number(each > threshold)));
+    expect(prediction).not.toEqual(ours.map(Math.round));
+  });
+});

@@ -25,9 +25,12 @@ function plainLabel(label: Label): string {
 /** They differ in more than letter case, as Parquet output needs. A label that is plain already keeps its name. */
 function classSuffixes(classes: Label[]): string[] {
   const suffixes = classes.map(plainLabel);
-  const isChanged = (at: number) => Number(suffixes[at] !== String(classes[at]));
+  const isChanged = (at: number) =>
+    Number(suffixes[at] !== String(classes[at]));
   const taken = new Set<string>();
-  for (const at of [...classes.keys()].sort((a, b) => isChanged(a) - isChanged(b))) {
+  for (const at of [...classes.keys()].sort(
+    (a, b) => isChanged(a) - isChanged(b),
+  )) {
     const wanted = suffixes[at] ?? "";
     let suffix = wanted;
     for (let copy = 2; taken.has(suffix.toLowerCase()); copy++) {
@@ -40,7 +43,10 @@ function classSuffixes(classes: Label[]): string[] {
 }
 
 /** What a classifier's outputs are called beside a prediction of this name. A regression has none. */
-export function probabilityNames(name: string, { kind, classes }: Problem): string[] {
+export function probabilityNames(
+  name: string,
+  { kind, classes }: Problem,
+): string[] {
   if (kind === "regression") return [];
   const stem = name === "prediction" ? "probability" : `${name}_probability`;
   return kind === "binary"

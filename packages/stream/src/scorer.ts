@@ -1,5 +1,11 @@
 import type { Model } from "@gridfold/library";
-import { probabilityNames, probabilityNotes, quote, Refusal, type Label } from "@gridfold/spec";
+import {
+  probabilityNames,
+  probabilityNotes,
+  quote,
+  Refusal,
+  type Label,
+} from "@gridfold/spec";
 import type { Decoded } from "./decoder.js";
 
 /** New categories may come without end. */
@@ -40,7 +46,9 @@ export class Scorer {
       for (const warning of warnings) this.warn(warning);
       return records.map((record, at) => {
         const prediction = predictions[at] ?? NaN;
-        const outputs = classProbabilities?.[at]?.slice(-this.model.problem.outputs);
+        const outputs = classProbabilities?.[at]?.slice(
+          -this.model.problem.outputs,
+        );
         return this.append(record, prediction, outputs ?? [Number(prediction)]);
       });
     } catch (error) {
@@ -62,7 +70,9 @@ export class Scorer {
     outputs: number[],
   ): Scored | Refusal {
     const added: [string, unknown][] = [[this.name, prediction]];
-    this.probabilityNames.forEach((name, at) => added.push([name, outputs[at]]));
+    this.probabilityNames.forEach((name, at) =>
+      added.push([name, outputs[at]]),
+    );
     const taken = added.find(([name]) => record.has(name));
     if (taken) {
       return new Refusal(

@@ -1,7 +1,14 @@
 // The entry point of the thread that holds models, so that a large request holds up no other.
 import type { Provenance } from "@gridfold/learn";
 import { Model, type Row } from "@gridfold/library";
-import { counted, limits, Refusal, sendError, type Predictions, type SentError } from "@gridfold/spec";
+import {
+  counted,
+  limits,
+  Refusal,
+  sendError,
+  type Predictions,
+  type SentError,
+} from "@gridfold/spec";
 import { LRUCache } from "lru-cache";
 
 const KEPT_BYTES = 2 * 2 ** 30;

@@ -1,5 +1,11 @@
 import type { Model } from "@gridfold/library";
-import { findLabel, readNumeric, readText, Refusal, type Metrics } from "@gridfold/spec";
+import {
+  findLabel,
+  readNumeric,
+  readText,
+  Refusal,
+  type Metrics,
+} from "@gridfold/spec";
 import type { Scored } from "../scorer.js";
 import { RunningMetrics } from "./running-metrics.js";
 
@@ -69,7 +75,10 @@ export class RunningError {
           ? readText(truth, "").trim()
           : readNumeric(truth, type === "boolean" ? type : "number", "");
       if (!classes) return Number(value);
-      const index = findLabel(type === "boolean" ? classes.map(Number) : classes, value);
+      const index = findLabel(
+        type === "boolean" ? classes.map(Number) : classes,
+        value,
+      );
       return index < 0 ? NaN : index;
     } catch (error) {
       if (error instanceof Refusal) return NaN;

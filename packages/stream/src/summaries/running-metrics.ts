@@ -70,7 +70,10 @@ export class RunningMetrics {
   read(): Metrics {
     const { rows } = this;
     return Object.fromEntries(
-      this.metrics.map(({ name, read }) => [name, rows > 0 ? read(rows) : null]),
+      this.metrics.map(({ name, read }) => [
+        name,
+        rows > 0 ? read(rows) : null,
+      ]),
     );
   }
 }
