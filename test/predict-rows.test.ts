@@ -157,3 +157,15 @@ test("a kernel gives a row for a row with nothing in it", async () => {
   const { text } = await predict(KERNEL, PLACES.replace("b,,,", ",,,"));
   expect(text).toMatch(/^prediction\n[\d.]+\n""\n[\d.]+\n$/);
 });
+
+test("--keep-all keeps the file's own columns, and --keep one that the import made", async () => {
+  const model = linear({ name: "time", type: "time", median: 0 }, [1]);
+  const file = "year,month,day\n2021,3,1\n2021,3,2\n";
+  const firstLines = async (flags) =>
+    (await predict(model, file, flags)).text.split("\n").slice(0, 2);
+  expect(await firstLines({ keepAll: true })).toEqual([
+    "year,month,day,prediction",
+    `2021,3,1,${Date.UTC(2021, 2, 1)}`,
+  ]);
+  expect((await firstLines({ keep: ["time"] }))[0]).toBe("time,prediction");
+});

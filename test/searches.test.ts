@@ -428,5 +428,9 @@ test("a classification of two words is ranked by ROC area, with curves and proba
   expect(await stack.api.post(`/models/${modelId}/predict`, { rows })).toEqual({
     predictions: ["no", "yes"],
     probabilities: [expect.closeTo(0, 1), expect.closeTo(1, 1)],
+    classProbabilities: [
+      [expect.closeTo(1, 1), expect.closeTo(0, 1)],
+      [expect.closeTo(0, 1), expect.closeTo(1, 1)],
+    ],
   });
 });

@@ -46,7 +46,13 @@ function testStored(stack, answers, predictions) {
   test("has models that predict as they did, and can be downloaded", async () => {
     const { api } = stack;
     for (const [id, { rows, answer }] of predictions) {
-      expect(await api.post(`/models/${id}/predict`, { rows })).toEqual(answer);
+      expect(await api.post(`/models/${id}/predict`, { rows })).toEqual({
+        ...answer,
+        classProbabilities: answer.probabilities?.map((each) => [
+          1 - each,
+          each,
+        ]),
+      });
       expect((await fetch(`${api.url}/api/v1/models/${id}/file`)).status).toBe(
         200,
       );
