@@ -27,38 +27,3 @@ export function gatherTargets(
   }
   return u32((next - to) / stride);
 }
-
-/** As `scanCells`, when each side's value is its sum over its weight plus `penalty`. */
-export function scanPenalised(
-  cells: u32,
-  count: u32,
-  sum: f64,
-  weight: f64,
-  leastWeight: f64,
-  toBeat: f64,
-  out: u32,
-  penalty: f64,
-): f64 {
-  const unsplit = (sum * sum) / (weight + penalty);
-  let best = toBeat;
-  let left = f64x2.splat(0);
-  for (let bin: u32 = 0; bin < count; bin++) {
-    left = f64x2.add(left, v128.load(cells + (bin << 4)));
-    const leftWeight = f64x2.extract_lane(left, 1);
-    const rightWeight = weight - leftWeight;
-    if (leftWeight < leastWeight) continue;
-    if (rightWeight < leastWeight) break;
-    const leftSum = f64x2.extract_lane(left, 0);
-    const rightSum = sum - leftSum;
-    const split =
-      (leftSum * leftSum) / (leftWeight + penalty) +
-      (rightSum * rightSum) / (rightWeight + penalty);
-    const score = (split - unsplit) * weight;
-    if (score > best) {
-      best = score;
-      v128.store(out, left);
-      store<f64>(out, f64(bin), 16);
-    }
-  }
-  return best;
-}

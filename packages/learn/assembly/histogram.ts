@@ -80,10 +80,31 @@ export function subtractCells(cells: u32, others: u32, count: u32): void {
   }
 }
 
+export class Scores {
+  /** Over the product of the weights, it is gain × weight². Exactly 0 when exact sums have the same mean. */
+  @inline
+  static contrast(
+    leftSum: f64,
+    leftWeight: f64,
+    rightSum: f64,
+    rightWeight: f64,
+  ): f64 {
+    const contrast = leftSum * rightWeight - rightSum * leftWeight;
+    return contrast * contrast;
+  }
+
+  /** How much a leaf lowers the penalised squared error. */
+  @inline
+  static fit(sum: f64, weight: f64, penalty: f64): f64 {
+    return (sum * sum) / (weight + penalty);
+  }
+}
+
 /**
  * Finds the best cut of a run of cells whose totals are `sum` and `weight`, and returns its
  * gain × weight². If that is above `toBeat`, it writes the left side's sum and weight and the
  * last cell on the left to `out`, as three f64. Of equal gains the first is kept.
+ * Each side's value is its sum over its weight plus `penalty`.
  */
 export function scanCells(
   cells: u32,
@@ -91,9 +112,11 @@ export function scanCells(
   sum: f64,
   weight: f64,
   leastWeight: f64,
+  penalty: f64,
   toBeat: f64,
   out: u32,
 ): f64 {
+  const unsplit = Scores.fit(sum, weight, penalty);
   let best = toBeat;
   let left = f64x2.splat(0);
   for (let bin: u32 = 0; bin < count; bin++) {
@@ -103,9 +126,15 @@ export function scanCells(
     if (leftWeight < leastWeight) continue;
     if (rightWeight < leastWeight) break;
     const leftSum = f64x2.extract_lane(left, 0);
-    // Exactly 0 when both sides have the same mean, because the sums are exact.
-    const contrast = leftSum * rightWeight - (sum - leftSum) * leftWeight;
-    const score = (contrast * contrast) / (leftWeight * rightWeight);
+    const rightSum = sum - leftSum;
+    const score =
+      penalty === 0
+        ? Scores.contrast(leftSum, leftWeight, rightSum, rightWeight) /
+          (leftWeight * rightWeight)
+        : (Scores.fit(leftSum, leftWeight, penalty) +
+            Scores.fit(rightSum, rightWeight, penalty) -
+            unsplit) *
+          weight;
     if (score > best) {
       best = score;
       v128.store(out, left);

@@ -2,8 +2,9 @@
 // declares them, and each file here describes the memory that it works on.
 export { assignBins, indexEdges } from "./binning";
 export { addToHistogram, scanCells, subtractCells } from "./histogram";
+export { addToSums, listBins, scanSums, widestTarget } from "./sums";
 export { drawSample, partition, settle, writeTargets } from "./records";
-export { descend, linkTree } from "./walk";
+export { addShares, descend, linkTree } from "./walk";
 export { addToCells, weighSums, weighTotals } from "./kernel";
-export { gatherTargets, scanPenalised } from "./boosting";
+export { gatherTargets } from "./boosting";
 export { sortDoubles } from "./sort";

@@ -1,5 +1,6 @@
 // A record is `stride` bytes, a multiple of 16: one bin for each feature, padding, a weight
-// byte, and the target as a signed 48-bit integer in the last six bytes.
+// byte, and the target as a signed 48-bit integer in the last six bytes. The weight byte says
+// how often the row was drawn. If rows have weights of their own, that f64 comes just before it.
 
 function copyRecord(from: u32, to: u32, stride: u32): void {
   for (let offset: u32 = 0; offset < stride; offset += 16) {

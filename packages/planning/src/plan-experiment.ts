@@ -136,6 +136,7 @@ export async function planExperiment(
     folds: folds.length,
     ...(config.search.resource && { resource: config.search.resource }),
     problem,
+    ...((config.weight ?? config.classWeight) && { hasWeights: true }),
   };
   checkLimits(config, shape);
   const rowWarnings = rehearse(config, shape, folds, rehearsal);

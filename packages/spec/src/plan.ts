@@ -46,6 +46,8 @@ export interface Shape {
   /** What a candidate's `share` is of. Absent means rows. */
   resource?: Resource;
   problem: Problem;
+  /** Whether rows or classes have weights. */
+  hasWeights?: boolean;
 }
 
 const foldSize = z.object({

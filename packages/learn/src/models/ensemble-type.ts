@@ -1,14 +1,24 @@
-import { counted, Refusal, type ParamsOf } from "@gridfold/spec";
+import type { ParamsOf } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
-import type { ModelType, Shape } from "./model-type.js";
+import type { ModelType } from "./model-type.js";
 import type { TrainingSet } from "../features/training.js";
 import { withArena } from "../wasm/arena.js";
-import { binningsOf, binOnce, binTraining } from "../trees/bin-training.js";
+import {
+  binningsOf,
+  binOnce,
+  binTraining,
+  type BinnedTraining,
+} from "../trees/bin-training.js";
 import { isSoundEnsemble } from "../trees/check-state.js";
 import { predictEnsemble, type EnsembleState } from "../trees/ensemble.js";
 import { checkResolution } from "../trees/fixed-point.js";
-import type { BinnedTraining, GrownTree } from "../trees/grower.js";
-import { strideOf } from "../trees/records.js";
+import type { GrownTree } from "../trees/grower.js";
+import {
+  checkShape,
+  estimateCost,
+  estimateMemory,
+  type Extent,
+} from "../trees/estimates.js";
 import {
   keepTrees,
   SharedFit,
@@ -16,71 +26,136 @@ import {
   type FitContext,
 } from "../trees/shared-fit.js";
 
-/** Three copies of the training records and the scored ones must fit in the 4 GiB arena. */
-const MOST_RECORD_BYTES = 3.5 * 2 ** 30;
+type TreeParams = ParamsOf<"tree">;
 
 function normalised(gains: Float64Array): Float64Array {
   const total = gains.reduce((sum, gain) => sum + gain, 0);
   return total > 0 ? gains.map((gain) => gain / total) : gains;
 }
 
-function estimateCost(
-  trees: number,
-  depth: number,
-  maxBins: number,
-  shape: Shape,
-): number {
-  const { trainRows, scoredRows, features } = shape;
-  const binning = 15 * features * (trainRows + scoredRows);
-  const passes = depth * (trainRows * (1 + 0.2 * features) + scoredRows);
-  const nodes =
-    Math.min(2 ** depth, trainRows) * features * (100 + 2 * maxBins);
-  return binning + trees * (passes + nodes + 5000);
+function fitKey<Params extends TreeParams>(
+  ensemble: Ensemble<Params>,
+  params: Params,
+): string {
+  const { maxBins, minInstancesPerNode, minInfoGain } = params;
+  return JSON.stringify([
+    maxBins,
+    minInstancesPerNode,
+    minInfoGain,
+    ensemble.mustMatch(params),
+  ]);
 }
 
-function checkShape({ refitRows, features }: Shape): void {
-  const mostRows = Math.floor(MOST_RECORD_BYTES / (3 * strideOf(features)));
-  if (refitRows <= mostRows) return;
-  throw new Refusal(
-    `Trees on ${counted(features, "feature")} can train on at most ${counted(mostRows, "row")}. ` +
-      "Use fewer features, or keep fewer rows with `where`.",
-  );
+function extentOf<Params extends TreeParams>(
+  ensemble: Ensemble<Params>,
+  group: Params[],
+): Extent {
+  const { size, depths } = new SharedFit(ensemble, group);
+  return {
+    trees: size,
+    effort: ensemble.effort?.(group[0]) ?? 1,
+    depths,
+    maxBins: group[0].maxBins,
+    candidates: group.length,
+  };
 }
 
-export function ensembleType<Params extends ParamsOf<"tree">>(
+function growAll<Params extends TreeParams>(
+  ensemble: Ensemble<Params>,
+  training: TrainingSet,
+  group: Params[],
+  context: FitContext,
+  from?: number,
+  to?: number,
+): GrownTree[] {
+  return withArena((arena) => {
+    const bin = () => binTraining(arena, training, group[0].maxBins);
+    const fit = new SharedFit(ensemble, group);
+    return keepTrees(fit.trees(training, bin, context, from, to));
+  });
+}
+
+function fitEnsemble<Params extends TreeParams>(
+  ensemble: Ensemble<Params>,
+  training: TrainingSet,
+  params: Params,
+  context: FitContext,
+): EnsembleState {
+  const { averages } = ensemble;
+  const kept = growAll(ensemble, training, [params], context);
+  const totalGains = new Float64Array(training.encodings.length);
+  for (const { gains } of kept) {
+    (averages ? normalised(gains) : gains).forEach(
+      (gain, at) => (totalGains[at] += gain),
+    );
+  }
+  return {
+    binnings: binningsOf(training, params.maxBins),
+    trees: kept.map(({ nodes, depth, shares }) => ({
+      nodes,
+      depth,
+      ...(shares && { shares }),
+    })),
+    averages,
+    ...(ensemble.sumsLogOdds?.(params) && { sumsLogOdds: true }),
+    importances: [...normalised(totalGains)],
+  };
+}
+
+/** Bins the rows once for each `maxBins`, and grows trees once for each fit key. */
+function predictEach<Params extends TreeParams>(
+  ensemble: Ensemble<Params>,
+  ...[training, candidates, inputs, emit, context]: Parameters<
+    NonNullable<ModelType<Params, EnsembleState>["predictEach"]>
+  >
+): void {
+  const { outputs } = training.problem;
+  for (const sameBins of groupBy(
+    candidates.keys(),
+    (index) => candidates[index].maxBins,
+  )) {
+    const { maxBins } = candidates[sameBins[0]];
+    const groups = groupBy(sameBins, (index) =>
+      fitKey(ensemble, candidates[index]),
+    );
+    withArena((arena) => {
+      const [scored] = binOnce(
+        arena,
+        training,
+        inputs,
+        maxBins,
+        () => undefined,
+      );
+      const bin = () => binTraining(arena, training, maxBins);
+      const shared: BinnedTraining | undefined =
+        groups.length > 1 ? { ...bin(), isShared: true } : undefined;
+      for (const members of groups) {
+        const fit = new SharedFit(
+          ensemble,
+          members.map((index) => candidates[index]),
+        );
+        arena.scope(() => {
+          const trees = fit.trees(training, () => shared ?? bin(), context);
+          for (const [member, predictions] of fit.predict(
+            arena,
+            trees,
+            scored,
+            outputs,
+          )) {
+            emit(members[member], predictions);
+          }
+        });
+      }
+    });
+  }
+}
+
+export function ensembleType<Params extends TreeParams>(
   ensemble: Ensemble<Params> &
     Pick<ModelType<Params, unknown>, "treeCount" | "shorten" | "resolve">,
 ): ModelType<Params, EnsembleState> {
-  const fitKey = (params: Params) => {
-    const { maxBins, minInstancesPerNode, minInfoGain } = params;
-    return JSON.stringify([
-      maxBins,
-      minInstancesPerNode,
-      minInfoGain,
-      ensemble.mustMatch(params),
-    ]);
-  };
-  const growAll = (
-    training: TrainingSet,
-    group: Params[],
-    context: FitContext,
-    from?: number,
-    to?: number,
-  ): GrownTree[] =>
-    withArena((arena) =>
-      keepTrees(
-        new SharedFit(ensemble, group).trees(
-          training,
-          () => binTraining(arena, training, group[0].maxBins),
-          context,
-          from,
-          to,
-        ),
-      ),
-    );
-
   return {
-    fitKey,
+    fitKey: (params) => fitKey(ensemble, params),
     treeCount: ensemble.treeCount,
     shorten: ensemble.shorten,
     resolve: ensemble.resolve,
@@ -91,90 +166,21 @@ export function ensembleType<Params extends ParamsOf<"tree">>(
     checkTargets: checkResolution,
     sharesAcrossFolds: false,
     checkShape,
+    cost: (group, shape) => estimateCost(extentOf(ensemble, group), shape),
+    memory: (group, shape) => estimateMemory(extentOf(ensemble, group), shape),
+    fit: (...given) => fitEnsemble(ensemble, ...given),
     predict: predictEnsemble,
-
-    cost(group, shape) {
-      const { size, depths } = new SharedFit(ensemble, group);
-      const trees = size * (ensemble.effort?.(group[0]) ?? 1);
-      return (
-        estimateCost(trees, Math.max(...depths), group[0].maxBins, shape) +
-        5 * group.length * shape.scoredRows
-      );
-    },
-
-    // Three copies of each training record, and a sum for each depth of each scored one.
-    memory: (group, { trainRows, scoredRows, features }) =>
-      trainRows *
-        (3 * strideOf(features) +
-          ((ensemble.effort?.(group[0]) ?? 1) > 1 ? 32 : 0)) +
-      scoredRows *
-        (strideOf(features) + 8 * new SharedFit(ensemble, group).depths.length),
+    predictEach: (...given) => predictEach(ensemble, ...given),
 
     ...(ensemble.averages && {
       independentTrees: {
         extent(group) {
-          const { size, depths } = new SharedFit(ensemble, group);
-          return { trees: size, depth: Math.max(...depths) };
+          const { trees, depths } = extentOf(ensemble, group);
+          return { trees, depth: Math.max(...depths) };
         },
-        grow: growAll,
+        grow: (...given) => growAll(ensemble, ...given),
       },
     }),
-
-    predictEach(training, candidates, inputs, emit, context) {
-      for (const sameBins of groupBy(
-        candidates.keys(),
-        (index) => candidates[index].maxBins,
-      )) {
-        const { maxBins } = candidates[sameBins[0]];
-        const groups = groupBy(sameBins, (index) => fitKey(candidates[index]));
-        withArena((arena) => {
-          const [scored] = binOnce(
-            arena,
-            training,
-            inputs,
-            maxBins,
-            () => undefined,
-          );
-          const bin = () => binTraining(arena, training, maxBins);
-          const shared: BinnedTraining | undefined =
-            groups.length > 1 ? { ...bin(), isShared: true } : undefined;
-          for (const members of groups) {
-            const fit = new SharedFit(
-              ensemble,
-              members.map((index) => candidates[index]),
-            );
-            arena.scope(() => {
-              const trees = fit.trees(training, () => shared ?? bin(), context);
-              for (const [member, predictions] of fit.predict(
-                arena,
-                trees,
-                scored,
-              )) {
-                emit(members[member], predictions);
-              }
-            });
-          }
-        });
-      }
-    },
-
-    fit(training, params, context) {
-      const { averages } = ensemble;
-      const kept = growAll(training, [params], context);
-      const totalGains = new Float64Array(training.encodings.length);
-      for (const { gains } of kept) {
-        (averages ? normalised(gains) : gains).forEach(
-          (gain, at) => (totalGains[at] += gain),
-        );
-      }
-      return {
-        binnings: binningsOf(training, params.maxBins),
-        trees: kept.map((tree) => ({ nodes: tree.nodes, depth: tree.depth })),
-        averages,
-        ...(ensemble.sumsLogOdds?.(params) && { sumsLogOdds: true }),
-        importances: [...normalised(totalGains)],
-      };
-    },
 
     explain: ({ importances }, encodings) => ({
       featureImportances: Object.fromEntries(

@@ -1,6 +1,6 @@
 import type { ParamsOf } from "@gridfold/spec";
 import { ensembleType } from "./ensemble-type.js";
-import { Grower } from "../trees/grower.js";
+import { Grower, withVarianceGain } from "../trees/grower.js";
 import {
   featureSubsets,
   poissonSteps,
@@ -8,7 +8,6 @@ import {
   rowWeightKey,
   subsetSize,
 } from "../trees/sampling.js";
-import { withVarianceGain } from "../trees/splitting.js";
 
 /** A random forest. The deepest and largest of a grid contains all the others. */
 export const forest = ensembleType<ParamsOf<"forest">>({

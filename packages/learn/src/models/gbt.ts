@@ -1,7 +1,8 @@
 import type { ParamsOf } from "@gridfold/spec";
 import { boost } from "../trees/boosting.js";
 import { ensembleType } from "./ensemble-type.js";
-import { Grower, type BinnedTraining } from "../trees/grower.js";
+import type { BinnedTraining } from "../trees/bin-training.js";
+import { Grower } from "../trees/grower.js";
 import { boostedFeatures } from "../trees/sampling.js";
 
 type Params = ParamsOf<"gbt">;
@@ -77,6 +78,9 @@ export const gbt = ensembleType<Params>({
   averages: false,
   sumsLogOdds: ({ lossType }) => lossType === "logistic",
   effort: (params) => (isPlain(params) ? 1 : 2.5),
-  grow: (training, params, seed) =>
-    (isPlain(params) ? boostPlainly : boost)(training, params, seed),
+  grow(training, params, seed) {
+    // Other weights than counts put no bound on a light row's residual, so each tree needs its own unit.
+    const keepsUnit = isPlain(params) && (training.weights?.areCounts ?? true);
+    return (keepsUnit ? boostPlainly : boost)(training, params, seed);
+  },
 });

@@ -1,7 +1,6 @@
 import type { ParamsOf } from "@gridfold/spec";
 import { ensembleType } from "./ensemble-type.js";
-import { Grower } from "../trees/grower.js";
-import { withVarianceGain } from "../trees/splitting.js";
+import { Grower, withVarianceGain } from "../trees/grower.js";
 
 /** One tree. The deepest of a grid contains all the shallower ones. */
 export const tree = ensembleType<ParamsOf<"tree">>({

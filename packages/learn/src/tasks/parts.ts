@@ -1,6 +1,7 @@
 import type { Candidate, Shape } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
 import type { GrownTree } from "../trees/grower.js";
+import { nodeBytes } from "../trees/tree.js";
 import { trialOf, shrink } from "../study/trial.js";
 
 /** A range of a forest's trees, which any worker can grow. */
@@ -16,7 +17,6 @@ const LEAST_TREES = 5;
 
 /** The trees travel through Postgres. */
 const MOST_BYTES = 32 * 2 ** 20;
-const BYTES_PER_LEAF = 32;
 
 /** What is left for the task itself, which scores the trees. */
 const SCORING_SHARE = 0.2;
@@ -61,7 +61,8 @@ export function planParts(
   const count = Math.floor(
     Math.min(most, trees / LEAST_TREES, cost / LEAST_COST),
   );
-  if (count < 2 || trees * leaves * BYTES_PER_LEAF > MOST_BYTES) return [];
+  const bytes = trees * 2 * leaves * nodeBytes(shape.problem.outputs);
+  if (count < 2 || bytes > MOST_BYTES) return [];
   return Array.from({ length: count }, (_, part) => {
     const [from, to] = [part, part + 1].map((edge) =>
       Math.round((edge * trees) / count),
@@ -79,20 +80,42 @@ export interface PackedTree {
   nodes: string;
   depth: number;
   gains: number[];
+  shares?: string;
 }
 
-export function packTree({ nodes, depth, gains }: GrownTree): PackedTree {
+function toBase64({ buffer, byteOffset, byteLength }: ArrayBufferView): string {
+  return Buffer.from(buffer, byteOffset, byteLength).toString("base64");
+}
+
+/** A copy with a buffer of its own, which any typed array can view. */
+function fromBase64(text: string): Uint8Array {
+  return new Uint8Array(Buffer.from(text, "base64"));
+}
+
+export function packTree({
+  nodes,
+  depth,
+  gains,
+  shares,
+}: GrownTree): PackedTree {
   return {
-    nodes: Buffer.from(nodes).toString("base64"),
+    nodes: toBase64(nodes),
     depth,
     gains: [...gains],
+    ...(shares && { shares: toBase64(shares) }),
   };
 }
 
-export function unpackTree({ nodes, depth, gains }: PackedTree): GrownTree {
+export function unpackTree({
+  nodes,
+  depth,
+  gains,
+  shares,
+}: PackedTree): GrownTree {
   return {
-    nodes: new Uint8Array(Buffer.from(nodes, "base64")),
+    nodes: fromBase64(nodes),
     depth,
     gains: Float64Array.from(gains),
+    ...(shares && { shares: new Float64Array(fromBase64(shares).buffer) }),
   };
 }

@@ -1,8 +1,11 @@
-import { CHUNK_ROWS, forEachChunk, type Inputs } from "../features/encoding.js";
+import { CHUNK_ROWS, type Inputs } from "../features/encoding.js";
 import { isConstantButForRounding } from "../features/rounding.js";
 import { drawBelow, Purpose, seedKey } from "../numeric/random.js";
-import type { Examples, TrainingSet } from "../features/training.js";
+import { pick, weighSorted } from "../numeric/statistics.js";
+import type { TrainingSet } from "../features/training.js";
 import { sortDoubles } from "../wasm/sort.js";
+import { shareBins } from "./categories.js";
+import { weightsOf } from "./weights.js";
 
 /**
  * How one feature's values become bins. A number's bin is the count of edges below it, so a value
@@ -45,36 +48,56 @@ function distinctValues(
   return [...seen].sort((a, b) => a - b);
 }
 
+/** In whole numbers whose sums are exact, so that rounding can never make a bin too many. */
+function wholeWeights(training: TrainingSet): Float64Array | undefined {
+  const weights = weightsOf(training);
+  return weights?.values.map((weight) =>
+    Math.ceil((weight / weights.bound) * 2 ** 50),
+  );
+}
+
 /** All rows, or one at random from each of `SAMPLE_ROWS` equal stretches. */
-function sampleOf(training: TrainingSet, seed: number): Inputs {
+function sampleOf(training: TrainingSet, seed: number) {
   const { inputs, rows } = training;
-  if (inputs.rowCount <= SAMPLE_ROWS) return inputs;
+  const weights = wholeWeights(training);
+  if (inputs.rowCount <= SAMPLE_ROWS) return { inputs, weights };
   const key = seedKey(seed, Purpose.binSample);
-  const sampled = new Uint32Array(SAMPLE_ROWS);
+  const places = new Uint32Array(SAMPLE_ROWS);
   for (let index = 0, start = 0; index < SAMPLE_ROWS; index++) {
     const end = Math.floor(((index + 1) * inputs.rowCount) / SAMPLE_ROWS);
-    sampled[index] = rows[start + drawBelow(end - start, key, index)];
+    places[index] = start + drawBelow(end - start, key, index);
     start = end;
   }
-  return training.read(sampled).inputs;
+  return {
+    inputs: training.read(places.map((place) => rows[place])).inputs,
+    weights: weights && pick(weights, places),
+  };
 }
 
 /**
  * Edges that give bins about equal numbers of rows. A value that fills a bin alone, such as the
- * 0 of rainfall, gets exactly one, and the other values share the rest.
+ * 0 of rainfall, gets exactly one, and the other values share the rest. `weights`, which are
+ * whole numbers, say how many rows each of the sorted values stands for.
  */
-export function quantileEdges(sorted: Float64Array, maxBins: number): number[] {
+export function quantileEdges(
+  sorted: Float64Array,
+  maxBins: number,
+  weights?: Float64Array,
+): number[] {
   const values: number[] = [];
   const counts: number[] = [];
+  let total = 0;
   for (let index = 0; index < sorted.length; index++) {
+    const count = weights ? weights[index] : 1;
+    total += count;
     if (index > 0 && sorted[index] === sorted[index - 1]) {
-      counts[counts.length - 1]++;
-    } else counts[values.push(sorted[index]) - 1] = 1;
+      counts[counts.length - 1] += count;
+    } else counts[values.push(sorted[index]) - 1] = count;
   }
-  const heavyCount = values.length <= maxBins ? 0 : sorted.length / maxBins;
+  const heavyCount = values.length <= maxBins ? 0 : total / maxBins;
   const heavy = counts.filter((count) => count >= heavyCount);
   let binsLeft = maxBins - heavy.length;
-  let rowsLeft = heavy.reduce((rows, count) => rows - count, sorted.length);
+  let rowsLeft = heavy.reduce((rows, count) => rows - count, total);
   let rowsInBin = 0;
 
   const edges: number[] = [];
@@ -97,27 +120,20 @@ export function quantileEdges(sorted: Float64Array, maxBins: number): number[] {
 
 /** Each category has its own bin while they last. Beyond that, those with like means share. */
 function binCategories(
-  { inputs, targets }: Examples,
+  training: TrainingSet,
   feature: number,
   count: number,
 ): number[] {
-  const indices = Array.from({ length: count }, (_, index) => index);
-  if (count <= MOST_CATEGORY_BINS) return indices;
-  const sums = new Float64Array(count);
-  const rows = new Float64Array(count);
-  forEachChunk(inputs, feature, (categories, start) => {
-    for (let at = 0; at < categories.length; at++) {
-      sums[categories[at]] += targets[start + at];
-      rows[categories[at]]++;
-    }
-  });
-  const byMean = indices.toSorted(
-    (a, b) => sums[a] / rows[a] - sums[b] / rows[b],
+  if (count <= MOST_CATEGORY_BINS) {
+    return Array.from({ length: count }, (_, index) => index);
+  }
+  return shareBins(
+    training,
+    weightsOf(training)?.values,
+    feature,
+    count,
+    MOST_CATEGORY_BINS,
   );
-  byMean.forEach((category, rank) => {
-    indices[category] = Math.floor((rank * MOST_CATEGORY_BINS) / count);
-  });
-  return indices;
 }
 
 export function learnBinnings(
@@ -127,7 +143,7 @@ export function learnBinnings(
 ): Binning[] {
   const { inputs } = training;
   const sample = sampleOf(training, seed);
-  const sampled = new Float64Array(sample.rowCount);
+  const sampled = new Float64Array(sample.inputs.rowCount);
   return inputs.encodings.map((encoding, feature) => {
     if (encoding.type === "text") {
       return {
@@ -139,13 +155,16 @@ export function learnBinnings(
       };
     }
     const values = distinctValues(inputs, feature, maxBins);
-    if (!values) sample.read(feature, 0, sampled);
-    const sorted = values ?? sortDoubles(sampled);
+    if (!values) sample.inputs.read(feature, 0, sampled);
+    const sorted =
+      values ?? sortDoubles(sample.weights ? sampled.slice() : sampled);
     if (isConstantButForRounding(sorted[0], sorted[sorted.length - 1])) {
       return { edges: [] };
     }
     if (sorted instanceof Float64Array) {
-      return { edges: quantileEdges(sorted, maxBins) };
+      const weights =
+        sample.weights && weighSorted(sorted, sampled, sample.weights);
+      return { edges: quantileEdges(sorted, maxBins, weights) };
     }
     return {
       edges: sorted

@@ -1,9 +1,9 @@
-import { limits } from "@gridfold/spec";
+import { limits, type Problem } from "@gridfold/spec";
 import { z } from "zod";
 import type { Encoding } from "../features/encoding.js";
 import { ascends } from "../numeric/sorted.js";
 import { readNode } from "./read-node.js";
-import { NODE_BYTES, type Tree } from "./tree.js";
+import { NODE_BYTES } from "./tree.js";
 
 const ensemble = z.object({
   binnings: z.array(
@@ -19,6 +19,7 @@ const ensemble = z.object({
       z.object({
         nodes: z.instanceof(Uint8Array),
         depth: z.int().min(0).max(limits.depth),
+        shares: z.instanceof(Float64Array).optional(),
       }),
     )
     .min(1),
@@ -28,14 +29,32 @@ const ensemble = z.object({
   importances: z.array(z.number().nullable()),
 });
 
+/** Whether they are fractions that add up to 1. */
+function isWhole(shares: Float64Array): boolean {
+  const total = shares.reduce((sum, share) => sum + share, 0);
+  return (
+    Math.abs(total - 1) < 1e-9 &&
+    shares.every((share) => share >= 0 && share <= 1)
+  );
+}
+
 /** No slot may serve twice, which rules out cycles, and the deepest leaf must be at the stated depth. */
-function isSoundTree({ nodes, depth }: Tree, encodings: Encoding[]): boolean {
+function isSoundTree(
+  { nodes, depth, shares }: z.output<typeof ensemble>["trees"][number],
+  encodings: Encoding[],
+  { outputs }: Problem,
+): boolean {
   if (nodes.length === 0 || nodes.length % NODE_BYTES !== 0) return false;
+  const shareCount =
+    outputs > 1 ? (nodes.length / NODE_BYTES) * outputs : undefined;
+  if (shares?.length !== shareCount) return false;
   const view = new DataView(nodes.buffer, nodes.byteOffset, nodes.length);
   const isTaken = new Uint8Array(nodes.length / NODE_BYTES).fill(1, 0, 1);
   const heightOf = (index: number, level: number): number => {
     const { value, left, feature, lastLeftBin, hasSet } = readNode(view, index);
     if (!Number.isFinite(value) || level > depth) return NaN;
+    const own = shares?.subarray(index * outputs, (index + 1) * outputs);
+    if (own && !isWhole(own)) return NaN;
     if (left === index) {
       return feature === 0 && lastLeftBin === 255 && !hasSet ? 0 : NaN;
     }
@@ -59,6 +78,7 @@ function isSoundTree({ nodes, depth }: Tree, encodings: Encoding[]): boolean {
 export function isSoundEnsemble(
   state: unknown,
   encodings: Encoding[],
+  problem: Problem,
 ): boolean {
   const { data } = ensemble.safeParse(state);
   return (
@@ -70,6 +90,9 @@ export function isSoundEnsemble(
         : encoding.type === "text" &&
             encoding.categories.length === binning.binOfCategory.length;
     }) &&
-    data.trees.every((tree) => isSoundTree(tree, encodings))
+    // Shares are probabilities only as they are, or as a mean.
+    (problem.outputs === 1 ||
+      (!data.sumsLogOdds && (data.averages || data.trees.length === 1))) &&
+    data.trees.every((tree) => isSoundTree(tree, encodings, problem))
   );
 }

@@ -16,23 +16,30 @@ export interface FixedPoint {
 /**
  * The unit is a power of two that brings the targets' Euclidean norm to at most 2^46, so that
  * each fits its 48 bits, and to at most 2^51 / √n, so that weighted sums stay below 2^53.
- * A boosting step of at most twice the leaf mean never raises that norm.
+ * A boosting step of at most twice the leaf mean never raises that norm. With `copies`, the
+ * answer is that for so many copies of each row.
  */
-export function chooseFixedPoint(targets: Float64Array): FixedPoint {
-  const count = targets.length;
+export function chooseFixedPoint(
+  targets: Float64Array,
+  copies?: Float64Array,
+): FixedPoint {
+  const count = copies?.reduce((sum, each) => sum + each, 0) ?? targets.length;
   let mean = 0;
-  for (let row = 0; row < count; row++) mean += targets[row] / count;
+  for (let row = 0; row < targets.length; row++) {
+    mean += (targets[row] / count) * (copies ? copies[row] : 1);
+  }
   // Centring on one of the targets keeps whole-number targets exact.
   let centre = targets[0];
   let widest = 0;
-  for (let row = 0; row < count; row++) {
+  for (let row = 0; row < targets.length; row++) {
     const gap = Math.abs(targets[row] - mean);
     if (gap < Math.abs(centre - mean)) centre = targets[row];
     if (gap > widest) widest = gap;
   }
   let squares = 0;
-  for (let row = 0; row < count; row++) {
-    squares += ((targets[row] - centre) / widest) ** 2;
+  for (let row = 0; row < targets.length; row++) {
+    squares +=
+      ((targets[row] - centre) / widest) ** 2 * (copies ? copies[row] : 1);
   }
   if (!(squares > 0)) return { centre, unit: 1 };
   const largestNorm = Math.min(2 ** 46, 2 ** 51 / Math.sqrt(count));
@@ -67,9 +74,8 @@ export function writeTargets(
   arena: Arena,
   records: Records,
   targets: Float64Array,
-): FixedPoint {
-  const { centre, unit } = chooseFixedPoint(targets);
-  checkResolution(targets, { centre, unit });
+  { centre, unit }: FixedPoint,
+): void {
   arena.scope(() => {
     const chunk = arena.allocate(CHUNK_ROWS * 8);
     for (let start = 0; start < targets.length; start += CHUNK_ROWS) {
@@ -84,5 +90,4 @@ export function writeTargets(
       arena.loops.writeTargets(first, wholes.length, records.stride, chunk);
     }
   });
-  return { centre, unit };
 }

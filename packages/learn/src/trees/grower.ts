@@ -1,23 +1,16 @@
 import type { ParamsOf, Problem } from "@gridfold/spec";
-import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
-import type { Binning } from "./binning.js";
-import type { FixedPoint } from "./fixed-point.js";
-import { Histograms, type Totals } from "./histogram.js";
-import type { Records } from "./records.js";
-import { Splitter, type NodeSplit, type SplitRule } from "./splitting.js";
+import type { BinnedTraining } from "./bin-training.js";
+import { NarrowSearch } from "./narrow-search.js";
+import type {
+  NodeSplit,
+  Run,
+  SplitRule,
+  SplitSearch,
+  Totals,
+} from "./split-search.js";
 import { TreeWriter, type Tree } from "./tree.js";
-
-/** A training set, binned once for all the trees that are grown on it. */
-export interface BinnedTraining extends FixedPoint {
-  arena: Arena;
-  binnings: Binning[];
-  records: Records;
-  /** Whether another fit will need the records as they are. */
-  isShared?: boolean;
-  targets: Float64Array;
-  problem: Problem;
-}
+import { WideSearch } from "./wide-search.js";
 
 /** How one tree differs from the others of its ensemble. */
 export interface TreeRecipe {
@@ -51,7 +44,6 @@ interface Node {
   start: number;
   count: number;
   totals: Totals;
-  histogram: Address;
 }
 
 interface Growth extends TreeRecipe {
@@ -70,14 +62,10 @@ export class Grower {
   /** Where the caller puts the records to grow on. */
   readonly rows: Address;
   private readonly buffers: [Address, Address];
-  private readonly histograms: Histograms;
-  private readonly splitter: Splitter;
+  private readonly search: SplitSearch;
   private readonly allFeatures: number[];
   private readonly goesLeft: Address;
   private readonly scratch: Address;
-  private readonly spareHistograms: Address[] = [];
-  private root: Address;
-  private nextRoot: Address;
   private count = 0;
 
   constructor(
@@ -87,21 +75,17 @@ export class Grower {
     private readonly penalty = 0,
     rows?: Address,
   ) {
-    const { arena, binnings, records } = training;
+    const { arena, binnings, records, weights, problem } = training;
     this.rows = rows ?? arena.allocate(records.count * records.stride);
     this.buffers = [this.rows, arena.allocate(records.count * records.stride)];
-    this.histograms = new Histograms(arena, binnings, records.stride);
-    this.splitter = new Splitter(
-      arena,
-      binnings,
-      params.minInstancesPerNode,
-      penalty,
-    );
+    const limits = { leastWeight: params.minInstancesPerNode, penalty };
+    this.search =
+      weights || problem.outputs > 1
+        ? new WideSearch(training, limits)
+        : new NarrowSearch(training, limits);
     this.allFeatures = binnings.map((_, feature) => feature);
     this.goesLeft = arena.allocate(256);
     this.scratch = arena.allocate(32);
-    this.root = this.histograms.allocate();
-    this.nextRoot = this.histograms.allocate();
   }
 
   /** One that has begun with every row. It moves the records themselves, unless another fit needs them. */
@@ -120,8 +104,6 @@ export class Grower {
   /** Starts from the first `count` records at `rows`. */
   begin(count: number): void {
     this.count = count;
-    this.histograms.clear(this.root);
-    this.histograms.add(this.root, this.rows, count);
   }
 
   beginWithAllRows(): void {
@@ -137,8 +119,8 @@ export class Grower {
   /** After a tree that leaves residuals, the next can be grown without a new `begin`. */
   grow(recipe: TreeRecipe): GrownTree {
     const gains = new Float64Array(this.allFeatures.length);
-    const { root: histogram, count } = this;
-    const totals = this.histograms.totals(histogram);
+    const { count } = this;
+    const totals = this.search.root({ address: this.rows, count });
     const { unit = this.training.unit, base, rate, startsAtMean } = recipe;
     const shift = startsAtMean ? (1 - rate) * (totals.sum / totals.weight) : 0;
     const growth = {
@@ -149,7 +131,6 @@ export class Grower {
       writer: new TreeWriter(),
       gains,
     };
-    this.histograms.clear(this.nextRoot);
     this.growNode(growth, {
       index: 0,
       path: 1,
@@ -157,9 +138,7 @@ export class Grower {
       start: 0,
       count,
       totals,
-      histogram,
     });
-    [this.root, this.nextRoot] = [this.nextRoot, this.root];
     return { ...growth.writer.finish(), gains };
   }
 
@@ -209,18 +188,14 @@ export class Grower {
       start: number,
       count: number,
       totals: Totals,
-    ): Node => {
-      const { path, histogram } = node;
-      return {
-        index: leftIndex + side,
-        path: 2 * path + side,
-        depth,
-        start,
-        count,
-        totals,
-        histogram,
-      };
-    };
+    ): Node => ({
+      index: leftIndex + side,
+      path: 2 * node.path + side,
+      depth,
+      start,
+      count,
+      totals,
+    });
     const left = child(0, node.start, leftCount, split.left);
     const right = child(
       1,
@@ -229,20 +204,11 @@ export class Grower {
       split.right,
     );
 
-    // Only the smaller child's histogram is built. The parent's, less that, is the larger's.
     const [smaller, larger] =
       left.count <= right.count ? [left, right] : [right, left];
-    smaller.histogram =
-      this.spareHistograms.pop() ?? this.histograms.allocate();
-    this.histograms.clear(smaller.histogram);
-    this.histograms.add(
-      smaller.histogram,
-      this.addressOf(depth, smaller.start),
-      smaller.count,
+    this.search.withSmallerChild(this.rowsOf(smaller), () =>
+      this.growNode(growth, smaller),
     );
-    this.histograms.subtract(larger.histogram, smaller.histogram);
-    this.growNode(growth, smaller);
-    this.spareHistograms.push(smaller.histogram);
     this.growNode(growth, larger);
   }
 
@@ -256,7 +222,7 @@ export class Grower {
   private findSplit(growth: Growth, node: Node): NodeSplit | undefined {
     if (!this.maySplit(node.depth, node.totals)) return undefined;
     const features = growth.featuresAt?.(node.path) ?? this.allFeatures;
-    const split = this.splitter.find(node.histogram, node.totals, features);
+    const split = this.search.find(this.rowsOf(node), node.totals, features);
     const unit = growth.unit * growth.targetFactor;
     return split && split.gain * unit * unit >= this.params.minInfoGain
       ? split
@@ -300,17 +266,35 @@ export class Grower {
       home,
       this.scratch,
     );
-    this.histograms.add(this.nextRoot, home, node.count);
+    this.search.foresee?.({ address: home, count: node.count });
   }
 
   private valueOf(
     { base, rate, unit }: Growth,
-    { sum, weight }: Totals,
-  ): number {
-    return base + rate * (sum / (weight + this.penalty)) * unit;
+    totals: Totals,
+  ): number | Float64Array {
+    const { sum, weight } = totals;
+    return (
+      this.search.sharesOf?.(totals) ??
+      base + rate * (sum / (weight + this.penalty)) * unit
+    );
+  }
+
+  private rowsOf({ depth, start, count }: Node): Run {
+    return { address: this.addressOf(depth, start), count };
   }
 
   private addressOf(depth: number, start: number): Address {
     return this.buffers[depth % 2] + start * this.training.records.stride;
   }
+}
+
+/** For targets of 0 and 1, Gini impurity is twice the variance, and so picks the same splits. */
+export function withVarianceGain<Params extends { minInfoGain: number }>(
+  params: Params,
+  { kind }: Problem,
+): Params {
+  return kind === "binary"
+    ? { ...params, minInfoGain: params.minInfoGain / 2 }
+    : params;
 }

@@ -1,17 +1,13 @@
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
 import { countBins, type Binning } from "./binning.js";
+import type { Totals } from "./split-search.js";
 
 /** A cell is two doubles: the sum of weight × target, and the sum of weights. */
 export const CELL_BYTES = 16;
 
 /** The distance between two features' cells, as in assembly/histogram.ts. */
 export const FEATURE_BYTES = 4160;
-
-export interface Totals {
-  sum: number;
-  weight: number;
-}
 
 /** Builds and combines the histograms of one set of binned features. */
 export class Histograms {

@@ -1,13 +1,19 @@
 import type { ParamsOf } from "@gridfold/spec";
 import { medianOf } from "../numeric/median.js";
 import { logOddsLoss, sigmoid } from "../numeric/sigmoid.js";
+import { weighRows } from "./weights.js";
 
 /** What boosting minimises. F is the sum of the trees so far. */
 export interface Loss {
   /** F before the first tree. A full tree is a first one of weight 1. */
-  start(targets: Float64Array, rows: Uint32Array, isFull: boolean): number;
+  start(
+    targets: Float64Array,
+    rows: Uint32Array,
+    isFull: boolean,
+    weights: Float64Array | undefined,
+  ): number;
   /** Writes what the next tree fits, for these rows. */
-  pull(
+  writeTargets(
     targets: Float64Array,
     sums: Float64Array,
     rows: Uint32Array,
@@ -24,17 +30,14 @@ export interface Loss {
 
 export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
   squared: {
-    start: (targets, rows) => {
+    start(targets, rows, _, weights) {
       const origin = targets[rows[0]];
-      return (
-        origin +
-        rows.reduce(
-          (sum, row) => sum + (targets[row] - origin) / rows.length,
-          0,
-        )
-      );
+      const total = weighRows(rows, weights);
+      const partOf = (row: number) =>
+        ((targets[row] - origin) / total) * (weights ? weights[row] : 1);
+      return origin + rows.reduce((sum, row) => sum + partOf(row), 0);
     },
-    pull(targets, sums, rows, isFull, out) {
+    writeTargets(targets, sums, rows, isFull, out) {
       const factor = isFull ? 1 : 2;
       for (let at = 0; at < rows.length; at++) {
         out[rows[at]] = factor * (targets[rows[at]] - sums[rows[at]]);
@@ -46,8 +49,8 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
   },
 
   absolute: {
-    start: (targets, rows) => medianOf(targets, rows),
-    pull(targets, sums, rows, _, out) {
+    start: (targets, rows, _, weights) => medianOf(targets, rows, weights),
+    writeTargets(targets, sums, rows, _, out) {
       for (let at = 0; at < rows.length; at++) {
         out[rows[at]] = Math.sign(targets[rows[at]] - sums[rows[at]]);
       }
@@ -59,14 +62,18 @@ export const LOSSES: Record<ParamsOf<"gbt">["lossType"], Loss> = {
 
   // Spark's: a full tree fits labels of ±1. Its sum is half the log-odds, and ours is all of them.
   logistic: {
-    start(targets, rows, isFull) {
-      const positives = rows.reduce((sum, row) => sum + targets[row], 0);
+    start(targets, rows, isFull, weights) {
+      if (isFull) return 0;
+      const [negatives, positives] = [0, 1].map((label) =>
+        weighRows(
+          rows.filter((row) => targets[row] === label),
+          weights,
+        ),
+      );
       // The halves keep it finite when the rows are all of one class.
-      return isFull
-        ? 0
-        : Math.log((positives + 0.5) / (rows.length - positives + 0.5));
+      return Math.log((positives + 0.5) / (negatives + 0.5));
     },
-    pull(targets, sums, rows, isFull, out) {
+    writeTargets(targets, sums, rows, isFull, out) {
       for (let at = 0; at < rows.length; at++) {
         const row = rows[at];
         out[row] = isFull

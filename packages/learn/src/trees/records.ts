@@ -6,6 +6,7 @@ import { UNSEEN_BIN, type Binning } from "./binning.js";
 /**
  * Binned rows in the arena. A record is `stride` bytes: one bin for each feature, padding, a
  * weight byte and a 48-bit target. Nine features fit in 16 bytes, which is one SIMD move.
+ * A row's own weight, if rows have any, is a double just before the weight byte.
  */
 export interface Records {
   address: Address;
@@ -19,8 +20,9 @@ const WEIGHT_AND_TARGET_BYTES = 7;
 const MOST_CELLS = 8192;
 const EDGE_PADDING = 256;
 
-export function strideOf(features: number): number {
-  return Math.ceil((features + WEIGHT_AND_TARGET_BYTES) / 16) * 16;
+export function strideOf(features: number, hasWeights = false): number {
+  const tail = WEIGHT_AND_TARGET_BYTES + (hasWeights ? 8 : 0);
+  return Math.ceil((features + tail) / 16) * 16;
 }
 
 /** Returns a function that bins the `count` values at `chunk` into every `stride`th byte. */
@@ -78,8 +80,9 @@ export function binRows(
   arena: Arena,
   inputs: Inputs,
   binnings: Binning[],
+  weights?: Float64Array,
 ): Records {
-  const stride = strideOf(binnings.length);
+  const stride = strideOf(binnings.length, weights !== undefined);
   const address = arena.allocate(inputs.rowCount * stride);
   arena.scope(() => {
     const chunk = arena.allocate(CHUNK_ROWS * 8);
@@ -98,5 +101,10 @@ export function binRows(
       });
     }
   });
+  const view = new DataView(arena.bytes.buffer);
+  const firstWeight = address + stride - WEIGHT_AND_TARGET_BYTES - 8;
+  weights?.forEach((weight, row) =>
+    view.setFloat64(firstWeight + row * stride, weight, true),
+  );
   return { address, count: inputs.rowCount, stride };
 }

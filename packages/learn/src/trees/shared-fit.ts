@@ -2,7 +2,8 @@ import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
 import { toProbabilities } from "../numeric/sigmoid.js";
 import type { TrainingSet } from "../features/training.js";
 import type { Arena } from "../wasm/arena.js";
-import type { BinnedTraining, GrownTree } from "./grower.js";
+import type { BinnedTraining } from "./bin-training.js";
+import type { GrownTree } from "./grower.js";
 import type { Records } from "./records.js";
 import { NODE_BYTES } from "./tree.js";
 import { Walker } from "./walker.js";
@@ -87,9 +88,14 @@ export class SharedFit<Params extends ParamsOf<"tree">> {
   }
 
   /** Reads each member's predictions off as the trees go by. */
-  *predict(arena: Arena, trees: Iterable<GrownTree>, scored: Records) {
+  *predict(
+    arena: Arena,
+    trees: Iterable<GrownTree>,
+    scored: Records,
+    outputs: number,
+  ) {
     const { ensemble, group, deepest } = this;
-    const walker = new Walker(arena, scored, this.depths);
+    const walker = new Walker(arena, scored, this.depths, outputs);
     const due = [...group.keys()].sort(
       (a, b) => ensemble.size(group[b]) - ensemble.size(group[a]),
     );
@@ -124,9 +130,12 @@ export function keepTrees(trees: Iterable<GrownTree>): GrownTree[] {
   let nodes = 0;
   for (const tree of trees) {
     nodes += tree.nodes.length / NODE_BYTES;
-    if (nodes > limits.modelNodes) {
+    // The limit is on the model's size, and shares make each node larger.
+    const growth = 1 + (tree.shares?.byteLength ?? 0) / tree.nodes.length;
+    const most = Math.floor(limits.modelNodes / growth);
+    if (nodes > most) {
       throw new Refusal(
-        `A saved model may have at most ${counted(limits.modelNodes, "node")}. ` +
+        `A saved model${tree.shares ? " of this many classes" : ""} may have at most ${counted(most, "node")}. ` +
           "Lower maxDepth or the number of trees, or raise minInstancesPerNode.",
         "too-large",
       );

@@ -1,4 +1,4 @@
-import type { SplitRule } from "./splitting.js";
+import type { SplitRule } from "./split-search.js";
 
 /**
  * A finished tree: 16-byte little-endian nodes, the root first.
@@ -14,9 +14,16 @@ import type { SplitRule } from "./splitting.js";
 export interface Tree {
   nodes: Uint8Array;
   depth: number;
+  /** For more than two classes, whose nodes have the value 0: slots × classes, each class's fraction of a node's weight. */
+  shares?: Float64Array;
 }
 
 export const NODE_BYTES = 16;
+
+/** With its shares, if it has any. */
+export function nodeBytes(outputs: number): number {
+  return NODE_BYTES + (outputs > 1 ? 8 * outputs : 0);
+}
 
 /** A copy whose leaves have new values, given by their indices. */
 export function mapLeaves(
@@ -39,10 +46,12 @@ export class TreeWriter {
   private view = new DataView(new ArrayBuffer(64 * NODE_BYTES));
   private length = 1;
   private depth = 0;
+  private readonly shares: Float64Array[] = [];
 
-  writeLeaf(node: number, depth: number, value: number): void {
+  writeLeaf(node: number, depth: number, value: number | Float64Array): void {
     const at = node * NODE_BYTES;
-    this.view.setFloat64(at, value, true);
+    if (typeof value === "number") this.view.setFloat64(at, value, true);
+    else this.shares[node] = value;
     this.view.setUint32(at + 8, node, true);
     this.view.setUint8(at + 14, 255);
     this.depth = Math.max(this.depth, depth);
@@ -74,7 +83,11 @@ export class TreeWriter {
     const nodes = new Uint8Array(
       this.view.buffer.slice(0, this.length * NODE_BYTES),
     );
-    return { nodes, depth: this.depth };
+    if (this.shares.length === 0) return { nodes, depth: this.depth };
+    const classes = this.shares[0].length;
+    const shares = new Float64Array(this.length * classes);
+    this.shares.forEach((own, node) => shares.set(own, node * classes));
+    return { nodes, depth: this.depth, shares };
   }
 
   private append(count: number): number {

@@ -75,20 +75,52 @@ export interface Loops {
     sum: number,
     weight: number,
     leastWeight: number,
+    penalty: number,
     toBeat: number,
+    out: Address,
+  ): number;
+  widestTarget(records: Address, count: number, stride: number): number;
+  addToSums(
+    records: Address,
+    count: number,
+    stride: number,
+    hasWeights: number,
+    features: Address,
+    featureCount: number,
+    steps: Address,
+    cells: Address,
+    cellBytes: number,
+  ): void;
+  listBins(
+    cells: Address,
+    count: number,
+    cellBytes: number,
+    bins: Address,
+  ): number;
+  scanSums(
+    cells: Address,
+    cellBytes: number,
+    bins: Address,
+    count: number,
+    outputs: Address,
+    outputCount: number,
+    total: Address,
+    leastWeight: number,
+    penalty: number,
+    blur: number,
+    toBeat: number,
+    left: Address,
     out: Address,
   ): number;
   linkTree(nodes: Address, node: Address): number;
-  scanPenalised(
-    cells: Address,
+  addShares(
+    cursors: Address,
     count: number,
-    sum: number,
-    weight: number,
-    leastWeight: number,
-    toBeat: number,
-    out: Address,
-    penalty: number,
-  ): number;
+    nodes: Address,
+    shares: Address,
+    classes: number,
+    sums: Address,
+  ): void;
   gatherTargets(
     from: Address,
     count: number,
