@@ -9,8 +9,9 @@ export async function findDiagnostics(
   try {
     return await client.getDiagnostics(modelId);
   } catch (error) {
-    if (error instanceof Refusal && error.kind === "not-found")
+    if (error instanceof Refusal && error.kind === "not-found") {
       return undefined;
+    }
     throw error;
   }
 }

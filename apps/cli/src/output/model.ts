@@ -127,8 +127,9 @@ function figuresOf(details: ModelDetails): Figures[] {
       byFeature: each.coefficients,
     }));
   }
-  if (coefficients)
+  if (coefficients) {
     return [{ title: "Coefficient", intercept, byFeature: coefficients }];
+  }
   return featureImportances
     ? [{ title: "Importance", byFeature: featureImportances }]
     : [];
