@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import path from "node:path";
+import pg from "pg";
 import { expect, test } from "vitest";
 import { useCommand } from "./support/command.js";
 import { ROOT } from "./support/processes.js";
@@ -33,6 +34,24 @@ test("runs the demos, stops cleanly, and finds its data at the second start", as
     0,
     false,
   ]);
+});
+
+test("opens a folder of an earlier engine without refusing work", async () => {
+  const env = { GRIDFOLD_DATA_DIR: sandbox.folder() };
+  const first = await up(env);
+  const { databaseUrl } = JSON.parse(
+    readFileSync(path.join(env.GRIDFOLD_DATA_DIR, "stack.json"), "utf8"),
+  );
+  const client = new pg.Client(databaseUrl);
+  await client.connect();
+  await client
+    .query("UPDATE deployment SET engine = 1")
+    .finally(() => client.end());
+  await first.stop("SIGINT");
+
+  const second = await up(env);
+  const { stdout, stderr } = await second.stop("SIGINT");
+  expect(stdout + stderr).not.toContain("refusing work");
 });
 
 test("can be restored from a copy of its data folder", async () => {

@@ -43,6 +43,21 @@ function testStored(stack, answers, predictions) {
     }
   });
 
+  test("names the best model of each completed experiment, and lists only the metrics that it took", async () => {
+    const { api } = stack;
+    const { items } = await api.get("/experiments?status=completed");
+    expect(items.length).toBeGreaterThan(0);
+    for (const { id, best, winners, bestModelId } of items) {
+      expect(bestModelId).toBe(
+        winners.find(({ model }) => model === best.model).modelId,
+      );
+      const [{ metrics }] = (await api.get(`/experiments/${id}/leaderboard`))
+        .items;
+      expect(metrics).toHaveProperty("rmse");
+      expect(metrics).not.toHaveProperty("f1");
+    }
+  });
+
   test("has models that predict as they did, and can be downloaded", async () => {
     const { api } = stack;
     for (const [id, { rows, answer }] of predictions) {

@@ -5,6 +5,18 @@ import type {
 } from "@gridfold/spec";
 import { stringify } from "csv-stringify/sync";
 
+/** The metrics that release 0.1.0 had. Any other goes last, so that no column moves under a reader that counts them. */
+const FIRST_METRICS = new Set<MetricName>([
+  "rmse",
+  "mse",
+  "mae",
+  "r2",
+  "areaUnderROC",
+  "areaUnderPR",
+  "logLoss",
+  "accuracy",
+]);
+
 function meanOf(scores: (number | null)[] = []): number | null {
   return scores.includes(null)
     ? null
@@ -23,6 +35,8 @@ export function leaderboardCsv(
   const others = (Object.keys(items[0]?.metrics ?? {}) as MetricName[]).filter(
     (name) => name !== metric,
   );
+  const first = others.filter((name) => FIRST_METRICS.has(name));
+  const later = others.filter((name) => !FIRST_METRICS.has(name));
   const header = [
     "rank",
     "model",
@@ -36,10 +50,11 @@ export function leaderboardCsv(
     "tiedWithBest",
     "differenceLow",
     "differenceHigh",
-    ...others,
+    ...first,
     "share",
     "fitMs",
     "error",
+    ...later,
   ];
   const rows = items.map((item) => [
     item.rank,
@@ -54,10 +69,11 @@ export function leaderboardCsv(
     item.tiedWithBest,
     item.difference?.low,
     item.difference?.high,
-    ...others.map((name) => meanOf(item.metrics[name])),
+    ...first.map((name) => meanOf(item.metrics[name])),
     item.share,
     item.fitMs,
     item.error,
+    ...later.map((name) => meanOf(item.metrics[name])),
   ]);
   return stringify([header, ...rows], {
     cast: {

@@ -29,8 +29,9 @@ function needOf(task: ClaimedTask, copiesTable: boolean): Need {
   };
 
   const isRefit = task.folds.length === 0;
+  const trainRows = task.kind === "refitAll" ? rows.used : rows.train;
   const fitted = isRefit
-    ? { ...shape, trainRows: rows.train, scoredRows: rows.test }
+    ? { ...shape, trainRows, scoredRows: rows.test }
     : shape;
   const tableBytes = 8 * rows.used * sources.length;
   return {

@@ -33,6 +33,7 @@ export {
   isWorthSplitting,
   packTree,
   planParts,
+  type Part,
   unpackTree,
   type PackedTree,
 } from "./tasks/parts.js";
@@ -45,7 +46,9 @@ export { trialOf } from "./study/trial.js";
 export {
   costAlone,
   estimateMemory,
+  allRowsCostOf,
   refitCostOf,
+  thresholdCostOf,
   scheduleTasks,
   type Schedule,
   type ScoreTask,

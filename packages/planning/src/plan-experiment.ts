@@ -20,6 +20,7 @@ import {
   type Candidate,
   type Design,
   type ExperimentConfig,
+  type FoldSize,
   type Plan,
   type PlanView,
   type Shape,
@@ -98,6 +99,29 @@ function checkLimits(config: ExperimentConfig, shape: Shape): void {
   });
 }
 
+function shapeOf(
+  config: ExperimentConfig,
+  design: Design,
+  survey: Awaited<ReturnType<typeof surveyDesign>>,
+  { folds, train, test }: { folds: FoldSize[]; train: number; test: number },
+): Shape {
+  const numbers = design.features.length - survey.distinct.length;
+  return {
+    trainRows: Math.max(...folds.map((fold) => fold.trainRows)),
+    scoredRows: Math.max(...folds.map((fold) => fold.scoredRows)),
+    refitRows: train,
+    features: design.features.length,
+    oneHotColumns: survey.distinct.reduce((sum, count) => sum + count, numbers),
+    folds: folds.length,
+    ...(config.search.resource && { resource: config.search.resource }),
+    problem: problemOf(design),
+    ...((config.weight ?? config.classWeight) && { hasWeights: true }),
+    ...(config.threshold === "tuned" && { tunesThreshold: true }),
+    // Without test rows, every winner has learned from all rows already.
+    ...(config.refitOnAllRows && test > 0 && { allRows: survey.rows }),
+  };
+}
+
 /** Works out all that a config means for a dataset, or refuses it. It needs no database. */
 export async function planExperiment(
   submitted: SubmittedConfig,
@@ -126,18 +150,7 @@ export async function planExperiment(
     survey,
     classified,
   );
-  const numbers = design.features.length - survey.distinct.length;
-  const shape: Shape = {
-    trainRows: Math.max(...folds.map((fold) => fold.trainRows)),
-    scoredRows: Math.max(...folds.map((fold) => fold.scoredRows)),
-    refitRows: train,
-    features: design.features.length,
-    oneHotColumns: survey.distinct.reduce((sum, count) => sum + count, numbers),
-    folds: folds.length,
-    ...(config.search.resource && { resource: config.search.resource }),
-    problem,
-    ...((config.weight ?? config.classWeight) && { hasWeights: true }),
-  };
+  const shape = shapeOf(config, resolved, survey, { folds, train, test });
   checkLimits(config, shape);
   const rowWarnings = rehearse(config, shape, folds, rehearsal);
   const { candidates, schedule } = scheduleSearch(config, shape);

@@ -48,6 +48,10 @@ export interface Shape {
   problem: Problem;
   /** Whether rows or classes have weights. */
   hasWeights?: boolean;
+  /** Whether a winner is fitted on every fold again, to choose its threshold. */
+  tunesThreshold?: boolean;
+  /** Present if the best winner is fitted once more, on this many rows. */
+  allRows?: number;
 }
 
 const foldSize = z.object({
@@ -78,7 +82,11 @@ const workCount = z.object({
   sharedFits: z
     .int()
     .describe("The fits that are really made, because candidates share them."),
-  refits: z.int().describe("One for the winner of each entry."),
+  refits: z
+    .int()
+    .describe(
+      "One for the winner of each entry, and one for `refitOnAllRows`.",
+    ),
   tasks: z.int().describe("Including those for the forecasts in the config."),
 });
 export type WorkCount = z.output<typeof workCount>;

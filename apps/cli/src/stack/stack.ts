@@ -1,5 +1,9 @@
 import { listen, startApi } from "@gridfold/api";
-import { openServices, type Settings } from "@gridfold/scheduler";
+import {
+  leadDeployment,
+  openServices,
+  type Settings,
+} from "@gridfold/scheduler";
 import { messageOf } from "@gridfold/spec";
 import { startWorker } from "@gridfold/worker";
 import { startPostgres } from "./postgres.js";
@@ -46,6 +50,8 @@ export async function startStack(
     );
     stops.push(() => services.close());
     if (concurrency > 0) {
+      // In a folder of an earlier version, a worker would refuse work until the API had raised the engine.
+      await leadDeployment(services.db);
       const worker = await startWorker(services, concurrency);
       stops.push(() => worker.stop());
     }

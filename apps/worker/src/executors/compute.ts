@@ -2,6 +2,7 @@
 import assert from "node:assert";
 import {
   describeModel,
+  fitOnAllRows,
   forecast,
   growPart,
   packTree,
@@ -73,6 +74,10 @@ function run(request: ComputeRequest): TaskResult {
       kind: "forecast",
       values: forecast(study, winner, request.task.forecast),
     };
+  }
+  if (kind === "refitAll") {
+    const model = fitOnAllRows(study, winner, context);
+    return { kind, file: saveModel(model), description: describeModel(model) };
   }
   const { model, ...report } = refit(study, winner, context);
   return {

@@ -17,6 +17,8 @@ export interface Schedule {
   /** By entry. */
   refitCosts: number[];
   forecastCosts: number[];
+  /** Present if the best winner is fitted again on all rows. */
+  allRowsCost?: number;
   work: WorkCount;
 }
 
@@ -52,10 +54,24 @@ function winnerCost(winner: Fit, shape: Shape, scoredRows: number): number {
   return TASK_OVERHEAD + costAlone(winner, rows);
 }
 
+/** A tuned threshold comes from the winner's predictions on every fold, which are made again. */
+export function thresholdCostOf(winner: Fit, shape: Shape): number {
+  return shape.tunesThreshold ? shape.folds * costAlone(winner, shape) : 0;
+}
+
 export function refitCostOf(winner: Fit, shape: Shape): number {
   return (
     winnerCost(winner, shape, shape.scoredRows * shape.folds) +
+    thresholdCostOf(winner, shape) +
     REPORT_COST_PER_ROW * shape.refitRows
+  );
+}
+
+export function allRowsCostOf(winner: Fit, shape: Shape): number {
+  const refitRows = shape.allRows ?? shape.refitRows;
+  return (
+    winnerCost(winner, { ...shape, refitRows }, 1) +
+    thresholdCostOf(winner, shape)
   );
 }
 
@@ -121,8 +137,15 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
   // The winner is not known yet. Grids usually list their largest values last.
   const entries = groupBy(candidates, (candidate) => candidate.entry);
   const likelyWinners = entries.map((entry) => entry[entry.length - 1]);
+  const refitsAll = shape.allRows !== undefined;
+  const refits = entries.length + Number(refitsAll);
   return {
     scoreTasks,
+    ...(refitsAll && {
+      allRowsCost: Math.max(
+        ...likelyWinners.map((winner) => allRowsCostOf(winner, shape)),
+      ),
+    }),
     refitCosts: likelyWinners.map((winner) => refitCostOf(winner, shape)),
     forecastCosts: likelyWinners.map((winner) => winnerCost(winner, shape, 1)),
     work: {
@@ -130,8 +153,8 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
       folds: shape.folds,
       fits: candidates.length * shape.folds,
       sharedFits: byType.reduce((sum, { sharedFits }) => sum + sharedFits, 0),
-      refits: entries.length,
-      tasks: scoreTasks.length + entries.length,
+      refits,
+      tasks: scoreTasks.length + refits,
     },
   };
 }

@@ -37,7 +37,9 @@ export function cacheKeysOf({
     ...config,
     name: null,
     priority: null,
-    metric: null,
+    // A result says which metrics it holds. Only a tuned threshold makes the others depend on this one.
+    metric: config.threshold === "tuned" ? config.metric : null,
+    refitOnAllRows: null,
     search: null,
     models: null,
     forecasts: null,
@@ -49,6 +51,7 @@ export function cacheKeysOf({
     where: null,
     missing: null,
     positiveLabel: null,
+    weight: null,
     validation: {
       folds: DEFAULT_FOLDS,
       ...validation,

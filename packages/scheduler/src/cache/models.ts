@@ -1,24 +1,35 @@
+import { problemOf, winnerMetrics } from "@gridfold/spec";
 import { newId, type Database, type Transaction } from "../database.js";
+import { foldMetricsOf } from "../experiments/stored-experiment.js";
 import type { ClaimedTask } from "../tasks/claimed-task.js";
 import { cacheKeysOf } from "./keys.js";
 
+/** Null for a task that makes no model, and where the cache is not used. */
 export function modelKeyOf({
+  kind,
   experiment,
   candidates: [winner],
 }: ClaimedTask): string | null {
-  return (winner && cacheKeysOf(experiment)?.(winner)) ?? null;
+  if (!winner || (kind !== "refit" && kind !== "refitAll")) return null;
+  const key = cacheKeysOf(experiment)?.(winner);
+  if (key === undefined) return null;
+  return kind === "refit" ? key : `${key} on all rows`;
 }
 
-/** The id of a model that is just what this task would fit. */
+/** The id of a model that is just what this task would fit, and has every score that it would take. */
 export async function findSameModel(
   db: Database,
   task: ClaimedTask,
 ): Promise<string | undefined> {
-  const cacheKey = task.kind === "refit" ? modelKeyOf(task) : null;
+  const cacheKey = modelKeyOf(task);
   if (cacheKey === null) return undefined;
-  return (
-    await db.model.findFirst({ where: { cacheKey }, select: { id: true } })
-  )?.id;
+  const { experiment } = task;
+  const [same] = await db.$queryRaw<{ id: string }[]>`
+    SELECT id FROM models
+    WHERE cache_key = ${cacheKey} AND train::jsonb ?& ${winnerMetrics(problemOf(experiment.plan).kind)}::text[]
+      AND (on_all_rows OR (findings -> 'baseline' -> 'folds' -> 0)::jsonb ?& ${foldMetricsOf(experiment)}::text[])
+    LIMIT 1`;
+  return same?.id;
 }
 
 /** A copy, so that deleting one experiment never takes another's model. */
@@ -30,8 +41,10 @@ export async function copyModel(
   const [winner] = task.candidates;
   const id = newId("mdl");
   const copied = await tx.$executeRaw`
-    INSERT INTO models (id, experiment_id, entry, candidate_index, description, train, test, diagnostics, findings, cache_key)
-    SELECT ${id}, ${task.experiment.id}, ${winner?.entry}, ${winner?.index}, description, train, test, diagnostics, findings, cache_key
+    INSERT INTO models (id, experiment_id, entry, candidate_index, description, train, test, diagnostics, findings,
+                        on_all_rows, cache_key)
+    SELECT ${id}, ${task.experiment.id}, ${winner?.entry}, ${winner?.index}, description, train, test, diagnostics, findings,
+           on_all_rows, cache_key
     FROM models WHERE id = ${modelId} FOR KEY SHARE`;
   if (copied === 0) {
     throw new Error("The model that it was to reuse has been deleted.");

@@ -5,6 +5,7 @@ import { continueSearch } from "../searches/continue-search.js";
 import { dropLateWork } from "../searches/drop-late-work.js";
 import type { ClaimedTask } from "../tasks/claimed-task.js";
 import { advanceParent } from "../tasks/parts.js";
+import { releaseBest } from "./release-best.js";
 import { hasPending, releaseWinner } from "./release-winner.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 
@@ -94,6 +95,7 @@ export async function advanceEntries(
       round.length > 0 ? round : await releaseWinner(tx, experiment, entry),
     );
   }
+  released = released.concat(await releaseBest(tx, experiment));
   await endIfDone(tx, id, await recount(tx, id));
   return released;
 }
@@ -119,7 +121,9 @@ export async function advanceExperiment(
     RETURNING tasks_total AS total, tasks_completed AS completed, tasks_failed AS failed,
               deadline_at < now() AS "isLate"`;
   const due = await findDue(tx, id, entries);
-  if (due.length > 0 || totals?.isLate) {
+  const mayReleaseBest =
+    task.kind === "refit" && experiment.plan.shape?.allRows !== undefined;
+  if (due.length > 0 || totals?.isLate || mayReleaseBest) {
     return advanceEntries(tx, experiment, due);
   }
   await endIfDone(tx, id, totals);

@@ -1,11 +1,11 @@
 import { compareFolds, modelType, poolScores } from "@gridfold/learn";
 import {
-  foldMetrics,
-  problemOf,
+  METRIC_NAMES,
   type Leaderboard,
   type LeaderboardItem,
   type LeaderboardQuery,
   type MetricName,
+  type Metrics,
 } from "@gridfold/spec";
 import type { Database } from "../database.js";
 import { offsetOf, pageFrom } from "../paging.js";
@@ -14,12 +14,47 @@ import {
   type LeaderboardRow,
 } from "./leaderboard-rows.js";
 import { readBest } from "./read-experiment.js";
-import { findExperiment, type StoredExperiment } from "./stored-experiment.js";
+import {
+  findExperiment,
+  foldMetricsOf,
+  type StoredExperiment,
+} from "./stored-experiment.js";
+
+/** What all the items of one answer share. */
+interface Board {
+  experiment: StoredExperiment;
+  bestFolds: number[];
+  /** Those that its scores hold. An earlier version took fewer. */
+  metrics: MetricName[];
+}
+
+/** Call it after reading the rows, so that there is a best one whenever a row is ranked. */
+async function readBoard(
+  db: Database,
+  experiment: StoredExperiment,
+  rows: LeaderboardRow[],
+): Promise<Board> {
+  const { id } = experiment;
+  // These rows may have no scores while others do.
+  const first = await db.$queryRaw<{ metrics: Metrics }[]>`
+    SELECT metrics FROM fold_scores WHERE experiment_id = ${id} ORDER BY candidate_index, fold LIMIT 1`;
+  const scores = [
+    ...first,
+    ...rows.flatMap((row) => Object.values(row.scores ?? {})),
+  ];
+  const held = METRIC_NAMES.filter((name) =>
+    scores.some((score) => score?.metrics[name] !== undefined),
+  );
+  return {
+    experiment,
+    bestFolds: (await readBest(db, id))?.folds ?? [],
+    metrics: held.length > 0 ? held : foldMetricsOf(experiment),
+  };
+}
 
 function toItem(
-  experiment: StoredExperiment,
+  { experiment, bestFolds, metrics }: Board,
   row: LeaderboardRow,
-  bestFolds: number[],
   timings = false,
 ): LeaderboardItem {
   const { config, plan } = experiment;
@@ -63,10 +98,7 @@ function toItem(
     tiedWithBest: rank === 1 || (comparison?.tied ?? null),
     difference: comparison?.difference ?? null,
     metrics: Object.fromEntries(
-      foldMetrics(problemOf(plan).kind, config.metric).map((metric) => [
-        metric,
-        byFold(metric),
-      ]),
+      metrics.map((metric) => [metric, byFold(metric)]),
     ),
     ...(share !== null && { share }),
     ...(modelType(type).readsOnlyPast && {
@@ -87,8 +119,8 @@ export async function readAllCandidates(
     offset: 0,
     limit: 2 ** 31 - 1,
   });
-  const bestFolds = (await readBest(db, experiment.id))?.folds ?? [];
-  return rows.map((row) => toItem(experiment, row, bestFolds, true));
+  const board = await readBoard(db, experiment, rows);
+  return rows.map((row) => toItem(board, row, true));
 }
 
 export async function readLeaderboard(
@@ -103,13 +135,10 @@ export async function readLeaderboard(
     offset,
     limit: query.limit + 1,
   });
-  // Read second, so that there is a best one whenever a row is ranked.
-  const bestFolds = (await readBest(db, id))?.folds ?? [];
+  const board = await readBoard(db, experiment, rows);
   const { items, nextCursor } = pageFrom(offset, rows, query.limit);
   return {
-    items: items.map((row) =>
-      toItem(experiment, row, bestFolds, query.timings),
-    ),
+    items: items.map((row) => toItem(board, row, query.timings)),
     nextCursor,
     total: rows[0]?.total ?? 0,
   };

@@ -13,6 +13,7 @@ import {
 } from "@gridfold/spec";
 import type { Database } from "../database.js";
 import type { Prisma } from "../generated/client.js";
+import { findBestModel } from "../models/best-model.js";
 import { pageNewestFirst } from "../paging.js";
 import { viewPlan } from "@gridfold/planning";
 import { readVerdict } from "./read-verdict.js";
@@ -65,7 +66,7 @@ async function readWinners(
     ) AS scores
     FROM models m
     JOIN candidates c ON c.experiment_id = m.experiment_id AND c.index = m.candidate_index
-    WHERE m.experiment_id = ${id} ORDER BY m.entry`;
+    WHERE m.experiment_id = ${id} AND NOT m.on_all_rows ORDER BY m.entry`;
   return rows.map(
     ({
       id: modelId,
@@ -125,6 +126,7 @@ export async function viewExperiment(
         SELECT cost, extract(epoch FROM now() - started_at)::float8 * 1000 AS "elapsedMs"
         FROM tasks WHERE experiment_id = ${id} AND status = 'running'`;
   const best = await readBest(db, id);
+  const bestModel = hasEnded(status) ? await findBestModel(db, id) : undefined;
   const dataset = await db.dataset.findUnique({
     where: { id: experiment.datasetId },
     select: { name: true },
@@ -152,6 +154,7 @@ export async function viewExperiment(
           std: best.std,
         }
       : null,
+    bestModelId: bestModel?.id ?? null,
     verdict: await readVerdict(db, experiment),
     metric: config.metric,
     tasks: {

@@ -1,5 +1,6 @@
 import {
   drawVerdict,
+  modelType,
   type RankedCandidate,
   type RefittedWinner,
 } from "@gridfold/learn";
@@ -16,9 +17,12 @@ export async function readVerdict(
   if (!hasEnded(status)) return null;
   if (experiment.verdict !== null) return fromJson(experiment.verdict);
 
+  const iterative = config.models
+    .map(({ type }) => type)
+    .filter((type) => modelType(type).isUnconverged !== undefined);
   const candidates = await db.$queryRaw<RankedCandidate[]>`
     SELECT index, entry, type, params, folds, mean, std,
-           CASE WHEN type IN ('linear', 'logistic') THEN EXISTS (
+           CASE WHEN type = ANY(${iterative}::text[]) THEN EXISTS (
              SELECT FROM fold_scores
              WHERE experiment_id = ${id} AND candidate_index = index AND metrics -> 'unconverged' IS NOT NULL
            ) ELSE false END AS unconverged
@@ -28,7 +32,7 @@ export async function readVerdict(
     (Omit<RefittedWinner, "description"> & { description: string })[]
   >`
     SELECT entry, candidate_index AS "candidateIndex", description::text, train, test, findings
-    FROM models WHERE experiment_id = ${id} ORDER BY entry`;
+    FROM models WHERE experiment_id = ${id} AND NOT on_all_rows ORDER BY entry`;
   const winners = models.map((model) => ({
     ...model,
     description: JSON.parse(model.description) as ModelDescription,

@@ -1,7 +1,9 @@
 import {
+  foldMetrics,
   problemOf,
   upgradeConfig,
   type ExperimentConfig,
+  type MetricName,
   type Plan,
 } from "@gridfold/spec";
 import { fromJson, type Transaction } from "../database.js";
@@ -23,6 +25,14 @@ export function decodeExperiment(row: Experiment): StoredExperiment {
     config: upgradeConfig(row.config),
     plan: { engine: 1, ...plan, shape },
   };
+}
+
+/** The metrics that this engine gives each of an experiment's folds. */
+export function foldMetricsOf({
+  config,
+  plan,
+}: StoredExperiment): MetricName[] {
+  return foldMetrics(problemOf(plan).kind, config.metric);
 }
 
 export async function findExperiment(

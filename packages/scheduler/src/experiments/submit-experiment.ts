@@ -17,12 +17,40 @@ import { planExperiment, type Planned } from "@gridfold/planning";
 import type { QueuedTask } from "../queue.js";
 import { startRound } from "../searches/start-round.js";
 import type { Services } from "../services.js";
-import { addTasks } from "../tasks/add-tasks.js";
+import { addTasks, type NewTask } from "../tasks/add-tasks.js";
 import { enqueue } from "../tasks/enqueue.js";
 import { advanceEntries } from "./advance-experiment.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 
 const MANY_ROWS = 1000;
+
+/** One for each entry's winner, and perhaps one for the best of them. */
+function refitRows(
+  { id, config }: StoredExperiment,
+  { refitCosts, allRowsCost }: Planned["schedule"],
+): NewTask[] {
+  const waiting = { experimentId: id, entries: [], status: "blocked" } as const;
+  const refits = refitCosts.map((cost, entry): NewTask => ({
+    ...waiting,
+    id: `${id}-refit${entry}`,
+    kind: "refit",
+    label: `${config.name}: refit the best ${config.models[entry]?.name}`,
+    cost,
+    entry,
+  }));
+  if (allRowsCost === undefined) return refits;
+  const label = `${config.name}: refit the best model on all rows`;
+  return [
+    ...refits,
+    {
+      ...waiting,
+      id: `${id}-refit-all`,
+      kind: "refitAll",
+      label,
+      cost: allRowsCost,
+    },
+  ];
+}
 
 /** Returns those that can start. */
 async function writeTasks(
@@ -32,19 +60,7 @@ async function writeTasks(
 ): Promise<QueuedTask[]> {
   const { id, config } = experiment;
   const scoring = await startRound(tx, experiment, candidates, 0);
-  const refits = schedule.refitCosts.map((cost, entry) => {
-    const label = `${config.name}: refit the best ${config.models[entry]?.name}`;
-    return {
-      id: `${id}-refit${entry}`,
-      experimentId: id,
-      label,
-      cost,
-      entry,
-      entries: [],
-      kind: "refit",
-      status: "blocked",
-    } as const;
-  });
+  const refits = refitRows(experiment, schedule);
   const { forecasts, tasks: forecastTasks } = forecastRows(
     id,
     config,

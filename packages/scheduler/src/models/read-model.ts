@@ -19,7 +19,7 @@ export function noSuchModel(id: string): Refusal {
   );
 }
 
-type Row = Pick<ModelView, "id" | "experiment" | "model" | "train" | "test"> & {
+type Row = Omit<ModelView, keyof ModelDescription | "createdAt"> & {
   description: string;
   createdAt: Date;
 };
@@ -28,7 +28,11 @@ async function readModels(db: Database, ids: string[]): Promise<ModelView[]> {
   // The description stays text until JSON.parse, which keeps a key called __proto__.
   const rows = await db.$queryRaw<Row[]>`
     SELECT m.id, e.id AS experiment, e.config -> 'models' -> m.entry ->> 'name' AS model,
-           m.train, m.test, m.description::text, m.created_at AS "createdAt"
+           m.train, m.test, m.description::text, m.created_at AS "createdAt",
+           m.on_all_rows OR m.test IS NULL AS "trainedOnAllRows", (
+      SELECT id FROM models winner
+      WHERE m.on_all_rows AND NOT winner.on_all_rows AND (winner.experiment_id, winner.entry) = (e.id, m.entry)
+    ) AS "refittedFrom"
     FROM models m JOIN experiments e ON e.id = m.experiment_id
     WHERE m.id = ANY(${ids}::text[]) ORDER BY m.created_at DESC, m.id DESC`;
   return rows.map(({ description, createdAt, ...row }) => ({

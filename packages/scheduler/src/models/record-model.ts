@@ -6,9 +6,22 @@ import { CHUNK_BYTES } from "../chunks.js";
 import { newId, type Transaction } from "../database.js";
 import type { ClaimedTask } from "../tasks/claimed-task.js";
 
-export interface RefitResult extends Omit<Refit, "model"> {
+export interface SavedModel {
   file: Uint8Array<ArrayBuffer>;
   description: ModelDescription;
+}
+
+export type RefitResult = SavedModel & Omit<Refit, "model">;
+
+async function writeFile(
+  tx: Transaction,
+  id: string,
+  file: SavedModel["file"],
+): Promise<void> {
+  for (let index = 0; index * CHUNK_BYTES < file.length; index++) {
+    const data = file.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+    await tx.$executeRaw`INSERT INTO model_chunks (model_id, index, data) VALUES (${id}, ${index}, ${data})`;
+  }
 }
 
 export async function recordModel(
@@ -28,8 +41,25 @@ export async function recordModel(
             ${JSON.stringify(description)}::json, ${JSON.stringify(train)}::json,
             ${test && JSON.stringify(test)}::json, ${JSON.stringify(diagnostics)}::json,
             ${JSON.stringify(findings)}::json, ${modelKeyOf(task)})`;
-  for (let index = 0; index * CHUNK_BYTES < file.length; index++) {
-    const data = file.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
-    await tx.$executeRaw`INSERT INTO model_chunks (model_id, index, data) VALUES (${id}, ${index}, ${data})`;
-  }
+  await writeFile(tx, id, file);
+}
+
+/** No row is left to score it on, so it takes the scores of the winner that it is a refit of. */
+export async function recordModelOfAllRows(
+  tx: Transaction,
+  task: ClaimedTask,
+  { file, description }: SavedModel,
+): Promise<void> {
+  const id = newId("mdl");
+  const written = await tx.$executeRaw`
+    INSERT INTO models (id, experiment_id, entry, candidate_index, description, train, test,
+                        diagnostics, on_all_rows, cache_key)
+    SELECT ${id}, experiment_id, entry, candidate_index, ${JSON.stringify(description)}::json, train, test,
+           diagnostics, true, ${modelKeyOf(task)}
+    FROM models WHERE experiment_id = ${task.experiment.id} AND candidate_index = ${task.candidates[0]?.index}`;
+  assert(
+    written === 1,
+    "A refit on all rows is owed only while its winner is kept",
+  );
+  await writeFile(tx, id, file);
 }

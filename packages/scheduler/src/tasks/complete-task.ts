@@ -4,7 +4,12 @@ import { copyModel } from "../cache/models.js";
 import { toJson } from "../database.js";
 import { advanceExperiment } from "../experiments/advance-experiment.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
-import { recordModel, type RefitResult } from "../models/record-model.js";
+import {
+  recordModel,
+  recordModelOfAllRows,
+  type RefitResult,
+  type SavedModel,
+} from "../models/record-model.js";
 import type { Services } from "../services.js";
 import type { ClaimedTask } from "./claimed-task.js";
 import { enqueue } from "./enqueue.js";
@@ -21,6 +26,7 @@ export type TaskResult =
     }
   | { kind: "part"; values: PackedTree[] }
   | ({ kind: "refit" } & RefitResult)
+  | ({ kind: "refitAll" } & SavedModel)
   | { kind: "copy"; modelId: string }
   | { kind: "forecast"; values: ForecastValues };
 
@@ -50,6 +56,8 @@ export async function completeTask(
 
     await dropParts(tx, task);
     if (result.kind === "refit") await recordModel(tx, task, result);
+    if (result.kind === "refitAll")
+      await recordModelOfAllRows(tx, task, result);
     if (result.kind === "copy") await copyModel(tx, task, result.modelId);
     const entries =
       result.kind === "score"

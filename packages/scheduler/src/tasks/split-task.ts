@@ -1,7 +1,13 @@
 // A long forest that would keep the rest of the fleet waiting is split into parts: tasks that each
 // grow some of its trees. It waits for them, and then grows whatever they did not deliver. So parts
 // only ever save time, and a lost one needs no retry and has no place in the experiment's totals.
-import { countPieces, isWorthSplitting, planParts } from "@gridfold/learn";
+import {
+  countPieces,
+  isWorthSplitting,
+  planParts,
+  thresholdCostOf,
+  type Part,
+} from "@gridfold/learn";
 import type { Database } from "../database.js";
 import { lockExperiment } from "../experiments/lock-experiment.js";
 import type { Services } from "../services.js";
@@ -24,32 +30,27 @@ async function countPiecesNow(
   return fleet ? countPieces(cost, fleet.others, fleet.threads) : 1;
 }
 
+async function chooseParts(db: Database, task: ClaimedTask): Promise<Part[]> {
+  const { kind, candidates, experiment, wasSplit } = task;
+  const { shape } = experiment.plan;
+  if (!shape || wasSplit || (kind !== "score" && kind !== "refit")) return [];
+  const winner = kind === "refit" ? candidates[0] : undefined;
+  // The fits that choose a threshold stay with the task itself.
+  const cost = task.cost - (winner ? thresholdCostOf(winner, shape) : 0);
+  if (!isWorthSplitting(cost)) return [];
+  const rows = winner ? { ...shape, trainRows: shape.refitRows } : shape;
+  if (planParts(candidates, rows, cost, 2).length === 0) return [];
+  return planParts(candidates, rows, cost, await countPiecesNow(db, task));
+}
+
 /** Returns how many parts it made, which is 0 if the task should simply be done. */
 export async function splitTask(
   services: Services,
   task: ClaimedTask,
 ): Promise<number> {
   const { db } = services;
-  const { id, kind, cost, folds, candidates, experiment } = task;
-  const { shape } = experiment.plan;
-  if (
-    !shape ||
-    kind === "part" ||
-    kind === "forecast" ||
-    task.wasSplit ||
-    !isWorthSplitting(cost)
-  ) {
-    return 0;
-  }
-  const rows =
-    kind === "refit" ? { ...shape, trainRows: shape.refitRows } : shape;
-  if (planParts(candidates, rows, cost, 2).length === 0) return 0;
-  const parts = planParts(
-    candidates,
-    rows,
-    cost,
-    await countPiecesNow(db, task),
-  );
+  const { id, cost, folds, experiment } = task;
+  const parts = await chooseParts(db, task);
   if (parts.length === 0) return 0;
 
   const made = await db.$transaction(async (tx) => {

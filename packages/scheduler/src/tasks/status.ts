@@ -12,9 +12,9 @@ export function isStillOwed(task: {
   candidates: Candidate[];
 }): Prisma.TaskWhereInput {
   const winner =
-    task.kind === "refit" || task.kind === "forecast"
-      ? task.candidates[0]
-      : undefined;
+    task.kind === "score" || task.kind === "part"
+      ? undefined
+      : task.candidates[0];
   return {
     id: task.id,
     status: OWED,

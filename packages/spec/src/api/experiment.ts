@@ -60,6 +60,12 @@ export const experimentView = z
       .describe(
         "The best candidate of each entry, refitted on all training rows.",
       ),
+    bestModelId: z
+      .string()
+      .nullable()
+      .describe(
+        "The one model to use: the best winner, or with `refitOnAllRows` its refit. Null until the experiment has ended, and if it has no model.",
+      ),
     verdict: verdict
       .nullable()
       .describe(
@@ -171,8 +177,10 @@ export const taskView = z
     id: z.string(),
     label: z.string(),
     kind: z
-      .enum(["score", "refit", "forecast", "part"])
-      .describe("A part grows some trees of a long forest."),
+      .enum(["score", "refit", "forecast", "part", "refitAll"])
+      .describe(
+        "A part grows some trees of a long forest, and refitAll fits the best winner on all rows.",
+      ),
     status: taskStatus,
     error: z.string().nullable(),
     worker: z.string().nullable(),

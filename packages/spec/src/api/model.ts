@@ -72,6 +72,17 @@ export const modelView = z
     ...modelDescription.shape,
     train: metrics,
     test: metrics.nullable(),
+    trainedOnAllRows: z
+      .boolean()
+      .describe(
+        "Whether it learned from every row, so that none was left to test it on.",
+      ),
+    refittedFrom: z
+      .string()
+      .nullable()
+      .describe(
+        "With `refitOnAllRows`: the winner that this is a refit of. `train`, `test` and the diagnostics are that model's.",
+      ),
     createdAt: z.iso.datetime(),
   })
   .meta({ id: "Model" });

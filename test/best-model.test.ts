@@ -1,0 +1,260 @@
+// The best model, its refit on all rows, and the metrics that results hold, through the API and a real worker.
+import { beforeAll, describe, expect, test } from "vitest";
+import { useStack } from "./support/deployment.js";
+import { simulatedCsv } from "./support/simulated.js";
+
+const stack = useStack();
+const base = {
+  name: "n",
+  dataset: "simulated",
+  target: "y",
+  models: [{ type: "tree", params: { maxDepth: 1 } }, { type: "linear" }],
+};
+const refitting = { ...base, refitOnAllRows: true, cache: false };
+const classifying = {
+  ...base,
+  dataset: "labelled",
+  models: [{ type: "logistic", params: { regParam: 0.1 } }],
+};
+const modelOf = (id) => stack.api.get(`/models/${id}`);
+const retry = async ({ id }) => {
+  await stack.api.post(`/experiments/${id}/retry`);
+  return stack.api.finish(id);
+};
+const countModels = async ({ id }) =>
+  (await stack.api.get(`/models?experiment=${id}`)).items.length;
+
+/** While `work` runs, Postgres does `action` in place of the writes that `when` picks. */
+async function intercepting(writes, when, action, work) {
+  const { deployment } = stack;
+  await deployment.sql(`
+    CREATE FUNCTION intercept() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ${action}; END $$;
+    CREATE TRIGGER intercept BEFORE ${writes} FOR EACH ROW WHEN (${when}) EXECUTE FUNCTION intercept()`);
+  return work().finally(() =>
+    deployment.sql("DROP FUNCTION intercept CASCADE"),
+  );
+}
+const failing = (table, when, config) =>
+  intercepting(`INSERT ON ${table}`, when, "RAISE 'It broke.'", () =>
+    stack.api.run(config),
+  );
+
+beforeAll(async () => {
+  const csv = simulatedCsv(300);
+  await stack.api.upload(csv, { name: "simulated" });
+  const labelled = csv.replace(/[\d.-]+$/gm, (y) =>
+    Number(y) > 20 ? "yes" : "no",
+  );
+  await stack.api.upload(labelled, { name: "labelled" });
+});
+
+describe("the best model", () => {
+  test("is the winner of the best entry", async () => {
+    const { bestModelId, winners } = await stack.api.run(base);
+    expect(bestModelId).toBe(winners[1].modelId);
+    expect(await modelOf(bestModelId)).toMatchObject({
+      trainedOnAllRows: false,
+      refittedFrom: null,
+    });
+  });
+
+  test("refitted on all rows is the model of an experiment without test rows, with its winner's scores", async () => {
+    const { bestModelId, winners, tasks, work } =
+      await stack.api.run(refitting);
+    expect([winners.length, work.refits]).toEqual([2, 3]);
+    expect(tasks).toEqual({
+      total: work.tasks,
+      completed: work.tasks,
+      failed: 0,
+    });
+    const [best, scored] = [
+      await modelOf(bestModelId),
+      await modelOf(winners[1].modelId),
+    ];
+    expect(best).toMatchObject({
+      trainedOnAllRows: true,
+      refittedFrom: scored.id,
+      train: scored.train,
+      test: scored.test,
+    });
+
+    const whole = await stack.api.run({
+      ...refitting,
+      validation: { testFraction: 0 },
+    });
+    expect([
+      whole.bestModelId,
+      whole.work.refits,
+      await countModels(whole),
+    ]).toEqual([whole.winners[1].modelId, 2, 2]);
+    const expected = await modelOf(whole.bestModelId);
+    expect(expected).toMatchObject({
+      trainedOnAllRows: true,
+      refittedFrom: null,
+    });
+    expect(best.coefficients.a).toBeCloseTo(expected.coefficients.a, 9);
+    expect(best.coefficients.a).not.toBeCloseTo(scored.coefficients.a, 4);
+  });
+
+  test("is refitted from cached results, and its refit is cached too", async () => {
+    const config = { ...base, seed: 3 };
+    await stack.api.run(config);
+    const first = await stack.api.run({ ...config, refitOnAllRows: true });
+    const second = await stack.api.run({ ...config, refitOnAllRows: true });
+    expect([first.reused, second.reused]).toEqual([
+      { candidates: 2, winners: 2 },
+      { candidates: 2, winners: 3 },
+    ]);
+    expect(await modelOf(second.bestModelId)).toMatchObject({
+      refittedFrom: second.winners[1].modelId,
+      coefficients: (await modelOf(first.bestModelId)).coefficients,
+    });
+    const plain = await stack.api.run(config);
+    expect((await modelOf(plain.bestModelId)).trainedOnAllRows).toBe(false);
+  });
+
+  test("is awaited, and its refit can be cancelled and retried", async () => {
+    const { api } = stack;
+    const isClaim = "NEW.kind = 'refitAll' AND NEW.status = 'running'";
+    const cancelled = await intercepting(
+      "UPDATE ON tasks",
+      isClaim,
+      "RETURN NULL",
+      async () => {
+        const { id } = await api.post("/experiments", refitting);
+        const waiting = await api.when(
+          `/experiments/${id}`,
+          ({ winners }) => winners.length === 2,
+        );
+        const { status, bestModelId, tasks, progress } = await api.get(
+          `/experiments/${waiting.id}`,
+        );
+        expect([status, bestModelId, tasks.total - tasks.completed]).toEqual([
+          "running",
+          null,
+          1,
+        ]);
+        expect(progress.fraction).toBeLessThan(1);
+        await api.post(`/experiments/${id}/cancel`);
+        return api.finish(id);
+      },
+    );
+    expect(cancelled.bestModelId).toBe(cancelled.winners[1].modelId);
+    const { status, bestModelId } = await retry(cancelled);
+    expect([status, (await modelOf(bestModelId)).refittedFrom]).toEqual([
+      "completed",
+      cancelled.bestModelId,
+    ]);
+  });
+
+  test("is refitted again when a retry finds a better one", async () => {
+    const failed = await failing(
+      "fold_scores",
+      "NEW.candidate_index = 1",
+      refitting,
+    );
+    expect(failed.status).toBe("failed");
+    expect(await modelOf(failed.bestModelId)).toMatchObject({
+      type: "tree",
+      trainedOnAllRows: true,
+    });
+    const mended = await retry(failed);
+    expect([
+      mended.status,
+      mended.tasks.completed,
+      await countModels(mended),
+    ]).toEqual(["completed", mended.work.tasks, 3]);
+    expect(await modelOf(mended.bestModelId)).toMatchObject({
+      type: "linear",
+      trainedOnAllRows: true,
+    });
+  });
+
+  test("is null when no entry has a winner, and the experiment ends all the same", async () => {
+    const failed = await failing("models", "true", refitting);
+    expect([failed.status, failed.bestModelId, failed.tasks.failed]).toEqual([
+      "failed",
+      null,
+      3,
+    ]);
+    expect(
+      (await modelOf((await retry(failed)).bestModelId)).trainedOnAllRows,
+    ).toBe(true);
+  });
+});
+
+describe("a cached result", () => {
+  const answersOf = async (experiment) => ({
+    ...(await stack.api.resultsOf(experiment)),
+    tasks: null,
+    verdict: experiment.verdict,
+  });
+
+  test("serves only the metrics that it holds, and answers as a fresh run does", async () => {
+    const config = { ...base, seed: 5 };
+    for (const [metric, reused] of [
+      ["mape", 0],
+      ["rmse", 2],
+      ["medianAbsoluteError", 0],
+      ["mape", 2],
+      ["medianAbsoluteError", 2],
+    ]) {
+      const experiment = await stack.api.run({ ...config, metric });
+      expect(experiment.reused, metric).toEqual({
+        candidates: reused,
+        winners: reused,
+      });
+      if (reused === 0) continue;
+      const fresh = await stack.api.run({ ...config, metric, cache: false });
+      expect(await answersOf(experiment), metric).toEqual(
+        await answersOf(fresh),
+      );
+    }
+  });
+
+  test("is kept apart by weights, class weights, thresholds and the metric that a threshold is tuned for", async () => {
+    for (const change of [
+      {},
+      { weight: "noise" },
+      { classWeight: "balanced" },
+      { threshold: 0.3 },
+      { threshold: "tuned", metric: "f1" },
+      { threshold: "tuned", metric: "balancedAccuracy" },
+    ]) {
+      const config = { ...classifying, features: ["a", "b"], ...change };
+      expect(await stack.api.run(config), JSON.stringify(change)).toMatchObject(
+        {
+          status: "completed",
+          reused: { candidates: 0, winners: 0 },
+        },
+      );
+    }
+  });
+});
+
+test("the CSV has the newer metrics after the columns of the first release", async () => {
+  const { id } = await stack.api.run(classifying);
+  const csv = await (
+    await fetch(`${stack.api.url}/api/v1/experiments/${id}/export`)
+  ).text();
+  expect(csv.split("\n")[0]).toMatch(
+    /,differenceHigh,rmse,mse,mae,r2,areaUnderPR,logLoss,accuracy,share,fitMs,error,balancedAccuracy,f1$/,
+  );
+});
+
+test("a refit that tunes a threshold is expected to cost more", async () => {
+  const costs = [];
+  for (const threshold of [0.5, "tuned"]) {
+    const { id } = await stack.api.run({
+      ...classifying,
+      metric: "f1",
+      threshold,
+    });
+    const [{ cost }] = await stack.deployment.sql(
+      "SELECT cost FROM tasks WHERE experiment_id = $1 AND kind = 'refit'",
+      [id],
+    );
+    costs.push(cost);
+  }
+  expect(costs[1]).toBeGreaterThan(costs[0]);
+});
