@@ -51,7 +51,6 @@ export function cacheKeysOf({
     where: null,
     missing: null,
     positiveLabel: null,
-    weight: null,
     validation: {
       folds: DEFAULT_FOLDS,
       ...validation,

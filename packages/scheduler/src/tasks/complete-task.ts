@@ -56,8 +56,9 @@ export async function completeTask(
 
     await dropParts(tx, task);
     if (result.kind === "refit") await recordModel(tx, task, result);
-    if (result.kind === "refitAll")
+    if (result.kind === "refitAll") {
       await recordModelOfAllRows(tx, task, result);
+    }
     if (result.kind === "copy") await copyModel(tx, task, result.modelId);
     const entries =
       result.kind === "score"
