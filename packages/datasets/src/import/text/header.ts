@@ -1,6 +1,7 @@
 import type { ReadOptions } from "@gridfold/spec";
 import { columnKinds, commonest, isValue, kindOf } from "./cell-kind.js";
 import { isComment, isFilled, type Row } from "./rows.js";
+import { findStackedHeader } from "./stacked-headers.js";
 import { countSubtitles, uncommented } from "./subtitles.js";
 
 export interface TableStart {
@@ -18,6 +19,10 @@ export function findTableStart(
   sample: Row[],
   options: ReadOptions,
 ): TableStart {
+  const mayStack = options.skipLines === undefined && options.header !== false;
+  const stacked = mayStack ? findStackedHeader(sample) : undefined;
+  if (stacked) return stacked;
+
   const rows = sample.map((row, at) => withoutHeaderMark(row, sample[at + 1]));
   const start =
     options.skipLines === undefined ? countTitles(rows, options) : 0;
