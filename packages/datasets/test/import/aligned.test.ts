@@ -297,3 +297,32 @@ describe("one or two columns of long text", () => {
     ).toEqual([]);
   });
 });
+
+describe("values with single spaces between them", () => {
+  const records = repeat(
+    12,
+    (at) => `K${at % 3} ${at} L2 M${at % 2} ${100 * at} N1 P4 ${at % 2}`,
+  );
+
+  test("are columns even if most are words and there is no header", async () => {
+    const dataset = await load(lines(...records));
+    expect(dataset.columns).toHaveLength(8);
+    expect(dataset.values("column_5")).toEqual(repeat(12, (at) => 100 * at));
+  });
+
+  test("stay one text under one name", async () => {
+    const dataset = await load(lines("message", ...records));
+    expect(dataset.values("message")).toEqual(records);
+  });
+
+  test("take their names from a comment that lists them with commas", async () => {
+    const dataset = await load(
+      lines("% Depth, Mean flow,  Unc.", "1 2.5 0.1", "2 3.5 0.2", "3 4.5 0.1"),
+    );
+    expect(dataset.columns.map(({ name }) => name)).toEqual([
+      "Depth",
+      "Mean flow",
+      "Unc.",
+    ]);
+  });
+});

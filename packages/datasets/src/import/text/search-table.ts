@@ -1,9 +1,11 @@
 import type { ReadOptions } from "@gridfold/spec";
 import type { Part } from "../part.js";
 import {
+  columnKinds,
   countValues,
   hasPackedColumn,
   isSpacedValue,
+  isValue,
   kindOf,
 } from "./cell-kind.js";
 import { DELIMITERS, SAMPLE_ROWS } from "./delimiter.js";
@@ -23,6 +25,8 @@ import { isRule, isUnitRow, uncommented } from "./subtitles.js";
 const SHORTEST_RUN = 3;
 /** From there on, this fraction of the rows must have that width. The others are refused by line. */
 const LEAST_EVENNESS = 0.8;
+/** Sentences seldom have so many numbers in the same places. */
+const FEWEST_VALUE_COLUMNS = 3;
 
 export interface FoundTable {
   delimiter: string;
@@ -156,6 +160,9 @@ function namesIn(line: Line, body: Row[], delimiter: string): Row | undefined {
   // Names with a space in them stand further apart than their words.
   if (delimiter === ALIGNED) splits.push(text.trim().split(/\t+| {2,}/));
   const width = body[0]?.cells.length ?? 0;
+  // A comment may list the names with commas, although the values have none.
+  const listed = text.trim().split(/,\s+/);
+  if (delimiter === ALIGNED && listed.length === width) splits.unshift(listed);
   const extent = Math.max(...body.map(({ cells }) => extentOf(cells)));
   const fitting =
     splits.find(
@@ -184,7 +191,10 @@ function hasRowNames(body: Row[], delimiter: string): boolean {
 }
 
 /** A column of sentences or of dates splits evenly at its spaces too. */
-function looksAligned({ header, body }: TableStart, lines: Line[]): boolean {
+function looksAligned(
+  { titles, header, body }: TableStart,
+  lines: Line[],
+): boolean {
   const numbers = new Set(body.map(({ number }) => number));
   const texts = lines
     .filter(({ number }) => numbers.has(number))
@@ -196,8 +206,13 @@ function looksAligned({ header, body }: TableStart, lines: Line[]): boolean {
   const isPadded =
     texts.filter((text) => /\t| {2}| "|" /.test(text)).length * 2 >
     texts.length;
+  const kinds = columnKinds(body, body[0]?.cells.length ?? 0);
+  const isRecords =
+    titles.every(isComment) &&
+    kinds.filter(isValue).length >= FEWEST_VALUE_COLUMNS;
   return (
     isMostlyValues ||
+    isRecords ||
     isPadded ||
     (header !== undefined && header.cells[0] !== "")
   );
