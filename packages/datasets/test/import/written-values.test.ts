@@ -295,3 +295,29 @@ describe("rows to predict", () => {
     );
   });
 });
+
+describe("names with more to them", () => {
+  const dated = (prefix) =>
+    lines(
+      `${prefix}_year,${prefix}_month,${prefix}_day_of_month`,
+      "2021,July,30",
+      "2021,August,2",
+    );
+
+  test("parts of a date may start alike", async () => {
+    const dataset = await load(dated("arrival_date"));
+    expect(dataset.summary("time")).toMatchObject({
+      min: "2021-07-30T00:00:00.000Z",
+      max: "2021-08-02T00:00:00.000Z",
+    });
+  });
+
+  test("a date of birth is not the time of its row", async () => {
+    expect((await load(dated("birth"))).columns).toHaveLength(3);
+  });
+
+  test.for(["COUNTYFP", "statefips", "ICD9"])("%s is a code", async (name) => {
+    const dataset = await load(lines(name, "071", "113"));
+    expect(dataset.values(name)).toEqual(["071", "113"]);
+  });
+});

@@ -17,18 +17,45 @@ const USUAL_NAMES = {
   second: /^(second|sec|ss)$/,
 };
 
+/** Such a date is not the time of its row. */
+const BIRTH = /^(birth\w*|born|dob)$/;
+
 const SECONDS = { hour: 3600, minute: 60, second: 1 };
 const HIGHEST = { hour: 24, minute: 59, second: 60 };
 const CLOCK_PARTS = ["hour", "minute", "second"] as const;
 
-/** The columns with the usual names for a year, a month and so on, if they add up to a date. */
+/**
+ * The columns with the usual names for a year, a month and so on, if they add up to a date. The
+ * names may start alike, as `arrival_year` and `arrival_month` do, if one such set has a day too.
+ */
 export function findTimeParts(
   columns: Column[],
 ): TimeParts<Column> | undefined {
-  const free = new Set(columns.filter(({ name }) => !/\d/.test(name)));
+  const prefixed = columns.flatMap(({ name }) => {
+    const words = wordsOf(name);
+    if (!USUAL_NAMES.year.test(words.pop() ?? "")) return [];
+    const parts = partsBehind(`${words.join(" ")} `, columns);
+    return parts?.day && !words.some((word) => BIRTH.test(word)) ? [parts] : [];
+  });
+  return (
+    partsBehind("", columns) ??
+    (prefixed.length === 1 ? prefixed[0] : undefined)
+  );
+}
+
+function partsBehind(
+  prefix: string,
+  columns: Column[],
+): TimeParts<Column> | undefined {
+  const spelled = (name: string) => wordsOf(name).join(" ");
+  const free = new Set(
+    columns.filter(
+      ({ name }) => !/\d/.test(name) && spelled(name).startsWith(prefix),
+    ),
+  );
   const take = (part: keyof typeof USUAL_NAMES) => {
     const found = [...free].find(({ name }) =>
-      USUAL_NAMES[part].test(wordsOf(name).join(" ")),
+      USUAL_NAMES[part].test(spelled(name).slice(prefix.length)),
     );
     if (found) free.delete(found);
     return found;

@@ -4,7 +4,7 @@ export type Meaning = "code" | "quantity" | "date";
 const WORDS: Record<Meaning, string> = {
   code:
     "ids?|\\w{3,}id|codes?|\\w+code|cd|key|no|nr|num|number|nummer|ref|serial|sku|ean|upc|isbn|pin|flags?|" +
-    "zip|zip5|postal|plz|cep|fips|geoid|ags|station|stn|site|wban|usaf|wmo|phone|tel|fax|account|acct|" +
+    "zip|zip5|postal|plz|cep|\\w*fips|\\w{4,}fp|icd|naics|sic|mcc|geoid|ags|station|stn|site|wban|usaf|wmo|phone|tel|fax|account|acct|" +
     "state|county|country|region|district|zone|tract|ward|department|dept|municipality|branch|store|route|agent|" +
     "class|category|type|group|label|product|item|customer|user|patient|subject|order|invoice",
   date: "dates?|\\w+date|datum|\\w+datum|dato|fecha|datetime|timestamp|dt|ymd|yearmoda|yyyymmdd\\w*",
@@ -35,4 +35,18 @@ export function meaningOf(name: string): Meaning | undefined {
   return wordsOf(name)
     .map((word) => MEANINGS.find(([, words]) => words.test(word))?.[0])
     .findLast(Boolean);
+}
+
+const PRICE =
+  /^(\w*price|prices|costs?|fees?|fare|rent|msrp|mrp|preis|prix|precio)$/;
+const SUM =
+  /^(amount|amt|balance|profit|loss|losses|pnl|refund|discount|payment|payout|bet|stake|cash|cashflow|revenue|sales)$/;
+
+export function isPriceName(name: string): boolean {
+  return wordsOf(name).some((word) => PRICE.test(word));
+}
+
+/** Money that may go either way. */
+export function isSumName(name: string): boolean {
+  return wordsOf(name).some((word) => SUM.test(word));
 }
