@@ -25,6 +25,8 @@ describe("a repeated code far from the rest is empty", () => {
     [-200, spread(40, 0.1, 12)],
     [-9, spread(40, 0, 3, 0)],
     [-999.25, spread(40, 20, 150)],
+    [-9900, spread(40, 0, 16_000)],
+    [-6999, temperatures],
     [-32768, spread(40, -400, 3000, 0)],
     [9.96921e36, temperatures],
   ])("%d", async ([code, rest]) => {
@@ -245,5 +247,20 @@ describe("a code that the header declares", () => {
   test("is not a count of missing values", async () => {
     const dataset = await load(lines("# Missing values: 7", "", ...table));
     expect(dataset.report.emptied).toEqual([]);
+  });
+});
+
+describe("a column of money", () => {
+  test.for([
+    ["unit_price", 999, spread(40, 5, 300, 0), 0, 0],
+    ["unit_price", 9999, spread(40, 20, 1200, 0), 0, 1],
+    ["unit_price", 99999, spread(40, 5, 300, 0), 2, 1],
+    ["unit_price", -999, spread(40, 5, 300, 0), 2, 1],
+    ["amount", -200, spread(40, 5, 120), 0, 0],
+    ["amount", -9999, spread(40, 5, 120), 2, 1],
+  ])("%s with %d", async ([name, value, rest, missing, warnings]) => {
+    const dataset = await load(tableOf({ [name]: [...rest, value, value] }));
+    expect(dataset.summary(name).missing).toBe(missing);
+    expect(dataset.warnings).toHaveLength(warnings);
   });
 });

@@ -3,12 +3,14 @@ import type { ColumnSummary } from "@gridfold/spec";
 import { storedName } from "../../duckdb.js";
 import { selectRows } from "../sql.js";
 import {
+  isRoundLoss,
   ruleOn,
   shapeOf,
   type Rest,
   type Ruling,
   type Suspect,
 } from "../values/codes.js";
+import { isPriceName, isSumName } from "../values/names.js";
 import { sqlReadParquet } from "./parquet.js";
 
 /** A column may have several codes at each end, such as 9997, 9998 and 9999. */
@@ -46,23 +48,33 @@ export async function findCodes<Column extends Searched>(
   columns: Column[],
   { declared, kept }: { declared: number[]; kept: number[] },
 ): Promise<Found<Column>[]> {
-  const isSuspect = (value: number, { range, isNames }: Column) =>
-    ((shapeOf(value) !== undefined && !(isNames && value > 0)) ||
-      declared.includes(value)) &&
+  const isSuspect = (value: number, column: Column) =>
+    (looksLikeCode(value, column) || declared.includes(value)) &&
     !kept.some((each) => each === value || Math.fround(each) === value) &&
-    !(range && value >= range[0] && value <= range[1]);
+    !(column.range && value >= column.range[0] && value <= column.range[1]);
   const peeled = await peel(connection, path, columns, isSuspect);
 
   const rule = (proven: number[]) =>
     peeled.flatMap(({ column, suspects, rest }) =>
       suspects.flatMap((suspect): Found<Column>[] => {
         const known = withRange(rest, column.range);
-        const ruling = ruleOn(suspect, known, proven.includes(suspect.value));
+        const ruling = ruleOn(
+          suspect,
+          known,
+          proven.includes(suspect.value),
+          isPriceName(column.summary.name),
+        );
         return ruling === "value" ? [] : [{ ...suspect, column, ruling }];
       }),
     );
   const clear = rule(declared).filter(({ ruling }) => ruling === "code");
   return rule([...declared, ...clear.map(({ value }) => value)]);
+}
+
+function looksLikeCode(value: number, { summary, isNames }: Searched): boolean {
+  const isOrdinary =
+    value > 0 ? isNames : isRoundLoss(value) && isSumName(summary.name);
+  return shapeOf(value) !== undefined && !isOrdinary;
 }
 
 /** A few rows to predict say little of a column, so the range that it had in training joins them. */

@@ -5,16 +5,19 @@
 
 /** Hardly ever measured. The last are the limits of binary types, and the fill values of NetCDF and GRIB. */
 const UNLIKELY =
-  /^(-99(\.9+)?|-?9{3,}(\.9+)?|99\.9+|-?9{3,}[0-8]|-?(7{4,}|8{4,})(\.[78]+)?|-(777|888)(\.[78]+)?|-999\.25|-?3276[78]|65535|-?214748364[78]|4294967295)$/;
+  /^(-99(\.9+)?|-?9{3,}(\.9+)?|99\.9+|-?9{3,}[0-8]|-?(7{4,}|8{4,})(\.[78]+)?|-(777|888)(\.[78]+)?|-999\.25|-9{2,}0{2,}|-[67]999|-?3276[78]|65535|-?214748364[78]|4294967295)$/;
 const HUGE = /^-?(1|9\.9+|9\.9692\d*|3\.4028\d*|1\.7976\d*)e\+([2-9]\d|\d{3})$/;
 
 /** Used as codes, but also common as values. */
 const LIKELY =
-  /^(99|-9(\.9+)?|-0\.99+|777|888|-(77|88)(\.[78]+)?|-[2-9]00|-[1-9]0{3,})$/;
+  /^(99|-9(\.9+)?|-0\.99+|777|888|-(77|88)(\.[78]+)?|-[2-9]00|-990|-[1-9]0{3,})$/;
 
 /** How many spreads a code must lie from the rest. A quarter of that raises doubt. */
 const FAR = { unlikely: 1, likely: 3 };
 const DOUBT = 1 / 4;
+
+/** Prices end in nines on purpose, so a code among them must lie this many times as far. */
+const FARTHER_FOR_PRICES = 10;
 
 /** A tail that reaches this many deviations may well go on. */
 const LONG_TAIL = 6;
@@ -51,11 +54,17 @@ export function shapeOf(value: number): Shape | undefined {
   return LIKELY.test(text) ? "likely" : undefined;
 }
 
+/** Refunds, debts and stakes are round sums, however far they lie from the rest. */
+export function isRoundLoss(value: number): boolean {
+  return value < 0 && value % 100 === 0 && shapeOf(value) === "likely";
+}
+
 /** `isProven` says that the file declares this code, or clearly uses it in another column. */
 export function ruleOn(
   { value, count }: Suspect,
   rest: Rest,
   isProven: boolean,
+  isPrice = false,
 ): Ruling {
   const shape = shapeOf(value) ?? "likely";
   const isImplausible = shape === "unlikely" && value < 0;
@@ -76,6 +85,9 @@ export function ruleOn(
 
   const distance = spreadsAway(value, rest) / (isAlone ? 1 : FAR[shape]);
   if (isProven) return distance >= DOUBT ? "code" : "value";
+  if (isPrice && value > 0 && distance < FARTHER_FOR_PRICES) {
+    return distance >= FARTHER_FOR_PRICES * DOUBT ? "doubtful" : "value";
+  }
   if (distance >= 1) return isRepeated ? "code" : "doubtful";
   return (isRepeated && distance >= DOUBT) || (isAlone && isImplausible)
     ? "doubtful"
