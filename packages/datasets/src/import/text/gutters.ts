@@ -3,9 +3,15 @@ import type { Part } from "../part.js";
 import { unpad } from "../values/padding.js";
 import { columnKinds, countValues, isPacked, isValue } from "./cell-kind.js";
 import { SAMPLE_ROWS } from "./delimiter.js";
-import { namesValues, type TableStart } from "./header.js";
+import { namesValues } from "./header.js";
 import { filledLines, firstLines, type Line } from "./lines.js";
-import { ALIGNED, isComment, splitLine, type Row } from "./rows.js";
+import {
+  ALIGNED,
+  isComment,
+  splitLine,
+  type Row,
+  type TableStart,
+} from "./rows.js";
 import { isRule, isUnitRow } from "./subtitles.js";
 
 /** In fewer rows, spaces fall under each other by chance. */

@@ -1,18 +1,8 @@
 import type { ReadOptions } from "@gridfold/spec";
 import { columnKinds, commonest, isValue, kindOf } from "./cell-kind.js";
-import { isComment, isFilled, type Row } from "./rows.js";
+import { isComment, isFilled, type Row, type TableStart } from "./rows.js";
 import { findStackedHeader } from "./stacked-headers.js";
 import { countSubtitles, uncommented } from "./subtitles.js";
-
-export interface TableStart {
-  /** The rows above the table. */
-  titles: Row[];
-  header?: Row | undefined;
-  /** The rows between the header and the values, such as units. */
-  subtitles: Row[];
-  /** The sample's rows of values. */
-  body: Row[];
-}
 
 /** Finds where the table starts in a file's first rows, and whether it starts with names. */
 export function findTableStart(

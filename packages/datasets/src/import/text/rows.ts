@@ -9,6 +9,16 @@ export interface Row {
   cells: string[];
 }
 
+export interface TableStart {
+  /** The rows above the table. */
+  titles: Row[];
+  header?: Row | undefined;
+  /** The rows between the header and the values, such as units. */
+  subtitles: Row[];
+  /** The sample's rows of values. */
+  body: Row[];
+}
+
 /** As a delimiter: any run of spaces and tabs, which line columns up. */
 export const ALIGNED = " ";
 

@@ -9,7 +9,7 @@ import {
   kindOf,
 } from "./cell-kind.js";
 import { DELIMITERS, SAMPLE_ROWS } from "./delimiter.js";
-import { namesValues, type TableStart } from "./header.js";
+import { namesValues } from "./header.js";
 import { firstLines, type Line } from "./lines.js";
 import {
   ALIGNED,
@@ -18,6 +18,7 @@ import {
   isFilled,
   splitLine,
   type Row,
+  type TableStart,
 } from "./rows.js";
 import { isRule, isUnitRow, uncommented } from "./subtitles.js";
 

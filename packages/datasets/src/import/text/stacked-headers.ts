@@ -1,6 +1,5 @@
 import { columnKinds, countValues, isValue, kindOf } from "./cell-kind.js";
-import type { TableStart } from "./header.js";
-import { extentOf, isFilled, type Row } from "./rows.js";
+import { extentOf, isFilled, type Row, type TableStart } from "./rows.js";
 
 /** Finds the names among several rows that could each pass for them, being as wide as the table. */
 export function findStackedHeader(rows: Row[]): TableStart | undefined {
