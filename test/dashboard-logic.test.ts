@@ -237,6 +237,9 @@ test("a comparison warns of what differs, and only of that", () => {
     "The data differs",
     "The metrics differ",
   ]);
+  expect(titles({ config: { ...config, weight: "w" } })).toEqual([
+    "The weights differ",
+  ]);
   expect(titles({ target: "z" })).toEqual(["The targets differ"]);
 });
 

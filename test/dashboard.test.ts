@@ -1,3 +1,4 @@
-// The two suites run as one file, so that they share an API, a worker and a Chromium.
+// The suites run as one file, so that they share an API, a worker and a Chromium.
 import "./dashboard/journeys.js";
+import "./dashboard/classes.js";
 import "./dashboard/pages.js";

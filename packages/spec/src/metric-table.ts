@@ -38,6 +38,8 @@ export interface Metric {
   /** Two classes as 0 and 1 have the errors of a regression too: their `mse` is the Brier score. */
   alsoFor?: ProblemKind;
   formula: Formula;
+  /** Whether it has the unit of the target. */
+  isInTargetUnits?: true;
   /** Whether it is the square of an error. */
   isSquared?: true;
   /** Whether a formula of classes is a mean over rows all the same, so that folds can be pooled. */
@@ -142,6 +144,7 @@ const TABLE = {
     problems: ["regression"],
     alsoFor: "binary",
     formula: { terms: squaredErrors, total: "root" },
+    isInTargetUnits: true,
   },
   mse: {
     title: "MSE",
@@ -155,6 +158,7 @@ const TABLE = {
     problems: ["regression"],
     alsoFor: "binary",
     formula: { terms: absoluteErrors, total: "mean" },
+    isInTargetUnits: true,
   },
   r2: {
     title: "R2",
@@ -182,6 +186,7 @@ const TABLE = {
     title: "median error",
     problems: ["regression"],
     formula: { terms: absoluteErrors, total: "median" },
+    isInTargetUnits: true,
     isCostly: true,
   },
   areaUnderROC: {

@@ -1,4 +1,4 @@
-import type { ModelEntry } from "@gridfold/spec";
+import type { ModelTypeName } from "@gridfold/spec";
 
 /** Okabe and Ito's colours, which colour-blind readers can tell apart. tokens.css has their values. */
 const PALETTE = [
@@ -28,12 +28,12 @@ export const SURFACE = "var(--surface)";
 
 /** A type's first entry has the type's colour in every experiment. Further entries take those left over. */
 export function modelColors(
-  entries: readonly Pick<ModelEntry, "name" | "type">[],
+  entries: readonly { name: string; type: ModelTypeName | undefined }[],
 ): (name: string) => string {
   const colors = new Map<string, string>();
   const taken = new Set<string>();
   for (const { name, type } of entries) {
-    const color = BY_TYPE[type];
+    const color = type && BY_TYPE[type];
     if (color === undefined || taken.has(color) || colors.has(name)) continue;
     colors.set(name, color);
     taken.add(color);

@@ -113,6 +113,12 @@ export function cautionsFor(
       message: "These experiments do not predict the same thing.",
     });
   }
+  if (differ(({ config }) => config.weight)) {
+    cautions.push({
+      title: "The weights differ",
+      message: "A row does not count the same in these experiments’ scores.",
+    });
+  }
   if (differ(({ metric }) => metric)) {
     cautions.push({
       title: "The metrics differ",

@@ -1,20 +1,13 @@
-import {
-  counted,
-  experimentConfig,
-  METRICS,
-  metricsFor,
-  type DatasetView,
-} from "@gridfold/spec";
+import { counted, type DatasetView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { useState } from "react";
 import { allDatasets } from "../api/queries.js";
 import { GroupError, Select, Toggle, toggled } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
-import { valueAt } from "./config-text.js";
+import { valueAt, type Edit } from "./config-text.js";
 import type { Draft } from "./draft.js";
-import { ConfigField, keysOf, spell } from "./fields.js";
-
-export const CONFIG_KEYS = keysOf(experimentConfig);
+import { CONFIG_KEYS, ConfigField, spell } from "./fields.js";
+import { TaskFields } from "./task-fields.js";
 
 export function listAt(draft: Draft, key: string): unknown[] {
   const value = draft.at([key]);
@@ -76,59 +69,6 @@ function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
   );
 }
 
-function TaskFields({ draft }: { draft: Draft }) {
-  const task =
-    draft.at(["task"]) ??
-    (draft.plan?.classes ? "classification" : "regression");
-  const metrics = metricsFor(
-    task === "classification" ? "binary" : "regression",
-  );
-  return (
-    <div className="fields">
-      <ConfigField
-        draft={draft}
-        path={["task"]}
-        label="Task"
-        schema={{ ...CONFIG_KEYS.task, default: task }}
-        along={() => [
-          [["metric"], undefined],
-          [["positiveLabel"], undefined],
-        ]}
-      />
-      {task === "classification" && (
-        <ConfigField
-          draft={draft}
-          path={["positiveLabel"]}
-          label="Positive label"
-          blank={spell(draft.plan?.classes?.[1])}
-        />
-      )}
-      <ConfigField
-        draft={draft}
-        path={["metric"]}
-        label="Rank by"
-        schema={{ default: metrics[0] }}
-        options={metrics.map((value) => ({
-          value,
-          title: METRICS[value].title,
-        }))}
-      />
-      <ConfigField
-        draft={draft}
-        path={["missing"]}
-        label="Missing values"
-        schema={CONFIG_KEYS.missing}
-      />
-      <ConfigField
-        draft={draft}
-        path={["scaling"]}
-        label="Scaling"
-        schema={CONFIG_KEYS.scaling}
-      />
-    </div>
-  );
-}
-
 /** One upload can have several names. Its latest stands for it. */
 function datasetOptions(datasets: DatasetView[]) {
   return datasets
@@ -141,6 +81,22 @@ function datasetOptions(datasets: DatasetView[]) {
     }));
 }
 
+function columnsOf(draft: Draft, dataset: DatasetView | undefined): string[] {
+  const derived = listAt(draft, "derived").map((each) =>
+    spell(valueAt(each, ["name"])),
+  );
+  const own = dataset?.columns.map(({ name }) => name) ?? [];
+  return [...new Set([...own, ...derived])].filter(Boolean);
+}
+
+/** For a column that is given another part to play. */
+function dropFeature(draft: Draft, name: string): Edit[] {
+  const features = listAt(draft, "features");
+  return features.includes(name)
+    ? [[["features"], toggled(features, name, false)]]
+    : [];
+}
+
 export function DataFields({
   draft,
   datasets,
@@ -150,15 +106,9 @@ export function DataFields({
   datasets: DatasetView[];
   dataset: DatasetView | undefined;
 }) {
-  const derived = listAt(draft, "derived").map((each) =>
-    spell(valueAt(each, ["name"])),
-  );
-  const columns = [
-    ...new Set([
-      ...(dataset?.columns.map(({ name }) => name) ?? []),
-      ...derived,
-    ]),
-  ].filter(Boolean);
+  const columns = columnsOf(draft, dataset);
+  const typeOf = (column: unknown) =>
+    dataset?.columns.find(({ name }) => name === column)?.type;
   const target = draft.at(["target"]);
   return (
     <Card title="Data">
@@ -178,23 +128,28 @@ export function DataFields({
           label="Target"
           options={columns}
           blank="Choose one…"
-          along={(name) =>
-            listAt(draft, "features").includes(name)
-              ? [
-                  [
-                    ["features"],
-                    toggled(listAt(draft, "features"), name, false),
-                  ],
-                ]
-              : []
-          }
+          along={(name) => dropFeature(draft, name)}
+        />
+        <ConfigField
+          draft={draft}
+          path={["weight"]}
+          label="Row weights"
+          schema={CONFIG_KEYS.weight}
+          options={columns.filter(
+            (name) =>
+              name !== target && (typeOf(name) ?? "number") === "number",
+          )}
+          blank="None"
+          along={(name) => dropFeature(draft, name)}
         />
       </div>
-      <TaskFields draft={draft} />
+      <TaskFields draft={draft} targetType={typeOf(target)} />
       {columns.length > 0 && !draft.lacksTarget && (
         <Features
           draft={draft}
-          columns={columns.filter((name) => name !== target)}
+          columns={columns.filter(
+            (name) => name !== target && name !== draft.at(["weight"]),
+          )}
         />
       )}
     </Card>

@@ -1,7 +1,7 @@
 import {
+  checkConfig,
   fieldName,
   messageOf,
-  parseConfig,
   Refusal,
   type FieldIssue,
   type PlanView,
@@ -37,7 +37,7 @@ function check(text: string): {
   let value: unknown;
   try {
     value = readYaml(text) ?? {};
-    parseConfig(value);
+    checkConfig(value);
     return { value, isYaml: true, issues: [] };
   } catch (error) {
     return { value, isYaml: value !== undefined, issues: issuesOf(error) };

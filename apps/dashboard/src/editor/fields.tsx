@@ -1,4 +1,8 @@
-import { toJsonSchema, type JsonSchema } from "@gridfold/spec";
+import {
+  experimentConfig,
+  toJsonSchema,
+  type JsonSchema,
+} from "@gridfold/spec";
 import type { z } from "zod";
 import { Input, Select, type Option } from "../ui/controls.js";
 import type { Edit, Path } from "./config-text.js";
@@ -10,6 +14,8 @@ export function keysOf(
 ): Record<string, JsonSchema | undefined> {
   return toJsonSchema(schema, "input").properties as Record<string, JsonSchema>;
 }
+
+export const CONFIG_KEYS = keysOf(experimentConfig);
 
 export function spell(value: unknown): string {
   if (value === undefined || value === null) return "";

@@ -10,9 +10,8 @@ import {
 } from "@gridfold/spec";
 import { Card } from "../ui/page.js";
 import type { Edit } from "./config-text.js";
-import { CONFIG_KEYS } from "./data-fields.js";
 import type { Draft } from "./draft.js";
-import { ConfigField, keysOf, spell } from "./fields.js";
+import { CONFIG_KEYS, ConfigField, keysOf, spell } from "./fields.js";
 
 interface Setting {
   key: string;
@@ -174,6 +173,13 @@ export function ValidationFields({
           path={["seed"]}
           label="Seed"
           schema={CONFIG_KEYS.seed}
+        />
+        <ConfigField
+          draft={draft}
+          path={["refitOnAllRows"]}
+          label="Refit on all rows"
+          schema={CONFIG_KEYS.refitOnAllRows}
+          blank="Off"
         />
       </div>
     </Card>

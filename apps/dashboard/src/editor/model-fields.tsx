@@ -49,7 +49,9 @@ function useShownParams(
   }
   const shown = params.filter(
     ([key]) =>
-      showsAll || seen.includes(key) || (type && key in STARTING_GRIDS[type]),
+      showsAll ||
+      seen.includes(key) ||
+      (type && key in (STARTING_GRIDS[type] ?? {})),
   );
   return { params, shown, showsAll, setShowsAll };
 }
@@ -133,9 +135,7 @@ export function ModelFields({ draft }: { draft: Draft }) {
       type: chosen(type, modelTypeName.options),
     };
   });
-  const colorOf = modelColors(
-    entries.map(({ name, type = "linear" }) => ({ name, type })),
-  );
+  const colorOf = modelColors(entries);
   const error = draft.issues.find(({ field }) => field === "models")?.message;
   return (
     <Card

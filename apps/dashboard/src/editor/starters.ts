@@ -1,7 +1,9 @@
 import type { ModelEntry, ModelTypeName } from "@gridfold/spec";
 
-/** A new entry starts with a small grid over the parameters that matter most. */
-export const STARTING_GRIDS: Record<ModelTypeName, ModelEntry["grid"]> = {
+/** A new entry starts with a small grid over the parameters that matter most, if any are listed for its type. */
+export const STARTING_GRIDS: Partial<
+  Record<ModelTypeName, ModelEntry["grid"]>
+> = {
   linear: { regParam: [0, 0.01, 0.1, 1] },
   logistic: { regParam: [0.001, 0.01, 0.1] },
   tree: { maxDepth: [3, 5, 7, 9] },

@@ -1,16 +1,24 @@
 import {
   higherIsBetter,
   METRICS,
+  problemOf,
   scoreFormat,
   type DatasetView,
   type ExperimentView,
   type Interval,
   type Params,
+  type ProblemKind,
 } from "@gridfold/spec";
 import { useMemo } from "react";
 import { modelColors } from "../charts/colors.js";
 import { unitOf, withUnit } from "../format/units.js";
 import { capitalized } from "../format/text.js";
+
+const BASELINE_NAMES: Record<ProblemKind, string> = {
+  regression: "predicting the mean",
+  binary: "predicting the base rate",
+  multiclass: "predicting each class’s base rate",
+};
 
 export type Presentation = ReturnType<typeof presentationOf>;
 
@@ -20,13 +28,15 @@ export function presentationOf(
   targetUnit?: string,
 ) {
   const { metric, target, config, best } = experiment;
-  const inTargetUnits = metric === "rmse" || metric === "mae";
+  const inTargetUnits = METRICS[metric].isInTargetUnits;
   const unit = inTargetUnits ? targetUnit : undefined;
   const title = METRICS[metric].title;
   const score = scoreFormat(best?.mean ?? 1);
   const signed = (gap: number) => `${gap > 0 ? "+" : ""}${score(gap)}`;
+  const problem = problemOf(experiment);
   return {
     experiment,
+    problem,
     colorOf: modelColors(config.models),
     title,
     unit,
@@ -36,9 +46,7 @@ export function presentationOf(
       unit ?? (inTargetUnits ? `units of ${target}` : undefined),
     ),
     direction: `${higherIsBetter(metric) ? "Higher" : "Lower"} is better.`,
-    baselineName: experiment.classes
-      ? "predicting the base rate"
-      : "predicting the mean",
+    baselineName: BASELINE_NAMES[problem.kind],
     score,
     signed,
     range: ({ low, high }: Interval, format: (end: number) => string = score) =>

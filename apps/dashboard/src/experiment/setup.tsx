@@ -1,4 +1,4 @@
-import { counted, type PlanView } from "@gridfold/spec";
+import { counted, type ExperimentView, type PlanView } from "@gridfold/spec";
 import { configText } from "../editor/config-text.js";
 import { formatCount } from "../format/quantities.js";
 import { Card, Facts } from "../ui/page.js";
@@ -39,18 +39,20 @@ function Folds({ folds }: Pick<PlanView, "folds">) {
   );
 }
 
-export default function Setup({
-  presentation: { experiment },
-}: {
-  presentation: Presentation;
-}) {
-  const { rows, work, tasks, reused, classes, config } = experiment;
+function classesText({ classes }: ExperimentView): string | undefined {
+  if (classes?.length === 2)
+    return `${classes[1]} is positive, ${classes[0]} is negative`;
+  return classes && `${classes.length} in all: ${classes.join(", ")}`;
+}
+
+function factsOf(experiment: ExperimentView) {
+  const { rows, work, tasks, reused, config } = experiment;
   const facts: [string, string | undefined][] = [
     ["Target", experiment.target],
-    [
-      "Classes",
-      classes && `${classes[1]} is positive, ${classes[0]} is negative`,
-    ],
+    ["Classes", classesText(experiment)],
+    ["Row weights", config.weight],
+    ["Class weights", config.classWeight],
+    ["Threshold", config.threshold?.toString()],
     ["Features", experiment.features.join(", ") || "Position and time only"],
     [
       "Rows",
@@ -78,11 +80,20 @@ export default function Setup({
     ],
     ["Id", experiment.id],
   ];
+  return facts.filter(([, value]) => value);
+}
+
+export default function Setup({
+  presentation: { experiment },
+}: {
+  presentation: Presentation;
+}) {
+  const { config } = experiment;
   return (
     <div className="columns">
       <div className="stack">
         <Card title="Data and work">
-          <Facts facts={facts.filter(([, value]) => value)} />
+          <Facts facts={factsOf(experiment)} />
           <Notices tone="info" messages={experiment.warnings} />
         </Card>
         <Card title="Folds" note={`Method: ${config.validation.method}`} flush>

@@ -1,4 +1,4 @@
-import { forecastRequest, type DatasetView } from "@gridfold/spec";
+import { forecastRequest, traitsOf, type DatasetView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { chosen, useAddress, type Settings } from "../address.js";
 import type { Place } from "../charts/map.js";
@@ -10,7 +10,7 @@ import { Input, Select, Toggle } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
 import { Loaded, Skeleton } from "../ui/states.js";
 import { HourlyForecast } from "./hourly-forecast.js";
-import { KernelWeights } from "./kernel-weights.js";
+import { hasKernelWidths, KernelWeights } from "./kernel-weights.js";
 import {
   MOST_STATIONS,
   observedDaysAt,
@@ -174,7 +174,7 @@ function ObservedDays({ days, date, change }: Chosen) {
 
 function Kernels({ presentation }: { presentation: Presentation }) {
   const kernels = presentation.experiment.winners
-    .filter(({ type }) => type === "kernel")
+    .filter(({ type }) => hasKernelWidths(type))
     .map(({ model, params }) => ({
       name: model,
       color: presentation.colorOf(model),
@@ -219,7 +219,7 @@ function Chooser({ stations, ...props }: Props & { stations: Station[] }) {
       >
         <PlaceFields {...{ stations, station, chosen, pick }} />
         {presentation.experiment.winners.some(
-          ({ type }) => type !== "kernel",
+          ({ type }) => traitsOf(type).reads === "features",
         ) && (
           <Input
             label="Other inputs"

@@ -1,6 +1,8 @@
 import {
   formatNumber,
+  paramSchemas,
   withDefaults,
+  type ModelTypeName,
   type Params,
   type ParamsOf,
 } from "@gridfold/spec";
@@ -89,6 +91,10 @@ function curvesOf(
       };
     }),
   );
+}
+
+export function hasKernelWidths(type: ModelTypeName): boolean {
+  return "hDistanceKm" in paramSchemas(type);
 }
 
 export function KernelWeights({

@@ -7,14 +7,21 @@ import { formatCount } from "../format/quantities.js";
 export function Table({
   label,
   head,
+  className = "",
   children,
 }: {
   label: string;
   head: ReactNode;
+  className?: string;
   children: ReactNode;
 }) {
   return (
-    <div className="table-frame" role="group" aria-label={label} tabIndex={0}>
+    <div
+      className={`table-frame ${className}`}
+      role="group"
+      aria-label={label}
+      tabIndex={0}
+    >
       <table aria-label={label}>
         <thead>
           <tr>{head}</tr>

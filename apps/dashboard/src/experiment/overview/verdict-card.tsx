@@ -42,7 +42,8 @@ function BestStats({
   presentation: Presentation;
   best: ScoredCandidate;
 }) {
-  const { status, metric, winners, work, rows } = presentation.experiment;
+  const { id, status, metric, winners, work, rows, bestModelId } =
+    presentation.experiment;
   const winner = winners.find(({ model }) => model === best.model);
   return (
     <>
@@ -56,6 +57,15 @@ function BestStats({
         }
       >
         <ParamList params={presentation.searched(best.model, best.params)} />
+        {status === "completed" && (
+          <div>
+            <Link href={pathOf("experiments", id, "winners")}>
+              {bestModelId === winner?.modelId
+                ? "Use this model"
+                : "Use its refit on all rows"}
+            </Link>
+          </div>
+        )}
       </Stat>
       <Stat
         label={`Validation ${presentation.title}`}

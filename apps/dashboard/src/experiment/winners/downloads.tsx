@@ -1,4 +1,3 @@
-import type { Winner } from "@gridfold/spec";
 import { useMutation } from "@tanstack/react-query";
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
@@ -18,12 +17,14 @@ async function saveOnnx(modelId: string): Promise<void> {
   setTimeout(() => URL.revokeObjectURL(link.href), SAVING_MS);
 }
 
-/** The winner's files, on one line with `children`. */
+/** A model's files, on one line with `children`. */
 export function Downloads({
-  winner: { modelId },
+  modelId,
+  isBest,
   children,
 }: {
-  winner: Winner;
+  modelId: string;
+  isBest: boolean;
   children: ReactNode;
 }) {
   const onnx = useMutation({ mutationFn: saveOnnx });
@@ -32,6 +33,7 @@ export function Downloads({
       <div className="row spread">
         {children}
         <div className="row">
+          {isBest && <span className="badge good">The one to use</span>}
           <code className="muted roomy">{modelId}</code>
           <a
             className="button"

@@ -1,30 +1,123 @@
-import { counted, formatNumber, type ModelView } from "@gridfold/spec";
-import { useState } from "react";
+import {
+  counted,
+  formatNumber,
+  traitsOf,
+  type ModelView,
+} from "@gridfold/spec";
+import { useState, type ComponentProps, type ReactNode } from "react";
+import { useAddress } from "../../address.js";
 import { Bars } from "../../charts/bars.js";
 import { formatPercent } from "../../format/quantities.js";
-import { KernelWeights } from "../../forecast/kernel-weights.js";
+import {
+  hasKernelWidths,
+  KernelWeights,
+} from "../../forecast/kernel-weights.js";
+import { Select } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";
 
 const FIRST_BARS = 10;
 
-/** What the model makes of its features: importances, coefficients, or a kernel's weights. */
-export function Features({
-  model,
-  color,
-}: {
+interface Props {
   model: ModelView;
   color: string;
-}) {
+}
+
+interface LargestProps extends Omit<ComponentProps<typeof Bars>, "bars"> {
+  note: string;
+  figures: Record<string, number>;
+  tools?: ReactNode;
+}
+
+function Largest({ note, figures, tools, ...chart }: LargestProps) {
   const [showsAll, setShowsAll] = useState(false);
+  const bars = Object.entries(figures)
+    .map(([name, value]) => ({ name, value }))
+    .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+  const more = bars.length > FIRST_BARS && (
+    <button className="button small" onClick={() => setShowsAll(!showsAll)}>
+      {showsAll ? `Show the largest ${FIRST_BARS}` : `Show all ${bars.length}`}
+    </button>
+  );
+  return (
+    <Card
+      title={chart.label}
+      note={note}
+      tools={
+        (tools || more) && (
+          <>
+            {tools}
+            {more}
+          </>
+        )
+      }
+    >
+      <Bars {...chart} bars={showsAll ? bars : bars.slice(0, FIRST_BARS)} />
+    </Card>
+  );
+}
+
+function Coefficients({ model, color }: Props) {
+  const { type, target, byClass, classes = [] } = model;
+  const [address, change] = useAddress();
+  const names = classes.map(String);
+  const at = Math.max(0, names.indexOf(address.get("class") ?? ""));
+  const { coefficients = {}, intercept = 0 } = byClass?.[at] ?? model;
+  // A type that can predict a number fits two classes as 0 and 1.
+  const effect = traitsOf(type).problems.includes("regression")
+    ? target
+    : "log-odds";
+  const meaning = byClass
+    ? "The class with the highest score is predicted. "
+    : "";
+  return (
+    <Largest
+      label="Coefficients"
+      note={`Their sizes depend on the features’ units. ${meaning}The intercept is ${formatNumber(intercept)}.`}
+      tools={
+        byClass && (
+          <Select
+            label="Class"
+            layout="inline"
+            value={names[at] ?? ""}
+            options={names}
+            onChange={(name) => change({ class: name })}
+          />
+        )
+      }
+      figures={coefficients}
+      axis={`Change in ${byClass ? "the class’s score" : effect} per unit`}
+      color={color}
+      format={(value) => formatNumber(value, 3)}
+    />
+  );
+}
+
+/** What the model makes of its features: importances, coefficients, or a kernel's weights. */
+export function Features({ model, color }: Props) {
   const {
     coefficients,
+    byClass,
     featureImportances,
-    intercept = 0,
     readings = 0,
     sites = 0,
   } = model;
-  if (model.type === "kernel") {
+  if (coefficients ?? byClass)
+    return <Coefficients model={model} color={color} />;
+  if (featureImportances) {
     return (
+      <Largest
+        label="Feature importances"
+        note="Each feature’s share of the gain from all splits."
+        figures={featureImportances}
+        axis="Share of the gain"
+        color={color}
+        format={formatPercent}
+        tickFormat="%"
+      />
+    );
+  }
+  return (
+    hasKernelWidths(model.type) && (
       <Card
         title="Kernel weights"
         note={`It averages ${counted(readings, "reading")} from ${counted(sites, "place")}, weighted by distance.`}
@@ -33,46 +126,6 @@ export function Features({
           kernels={[{ name: model.model, color, params: model.params }]}
         />
       </Card>
-    );
-  }
-  const bars = Object.entries(coefficients ?? featureImportances ?? {})
-    .map(([name, value]) => ({ name, value }))
-    .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
-  const shown = showsAll ? bars : bars.slice(0, FIRST_BARS);
-  const effect = model.type === "logistic" ? "log-odds" : model.target;
-  const more = bars.length > FIRST_BARS && (
-    <button className="button small" onClick={() => setShowsAll(!showsAll)}>
-      {showsAll ? `Show the largest ${FIRST_BARS}` : `Show all ${bars.length}`}
-    </button>
-  );
-  return coefficients ? (
-    <Card
-      title="Coefficients"
-      note={`Their sizes depend on the features’ units. The intercept is ${formatNumber(intercept)}.`}
-      tools={more}
-    >
-      <Bars
-        label="Coefficients"
-        axis={`Change in ${effect} per unit`}
-        bars={shown}
-        color={color}
-        format={(value) => formatNumber(value, 3)}
-      />
-    </Card>
-  ) : (
-    <Card
-      title="Feature importances"
-      note="Each feature’s share of the gain from all splits."
-      tools={more}
-    >
-      <Bars
-        label="Feature importances"
-        axis="Share of the gain"
-        bars={shown}
-        color={color}
-        format={formatPercent}
-        tickFormat="%"
-      />
-    </Card>
+    )
   );
 }

@@ -1,10 +1,7 @@
 import {
   asLoss,
+  counted,
   hasEnded,
-  METRICS,
-  metricsFor,
-  problemOf,
-  scoreFormat,
   type Diagnostics,
   type ModelView,
   type Winner,
@@ -12,125 +9,89 @@ import {
 import { useQuery } from "@tanstack/react-query";
 import { Trophy } from "lucide-react";
 import { useAddress } from "../../address.js";
-import { leadersOf, pathOf, read } from "../../api/queries.js";
+import { pathOf, read } from "../../api/queries.js";
 import { isMissing } from "../../api/request.js";
-import { ModelChoice, ParamList } from "../../ui/model.js";
+import { ModelChoice, ModelName, ParamList } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
-import { capitalized } from "../../format/text.js";
-import { Table } from "../../ui/table.js";
 import type { Presentation } from "../presentation.js";
+import { Classes } from "./classes.js";
 import { Curves } from "./curves.js";
 import { Downloads } from "./downloads.js";
 import { ErrorMap } from "./error-map.js";
 import { Features } from "./features.js";
 import { PredictedAndActual, Residuals } from "./fit.js";
+import { Scores } from "./scores.js";
 
-function meanOf(folds: (number | null)[] = [null]): number | null {
-  return folds.includes(null)
-    ? null
-    : folds.reduce((sum: number, score) => sum + (score ?? 0), 0) /
-        folds.length;
-}
-
-function Metrics({
-  presentation,
-  winner,
-}: {
+interface Props {
   presentation: Presentation;
   winner: Winner;
-}) {
-  const { classes, metric, verdict } = presentation.experiment;
-  const names = metricsFor(problemOf({ classes }).kind);
-  const byFold = useQuery(leadersOf(presentation.experiment)).data?.find(
-    ({ model }) => model === winner.model,
-  )?.metrics;
-  const validation = Object.fromEntries(
-    names.map((name) => [
-      name,
-      name === metric ? winner.cv.mean : meanOf(byFold?.[name]),
-    ]),
-  );
-  const pooled: Partial<Winner["train"]> | null =
-    winner.cv.folds.length > 1 ? winner.pooled : null;
-  const rows = [
-    ["Train", winner.train],
-    ["Validation", validation],
-    ["Pooled folds", pooled],
-    ["Test", winner.test],
-    ["Baseline on test", verdict?.baseline?.test],
-  ] as const;
+}
+
+const modelById = (id: string) =>
+  read<ModelView>(["fixed"], pathOf("models", id));
+
+function Errors({
+  presentation,
+  winner,
+  diagnostics,
+  threshold,
+}: Props & { diagnostics: Diagnostics; threshold: number | undefined }) {
+  const { confusion, perClass, curves } = diagnostics;
+  const shared = { color: presentation.colorOf(winner.model), diagnostics };
+  // A classifier's sample is never drawn: an old linear model's is not even between 0 and 1.
+  if (presentation.problem.kind === "regression") {
+    return (
+      <div className="columns">
+        <PredictedAndActual presentation={presentation} {...shared} />
+        <Residuals presentation={presentation} {...shared} />
+      </div>
+    );
+  }
+  const isWeighted = presentation.experiment.config.weight !== undefined;
   return (
-    <Table
-      label="Scores"
-      head={
-        <>
-          <th>Scored on</th>
-          {names.map((name) => (
-            <th key={name} className="number">
-              {capitalized(METRICS[name].title)}
-            </th>
-          ))}
-        </>
-      }
-    >
-      {rows.map(
-        ([title, scores]) =>
-          scores && (
-            <tr key={title}>
-              <th scope="row">
-                {title}
-                {title === "Test" && winner.testInterval && (
-                  <div className="note">
-                    {presentation.title}, 95%:{" "}
-                    {presentation.range(winner.testInterval)}
-                  </div>
-                )}
-              </th>
-              {names.map((name) => (
-                <td key={name} className="number">
-                  {scoreFormat(validation[name] ?? winner.train[name] ?? 1)(
-                    scores[name],
-                  )}
-                </td>
-              ))}
-            </tr>
-          ),
+    <>
+      {confusion && perClass ? (
+        <Classes
+          {...{ diagnostics, confusion, perClass, isWeighted, threshold }}
+        />
+      ) : (
+        <Notice tone="info">
+          This model was saved without a confusion matrix. Clone the experiment
+          and run it again to see one.
+        </Notice>
       )}
-    </Table>
+      {curves && (
+        <div className="columns">
+          <Curves
+            {...shared}
+            curves={curves}
+            metrics={winner.test ?? winner.train}
+          />
+        </div>
+      )}
+    </>
   );
 }
 
-function Details({
-  presentation,
-  winner,
-}: {
-  presentation: Presentation;
-  winner: Winner;
-}) {
+function Details({ presentation, winner }: Props) {
   const { modelId } = winner;
-  const model = useQuery(read<ModelView>(["fixed"], pathOf("models", modelId)));
+  const model = useQuery(modelById(modelId));
   const diagnostics = useQuery(
     read<Diagnostics>(["fixed"], pathOf("models", modelId, "diagnostics")),
   );
-  const color = presentation.colorOf(winner.model);
   const { data } = diagnostics;
   return (
     <>
-      <div className="columns">
-        <Card title="Scores" note={<ParamList params={winner.params} />} flush>
-          <Metrics presentation={presentation} winner={winner} />
-          {model.data && (
-            <details className="card-foot">
-              <summary>All parameters</summary>
-              <ParamList params={model.data.params} />
-            </details>
-          )}
-        </Card>
-        <Loaded query={model}>
-          {(found) => <Features model={found} color={color} />}
-        </Loaded>
-      </div>
+      <Card title="Scores" note={<ParamList params={winner.params} />} flush>
+        <Scores presentation={presentation} winner={winner} />
+        {model.data && (
+          <details className="card-foot">
+            <summary>All parameters</summary>
+            <ParamList params={model.data.params} />
+          </details>
+        )}
+      </Card>
       {isMissing(diagnostics.error) ? (
         <Notice tone="info">
           This model was saved without its errors row by row. Clone the
@@ -139,36 +100,49 @@ function Details({
       ) : (
         <Loaded query={diagnostics} height={380}>
           {(found) => (
-            <div className="columns">
-              {found.curves ? (
-                <Curves
-                  color={color}
-                  diagnostics={found}
-                  curves={found.curves}
-                  metrics={winner.test ?? winner.train}
-                />
-              ) : (
-                <>
-                  <PredictedAndActual
-                    presentation={presentation}
-                    color={color}
-                    diagnostics={found}
-                  />
-                  <Residuals
-                    presentation={presentation}
-                    color={color}
-                    diagnostics={found}
-                  />
-                </>
-              )}
-            </div>
+            <Errors
+              presentation={presentation}
+              winner={winner}
+              diagnostics={found}
+              threshold={model.data?.threshold}
+            />
           )}
         </Loaded>
       )}
+      <Loaded query={model}>
+        {(found) => (
+          <Features model={found} color={presentation.colorOf(winner.model)} />
+        )}
+      </Loaded>
       {data?.sites && data.sites.length > 0 && (
         <ErrorMap presentation={presentation} sites={data.sites} />
       )}
     </>
+  );
+}
+
+/** The best model, where it is no winner itself but the refit of one. */
+function Refitted({
+  presentation,
+  modelId,
+}: {
+  presentation: Presentation;
+  modelId: string;
+}) {
+  const rows = counted(presentation.experiment.rows.used, "row");
+  return (
+    <Loaded query={useQuery(modelById(modelId))} height={110}>
+      {({ model }) => (
+        <Card
+          title="Refitted on all rows"
+          note={`The best winner, fitted again on all ${rows}. None is left to test it on, so its scores are those of the winner below.`}
+        >
+          <Downloads modelId={modelId} isBest>
+            <ModelName name={model} color={presentation.colorOf(model)} />
+          </Downloads>
+        </Card>
+      )}
+    </Loaded>
   );
 }
 
@@ -177,7 +151,7 @@ export default function Winners({
 }: {
   presentation: Presentation;
 }) {
-  const { metric, status } = presentation.experiment;
+  const { metric, status, bestModelId } = presentation.experiment;
   const [address, change] = useAddress();
   const winners = presentation.experiment.winners.toSorted(
     (a, b) => asLoss(metric, a.cv.mean) - asLoss(metric, b.cv.mean),
@@ -199,7 +173,14 @@ export default function Winners({
   }
   return (
     <>
-      <Downloads winner={winner}>
+      {bestModelId !== null &&
+        winners.every(({ modelId }) => modelId !== bestModelId) && (
+          <Refitted presentation={presentation} modelId={bestModelId} />
+        )}
+      <Downloads
+        modelId={winner.modelId}
+        isBest={winner.modelId === bestModelId}
+      >
         <ModelChoice
           names={winners.map(({ model }) => model)}
           current={winner.model}

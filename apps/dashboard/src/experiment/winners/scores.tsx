@@ -1,0 +1,91 @@
+import {
+  METRIC_NAMES,
+  METRICS,
+  metricsFor,
+  scoreFormat,
+  type Winner,
+} from "@gridfold/spec";
+import { useQuery } from "@tanstack/react-query";
+import { leadersOf } from "../../api/queries.js";
+import { capitalized } from "../../format/text.js";
+import { Table } from "../../ui/table.js";
+import type { Presentation } from "../presentation.js";
+
+function meanOf(folds: (number | null)[] = [null]): number | null {
+  return folds.includes(null)
+    ? null
+    : folds.reduce((sum: number, score) => sum + (score ?? 0), 0) /
+        folds.length;
+}
+
+export function Scores({
+  presentation,
+  winner,
+}: {
+  presentation: Presentation;
+  winner: Winner;
+}) {
+  const { metric, verdict } = presentation.experiment;
+  const meant = [metric, ...metricsFor(presentation.problem.kind)];
+  // A model of an earlier version has fewer.
+  const names = METRIC_NAMES.filter(
+    (name) => meant.includes(name) && name in winner.train,
+  );
+  const byFold = useQuery(leadersOf(presentation.experiment)).data?.find(
+    ({ model }) => model === winner.model,
+  )?.metrics;
+  const validation = Object.fromEntries(
+    names.map((name) => [
+      name,
+      name === metric ? winner.cv.mean : meanOf(byFold?.[name]),
+    ]),
+  );
+  const pooled: Partial<Winner["train"]> | null =
+    winner.cv.folds.length > 1 ? winner.pooled : null;
+  const rows = [
+    ["Train", winner.train],
+    ["Validation", validation],
+    ["Pooled folds", pooled],
+    ["Test", winner.test],
+    ["Baseline on test", verdict?.baseline?.test],
+  ] as const;
+  return (
+    <Table
+      label="Scores"
+      head={
+        <>
+          <th>Scored on</th>
+          {names.map((name) => (
+            <th key={name} className="number">
+              {capitalized(METRICS[name].title)}
+            </th>
+          ))}
+        </>
+      }
+    >
+      {rows.map(
+        ([title, scores]) =>
+          scores && (
+            <tr key={title}>
+              <th scope="row">
+                {title}
+                {title === "Test" && winner.testInterval && (
+                  <div className="note">
+                    {presentation.title}, 95%:{" "}
+                    {presentation.range(winner.testInterval)}
+                  </div>
+                )}
+              </th>
+              {names.map((name) => (
+                <td key={name} className="number">
+                  {scoreFormat(validation[name] ?? winner.train[name] ?? 1)(
+                    scores[name],
+                  )}
+                </td>
+              ))}
+            </tr>
+          ),
+      )}
+    </Table>
+  );
+}
