@@ -130,6 +130,8 @@ export function DataFields({
           blank="Choose one…"
           along={(name) => dropFeature(draft, name)}
         />
+      </div>
+      <TaskFields draft={draft} targetType={typeOf(target)}>
         <ConfigField
           draft={draft}
           path={["weight"]}
@@ -142,8 +144,7 @@ export function DataFields({
           blank="None"
           along={(name) => dropFeature(draft, name)}
         />
-      </div>
-      <TaskFields draft={draft} targetType={typeOf(target)} />
+      </TaskFields>
       {columns.length > 0 && !draft.lacksTarget && (
         <Features
           draft={draft}

@@ -6,6 +6,7 @@ import {
   type ColumnType,
   type ProblemKind,
 } from "@gridfold/spec";
+import type { ReactNode } from "react";
 import type { Edit } from "./config-text.js";
 import type { Draft } from "./draft.js";
 import { CONFIG_KEYS, ConfigField, spell } from "./fields.js";
@@ -65,9 +66,11 @@ function ClassFields({ draft, kind }: { draft: Draft; kind: ProblemKind }) {
 export function TaskFields({
   draft,
   targetType,
+  children,
 }: {
   draft: Draft;
   targetType: ColumnType | undefined;
+  children: ReactNode;
 }) {
   const kind = kindOf(draft, targetType);
   const task = kind === "regression" ? kind : "classification";
@@ -91,6 +94,7 @@ export function TaskFields({
         }))}
       />
       <ClassFields draft={draft} kind={kind} />
+      {children}
       <ConfigField
         draft={draft}
         path={["missing"]}

@@ -69,7 +69,7 @@ function Confusion({
     );
   };
   const note = [
-    `${isWeighted ? "The weights of the" : "The"} ${rowsText(diagnostics)}. The diagonal is right, and a deeper colour is more of its row.`,
+    `${isWeighted ? "The weights of the" : "The"} ${rowsText(diagnostics)}. Right answers are on the diagonal. A deeper colour is a larger part of its row.`,
     threshold === undefined
       ? ""
       : `A probability above ${formatNumber(threshold, 3)} counts as ${names[1]}.`,
@@ -114,7 +114,8 @@ function commonestMistake(
   const mistakes = confusion[actual]?.with(actual, 0) ?? [];
   const most = Math.max(0, ...mistakes);
   if (most === 0) return ABSENT;
-  return `${perClass[mistakes.indexOf(most)]?.label} (${formatAmount(most)})`;
+  const share = formatPercent(most / (perClass[actual]?.rows ?? most));
+  return `${perClass[mistakes.indexOf(most)]?.label} (${share})`;
 }
 
 function PerClass(props: Props) {

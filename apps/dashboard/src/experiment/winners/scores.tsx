@@ -18,19 +18,22 @@ function meanOf(folds: (number | null)[] = [null]): number | null {
         folds.length;
 }
 
-export function Scores({
-  presentation,
-  winner,
-}: {
+interface Props {
   presentation: Presentation;
   winner: Winner;
-}) {
-  const { metric, verdict } = presentation.experiment;
-  const meant = [metric, ...metricsFor(presentation.problem.kind)];
-  // A model of an earlier version has fewer.
-  const names = METRIC_NAMES.filter(
+}
+
+/** A model of an earlier version has fewer. */
+function metricsOf({ presentation: { experiment, problem }, winner }: Props) {
+  const meant = [experiment.metric, ...metricsFor(problem.kind)];
+  return METRIC_NAMES.filter(
     (name) => meant.includes(name) && name in winner.train,
   );
+}
+
+export function Scores({ presentation, winner }: Props) {
+  const { metric, verdict } = presentation.experiment;
+  const names = metricsOf({ presentation, winner });
   const byFold = useQuery(leadersOf(presentation.experiment)).data?.find(
     ({ model }) => model === winner.model,
   )?.metrics;

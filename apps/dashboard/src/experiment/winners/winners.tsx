@@ -135,7 +135,7 @@ function Refitted({
       {({ model }) => (
         <Card
           title="Refitted on all rows"
-          note={`The best winner, fitted again on all ${rows}. None is left to test it on, so its scores are those of the winner below.`}
+          note={`The best winner, fitted again on all ${rows}. None is left to test it on, so its scores are those that ${model} has below.`}
         >
           <Downloads modelId={modelId} isBest>
             <ModelName name={model} color={presentation.colorOf(model)} />
