@@ -1,6 +1,8 @@
 // The best model, its refit on all rows, and the metrics that results hold, through the API and a real worker.
-import { beforeAll, describe, expect, test } from "vitest";
-import { useStack } from "./support/deployment.js";
+import { loadModel } from "@gridfold/library";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { Deployment, useStack } from "./support/deployment.js";
+import { until } from "./support/processes.js";
 import { simulatedCsv } from "./support/simulated.js";
 
 const stack = useStack();
@@ -77,6 +79,18 @@ describe("the best model", () => {
       train: scored.train,
       test: scored.test,
     });
+
+    const file = await fetch(`${stack.api.url}/api/v1/models/${best.id}/file`);
+    expect((await loadModel(await file.bytes())).describe()).toEqual(best);
+    const { stdout } = await stack.deployment.gridfold([
+      "show",
+      best.experiment,
+      "--url",
+      stack.api.url,
+    ]).ended;
+    expect(stdout).toContain(
+      `The one to use is ${best.id}, the best of these refitted on all rows.`,
+    );
 
     const whole = await stack.api.run({
       ...refitting,
@@ -181,6 +195,41 @@ describe("the best model", () => {
       (await modelOf((await retry(failed)).bestModelId)).trainedOnAllRows,
     ).toBe(true);
   });
+});
+
+test("a refit on all rows outlives a worker that is killed while it saves the model", async () => {
+  const deployment = await new Deployment().prepare("postgres");
+  onTestFinished(() => deployment.close());
+  const [api, worker] = await Promise.all([
+    deployment.startApi(),
+    deployment.startWorker(),
+  ]);
+  await api.upload(simulatedCsv(300), { name: "simulated" });
+  await deployment.sql(`
+    CREATE FUNCTION hold() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_advisory_xact_lock(14, 14); RETURN NEW; END $$;
+    CREATE TRIGGER hold BEFORE INSERT ON models FOR EACH ROW WHEN (NEW.on_all_rows) EXECUTE FUNCTION hold();
+    SELECT pg_advisory_lock(14, 14)`);
+  const { id } = await api.post("/experiments", refitting);
+  await until(
+    async () =>
+      (
+        await deployment.sql(
+          "SELECT FROM pg_locks WHERE classid = 14 AND objid = 14 AND NOT granted",
+        )
+      ).length > 0,
+  );
+  await worker.stop("SIGKILL");
+  await deployment.sql("SELECT pg_advisory_unlock_all()");
+
+  await deployment.startWorker();
+  const { status, tasks, work, bestModelId } = await api.finish(id);
+  expect([status, tasks.completed]).toEqual(["completed", work.tasks]);
+  expect(
+    await deployment.sql("SELECT id FROM models WHERE on_all_rows"),
+  ).toEqual([{ id: bestModelId }]);
+  expect(
+    await deployment.sql("SELECT starts FROM tasks WHERE kind = 'refitAll'"),
+  ).toEqual([{ starts: 2 }]);
 });
 
 describe("a cached result", () => {

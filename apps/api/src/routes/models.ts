@@ -23,9 +23,26 @@ async function download(
   { id, response }: { id: string; response: Response },
 ): Promise<void> {
   const signal = whenAbandoned(response);
-  const { experiment, model, train, test, createdAt } = await readModel(db, id);
+  const {
+    experiment,
+    model,
+    train,
+    test,
+    createdAt,
+    trainedOnAllRows,
+    refittedFrom,
+  } = await readModel(db, id);
   const file = await predictor.export(
-    { id, experiment, model, train, test, createdAt },
+    {
+      id,
+      experiment,
+      model,
+      train,
+      test,
+      createdAt,
+      trainedOnAllRows,
+      refittedFrom,
+    },
     format,
     signal,
   );

@@ -30,7 +30,9 @@ export function printModels(models: ModelView[]): void {
   printBlocks(
     tableLines([
       text("Id", ({ id }) => id),
-      text("Name", ({ model }) => model),
+      text("Name", ({ model, refittedFrom }) =>
+        refittedFrom ? `${model} (all rows)` : model,
+      ),
       text("Type", ({ type }) => type),
       text("Target", ({ target }) => target),
       numberColumn(
@@ -196,8 +198,17 @@ function labelsText({ classes }: ModelDetails): string {
     : `, as ${classes[0]} or ${classes[1]}`;
 }
 
+function originLines({ id, experiment, refittedFrom }: ModelDetails): string[] {
+  if (!id) return [];
+  if (!refittedFrom) return [`${id}, a winner of ${experiment}`];
+  return [
+    `${id}, the best model of ${experiment}, refitted on all rows`,
+    `Its scores are those of ${refittedFrom}, which did not learn from the test rows.`,
+  ];
+}
+
 export function modelBlocks(details: ModelDetails): string[][] {
-  const { id, model, type, target, params, experiment } = details;
+  const { model, type, target, params } = details;
   const name = model && model !== type ? `${model} (${type})` : type;
   return [
     [
@@ -205,7 +216,7 @@ export function modelBlocks(details: ModelDetails): string[][] {
         "bold",
         printable(`${name} predicts ${target}${labelsText(details)}`),
       ),
-      ...(id ? [printable(`${id}, a winner of ${experiment}`)] : []),
+      ...originLines(details).map((line) => printable(line)),
       printable(
         Object.entries(params)
           .map(([key, value]) => `${key}=${value}`)

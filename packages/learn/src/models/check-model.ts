@@ -49,7 +49,10 @@ const savedModel = z.object({
       train: true,
       test: true,
       createdAt: true,
+      trainedOnAllRows: true,
+      refittedFrom: true,
     })
+    .partial({ trainedOnAllRows: true, refittedFrom: true })
     .optional(),
 });
 

@@ -47,7 +47,9 @@ export interface FittedModel {
 export type Provenance = Pick<
   ModelView,
   "id" | "experiment" | "model" | "train" | "test" | "createdAt"
->;
+> &
+  // Files of release 0.1.0 lack these.
+  Partial<Pick<ModelView, "trainedOnAllRows" | "refittedFrom">>;
 
 export interface SavedModel extends FittedModel {
   provenance?: Provenance;
