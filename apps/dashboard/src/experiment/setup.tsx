@@ -40,8 +40,9 @@ function Folds({ folds }: Pick<PlanView, "folds">) {
 }
 
 function classesText({ classes }: ExperimentView): string | undefined {
-  if (classes?.length === 2)
+  if (classes?.length === 2) {
     return `${classes[1]} is positive, ${classes[0]} is negative`;
+  }
   return classes && `${classes.length} in all: ${classes.join(", ")}`;
 }
 

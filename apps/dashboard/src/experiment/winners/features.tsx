@@ -101,8 +101,9 @@ export function Features({ model, color }: Props) {
     readings = 0,
     sites = 0,
   } = model;
-  if (coefficients ?? byClass)
+  if (coefficients ?? byClass) {
     return <Coefficients model={model} color={color} />;
+  }
   if (featureImportances) {
     return (
       <Largest
