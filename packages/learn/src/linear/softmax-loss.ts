@@ -2,9 +2,11 @@ import type { TrainingSet } from "../features/training.js";
 import { DESIGN_ROWS, readChunk, type DesignChunk } from "./design-chunk.js";
 import { totalWeight, type Columns } from "./log-odds-columns.js";
 
-/** Up to this many features, a class's block of the Hessian costs only a few products, and is exact. */
-const FEW_FEATURES = 16;
-const SAMPLED_ROWS_PER_COLUMN = 20;
+/**
+ * A class's block of the Hessian is estimated from this many rows for each column, or from more if that costs no more
+ * than this many features would on all rows. An L1 penalty needs better blocks, since they choose which weights are 0.
+ */
+const BLOCK_EFFORT = { smooth: 8, withL1: 24 };
 
 interface Part {
   design: DesignChunk;
@@ -57,9 +59,10 @@ export class SoftmaxLoss {
     this.width = columns.anchors.length;
     this.scores = byClass(DESIGN_ROWS);
     this.room = readChunk(inputs, columns, 0);
+    const effort = columns.penalty.l1.some((l1) => l1 > 0) ? BLOCK_EFFORT.withL1 : BLOCK_EFFORT.smooth;
     const wanted = Math.max(
-      SAMPLED_ROWS_PER_COLUMN * this.width,
-      (inputs.rowCount * FEW_FEATURES) / inputs.encodings.length,
+      effort * this.width,
+      (inputs.rowCount * effort) / inputs.encodings.length,
     );
     this.sampleRows = wanted < inputs.rowCount ? wanted : Infinity;
   }

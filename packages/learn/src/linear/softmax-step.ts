@@ -5,7 +5,7 @@ import type { SoftmaxLoss } from "./softmax-loss.js";
 
 const MOST_ROUNDS = 30;
 const MOST_PRODUCTS = 300;
-const ROUNDS_PER_CLASS = 3;
+const ROUNDS_PER_CLASS = 2;
 
 /** A step is good enough when what is left to gain is this fraction of what it has gained. */
 const LEFT_TO_GAIN = 0.003;
@@ -261,7 +261,7 @@ export class SoftmaxStep {
       const gain = (length * size) / 2;
       gained += gain;
       // The test of Nash and Sofer: as many steps again would add little.
-      if (count * gain <= 10 * LEFT_TO_GAIN * (this.gained + gained)) break;
+      if (count * gain <= LEFT_TO_GAIN * (10 * gained + this.gained)) break;
       if (this.costOfCrossing(way) > gained) break;
       const next = precondition(residual);
       const nextSize = dot(residual, next);
