@@ -6,7 +6,8 @@ import { scoreFold } from "../src/index.js";
 import reference from "./fixtures/linear.json" with { type: "json" };
 import { candidatesOf, numbers, studyOf, texts } from "./support/tables.js";
 
-const classesOf = (labels) => [...new Set<number>(labels)].sort((a, b) => a - b);
+const classesOf = (labels) =>
+  [...new Set<number>(labels)].sort((a, b) => a - b);
 
 function expectFolds(columns, settings, { type = "logistic", params, folds }) {
   const foldOfRow = columns[0].values.map((_, row) => row % folds.length);
@@ -18,7 +19,10 @@ function expectFolds(columns, settings, { type = "logistic", params, folds }) {
     const [{ metrics }] = scoreFold(study, candidatesOf(type, [params]), fold);
     expect(metrics.unconverged).toBeUndefined();
     for (const [name, value] of Object.entries<number>(expected)) {
-      expect(Math.abs(metrics[name] - value), `${name} of fold ${fold}`).toBeLessThan(1e-4);
+      expect(
+        Math.abs(metrics[name] - value),
+        `${name} of fold ${fold}`,
+      ).toBeLessThan(1e-4);
     }
   });
 }
@@ -29,7 +33,9 @@ for (const each of reference.simulated) {
   test(`${type} of "${target}" on ${rows} at ${JSON.stringify(params)}`, () => {
     const y = reference.targets[target];
     const columns = [
-      ...Object.entries(reference.numbers).map(([name, values]) => numbers(name, values)),
+      ...Object.entries(reference.numbers).map(([name, values]) =>
+        numbers(name, values),
+      ),
       texts("kind", reference.kinds),
       numbers("y", y),
       ...(weighted ? [numbers("w", reference.weights)] : []),
@@ -45,11 +51,19 @@ for (const each of reference.simulated) {
 
 for (const each of reference.public) {
   test(`logistic on ${each.file} at ${JSON.stringify(each.params)}`, (context) => {
-    const [names, ...rows] = readFileSync(outsideData(context, "suite", each.file), "utf8")
+    const [names, ...rows] = readFileSync(
+      outsideData(context, "suite", each.file),
+      "utf8",
+    )
       .trim()
       .split("\n")
       .map((line) => line.split(","));
-    const columns = names.with(-1, "y").map((name, at) => numbers(name, rows.map((row) => Number(row[at]))));
+    const columns = names.with(-1, "y").map((name, at) =>
+      numbers(
+        name,
+        rows.map((row) => Number(row[at])),
+      ),
+    );
     expectFolds(columns, { classes: classesOf(columns.at(-1).values) }, each);
   }, 60_000);
 }

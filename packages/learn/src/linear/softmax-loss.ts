@@ -59,7 +59,9 @@ export class SoftmaxLoss {
     this.width = columns.anchors.length;
     this.scores = byClass(DESIGN_ROWS);
     this.room = readChunk(inputs, columns, 0);
-    const effort = columns.penalty.l1.some((l1) => l1 > 0) ? BLOCK_EFFORT.withL1 : BLOCK_EFFORT.smooth;
+    const effort = columns.penalty.l1.some((l1) => l1 > 0)
+      ? BLOCK_EFFORT.withL1
+      : BLOCK_EFFORT.smooth;
     const wanted = Math.max(
       effort * this.width,
       (inputs.rowCount * effort) / inputs.encodings.length,

@@ -7,8 +7,8 @@ const MOST_ROUNDS = 30;
 const MOST_PRODUCTS = 300;
 const ROUNDS_PER_CLASS = 2;
 
-/** A step is good enough when what is left to gain is this fraction of what it has gained. */
-const LEFT_TO_GAIN = 0.003;
+/** A step is good enough once a round adds only this fraction to what it has gained. */
+const LEAST_GAIN = 0.02;
 
 /** Of the diagonal. It lets a block of collinear columns be solved. */
 const BLOCK_DAMPING = 1e-10;
@@ -86,7 +86,7 @@ export class SoftmaxStep {
       if (hasKinks) this.sweepClasses();
       this.shiftColumns();
       this.moveTogether();
-      if (!hasKinks || this.gained - before <= LEFT_TO_GAIN * this.gained) {
+      if (!hasKinks || this.gained - before <= LEAST_GAIN * this.gained) {
         break;
       }
     }
@@ -260,8 +260,8 @@ export class SoftmaxStep {
       addTimes(residual, -length, penalised);
       const gain = (length * size) / 2;
       gained += gain;
-      // The test of Nash and Sofer: as many steps again would add little.
-      if (count * gain <= LEFT_TO_GAIN * (10 * gained + this.gained)) break;
+      // As many steps again would add little.
+      if (count * gain <= LEAST_GAIN * (gained + this.gained / 10)) break;
       if (this.costOfCrossing(way) > gained) break;
       const next = precondition(residual);
       const nextSize = dot(residual, next);
