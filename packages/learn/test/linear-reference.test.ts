@@ -9,22 +9,24 @@ import { candidatesOf, numbers, studyOf, texts } from "./support/tables.js";
 const classesOf = (labels) =>
   [...new Set<number>(labels)].sort((a, b) => a - b);
 
-function expectFolds(columns, settings, { type = "logistic", params, folds }) {
+function largestDifference(
+  columns,
+  settings,
+  { type = "logistic", params, folds },
+) {
   const foldOfRow = columns[0].values.map((_, row) => row % folds.length);
   const study = studyOf([...columns, numbers("fold", foldOfRow)], {
     ...settings,
     validation: { method: "column", column: "fold", folds: folds.length },
   });
-  folds.forEach((expected, fold) => {
+  const differences = folds.flatMap((expected, fold) => {
     const [{ metrics }] = scoreFold(study, candidatesOf(type, [params]), fold);
     expect(metrics.unconverged).toBeUndefined();
-    for (const [name, value] of Object.entries<number>(expected)) {
-      expect(
-        Math.abs(metrics[name] - value),
-        `${name} of fold ${fold}`,
-      ).toBeLessThan(1e-4);
-    }
+    return Object.entries<number>(expected).map(([name, value]) =>
+      Math.abs(metrics[name] - value),
+    );
   });
+  return Math.max(...differences);
 }
 
 for (const each of reference.simulated) {
@@ -45,7 +47,7 @@ for (const each of reference.simulated) {
       weight: weighted ? "w" : undefined,
       classWeight: balanced ? "balanced" : undefined,
     };
-    expectFolds(columns, settings, each);
+    expect(largestDifference(columns, settings, each)).toBeLessThan(1e-4);
   });
 }
 
@@ -64,6 +66,12 @@ for (const each of reference.public) {
         rows.map((row) => Number(row[at])),
       ),
     );
-    expectFolds(columns, { classes: classesOf(columns.at(-1).values) }, each);
+    expect(
+      largestDifference(
+        columns,
+        { classes: classesOf(columns.at(-1).values) },
+        each,
+      ),
+    ).toBeLessThan(1e-4);
   }, 60_000);
 }

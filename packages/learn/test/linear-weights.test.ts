@@ -35,15 +35,16 @@ const pickRows = (columns, rows) =>
         ),
   );
 
-function expectSameFit({ model: { state } }, { model: { state: other } }) {
-  const [ours, theirs] = [state, other].map((each) =>
-    (each.byClass ?? [each]).flatMap(({ intercept, weights, scalers }) => [
+function largestDifference(...fits) {
+  const [ours, theirs] = fits.map(({ model: { state } }) =>
+    (state.byClass ?? [state]).flatMap(({ intercept, weights, scalers }) => [
       intercept,
       ...weights,
       ...scalers.flatMap(({ offset, scale }) => [offset, scale]),
     ]),
   );
-  expect(ours).toEqual(theirs.map((value) => expect.closeTo(value, 4)));
+  expect(ours).toHaveLength(theirs.length);
+  return Math.max(...ours.map((value, at) => Math.abs(value - theirs[at])));
 }
 
 describe.each([
@@ -86,13 +87,15 @@ describe.each([
           const repeated = weights.flatMap((weight, row) =>
             Array(weight).fill(row),
           );
-          expectSameFit(
-            fitWeighted(columns, weights, params, settings),
-            fitAll(pickRows(columns, repeated), type, params, {
-              classes,
-              ...settings,
-            }),
-          );
+          expect(
+            largestDifference(
+              fitWeighted(columns, weights, params, settings),
+              fitAll(pickRows(columns, repeated), type, params, {
+                classes,
+                ...settings,
+              }),
+            ),
+          ).toBeLessThan(5e-5);
         },
       ),
       { ...SEEDED, numRuns: 25 },
@@ -108,10 +111,12 @@ describe.each([
   test.each([1 / 2500, 1e-9, 1e-300])(
     "equal weights of %s equal none",
     (weight) => {
-      expectSameFit(
-        fitWeighted(columns, Array(2500).fill(weight), params),
-        fitAll(columns, type, params, { classes }),
-      );
+      expect(
+        largestDifference(
+          fitWeighted(columns, Array(2500).fill(weight), params),
+          fitAll(columns, type, params, { classes }),
+        ),
+      ).toBeLessThan(5e-5);
     },
   );
 
@@ -124,7 +129,7 @@ describe.each([
         params,
       );
     });
-    expectSameFit(huge, large);
+    expect(largestDifference(huge, large)).toBeLessThan(5e-5);
   });
 });
 

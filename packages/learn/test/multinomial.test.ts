@@ -201,7 +201,7 @@ test.each([
       expect(absent).toBeGreaterThan(0);
       expect(absent).toBeLessThan(1e-6);
     }
-    expect(predictions.filter((_, at) => at % 4 !== 1)).toEqual(
+    expect([...predictions].filter((_, at) => at % 4 !== 1)).toEqual(
       [...without].map((each) => expect.closeTo(each, 5)),
     );
   },
