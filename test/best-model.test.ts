@@ -89,7 +89,7 @@ describe("the best model", () => {
       stack.api.url,
     ]).ended;
     expect(stdout).toContain(
-      `The one to use is ${best.id}, the best of these refitted on all rows.`,
+      `The model to use\n${best.id} (${best.model}, refitted on all rows after it was scored)`,
     );
 
     const whole = await stack.api.run({

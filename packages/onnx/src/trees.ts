@@ -199,10 +199,7 @@ export function treeScores(
     const { tree, left, next } = nodes[node];
     // A leaf is its own left child, so that is its index in its tree.
     return next === node
-      ? state.trees[tree].shares?.subarray(
-          left * outputs,
-          (left + 1) * outputs,
-        )
+      ? state.trees[tree].shares?.subarray(left * outputs, (left + 1) * outputs)
       : undefined;
   };
   const sums =

@@ -1,13 +1,14 @@
-import { Refusal, type Diagnostics } from "@gridfold/spec";
+import { Refusal, type Diagnostics, type ModelView } from "@gridfold/spec";
 import type { Client } from "./client.js";
 
-/** A model of an earlier version has none, which is no reason to print nothing else. */
+/** Only a classifier's are printed. A model of an earlier version has none, which is no reason to print nothing else. */
 export async function findDiagnostics(
   client: Client,
-  modelId: string,
+  { id, classes }: ModelView,
 ): Promise<Diagnostics | undefined> {
+  if (!classes) return undefined;
   try {
-    return await client.getDiagnostics(modelId);
+    return await client.getDiagnostics(id);
   } catch (error) {
     if (error instanceof Refusal && error.kind === "not-found") {
       return undefined;

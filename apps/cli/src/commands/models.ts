@@ -40,12 +40,8 @@ export async function show(
   await withClient(url, async (client) => {
     const model = await client.getModel(reference);
     if (json) return printJson(model);
-    const diagnostics =
-      model.classes && (await findDiagnostics(client, model.id));
-    printBlocks(
-      ...modelBlocks(model),
-      ...(diagnostics ? classBlocks(model.id, diagnostics) : []),
-    );
+    const diagnostics = await findDiagnostics(client, model);
+    printBlocks(...modelBlocks(model), ...classBlocks(model, diagnostics));
   });
 }
 

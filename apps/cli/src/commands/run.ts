@@ -13,8 +13,10 @@ import {
 } from "@gridfold/spec";
 import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
+import { findDiagnostics } from "../client/find-diagnostics.js";
 import { uploadDataset, uploadForUse } from "../client/upload.js";
 import { readConfigFile, type ConfigFile } from "../config-file.js";
+import { classBlocks } from "../output/classes.js";
 import { experimentBlocks } from "../output/experiment.js";
 import { forecastBlocks } from "../output/forecasts.js";
 import {
@@ -22,6 +24,7 @@ import {
   fileWarnings,
   printNotes,
 } from "../output/import-notes.js";
+import { bestModelLines } from "../output/model.js";
 import { ProgressBar } from "../output/progress.js";
 import { printBlocks, printJson } from "../output/terminal.js";
 import { verdictLines } from "../output/verdict.js";
@@ -126,6 +129,8 @@ export async function report(
       count("cancelled"),
       count("pending"),
     ]);
+    const { bestModelId } = experiment;
+    const best = bestModelId && (await client.getModel(bestModelId));
     printBlocks(
       ...experimentBlocks(experiment, leaderboard, {
         completed,
@@ -134,8 +139,10 @@ export async function report(
         cancelled,
         pending,
       }),
+      ...(best ? classBlocks(best, await findDiagnostics(client, best)) : []),
       ...forecastBlocks(forecasts),
       verdictLines(experiment),
+      best ? bestModelLines(best) : [],
     );
   }
 }

@@ -1,4 +1,10 @@
-import { listSome, type Classes, type Diagnostics } from "@gridfold/spec";
+import {
+  describeValue,
+  listSome,
+  type Classes,
+  type Diagnostics,
+  type ModelView,
+} from "@gridfold/spec";
 import { numberColumn } from "./number-column.js";
 import {
   bandedLines,
@@ -15,7 +21,10 @@ const MOST_IN_MATRIX = 12;
 const MOST_LISTED = 25;
 
 export function classesText(classes: Classes): string {
-  return `${classes.length} classes: ${listSome(classes.map(String), MOST_NAMED)}`;
+  return `${classes.length} classes: ${listSome(
+    classes.map((label) => describeValue(label)),
+    MOST_NAMED,
+  )}`;
 }
 
 function matrixLines(labels: string[], confusion: number[][]): string[] {
@@ -47,17 +56,21 @@ function mistakeColumn(
 
 /** The confusion matrix and the figures of each class. A model of an earlier version has neither. */
 export function classBlocks(
-  modelId: string,
-  { on, rows, confusion, perClass }: Diagnostics,
+  model: ModelView,
+  diagnostics: Diagnostics | undefined,
 ): string[][] {
-  if (!confusion || !perClass) return [];
+  if (!diagnostics?.confusion || !diagnostics.perClass) return [];
+  const { on, rows, confusion, perClass } = diagnostics;
+  // A refit on all rows has the figures of the winner that was scored.
+  const modelId = model.refittedFrom ?? model.id;
   const labels = perClass.map(({ label }) => String(label));
   const hasMatrix = labels.length <= MOST_IN_MATRIX;
   const isCut = labels.length > MOST_LISTED;
   const f1At = (at: number) => perClass[at]?.f1 ?? Infinity;
+  const rowsAt = (at: number) => perClass[at]?.rows ?? 0;
   const shown = isCut
     ? [...labels.keys()]
-        .sort((a, b) => f1At(a) - f1At(b) || 0)
+        .sort((a, b) => f1At(a) - f1At(b) || rowsAt(b) - rowsAt(a))
         .slice(0, MOST_LISTED)
     : [...labels.keys()];
   const figures = shown.flatMap((at) => perClass[at] ?? []);

@@ -181,7 +181,7 @@ function figureLines(details: ModelDetails): string[] {
   ];
 }
 
-export function thresholdLines({ classes, threshold }: ModelDetails): string[] {
+function thresholdLines({ classes, threshold }: ModelDetails): string[] {
   return classes && threshold !== undefined
     ? [
         printable(
@@ -189,6 +189,20 @@ export function thresholdLines({ classes, threshold }: ModelDetails): string[] {
         ),
       ]
     : [];
+}
+
+/** Ends an experiment's report with what to do next. */
+export function bestModelLines(best: ModelView): string[] {
+  const { id, model, refittedFrom } = best;
+  const refitted = refittedFrom
+    ? ", refitted on all rows after it was scored"
+    : "";
+  return [
+    styled("bold", "The model to use"),
+    printable(`${id} (${model}${refitted})`),
+    ...thresholdLines(best),
+    `To save it: gridfold models download ${id}`,
+  ];
 }
 
 function labelsText({ classes }: ModelDetails): string {

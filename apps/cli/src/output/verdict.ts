@@ -48,7 +48,7 @@ function factLines(
   return lines;
 }
 
-/** Printed last, where a terminal leaves it in view. */
+/** Printed near the end, where a terminal leaves it in view. */
 export function verdictLines(experiment: ExperimentView): string[] {
   const { id, verdict } = experiment;
   if (!verdict) return [];

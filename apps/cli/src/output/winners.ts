@@ -26,13 +26,6 @@ function intervalColumn(winners: Winner[], typical: number): TableColumn[] {
   return [textColumn("95% interval", cells)];
 }
 
-function bestModelLines({ bestModelId, winners }: ExperimentView): string[] {
-  if (!bestModelId) return [];
-  const isWinner = winners.some(({ modelId }) => modelId === bestModelId);
-  const origin = isWinner ? "" : ", the best of these refitted on all rows";
-  return [`The one to use is ${bestModelId}${origin}.`];
-}
-
 export function winnerLines(experiment: ExperimentView): string[] {
   const { metric } = experiment;
 
@@ -75,7 +68,6 @@ export function winnerLines(experiment: ExperimentView): string[] {
   return [
     styled("bold", "Best of each model, refitted on all training rows"),
     ...lines,
-    ...bestModelLines(experiment),
   ];
 }
 
