@@ -61,12 +61,14 @@ function testStored(stack, answers, predictions) {
   test("has models that predict as they did, and can be downloaded", async () => {
     const { api } = stack;
     for (const [id, { rows, answer }] of predictions) {
+      // The release gave a linear classifier's raw score as its probability.
+      const probabilities = answer.probabilities?.map((score) =>
+        Math.min(1, Math.max(0, score)),
+      );
       expect(await api.post(`/models/${id}/predict`, { rows })).toEqual({
         ...answer,
-        classProbabilities: answer.probabilities?.map((each) => [
-          1 - each,
-          each,
-        ]),
+        probabilities,
+        classProbabilities: probabilities?.map((each) => [1 - each, each]),
       });
       expect((await fetch(`${api.url}/api/v1/models/${id}/file`)).status).toBe(
         200,
