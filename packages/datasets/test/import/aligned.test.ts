@@ -310,6 +310,13 @@ describe("values with single spaces between them", () => {
     expect(dataset.values("column_5")).toEqual(repeat(12, (at) => 100 * at));
   });
 
+  test("need only one number if all rows are alike", async () => {
+    const dataset = await load(
+      lines(...repeat(12, (at) => `red big ${at} no`)),
+    );
+    expect(dataset.values("column_3")).toEqual(repeat(12, (at) => at));
+  });
+
   test("stay one text under one name", async () => {
     const dataset = await load(lines("message", ...records));
     expect(dataset.values("message")).toEqual(records);

@@ -26,8 +26,9 @@ import { isRule, isUnitRow, uncommented } from "./subtitles.js";
 const SHORTEST_RUN = 3;
 /** From there on, this fraction of the rows must have that width. The others are refused by line. */
 const LEAST_EVENNESS = 0.8;
-/** Sentences seldom have so many numbers in the same places. */
+/** Sentences seldom have so many numbers in the same places, or the same length so often. */
 const FEWEST_VALUE_COLUMNS = 3;
+const FEWEST_EVEN_ROWS = 10;
 
 export interface FoundTable {
   delimiter: string;
@@ -208,9 +209,12 @@ function looksAligned(
     texts.filter((text) => /\t| {2}| "|" /.test(text)).length * 2 >
     texts.length;
   const kinds = columnKinds(body, body[0]?.cells.length ?? 0);
+  const isEven =
+    body.length >= FEWEST_EVEN_ROWS &&
+    body.every(({ cells }) => cells.length === kinds.length);
   const isRecords =
     titles.every(isComment) &&
-    kinds.filter(isValue).length >= FEWEST_VALUE_COLUMNS;
+    kinds.filter(isValue).length >= (isEven ? 1 : FEWEST_VALUE_COLUMNS);
   return (
     isMostlyValues ||
     isRecords ||
