@@ -321,3 +321,21 @@ describe("names with more to them", () => {
     expect(dataset.values(name)).toEqual(["071", "113"]);
   });
 });
+
+test("a few prices among bare zeros are amounts", async () => {
+  const dataset = await load(
+    tableOf({ x: [...repeat(20, () => "0"), "$4.50", "$12.00"] }),
+  );
+  expect(dataset.values("x")).toEqual([...repeat(20, () => 0), 4.5, 12]);
+});
+
+test("digits may be grouped as in India", async () => {
+  const dataset = await load(
+    tableOf({
+      count: ["2,34,567", "8,900", "12"],
+      x: ["₹1,20,00,000.50", "₹450", "₹1,050"],
+    }),
+  );
+  expect(dataset.values("count")).toEqual([234_567, 8900, 12]);
+  expect(dataset.values("x")).toEqual([12_000_000.5, 450, 1050]);
+});

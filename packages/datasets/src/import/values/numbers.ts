@@ -10,9 +10,12 @@ const SIGN = "[-+−]?";
 const EXPONENT = String.raw`([eE][-+]?\d+)?`;
 const SPACES = " \u00a0\u202f'’";
 
-/** Digits, either bare or in threes with one of `separators` between them. */
+/** Digits, either bare or in threes with one of `separators` between them. In India, commas part twos before the last three. */
 function wholePart(separators: string): string {
-  return String.raw`(\d+|[1-9]\d{0,2}([${separators}]\d{3})+)`;
+  const indian = separators.includes(",")
+    ? String.raw`|[1-9]\d?(,\d\d)+,\d{3}`
+    : "";
+  return String.raw`(\d+|[1-9]\d{0,2}([${separators}]\d{3})+${indian})`;
 }
 
 function notation(

@@ -31,9 +31,13 @@ export function suspectAmounts(
 ): Omit<Amounts, "survey"> | undefined {
   const marked = fitting(survey, hasUnit);
   const unit = marked[0] && unitOf(marked[0].example);
+  // What is free is often a bare 0.
+  const zeros = survey.filter(
+    ({ isOneWord, example }) => isOneWord && /^0([.,]0+)?$/.test(example),
+  );
   const mayBe = isDeclared
     ? candidates.some(({ type }) => type === "number")
-    : !isPassing && countOf(marked) * 2 > countOf(survey);
+    : !isPassing && countOf(marked) * 2 > countOf(survey) - countOf(zeros);
   if (!unit || !mayBe) return undefined;
   // Columns that share their notations share the survey's expressions.
   const key = `${unit} ${isDeclared}`;
