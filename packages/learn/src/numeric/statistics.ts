@@ -1,5 +1,3 @@
-import { countBelow } from "./sorted.js";
-
 export function finite(value: number): number | null {
   return Number.isFinite(value) ? value : null;
 }
@@ -28,8 +26,19 @@ export function weighSorted(
   weights: Float64Array,
 ): Float64Array {
   const totals = new Float64Array(sorted.length);
-  for (let at = 0; at < values.length; at++) {
-    totals[countBelow(sorted, values[at])] += weights[at];
+  // Many searches run side by side and without branches, because each step of one waits for a load.
+  const ranks = new Int32Array(Math.min(256, values.length));
+  for (let start = 0; start < values.length; start += ranks.length) {
+    const count = Math.min(ranks.length, values.length - start);
+    ranks.fill(0);
+    for (let span = sorted.length; span > 1; span -= span >> 1) {
+      const half = span >> 1;
+      for (let at = 0; at < count; at++) {
+        ranks[at] +=
+          half * Number(sorted[ranks[at] + half - 1] < values[start + at]);
+      }
+    }
+    for (let at = 0; at < count; at++) totals[ranks[at]] += weights[start + at];
   }
   return totals;
 }
@@ -40,9 +49,11 @@ export function weightedMedian(
   weights: Float64Array,
 ): number {
   const isPresent = (_: number, at: number) => !Number.isNaN(values[at]);
-  const present = values.filter(isPresent);
-  const sorted = present.toSorted();
-  const totals = weighSorted(sorted, present, weights.filter(isPresent));
+  if (values.includes(NaN)) {
+    return weightedMedian(values.filter(isPresent), weights.filter(isPresent));
+  }
+  const sorted = values.toSorted();
+  const totals = weighSorted(sorted, values, weights);
   const half = totals.reduce((sum, weight) => sum + weight, 0) / 2;
   // Rounding must not decide whether exactly half of the weight lies below a gap.
   const slack = half * 1e-12;
