@@ -3,7 +3,7 @@
 // output of its class. `cellBytes` is 16 × (outputs + 1), and each feature has 256 cells.
 //
 // A sum is one f64x2: a multiple of a coarse step, and the rest as a multiple of a fine one.
-// src/trees/wide-search.ts chooses the steps so that both halves add up without rounding.
+// src/trees/wide-cells.ts chooses the steps so that both halves add up without rounding.
 import { Scores } from "./histogram";
 
 class Sums {

@@ -187,6 +187,24 @@ describe("weights from 1e-6 to 1e6", () => {
     },
   );
 
+  test.each([0, 4])(
+    "so does a tree of %i classes on enough rows to subtract histograms",
+    (count) => {
+      const table = inClasses(
+        simulateColumns(6, 700, [...Array(11).fill("smooth"), "category"]),
+        count || 50,
+      );
+      const weighted = [
+        ...table,
+        numbers("w", drawWeights(table, 1, farApart)),
+      ];
+      const settings = { ...(count && classesUpTo(count)), weight: "w" };
+      expect(
+        gapToTwin(weighted, "tree", { maxBins: 5 }, settings),
+      ).toBeLessThan(1e-9);
+    },
+  );
+
   test("rounding never splits rows that have one target", () => {
     const y = columns[2].values.map((value) => (value < 2 ? 0.1 : 7.3));
     const { model } = fitWeighted(
