@@ -6,6 +6,7 @@ export { readBatches, type Batch } from "./score/read-batches.js";
 export { writeBeside } from "./score/write-beside.js";
 export { isoTime } from "./explore/cells.js";
 export { loadTable } from "./select/load-table.js";
+export { countAround } from "./select/count-around.js";
 export { showsEffect } from "./select/category-effect.js";
 export * from "./select/default-features.js";
 export * from "./select/survey.js";

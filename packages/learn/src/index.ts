@@ -42,6 +42,7 @@ export {
   scheduleSearch,
   type SearchSchedule,
 } from "./tasks/schedule-search.js";
+export { findUnseenClasses } from "./study/unseen-classes.js";
 export { trialOf } from "./study/trial.js";
 export {
   costAlone,
@@ -59,6 +60,7 @@ export { blockSizes, countRows, type Layout } from "./validation/blocks.js";
 export {
   checkFolds,
   limitsTargets,
+  needsVariety,
   WIDEST_RANGE,
 } from "./study/check-folds.js";
 export { layOut, oneStratum } from "./validation/layout.js";

@@ -43,7 +43,7 @@ function checkCount(
     throw Refusal.at(
       "target",
       `Every row of ${quote(name)} that is used has the label ${listLabels(labels)}, and a classification needs at least two labels. ` +
-        "Check `where` and `missing`, or choose another target.",
+        "Check `where`, `missing` and any `weight`, or choose another target.",
     );
   }
   const isCutOff = found.values.length > MOST_SPELLINGS;
@@ -68,7 +68,10 @@ export function refuseText(target: string): Refusal {
 }
 
 /** Text is taken for classes unasked, but not when it looks like a quantity with some stray words in it. */
-function checkMeantAsLabels(target: string, groups: CountedLabel[]): void {
+export function checkMeantAsLabels(
+  target: string,
+  groups: CountedLabel[],
+): void {
   const words = groups
     .map(({ label }) => label)
     .filter((label) => !/^[-+]?[\d.,]+(e[-+]?\d+)?$/i.test(String(label)));

@@ -8,11 +8,11 @@ import {
   type TimeSources,
 } from "@gridfold/spec";
 
-/** The dataset's own columns that decide an experiment's rows, folds, target or features. */
+/** The dataset's own columns that decide an experiment's rows, folds, target, weights or features. */
 export function findColumnsInUse(
   columns: ColumnSummary[],
   features: NamedColumn[],
-  { derived, where, required }: RowSelection,
+  { derived, where, required, weight }: RowSelection,
 ): ColumnSummary[] {
   const filtered = where.flatMap(({ column, geohash, near }) => [
     ...(column === undefined ? [] : [column]),
@@ -25,6 +25,7 @@ export function findColumnsInUse(
   const { sources } = traceSources(
     [
       ...required,
+      ...(weight === undefined ? [] : [weight]),
       ...features.map(({ name }) => name),
       ...filtered.flatMap((name) => lookUpColumn(known, name)?.name ?? []),
     ],

@@ -23,7 +23,7 @@ import {
 } from "@gridfold/spec";
 import { refuseText, suggestClassifying } from "./classes.js";
 import { findColumnsInUse, remember } from "./columns-in-use.js";
-import { checkFeatures, chooseFeatures } from "./features.js";
+import { findFeatures } from "./features.js";
 import { importNotes } from "./import-notes.js";
 import {
   findCoordinates,
@@ -31,6 +31,7 @@ import {
   notStationData,
   offGlobeWarnings,
 } from "./position.js";
+import { checkWeights, findWeight } from "./weights.js";
 
 /** Without a name, groups are stations and time is the dataset's own. */
 function findFoldColumn(
@@ -97,16 +98,35 @@ async function checkClocks(dataset: StoredDataset, derived: Derivation[]) {
   }
 }
 
-/** Matches a config's column names with a dataset's columns. */
-export async function designExperiment(
-  config: SubmittedConfig,
-  dataset: StoredDataset,
-): Promise<{
+/** The columns that a kernel reads, if the config has one. */
+function requirePosition(
+  { models, where }: SubmittedConfig,
+  { columns }: StoredDataset,
+  position: Design["position"],
+): { required: string[]; warnings: string[] } {
+  const at = models.findIndex(
+    ({ type }) => traitsOf(type).reads === "position",
+  );
+  if (at < 0) return { required: [], warnings: [] };
+  if (!position) throw notStationData(`models[${at}].type`, columns);
+  return {
+    required: [position.latitude, position.longitude, position.time],
+    warnings: where.length === 0 ? offGlobeWarnings(columns, position) : [],
+  };
+}
+
+interface Designed {
   design: Design;
   target: NamedColumn;
   task: TaskName;
   warnings: string[];
-}> {
+}
+
+/** Matches a config's column names with a dataset's columns. */
+export async function designExperiment(
+  config: SubmittedConfig,
+  dataset: StoredDataset,
+): Promise<Designed> {
   const derived = resolveDerived(config.derived, dataset.columns);
   await checkClocks(dataset, derived);
   const columns = [
@@ -115,46 +135,37 @@ export async function designExperiment(
   ];
   const { target: targetColumn, task } = findTarget(config, columns);
   const target = targetColumn.name;
+  const weight = findWeight(config, columns, target);
   const coordinates = findCoordinates(dataset.columns);
   const position = findStationColumns(dataset.columns);
   const foldColumn = findFoldColumn(config.validation, columns);
-  const kernelAt = config.models.findIndex(
-    ({ type }) => traitsOf(type).reads === "position",
+  const forKernels = requirePosition(config, dataset, position);
+  const roles = { derived, target, foldColumn, weight };
+  const { features, warnings } = await findFeatures(
+    { ...config, task },
+    columns,
+    dataset,
+    roles,
   );
-  if (kernelAt >= 0 && !position) {
-    throw notStationData(`models[${kernelAt}].type`, dataset.columns);
-  }
-
-  const needsFeatures = config.models.some(
-    ({ type }) => traitsOf(type).reads === "features",
-  );
-  const names = config.features ?? (needsFeatures ? undefined : []);
-  const roles = { derived, target, foldColumn };
-  const { features, warnings } = names
-    ? checkFeatures(names, columns, dataset, roles)
-    : await chooseFeatures(config, dataset, roles);
-  if (needsFeatures && features.length === 0) {
-    throw Refusal.at(
-      "features",
-      ["There are none. Name at least one column.", ...warnings].join(" "),
-    );
-  }
 
   // Every model gets the same rows, so a row that a kernel cannot use is dropped for all.
-  const required = new Set([target]);
-  if (foldColumn !== null) required.add(foldColumn);
-  if (position && kernelAt >= 0) {
-    for (const name of [position.latitude, position.longitude, position.time]) {
-      required.add(name);
-    }
-    if (config.where.length === 0) {
-      warnings.push(...offGlobeWarnings(dataset.columns, position));
-    }
-  }
-  if (config.missing === "drop") {
-    for (const { name } of features) required.add(name);
-  }
-  const selection = { derived, where: config.where, required: [...required] };
+  const required = new Set([
+    target,
+    ...(foldColumn === null ? [] : [foldColumn]),
+    ...forKernels.required,
+    ...(config.missing === "drop" ? features.map(({ name }) => name) : []),
+  ]);
+  const weighing = weight === undefined ? {} : { weight };
+  const selection = {
+    derived,
+    where: config.where,
+    required: [...required],
+    ...weighing,
+  };
+  warnings.push(
+    ...forKernels.warnings,
+    ...(await checkWeights(dataset, selection)),
+  );
   const twoValues =
     task === "regression" && (await findTwoValues(dataset, selection, target));
   if (twoValues) warnings.push(suggestClassifying(targetColumn, twoValues));
@@ -162,6 +173,7 @@ export async function designExperiment(
   return {
     design: {
       target,
+      ...weighing,
       features,
       foldColumn,
       position,

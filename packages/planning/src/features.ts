@@ -14,6 +14,7 @@ import {
   listSome,
   quote,
   Refusal,
+  traitsOf,
   type SubmittedConfig,
   type NamedColumn,
 } from "@gridfold/spec";
@@ -26,19 +27,28 @@ export interface Features {
   warnings: string[];
 }
 
-type Roles = Pick<FeatureChoice, "derived" | "target" | "foldColumn">;
+type Roles = Pick<
+  FeatureChoice,
+  "derived" | "target" | "foldColumn" | "weight"
+>;
 
 /**
  * Categories of many levels that would cost the config its rows, or its linear models their room. So
  * many levels also let a model learn noise, which only a sign of an effect makes worth the risk.
  */
 async function findTooWide(
-  { models, missing, where }: SubmittedConfig,
+  { models, missing, where, task }: SubmittedConfig,
   dataset: StoredDataset,
   features: NamedColumn[],
-  { columns, distinct, derived, target }: FeatureChoice,
+  { columns, distinct, derived, target, weight }: FeatureChoice,
 ): Promise<LeftOut[]> {
-  const selection = { derived: [...derived], where, required: [target] };
+  const selection = {
+    derived: [...derived],
+    where,
+    required: [target],
+    weight,
+  };
+  const classifies = task === "classification";
   const widthOf = ({ name }: NamedColumn) => distinct.get(name) ?? 1;
   const isWide = (feature: NamedColumn) => widthOf(feature) > MANY_LEVELS;
   const hasLinear = models.some(
@@ -61,7 +71,9 @@ async function findTooWide(
       });
     } else if (hasLinear && widthOf(feature) > room) {
       tooWide.push({ name, reason: `${levels}, too many for a linear model` });
-    } else if (await showsEffect(dataset, selection, name, target)) {
+    } else if (
+      await showsEffect(dataset, selection, name, { target, classifies })
+    ) {
       room -= widthOf(feature);
     } else {
       tooWide.push({ name, reason: `${levels}, with no sign of an effect` });
@@ -71,7 +83,7 @@ async function findTooWide(
 }
 
 /** The features of a config that names none. */
-export async function chooseFeatures(
+async function chooseFeatures(
   config: SubmittedConfig,
   dataset: StoredDataset,
   roles: Roles,
@@ -97,11 +109,11 @@ export async function chooseFeatures(
 }
 
 /** The features that a config names. `known` has the derived columns too. */
-export function checkFeatures(
+function checkFeatures(
   names: string[],
   known: NamedColumn[],
   { columns }: StoredDataset,
-  { derived, target }: Roles,
+  { derived, target, weight }: Roles,
 ): Features {
   const features: NamedColumn[] = [];
   names.forEach((given, index) => {
@@ -109,6 +121,12 @@ export function checkFeatures(
     const { name, type } = findColumn(known, given, field);
     if (name === target) {
       throw Refusal.at(field, `${quote(name)} is the target. Remove it.`);
+    }
+    if (name === weight) {
+      throw Refusal.at(
+        field,
+        `${quote(name)} is the weight, which is never a feature. Remove it.`,
+      );
     }
     if (features.some((feature) => feature.name === name)) {
       throw Refusal.at(field, `${quote(name)} is listed twice. Remove one.`);
@@ -124,4 +142,25 @@ export function checkFeatures(
         "so the scores may be far too good. Take it out of `features`, unless it is known when you predict.",
     );
   return { features, warnings };
+}
+
+/** The features that a config names, or else the default ones if any of its models reads features. */
+export async function findFeatures(
+  config: SubmittedConfig,
+  known: NamedColumn[],
+  dataset: StoredDataset,
+  roles: Roles,
+): Promise<Features> {
+  const areNeeded = config.models.some(
+    ({ type }) => traitsOf(type).reads === "features",
+  );
+  const names = config.features ?? (areNeeded ? undefined : []);
+  const found = names
+    ? checkFeatures(names, known, dataset, roles)
+    : await chooseFeatures(config, dataset, roles);
+  if (found.features.length > 0 || !areNeeded) return found;
+  throw Refusal.at(
+    "features",
+    ["There are none. Name at least one column.", ...found.warnings].join(" "),
+  );
 }

@@ -6,6 +6,7 @@ import {
   oneStratum,
   quantileStrata,
   type Layout,
+  type Strata,
   type Study,
 } from "@gridfold/learn";
 import type {
@@ -20,16 +21,20 @@ function strataOf(
   { validation }: ExperimentConfig,
   survey: Survey,
   classified?: Classified,
-): ValueCounts {
+): Strata {
   if (validation.method !== "stratified") {
     return survey.valueCounts ?? oneStratum(survey.rows);
   }
   return classified
-    ? { values: [...classified.counts.keys()], counts: classified.counts }
+    ? {
+        values: [...classified.counts.keys()],
+        counts: classified.counts,
+        areManyClasses: classified.counts.length > 2,
+      }
     : quantileStrata(survey.rows, validation);
 }
 
-/** Refuses what counts alone rule out. The rehearsal finds a fold that loses a class by chance. */
+/** For two classes. Refuses what counts alone rule out. The rehearsal finds a fold that loses a class by chance. */
 function checkClasses(
   { validation }: ExperimentConfig,
   layout: Layout,
@@ -100,8 +105,9 @@ export function sizeFolds(
     return { layout, countRows: (blocks) => countRows(sizes, blocks) };
   };
   const first = deal(0);
-  if (classified?.classes.length === 2)
+  if (classified?.classes.length === 2) {
     checkClasses(config, first.layout, classified);
+  }
   return sizesOf(validation, strata.values, first, deal);
 }
 

@@ -1,2 +1,3 @@
+export { checkMeantAsLabels } from "./classes.js";
 export { checkForecasts, splitForecast } from "./forecasts.js";
 export { planExperiment, viewPlan, type Planned } from "./plan-experiment.js";

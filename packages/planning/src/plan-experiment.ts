@@ -20,7 +20,6 @@ import {
   type Candidate,
   type Design,
   type ExperimentConfig,
-  type FoldSize,
   type Plan,
   type PlanView,
   type Shape,
@@ -31,6 +30,8 @@ import { findClasses } from "./classes.js";
 import { designExperiment } from "./design.js";
 import { checkEarlyStopping } from "./early-stopping.js";
 import { checkForecasts, splitForecast } from "./forecasts.js";
+import type { Sizes } from "./folds.js";
+import { checkMetricTargets } from "./metric-targets.js";
 import { rehearse, splitRows } from "./rehearse.js";
 import { findUsableStructure } from "./structure.js";
 import { planWarnings } from "./warnings.js";
@@ -100,25 +101,75 @@ function checkLimits(config: ExperimentConfig, shape: Shape): void {
 }
 
 function shapeOf(
-  config: ExperimentConfig,
+  { search, weight, classWeight, threshold, refitOnAllRows }: ExperimentConfig,
   design: Design,
-  survey: Awaited<ReturnType<typeof surveyDesign>>,
-  { folds, train, test }: { folds: FoldSize[]; train: number; test: number },
+  { distinct, rows }: Survey,
+  { folds, train, test }: Sizes,
 ): Shape {
-  const numbers = design.features.length - survey.distinct.length;
+  const numbers = design.features.length - distinct.length;
   return {
     trainRows: Math.max(...folds.map((fold) => fold.trainRows)),
     scoredRows: Math.max(...folds.map((fold) => fold.scoredRows)),
     refitRows: train,
     features: design.features.length,
-    oneHotColumns: survey.distinct.reduce((sum, count) => sum + count, numbers),
+    oneHotColumns: distinct.reduce((sum, count) => sum + count, numbers),
     folds: folds.length,
-    ...(config.search.resource && { resource: config.search.resource }),
+    ...(search.resource && { resource: search.resource }),
     problem: problemOf(design),
-    ...((config.weight ?? config.classWeight) && { hasWeights: true }),
-    ...(config.threshold === "tuned" && { tunesThreshold: true }),
+    ...((weight ?? classWeight) && { hasWeights: true }),
+    ...(threshold === "tuned" && { tunesThreshold: true }),
     // Without test rows, every winner has learned from all rows already.
-    ...(config.refitOnAllRows && test > 0 && { allRows: survey.rows }),
+    ...(refitOnAllRows && test > 0 && { allRows: rows }),
+  };
+}
+
+/** Refuses forecasts that cannot be made, and counts the tasks of the others. */
+function countForecastTasks(
+  config: ExperimentConfig,
+  design: Design,
+  earliest: Plan["earliest"],
+  { columns }: StoredDataset,
+): number {
+  const { forecasts } = config;
+  checkForecasts(
+    forecasts,
+    config,
+    { ...design, earliest },
+    columns,
+    (index) => `forecasts[${index}]`,
+  );
+  return forecasts.flatMap((request) => splitForecast(request, config)).length;
+}
+
+/** Finds what is predicted and from which rows, and with that the defaults that a config leaves open. */
+async function settleProblem(
+  submitted: SubmittedConfig,
+  dataset: StoredDataset,
+) {
+  const { design, target, task, warnings } = await designExperiment(
+    submitted,
+    dataset,
+  );
+  const survey = await surveyDesign(task, design, dataset);
+  const classified =
+    survey.labels && findClasses(submitted, target, survey.labels);
+  const problem = problemOf(classified ?? {});
+  const config = settleConfig(submitted, problem.kind);
+  checkProblem(config, problem);
+  return {
+    config,
+    design: {
+      ...design,
+      ...(classified && { classes: classified.classes }),
+      engine: ENGINE,
+    },
+    survey,
+    classified,
+    warnings: [
+      ...warnings,
+      ...(classified?.warnings ?? []),
+      ...(await checkMetricTargets(config.metric, design, dataset)),
+    ],
   };
 }
 
@@ -128,46 +179,20 @@ export async function planExperiment(
   dataset: StoredDataset,
 ): Promise<Planned> {
   checkEarlyStopping(submitted);
-  const { design, target, task, warnings } = await designExperiment(
+  const { config, design, survey, classified, warnings } = await settleProblem(
     submitted,
     dataset,
   );
-  const survey = await surveyDesign(task, design, dataset);
-  const classified =
-    survey.labels && findClasses(submitted, target, survey.labels);
-  const resolved = {
-    ...design,
-    ...(classified && { classes: classified.classes }),
-    engine: ENGINE,
-  };
-  const problem = problemOf(resolved);
-  const config = settleConfig(submitted, problem.kind);
-  checkProblem(config, problem);
-  const { folds, train, test, rehearsal } = await splitRows(
-    config,
-    resolved,
-    dataset,
-    survey,
-    classified,
-  );
-  const shape = shapeOf(config, resolved, survey, { folds, train, test });
+  const sizes = await splitRows(config, design, dataset, survey, classified);
+  const { folds, train, test, rehearsal } = sizes;
+  const shape = shapeOf(config, design, survey, sizes);
   checkLimits(config, shape);
-  const rowWarnings = rehearse(config, shape, folds, rehearsal);
+  const rowWarnings = rehearse(config, shape, folds, rehearsal, classified);
   const { candidates, schedule } = scheduleSearch(config, shape);
-
   const earliest = survey.least;
-  checkForecasts(
-    config.forecasts,
-    config,
-    { ...design, earliest },
-    dataset.columns,
-    (index) => `forecasts[${index}]`,
-  );
-  const forecastTasks = config.forecasts.flatMap((request) =>
-    splitForecast(request, config),
-  ).length;
+  const forecastTasks = countForecastTasks(config, design, earliest, dataset);
   const plan = {
-    ...resolved,
+    ...design,
     shape,
     structure: await findUsableStructure(config, design, dataset),
     rows: {
@@ -182,7 +207,6 @@ export async function planExperiment(
     work: { ...schedule.work, tasks: schedule.work.tasks + forecastTasks },
     warnings: [
       ...warnings,
-      ...(classified?.warnings ?? []),
       ...rowWarnings,
       ...planWarnings(config, candidates, folds, schedule, shape),
     ],
@@ -191,17 +215,16 @@ export async function planExperiment(
 }
 
 export function viewPlan({
-  target,
-  classes,
-  features,
-  rows,
-  folds,
-  work,
-  warnings,
-}: Plan): PlanView {
+  plan,
+  config,
+}: Pick<Planned, "plan" | "config">): PlanView {
+  const { target, classes, weight, features, rows, folds, work, warnings } =
+    plan;
   return {
     target,
     ...(classes && { classes }),
+    ...(weight !== undefined && { weight }),
+    metric: config.metric,
     features: features.map(({ name }) => name),
     rows,
     folds,

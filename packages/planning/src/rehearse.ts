@@ -12,7 +12,7 @@ import {
 import {
   counted,
   countFolds,
-  describeValue,
+  limits,
   Refusal,
   type Design,
   type ExperimentConfig,
@@ -21,6 +21,7 @@ import {
 } from "@gridfold/spec";
 import type { Classified } from "./classes.js";
 import { sizeFolds, sizeStudy, type Sizes } from "./folds.js";
+import { warnOfClasses } from "./rare-classes.js";
 import { hugeFeatures, screenRows } from "./screen.js";
 
 /** So many cells are loaded and checked in about a tenth of a second. */
@@ -28,9 +29,6 @@ const QUICK_CELLS = 2e6;
 
 /** What a text column's own queries cost, in cells. */
 const CELLS_FOR_LABELS = 2e4;
-
-/** Finding copies holds every feature in memory, which for this many cells is 400 MB. */
-const MOST_CELLS_FOR_COPIES = 5e7;
 
 /** A study of the rows as workers will split them. `isWhole` if it has the features too. */
 export interface Rehearsal {
@@ -50,10 +48,11 @@ function loadsWhole(
       cells + checked + CELLS_FOR_LABELS * survey.distinct.length <= QUICK_CELLS
     );
   }
-  if (cells <= MOST_CELLS_FOR_COPIES) return true;
+  // Finding copies holds every feature in memory, at 8 bytes a cell.
+  if (cells <= limits.cellsForCopies) return true;
   throw Refusal.at(
     "validation.keepCopiesTogether",
-    `It takes at most ${counted(MOST_CELLS_FOR_COPIES, "cell")}, and the rows and columns in use have ${cells.toLocaleString("en-US")}. ` +
+    `It takes at most ${counted(limits.cellsForCopies, "cell")}, and the rows and columns in use have ${cells.toLocaleString("en-US")}. ` +
       "Remove the copies from the data, or keep fewer rows with `where`.",
   );
 }
@@ -80,7 +79,7 @@ export async function splitRows(
   const isWhole = loadsWhole(config, design, survey);
   const screening = isWhole
     ? undefined
-    : await screenRows(config, design, dataset, survey);
+    : await screenRows(config, design, dataset, survey, classified);
   // This also refuses what counts alone rule out, before any row is loaded.
   const sizes = sizeFolds(config, survey, classified, screening?.positives);
   const huge = hugeFeatures(design, dataset);
@@ -106,31 +105,13 @@ function rowSharesOf(config: ExperimentConfig, shape: Shape): number[] {
   return [...new Set([1, ...shares])];
 }
 
-function warnOfTestClass(study: Study): string[] {
-  const { partition, design } = study;
-  const targets = study.targetsOf(
-    partition.scoredRowsOf(partition.layout.final.scored),
-  );
-  const [first] = targets;
-  if (
-    design.classes?.length !== 2 ||
-    first === undefined ||
-    targets.includes(1 - first)
-  ) {
-    return [];
-  }
-  return [
-    `The test rows all have the label ${describeValue(design.classes[first])}, so they will have no ROC or PR area. ` +
-      "Go by the folds' scores, or add rows with the other label.",
-  ];
-}
-
 /** Refuses what a task would refuse, and returns what there is to say of the rows. */
 export function rehearse(
   config: ExperimentConfig,
   shape: Shape,
   folds: FoldSize[],
   rehearsal?: Rehearsal,
+  classified?: Classified,
 ): string[] {
   if (rehearsal) {
     checkFolds(rehearsal.study, config, rowSharesOf(config, shape));
@@ -145,6 +126,8 @@ export function rehearse(
     ...warnOfRows(config.validation, folds, found).map(
       ({ message }) => message,
     ),
-    ...(rehearsal ? warnOfTestClass(rehearsal.study) : []),
+    ...(rehearsal && classified
+      ? warnOfClasses(config, rehearsal.study, classified)
+      : []),
   ];
 }

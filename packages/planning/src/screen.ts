@@ -10,6 +10,7 @@ import {
   countRows,
   limitsTargets,
   layOut,
+  needsVariety,
   oneStratum,
   WIDEST_RANGE,
   type Strata,
@@ -21,6 +22,7 @@ import {
   type ExperimentConfig,
   type Label,
 } from "@gridfold/spec";
+import type { Classified } from "./classes.js";
 
 /** Rows that expect this many of each kind lack one less than once in 10¹³ times. */
 const ENOUGH_OF_A_KIND = 30;
@@ -31,7 +33,7 @@ const FAR_REACH = 1e5;
 export interface Screening {
   /** Whether only the rows themselves can tell if every task will succeed. */
   isDoubtful: boolean;
-  /** For a classification: the positive rows of each value of the fold column. */
+  /** For two classes: the positive rows of each value of the fold column. */
   positives?: number[];
 }
 
@@ -106,10 +108,18 @@ export async function screenRows(
   { selection, target, foldColumn, classes }: Design,
   dataset: StoredDataset,
   survey: Survey,
+  classified?: Classified,
 ): Promise<Screening> {
   const strata = survey.valueCounts ?? oneStratum(survey.rows);
   const wanted = { target, by: foldColumn };
-  if (classes && classes.length > 2) return { isDoubtful: true };
+  if (classified && classified.counts.length > 2) {
+    // Any class may keep to a few values of a fold column. Without one, the rarest tells for all.
+    const rarest = Math.min(...classified.counts);
+    return {
+      isDoubtful:
+        foldColumn !== null || mayLackVariety(config, strata, [rarest]),
+    };
+  }
   if (classes) {
     const positives = await countMarked(dataset, selection, {
       ...wanted,
@@ -122,7 +132,7 @@ export async function screenRows(
   }
   const range = await surveyTarget(dataset, selection, target);
   if (reachesFar(config, range)) return { isDoubtful: true };
-  if (config.metric !== "r2") return { isDoubtful: false };
+  if (!needsVariety(config.metric)) return { isDoubtful: false };
   const marked = await countMarked(dataset, selection, {
     ...wanted,
     marking: range,

@@ -97,7 +97,7 @@ test.each([
   [{ target: "__proto__" }, ["<script>", '=1+1 x";--'], 40],
 ])("%j has the classes %j", async (changes, classes, positives) => {
   const planned = await plan(changes);
-  expect(viewPlan(planned.plan).classes).toEqual(classes);
+  expect(viewPlan(planned).classes).toEqual(classes);
   expect((await planned.open()).target.reduce((sum, mark) => sum + mark)).toBe(
     positives,
   );

@@ -103,6 +103,8 @@ const TARGETS = {
   smooth: (draw) => draw,
   balanced: (draw) => Number(draw < 0.5),
   rare: (draw) => Number(draw < 0.15),
+  several: (draw) => Math.floor(4 * draw),
+  dwindling: (draw) => `c${Math.floor(-2 * Math.log(draw))}`,
   constant: () => 7,
   filled: (draw) => (draw < 0.05 ? 9.97e36 : draw),
   overflowing: (draw) => (draw < 0.05 ? -1e200 : draw),
@@ -122,18 +124,25 @@ const TREES = [
   { type: "forest", params: { numTrees: 3, subsamplingRate: 0.1 } },
   { type: "gbt", params: { maxIter: 3, validationFraction: 0.9 } },
 ];
+const MANY_CLASSES = {
+  task: "classification",
+  metrics: ["logLoss", "f1", "balancedAccuracy"],
+  models: [...LOGISTIC, ...TREES.slice(0, 2)],
+};
 const taskOf = (name) =>
-  ["balanced", "rare"].includes(name)
-    ? {
-        task: "classification",
-        metrics: ["areaUnderROC", "areaUnderPR", "logLoss"],
-        models: [...LOGISTIC, ...TREES],
-      }
-    : {
-        task: "regression",
-        metrics: ["rmse", "r2", "mae"],
-        models: [{ type: "linear" }, { type: "kernel" }, ...TREES],
-      };
+  ["several", "dwindling"].includes(name)
+    ? MANY_CLASSES
+    : ["balanced", "rare"].includes(name)
+      ? {
+          task: "classification",
+          metrics: ["areaUnderROC", "averagePrecision", "logLoss", "f1"],
+          models: [...LOGISTIC, ...TREES],
+        }
+      : {
+          task: "regression",
+          metrics: ["rmse", "r2", "mae", "mape", "medianAbsoluteError"],
+          models: [{ type: "linear" }, { type: "kernel" }, ...TREES],
+        };
 
 test("whatever is planned on an awkward table is then fitted and ranked", async () => {
   const outcomes = { refused: 0, ran: 0 };
@@ -143,7 +152,8 @@ test("whatever is planned on an awkward table is then fitted and ranked", async 
     testFraction: fc.constantFrom(0, 0.2, 0.7),
     method: fc.constantFrom("grid", "halving"),
     missing: fc.constantFrom("impute", "drop"),
-    metric: fc.nat(2),
+    weight: fc.constantFrom(undefined, undefined, "count", "uneven"),
+    metric: fc.nat(59),
     model: fc.nat(19),
     seed: fc.nat(),
   });
@@ -154,6 +164,8 @@ test("whatever is planned on an awkward table is then fitted and ranked", async 
         x: (row) => (draw(1)(row) < 0.3 ? "" : Math.floor(9 * draw(2)(row))),
         kind: (row) => `k${Math.floor(20 * draw(3)(row) ** 3)}`,
         flat: () => 0.1,
+        count: (row) => Math.floor(4 * draw(6)(row)),
+        uneven: (row) => 10 ** (24 * draw(7)(row) - 12),
         site: (row) => `s${Math.floor(5 * draw(4)(row) ** 2)}`,
         latitude: (row) => 50 + (row % 2),
         longitude: () => 10,
@@ -183,7 +195,7 @@ test("whatever is planned on an awkward table is then fitted and ranked", async 
             ...keys,
             task,
             features: ["x", "kind", "flat"],
-            metric: metrics[metric],
+            metric: metrics[metric % metrics.length],
             models: [models[model % models.length]],
             search: { method },
             validation: { ...validation, testFraction },
@@ -200,7 +212,7 @@ test("whatever is planned on an awkward table is then fitted and ranked", async 
       ),
       {
         seed: rows,
-        numRuns: 20,
+        numRuns: 35,
         endOnFailure: true,
       },
     );

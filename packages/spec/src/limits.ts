@@ -50,6 +50,7 @@ export const limits = {
   newtonSteps: 10_000,
   modelNodes: 8_000_000,
   foldValues: 5_000_000,
+  cellsForCopies: 50_000_000,
   kernelReadings: 150_000_000,
 
   // Forecasts

@@ -48,6 +48,10 @@ export interface Metric {
   isCostly?: true;
   /** Whether a threshold may be chosen for it. */
   tunesThreshold?: true;
+  /** It is undefined for a target of this value or less. */
+  targetsAbove?: number;
+  /** Whether a target of 0 makes any error enormous. */
+  dividesByTarget?: true;
   /** Why it can be undefined, beside errors that overflow. */
   needs?: string;
 }
@@ -174,12 +178,14 @@ const TABLE = {
     problems: ["regression"],
     formula: { terms: squaredLogErrors, total: "root" },
     isCostly: true,
+    targetsAbove: -1,
     needs: "It needs every target and every prediction to be above -1.",
   },
   mape: {
     title: "MAPE",
     problems: ["regression"],
     formula: { terms: relativeErrors, total: "mean" },
+    dividesByTarget: true,
     isCostly: true,
   },
   medianAbsoluteError: {

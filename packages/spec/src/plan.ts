@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { NamedColumn, RememberedColumn } from "./dataset.js";
 import { limits } from "./limits.js";
+import { metricName } from "./metrics.js";
 import type { ModelTypeName, Params } from "./model-params.js";
 import type { Problem } from "./problem.js";
 import type { Resource } from "./search.js";
@@ -106,6 +107,8 @@ export type Classes = z.output<typeof classes>;
 export const planView = z.object({
   target: z.string(),
   classes: classes.optional(),
+  weight: z.string().optional().describe("The column of row weights."),
+  metric: metricName.describe("What ranks the candidates."),
   features: z.array(z.string()),
   rows: z.object({
     total: z.int(),
@@ -121,7 +124,7 @@ export const planView = z.object({
 export type PlanView = z.output<typeof planView>;
 
 /** What a config means for one dataset. It is fixed at submission. */
-export interface Plan extends Design, Omit<PlanView, "features"> {
+export interface Plan extends Design, Omit<PlanView, "features" | "metric"> {
   /** For station data, the time of the first reading that is used. */
   earliest: number | null;
   /** What later rounds are scheduled by. Plans of earlier versions lack it. */

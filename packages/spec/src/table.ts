@@ -31,6 +31,8 @@ export interface RowSelection {
   where: Filter[];
   /** A row that is empty in any of these columns is dropped. */
   required: string[];
+  /** A row that has 0 in this column is dropped too. */
+  weight?: string | undefined;
 }
 
 /** Each dropped row counts once, under the first reason that applies. */

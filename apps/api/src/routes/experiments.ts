@@ -83,7 +83,7 @@ export function experimentRoutes(services: Services): Route[] {
         const dataset = await cache.open(
           await findReadyDataset(db, config.dataset, "dataset"),
         );
-        return viewPlan((await planExperiment(config, dataset)).plan);
+        return viewPlan(await planExperiment(config, dataset));
       },
     }),
     route({

@@ -26,13 +26,13 @@ function planFromFiles(
   local: LocalDataset,
 ): Promise<PlanView> {
   return readLocally(local, async (dataset) => {
-    const { plan } = await explainingRefusal(
+    const planned = await explainingRefusal(
       dataset,
       planExperiment(config, dataset),
     );
     return {
-      ...viewPlan(plan),
-      warnings: [...fileWarnings(dataset), ...plan.warnings],
+      ...viewPlan(planned),
+      warnings: [...fileWarnings(dataset), ...planned.plan.warnings],
     };
   });
 }
@@ -93,7 +93,7 @@ export async function validate(
   }
   const lines =
     "rows" in verdict
-      ? planLines(verdict)
+      ? planLines(verdict, config.classWeight)
       : [workLine(verdict.work), ...noteLines(verdict.warnings)];
   printBlocks([`${file} is valid.`, ...lines]);
 }

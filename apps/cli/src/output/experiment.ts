@@ -67,9 +67,7 @@ function targetText({
     : `${target}, with ${classes[1]} as positive and ${classes[0]} as negative`;
 }
 
-function weightLines({
-  config: { weight, classWeight },
-}: ExperimentView): string[] {
+function weightLines(weight?: string, classWeight?: string): string[] {
   const parts = [
     ...(weight === undefined ? [] : [`${weight}, in fitting and scoring`]),
     ...(classWeight ? [`${classWeight} classes, in fitting`] : []),
@@ -77,19 +75,17 @@ function weightLines({
   return parts.length > 0 ? [printable(`Weights:   ${parts.join("; ")}`)] : [];
 }
 
-export function planLines({
-  target,
-  classes,
-  features,
-  rows,
-  work,
-  warnings,
-}: PlanView): string[] {
+export function planLines(
+  { target, classes, weight, metric, features, rows, work, warnings }: PlanView,
+  classWeight?: string,
+): string[] {
   const [train, test, total] = [rows.train, rows.test, rows.total].map(
     (count) => count.toLocaleString("en-US"),
   );
   return [
     printable(`Target:    ${targetText({ target, classes })}`),
+    ...weightLines(weight, classWeight),
+    `Metric:    ${metric}`,
     printable(
       `Features:  ${listSome(features, MOST_FEATURES) || "none but position and time"}`,
     ),
@@ -217,8 +213,10 @@ export function experimentBlocks(
   return [
     [
       heading,
-      ...planLines({ ...experiment, warnings: notes }),
-      ...weightLines(experiment),
+      ...planLines(
+        { ...experiment, warnings: notes },
+        experiment.config.classWeight,
+      ),
       ...outcomeLines(experiment.work.candidates, tally),
       ...reuseLines(experiment),
     ],

@@ -32,6 +32,7 @@ export interface FeatureChoice {
   derived: readonly Derivation[];
   target: string;
   foldColumn: string | null;
+  weight?: string | undefined;
 }
 
 /** Whether most values occur only once or twice, so that a model could learn nothing from them. */
@@ -98,22 +99,37 @@ function whyUnsuitable(
     : undefined;
 }
 
+/** The columns that the weight is made from, by `derived` or by the import. */
+function behindWeight({ columns, derived, weight }: FeatureChoice): string[] {
+  const traced = traceSources(weight === undefined ? [] : [weight], derived);
+  return [
+    ...traced.derived.map(({ name }) => name),
+    ...columns
+      .filter(({ name }) => traced.sources.includes(name))
+      .flatMap(({ name, madeFrom = [] }) => [name, ...madeFrom]),
+  ];
+}
+
 /** Every column but those that are certain to be of no use, or to give the target away. */
 export function defaultFeatures(choice: FeatureChoice): {
   features: NamedColumn[];
   leftOut: LeftOut[];
 } {
-  const { columns, rows, distinct, derived, target, foldColumn } = choice;
+  const { columns, rows, distinct, derived, target, foldColumn, weight } =
+    choice;
+  const inWeight = behindWeight(choice);
   const isTied = tiesToTarget(choice);
   const twins = findTwins(choice);
   const features: NamedColumn[] = [];
   const leftOut: LeftOut[] = [];
   const consider = ({ name, type }: NamedColumn, unsuitable?: string) => {
-    if (name === target || name === foldColumn) return;
+    if ([target, foldColumn, weight].includes(name)) return;
     const twin = twins.get(name);
     const reason = isTied(name)
       ? "tied to the target"
-      : (unsuitable ?? (twin && `the same as ${quote(twin)}`));
+      : inWeight.includes(name)
+        ? "the weight is made from it"
+        : (unsuitable ?? (twin && `the same as ${quote(twin)}`));
     if (reason) leftOut.push({ name, reason });
     else features.push({ name, type });
   };

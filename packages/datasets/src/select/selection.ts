@@ -17,7 +17,7 @@ function subjectOf({ column, geohash }: Filter): string {
 
 export function select(
   dataset: StoredDataset,
-  { derived, where, required }: RowSelection,
+  { derived, where, required, weight }: RowSelection,
 ): Selected {
   const scope = scopeOf(dataset, derived);
   const conditions = filterConditions(scope.terms, where, "where");
@@ -32,6 +32,10 @@ export function select(
     ...required.filter(mayBeMissing).map((name) => ({
       condition: `${termOf(scope, name).sql} IS NOT NULL`,
       reason: `${quote(name)} is missing${derived.some((step) => step.name === name) ? " or undefined" : ""}`,
+    })),
+    ...(weight === undefined ? [] : [weight]).map((name) => ({
+      condition: `${termOf(scope, name).sql} IS DISTINCT FROM 0`,
+      reason: `the weight ${quote(name)} is 0`,
     })),
   ];
   const kept = `FROM ${scope.from} WHERE ${allOf(rules.map((rule) => rule.condition))}`;

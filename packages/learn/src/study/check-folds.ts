@@ -1,13 +1,16 @@
 import {
   describeValue,
+  METRICS,
   quote,
   Refusal,
   type Column,
   type ExperimentConfig,
+  type MetricName,
 } from "@gridfold/spec";
 import type { Study } from "./study.js";
 import { modelType } from "../models/registry.js";
 import { curesFor, rowsOfFold } from "./folds.js";
+import { pick } from "../numeric/statistics.js";
 import { measure } from "../problem/measure.js";
 
 /** Sums of squares overflow beyond this. */
@@ -32,22 +35,69 @@ function checkSquares(column: Column, rows: Uint32Array, field: string): void {
   );
 }
 
-function checkR2(study: Study, fold: number, scored: Uint32Array): void {
-  const targets = study.targetsOf(scored);
+function totalOf(metric: MetricName) {
+  const { formula } = METRICS[metric];
+  return "total" in formula ? formula.total : undefined;
+}
+
+function squaresErrors(metric: MetricName): boolean {
+  return METRICS[metric].isSquared ?? totalOf(metric) === "root";
+}
+
+/** Whether a metric is undefined for rows whose targets are all equal. */
+export function needsVariety(metric: MetricName): boolean {
+  return totalOf(metric) === "explained";
+}
+
+/** Whether the metric has a value for perfect predictions of one output. */
+function isDefined(
+  study: Study,
+  metric: MetricName,
+  scored: Uint32Array,
+  weights?: Float64Array,
+): boolean {
+  const actual = study.targetsOf(scored);
   const perfect = {
     problem: study.problem,
-    actual: targets,
-    predicted: targets,
+    actual,
+    predicted: actual,
+    weights,
   };
-  if (measure(perfect, ["r2"]).r2 !== null) return;
+  return measure(perfect, [metric])[metric] !== null;
+}
+
+/** Weights that are next to 0 can vanish from a product or a variance. The metrics of many classes have neither. */
+function checkWeights(
+  study: Study,
+  metric: MetricName,
+  fold: number,
+  scored: Uint32Array,
+): void {
+  const { weights, problem, design } = study;
+  if (!weights || problem.outputs > 1) return;
+  if (isDefined(study, metric, scored, pick(weights, scored))) return;
+  throw Refusal.at(
+    "weight",
+    `${quote(design.weight ?? "")} is so near 0 in rows that fold ${fold + 1} scores that ${metric} is undefined there. ` +
+      "Make such weights 0, or leave their rows out with `where`.",
+  );
+}
+
+function checkVariety(
+  study: Study,
+  metric: MetricName,
+  fold: number,
+  scored: Uint32Array,
+): void {
+  if (!needsVariety(metric) || isDefined(study, metric, scored)) return;
   const cause =
     scored.length === 1
       ? `Fold ${fold + 1} scores only one row`
-      : `The rows that fold ${fold + 1} scores all have the target ${describeValue(targets[0])}`;
+      : `The rows that fold ${fold + 1} scores all have the target ${describeValue(study.target[scored[0]])}`;
   throw Refusal.at(
     "metric",
-    `${cause}, and r2 is undefined unless a fold's targets differ. ` +
-      `Use ${["`metric: rmse`", ...curesFor(study, scored)].join(", or ")}. Winners get a pooled r2 with any metric.`,
+    `${cause}, and ${metric} is undefined unless a fold's targets differ. ` +
+      `Use ${["`metric: rmse`", ...curesFor(study, scored)].join(", or ")}. Winners get a pooled ${metric} with any metric.`,
   );
 }
 
@@ -67,7 +117,7 @@ export function checkFolds(study: Study, work: Work, shares: number[]): void {
   };
   const refitted = partition.rowsOf(partition.layout.final.train);
   const squaresValues = types.some((type) => type.squaresValues);
-  if (squaresValues || work.metric !== "mae") {
+  if (squaresValues || squaresErrors(work.metric)) {
     checkSquares(
       { name: design.target, type: "number", values: target },
       refitted,
@@ -84,7 +134,8 @@ export function checkFolds(study: Study, work: Work, shares: number[]): void {
   for (let fold = 0; fold < study.foldCount; fold++) {
     for (const share of shares) {
       const { source, blocks, scored } = rowsOfFold(study, fold, share);
-      if (work.metric === "r2") checkR2(study, fold, scored);
+      checkVariety(study, work.metric, fold, scored);
+      checkWeights(study, work.metric, fold, scored);
       checkTraining(() => source.rowsOf(blocks));
     }
   }

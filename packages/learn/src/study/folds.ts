@@ -14,6 +14,17 @@ function isConstant({ target }: Study, rows: Uint32Array): boolean {
   return rows.every((row) => target[row] === target[rows[0]]);
 }
 
+/** Whether `some` rows have every class that `all` have. */
+function keepsClasses(
+  study: Study,
+  some: Uint32Array,
+  all: Uint32Array,
+): boolean {
+  const isMet = new Uint8Array(study.problem.classes.length);
+  for (const row of some) isMet[study.target[row]] = 1;
+  return !isMet.includes(0) || all.every((row) => isMet[study.target[row]]);
+}
+
 const STRATIFY = "`validation: {method: stratified}`";
 
 /** Only shuffled rows may be stratified: it would split a group, or train on the future. */
@@ -67,19 +78,26 @@ export function rowsOfFold(study: Study, fold: number, share = 1): FoldRows {
   const { classes } = study.design;
   if (classes) {
     checkClasses(study, fold, partition.rowsOf(split.train), "training");
+  }
+  // Only the areas under curves need more than one class among the scored rows.
+  if (study.problem.kind === "binary") {
     checkClasses(study, fold, all, "validation");
   }
   if (share === 1) {
     return { source: partition, blocks: split.train, scored: all };
   }
 
-  const serves = (rows: Uint32Array) =>
-    rows.length > 0 && !(classes && isConstant(study, rows));
+  const serves = (some: Uint32Array, whole: Uint32Array) =>
+    some.length > 0 && (!classes || keepsClasses(study, some, whole));
   const subset = partition.subset(share);
   const some = partition.thin(all, scoredShare(share, all.length));
+  const mayThin = serves(
+    subset.rowsOf(split.train),
+    partition.rowsOf(split.train),
+  );
   return {
-    source: serves(subset.rowsOf(split.train)) ? subset : partition,
+    source: mayThin ? subset : partition,
     blocks: split.train,
-    scored: serves(some) ? some : all,
+    scored: serves(some, all) ? some : all,
   };
 }

@@ -21,6 +21,7 @@ import { Partition } from "../validation/partition.js";
 import {
   indexQuantiles,
   indexValues,
+  withGroupsOfClass,
   withPositives,
   type IndexedStrata,
 } from "../validation/strata.js";
@@ -98,7 +99,7 @@ export class Study implements TrainingData {
   /** What the rows are dealt by, if by more than their number. */
   get strata(): IndexedStrata | undefined {
     if (this.indexed) return this.indexed;
-    const { table, design, target } = this;
+    const { table } = this;
     const { validation } = this.settings;
     let strata = this.stratify();
     if (validation.keepCopiesTogether) {
@@ -108,14 +109,23 @@ export class Study implements TrainingData {
       };
       strata = keepCopiesTogether(validation, this.inputColumns(), strata);
     }
-    // Engine 1 assigned groups without regard to their classes.
-    const spreadsClasses =
-      this.problem.kind === "binary" &&
-      validation.method === "group" &&
-      design.engine !== 1;
-    this.indexed =
-      strata && spreadsClasses ? withPositives(strata, target) : strata;
+    this.indexed = strata && this.withClasses(strata);
     return this.indexed;
+  }
+
+  /** Adds what a layout must know to give every fold each class. */
+  private withClasses(strata: IndexedStrata): IndexedStrata {
+    const { problem, design, target } = this;
+    const { method } = this.settings.validation;
+    if (problem.kind === "multiclass") {
+      return method === "group"
+        ? withGroupsOfClass(strata, target, problem.classes.length)
+        : { ...strata, areManyClasses: method === "stratified" };
+    }
+    // Engine 1 assigned groups without regard to their classes.
+    const spreads =
+      problem.kind === "binary" && method === "group" && design.engine !== 1;
+    return spreads ? withPositives(strata, target) : strata;
   }
 
   /** Made when first needed, which for a forecast is never. */

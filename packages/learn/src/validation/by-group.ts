@@ -6,6 +6,7 @@ import {
 } from "@gridfold/spec";
 import { hash, Purpose, seedKey } from "../numeric/random.js";
 import { leaveOneBlockOut, TEST, type Layout } from "./blocks.js";
+import { coverClasses, holdersAmong } from "./many-classes.js";
 import type { Strata } from "./strata.js";
 
 /** As many separate sets with both classes as these groups make: one mixed group, or two pure ones. */
@@ -65,6 +66,25 @@ function without(groups: number[], taken: Iterable<number>): number[] {
   return groups.filter((group) => !left.has(group));
 }
 
+/** Of more than two classes. What the folds can spare is drawn, starting with groups that give the test rows every class. */
+function drawSparingFolds(
+  { counts, groupsOfClass = [] }: Strata,
+  shuffled: number[],
+  folds: number,
+  wanted: number,
+): Set<number> {
+  const needed = coverClasses(
+    holdersAmong(groupsOfClass, shuffled),
+    counts,
+    folds,
+  );
+  const open = without(shuffled, needed.flat());
+  const [first] = coverClasses(holdersAmong(groupsOfClass, open), counts, 1);
+  const order =
+    open.length > 0 ? [...first, ...without(open, first)] : shuffled;
+  return fillTest(counts, wanted, [], order, counts.length - folds);
+}
+
 /** The folds have the first claim on the classes, and the test rows the next. */
 function chooseTest(
   strata: Strata,
@@ -75,6 +95,9 @@ function chooseTest(
   if (testFraction === 0) return new Set();
   const { counts } = strata;
   const wanted = testFraction * counts.reduce((sum, rows) => sum + rows, 0);
+  if (strata.groupsOfClass) {
+    return drawSparingFolds(strata, shuffled, folds, wanted);
+  }
   const drawn = fillTest(counts, wanted, [], shuffled, counts.length - folds);
   const isSound =
     canServe(strata, without(shuffled, drawn), folds) &&
@@ -114,15 +137,19 @@ function addToLightest(
   }
 }
 
-/** Balanced by rows. If that costs a fold a class, the rarer class is spread out first. */
+/** Balanced by rows, once each fold has every one of many classes. If a fold lacks one of two, the rarer is spread out first. */
 function fillFolds(
   strata: Strata,
   groups: number[],
   count: number,
 ): number[][] {
-  const { counts, positives = [] } = strata;
-  const byRows = Array.from({ length: count }, (): number[] => []);
-  addToLightest(byRows, groups, counts);
+  const { counts, positives = [], groupsOfClass = [] } = strata;
+  const byRows = coverClasses(
+    holdersAmong(groupsOfClass, groups),
+    counts,
+    count,
+  );
+  addToLightest(byRows, without(groups, byRows.flat()), counts);
   if (byRows.every((fold) => canServe(strata, fold, 1))) return byRows;
 
   const lead = groups.reduce(
@@ -176,7 +203,7 @@ function checkGroups(
   );
 }
 
-/** Whole groups go to the test rows, and the rest to the folds. Each gets both classes if it can. */
+/** Whole groups go to the test rows, and the rest to the folds. Each gets every class if it can. */
 export function layOutByGroup(
   validation: Validation,
   seed: number,

@@ -10,18 +10,38 @@ import {
 import { blocksUpTo, leaveOneBlockOut, TEST, type Layout } from "./blocks.js";
 import { layOutByGroup } from "./by-group.js";
 import { layOutByTime } from "./by-time.js";
+import { testRowsByClass } from "./many-classes.js";
 import type { Strata } from "./strata.js";
 
 function countTestRows(rows: number, { testFraction }: Validation): number {
   return testFraction === 0 ? 0 : Math.max(1, Math.round(rows * testFraction));
 }
 
+/** How many rows of each stratum are tested. */
+function divideTestRows(
+  { counts, areManyClasses }: Strata,
+  test: number,
+  folds: number,
+): number[] {
+  const byClass = areManyClasses ? testRowsByClass(counts, test, folds) : [];
+  // If every class is that small, sparing them would leave nothing to test on.
+  if (byClass.some((rows) => rows > 0)) return byClass;
+  const rows = counts.reduce((sum, count) => sum + count, 0);
+  const amongFirst = (dealt: number) => Math.round((dealt * test) / rows);
+  let end = 0;
+  return counts.map((count) => {
+    end += count;
+    return amongFirst(end) - amongFirst(end - count);
+  });
+}
+
 /**
  * Every block takes its part of every stratum. What is left over in one stratum is made up for in
  * the next, so the blocks are as large as they would be without strata.
  */
-function layOutKFold(validation: Validation, counts: number[]): Layout {
+function layOutKFold(validation: Validation, strata: Strata): Layout {
   const folds = validation.folds ?? DEFAULT_FOLDS;
+  const { counts } = strata;
   const rows = counts.reduce((sum, count) => sum + count, 0);
   const test = countTestRows(rows, validation);
   if (rows - test < folds) {
@@ -31,19 +51,19 @@ function layOutKFold(validation: Validation, counts: number[]): Layout {
         "Use fewer folds, a smaller testFraction or more rows.",
     );
   }
-  const amongFirst = (dealt: number, block: number) => {
-    const tested = Math.round((dealt * test) / rows);
-    return block === TEST
-      ? tested
-      : Math.floor((dealt - tested + folds - block) / folds);
-  };
+  const amongFirst = (dealt: number, block: number) =>
+    Math.floor((dealt + folds - block) / folds);
   let end = 0;
-  const quotas = counts.map((count) => {
-    end += count;
-    return [TEST, ...blocksUpTo(folds)].map((block) => ({
-      block,
-      rows: amongFirst(end, block) - amongFirst(end - count, block),
-    }));
+  const quotas = divideTestRows(strata, test, folds).map((tested, stratum) => {
+    const start = end;
+    end += counts[stratum] - tested;
+    return [
+      { block: TEST, rows: tested },
+      ...blocksUpTo(folds).map((block) => ({
+        block,
+        rows: amongFirst(end, block) - amongFirst(start, block),
+      })),
+    ];
   });
   return leaveOneBlockOut(quotas, folds);
 }
@@ -104,7 +124,7 @@ export function layOut(
   switch (validation.method) {
     case "kfold":
     case "stratified":
-      return layOutKFold(validation, strata.counts);
+      return layOutKFold(validation, strata);
     case "holdout":
       return layOutHoldout(validation, strata.counts[0]);
     case "column":

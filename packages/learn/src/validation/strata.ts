@@ -7,8 +7,12 @@ import {
 import { countBelow } from "../numeric/sorted.js";
 
 export interface Strata extends ValueCounts {
-  /** For a classification by groups: how many rows of each are positive. */
+  /** For two classes by groups: how many rows of each are positive. */
   positives?: number[];
+  /** For more classes by groups: the groups that have each class. */
+  groupsOfClass?: Set<number>[];
+  /** Whether the strata are themselves more than two classes. */
+  areManyClasses?: boolean;
 }
 
 /** Strata, and the one that each row is in. */
@@ -52,6 +56,22 @@ export function withPositives(
     positives[strata.indexOfRow[row]] += targets[row];
   }
   return { ...strata, positives };
+}
+
+/** `targets` are the indices of classes. */
+export function withGroupsOfClass(
+  strata: IndexedStrata,
+  targets: Float64Array,
+  classCount: number,
+): IndexedStrata {
+  const groupsOfClass = Array.from(
+    { length: classCount },
+    () => new Set<number>(),
+  );
+  for (let row = 0; row < targets.length; row++) {
+    groupsOfClass[targets[row]].add(strata.indexOfRow[row]);
+  }
+  return { ...strata, groupsOfClass };
 }
 
 /** Equal stretches of the rows in order of their target. Their sizes need only the number of rows. */

@@ -156,7 +156,6 @@ export async function viewExperiment(
       : null,
     bestModelId: bestModel?.id ?? null,
     verdict: await readVerdict(db, experiment),
-    metric: config.metric,
     tasks: {
       total: experiment.tasksTotal,
       completed: experiment.tasksCompleted,
@@ -164,7 +163,7 @@ export async function viewExperiment(
     },
     progress: estimateProgress(experiment, running),
     winners: await readWinners(db, experiment),
-    ...viewPlan(plan),
+    ...viewPlan(experiment),
     warnings: [...plan.warnings, ...runWarnings(experiment)],
     config,
     createdAt: experiment.createdAt.toISOString(),

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { configView } from "../config.js";
-import { byMetric, metricName, metrics } from "../metrics.js";
+import { byMetric, metrics } from "../metrics.js";
 import { modelTypeName, params, paramValue } from "../model-params.js";
 import { planView } from "../plan.js";
 import { difference, interval, pooled, scoredCandidate } from "./scores.js";
@@ -40,7 +40,6 @@ export const experimentView = z
     error: z.string().nullable(),
     dataset: z.string().describe("Its id."),
     datasetName: z.string(),
-    metric: metricName,
     tasks: z
       .object({ total: z.int(), completed: z.int(), failed: z.int() })
       .describe(
