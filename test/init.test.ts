@@ -23,6 +23,7 @@ async function proposeFor(file, target) {
   return {
     ...Object.fromEntries(keys.map(([key, value]) => [key, value])),
     comment: keys.find(([key]) => key === "features")[2],
+    commentOn: (wanted) => keys.find(([key]) => key === wanted)[2],
     options,
     plan,
   };
@@ -266,10 +267,58 @@ describe("targets", () => {
     expect(validation.folds).toBe(3);
   });
 
-  test("too many labels are listed", async () => {
-    await expect(
-      proposeTable(60, { x: noise, y: cycle("a", "b", "c") }),
-    ).rejects.toThrow('has 3 labels ("a", "b", "c")');
+  test.each([
+    ["y", ["a", "b", "c"]],
+    ["Cover_Type", [1, 2, 5]],
+    ["target", [0, 1, 2]],
+  ])("%s of %j has many classes", async (target, labels) => {
+    const { task, metric, models, plan } = await proposeTable(
+      60,
+      { x: noise, [target]: cycle(...labels) },
+      target,
+    );
+    expect([task, metric, plan.classes]).toEqual([
+      "classification",
+      "logLoss",
+      labels,
+    ]);
+    expect(models.map(({ type }) => type)).toEqual(["logistic", "forest"]);
+  });
+
+  test.each([
+    ["quality", [3, 4, 5, 6]],
+    ["class_size", [20, 25, 30]],
+    ["target", [2, 5, 9]],
+  ])(
+    "%s of %j is a regression, with a way to make it classes",
+    async (target, values) => {
+      const { task, commentOn } = await proposeTable(
+        60,
+        { x: noise, [target]: cycle(...values) },
+        target,
+      );
+      expect(task).toBe("regression");
+      expect(commentOn("task")).toContain("`task: classification`");
+    },
+  );
+
+  test("only a rare class gets advice, and only two classes a threshold", async () => {
+    const adviceFor = async (y) =>
+      (await proposeTable(90, { x: noise, y })).commentOn("metric");
+    expect(await adviceFor(cycle("a", "b"))).not.toContain("classWeight");
+    expect(await adviceFor((row) => Number(row < 9))).toMatch(
+      /classWeight.*threshold/,
+    );
+    expect(await adviceFor((row) => (row < 6 ? "c" : "ab"[row % 2]))).toMatch(
+      /classWeight(?!.*threshold)/,
+    );
+  });
+
+  test.each([
+    [(row) => `c${row % 101}`, "at most 100 classes"],
+    [(row) => `c${row % 90}`, "most are too rare to learn"],
+  ])("too many labels are refused", async (y, message) => {
+    await expect(proposeTable(120, { x: noise, y })).rejects.toThrow(message);
   });
 });
 
@@ -291,6 +340,31 @@ describe("init and then run", () => {
     const { leaderboard } = await json("run", `${name}.yaml`);
     expect(leaderboard[0].mean).toBeLessThan(most);
   });
+
+  test.for([
+    ["glass", "Type", 0.65],
+    ["satellite", "Class", 0.88],
+  ])(
+    "the public %s predicts six classes of %s with an accuracy over %d",
+    async ([name, target, least], context) => {
+      await gridfold(
+        "init",
+        outsideData(context, `suite/${name}.csv`),
+        "--target",
+        target,
+      );
+      const experiment = await json("run", `${name}.yaml`);
+      expect([experiment.metric, experiment.classes.length]).toEqual([
+        "logLoss",
+        6,
+      ]);
+      expect(
+        Math.max(
+          ...experiment.winners.map(({ test: scores }) => scores.accuracy),
+        ),
+      ).toBeGreaterThan(least);
+    },
+  );
 
   test.each([
     ["infinite-ratio", 'emptied 101 values of "ratio"', "y"],

@@ -1,5 +1,11 @@
 import type { StoredDataset } from "@gridfold/datasets";
-import { counted, limits, type Position } from "@gridfold/spec";
+import {
+  counted,
+  limits,
+  traitsOf,
+  type Position,
+  type Problem,
+} from "@gridfold/spec";
 
 const SMALL_ROWS = 2000;
 export const LARGE_ROWS = 500_000;
@@ -14,16 +20,17 @@ export interface Work {
   /** The number of features once each category has its own column. */
   width: number;
   hasManyLevels: boolean;
-  classifies: boolean;
+  problem: Problem;
   targetDeviation: number;
 }
 
 function proposeLinear({
   width,
   hasManyLevels,
-  classifies,
+  problem,
   targetDeviation,
 }: Work): object[] {
+  const classifies = problem.kind !== "regression";
   const type = classifies ? "logistic" : "linear";
   const widest = hasManyLevels
     ? MOST_COLUMNS_WITH_MANY_LEVELS[type]
@@ -31,11 +38,13 @@ function proposeLinear({
   // A linear model's penalty is in the target's units.
   const unit = classifies ? 0 : Math.round(Math.log10(targetDeviation || 1));
   const penalties = [-3, -2, -1].map((power) => Number(`1e${power + unit}`));
-  if (width > widest) return [];
+  if (width * problem.outputs > widest) return [];
   // Rare levels need a penalty, and ridge finds its answer far sooner than the lasso.
+  // Among many classes, one often stands apart from the rest. Without a penalty its coefficients would grow without end.
+  const least = problem.outputs > 1 ? 1e-4 : 0;
   const grid = hasManyLevels
     ? { regParam: penalties }
-    : { regParam: [0, ...penalties], elasticNetParam: [0, 1] };
+    : { regParam: [least, ...penalties], elasticNetParam: [0, 1] };
   return [{ type, grid }];
 }
 
@@ -43,12 +52,20 @@ export function proposeModels(work: Work): {
   models: object[];
   comment: string[];
 } {
-  const { rows, width } = work;
+  const { rows, width, problem } = work;
+  const boosts = traitsOf("gbt").problems.includes(problem.kind);
   const depths = rows < SMALL_ROWS ? [2, 4, 6] : [4, 6, 9];
   const trees = rows > LARGE_ROWS ? [25, 50, 100] : [50, 100, 200];
   const maxBins = rows < SMALL_ROWS ? 32 : 255;
   const linear = proposeLinear(work);
-  const tooWide = `There is no linear model: with one for each category, it would have ${counted(width, "column")}.`;
+  const gbt = {
+    type: "gbt",
+    params: { maxBins },
+    grid: { maxDepth: depths, maxIter: trees },
+  };
+  const perClass =
+    problem.outputs > 1 ? ` for each of ${problem.outputs} classes` : "";
+  const tooWide = `There is no linear model: with one for each category, it would have ${counted(width, "column")}${perClass}.`;
   return {
     models: [
       ...linear,
@@ -57,14 +74,10 @@ export function proposeModels(work: Work): {
         params: { maxBins },
         grid: {
           maxDepth: depths.map((depth) => 2 * depth),
-          numTrees: trees.slice(0, 2),
+          numTrees: boosts ? trees.slice(0, 2) : trees,
         },
       },
-      {
-        type: "gbt",
-        params: { maxBins },
-        grid: { maxDepth: depths, maxIter: trees },
-      },
+      ...(boosts ? [gbt] : []),
     ],
     comment: linear.length === 0 ? [tooWide] : [],
   };

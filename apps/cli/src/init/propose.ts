@@ -6,20 +6,24 @@ import {
 } from "@gridfold/datasets";
 import { planExperiment } from "@gridfold/planning";
 import {
+  DEFAULT_METRICS,
   findColumn,
+  metricsFor,
   parseConfig,
+  problemOf,
   quoteAll,
   Refusal,
   resolveDerived,
   type ColumnSummary,
   type DerivedFeature,
+  type Label,
   type Plan,
 } from "@gridfold/spec";
 import { findTextClock } from "./clock.js";
 import { hardlyVaries, proposeFeatures } from "./features.js";
 import { seemsWhole } from "./ids.js";
 import { proposeKernel, proposeModels } from "./models.js";
-import { proposeTask, type Task } from "./target.js";
+import { adviseOnRareClass, proposeTask, type Task } from "./target.js";
 import { proposeTimeFeatures } from "./time-features.js";
 import { surveyTimeline } from "./timeline.js";
 import { proposeValidations, type ProposedValidation } from "./validation.js";
@@ -35,7 +39,8 @@ export interface Proposed {
 }
 
 /** What is decided before the validation is. */
-interface Groundwork extends Task {
+interface Groundwork {
+  task: Task;
   dataset: StoredDataset;
   target: ColumnSummary;
   distinct: ReadonlyMap<string, number>;
@@ -57,23 +62,17 @@ async function countAllDistinct(dataset: StoredDataset, target: ColumnSummary) {
   return new Map(names.map((name, at) => [name, counts[at] ?? 0]));
 }
 
-async function proposeWith(
-  {
-    dataset,
-    target,
-    distinct,
-    classifies,
-    positiveLabel,
-    derived: possible,
-  }: Groundwork,
-  { keys: folds, advice }: ProposedValidation,
-): Promise<Proposed> {
+/** The features, and the models that suit them. */
+async function proposeInputs(
+  { dataset, target, distinct, task, derived: possible }: Groundwork,
+  foldColumn: string | null,
+) {
   const chosen = await proposeFeatures(dataset, {
     ...dataset,
     distinct,
     derived: resolveDerived(possible, dataset.columns),
     target: target.name,
-    foldColumn: folds.column ?? null,
+    foldColumn,
   });
   const features = chosen.features.map(({ name }) => name);
   if (features.length === 0) {
@@ -82,7 +81,6 @@ async function proposeWith(
       ["No column is left to predict it from.", ...chosen.comment].join(" "),
     );
   }
-  const derived = possible.filter(({ name }) => features.includes(name));
   const widths = chosen.features.map(({ name, type }) =>
     type === "text" ? (distinct.get(name) ?? 0) : 1,
   );
@@ -93,45 +91,43 @@ async function proposeWith(
     rows: dataset.rows,
     width: widths.reduce((sum, width) => sum + width),
     hasManyLevels: manyLevels.length > 0,
-    classifies,
+    problem: problemOf({ classes: task.classes.map(({ label }) => label) }),
     targetDeviation: target.std ?? 1,
   });
-  const task = classifies ? "classification" : "regression";
-  const planWith = async (keys: object) => {
-    const config = parseConfig({
-      name: "first",
-      dataset: "files",
-      target: target.name,
-      task,
-      derived,
-      features,
-      models,
-      ...keys,
-    });
-    return (await planExperiment(config, dataset)).plan;
+  const caution = `Try it without ${quoteAll(manyLevels)} too: a category of so many levels harms if it has little effect.`;
+  return {
+    derived: possible.filter(({ name }) => features.includes(name)),
+    features,
+    aboutFeatures: [
+      ...(manyLevels.length > 0 ? [caution] : []),
+      ...chosen.comment,
+    ],
+    models,
+    aboutModels,
   };
+}
 
-  const first = await planWith({ validation: folds, positiveLabel });
-  const positive = first.classes?.[1];
-  const isTied = tiesToTarget({ ...dataset, derived: [], target: target.name });
-  const { position } = first;
-  const kernel =
-    position &&
-    !classifies &&
-    ![position.latitude, position.longitude, position.time].some(isTied) &&
-    proposeKernel(dataset, position);
-  if (kernel) models.push(kernel);
-  const validation =
-    kernel && first.rows.used > 10 * KERNEL_SAMPLE_ROWS
-      ? { ...folds, sampleRows: KERNEL_SAMPLE_ROWS }
-      : folds;
-  const metrics = classifies
-    ? "areaUnderROC, areaUnderPR, logLoss or accuracy"
-    : "rmse, mse, mae or r2";
+function commentOn(
+  { target, task }: Groundwork,
+  {
+    derived,
+    features,
+    aboutFeatures,
+    models,
+    aboutModels,
+  }: Awaited<ReturnType<typeof proposeInputs>>,
+  { keys: validation, advice }: ProposedValidation,
+  positiveLabel: Label | undefined,
+): Proposal {
+  const { kind } = task;
   const keys: Proposal = [
     ["target", target.name, "The column to predict."],
-    ["task", task, classifies ? "The target has two labels." : ""],
-    ["positiveLabel", positive, "The label whose probability is predicted."],
+    ["task", kind === "regression" ? kind : "classification", task.reason],
+    [
+      "positiveLabel",
+      positiveLabel,
+      "The label whose probability is predicted.",
+    ],
     [
       "derived",
       derived.length > 0 ? derived : undefined,
@@ -142,12 +138,7 @@ async function proposeWith(
       features,
       [
         "Remove any that would be unknown when you predict.",
-        ...(manyLevels.length > 0
-          ? [
-              `Try it without ${quoteAll(manyLevels)} too: a category of so many levels harms if it has little effect.`,
-            ]
-          : []),
-        ...chosen.comment,
+        ...aboutFeatures,
       ].join("\n"),
     ],
     [
@@ -157,8 +148,11 @@ async function proposeWith(
     ],
     [
       "metric",
-      classifies ? "areaUnderROC" : "rmse",
-      `What ranks the candidates: ${metrics}.`,
+      DEFAULT_METRICS[kind],
+      [
+        `What ranks the candidates: ${metricsFor(kind).join(", ")}.`,
+        ...adviseOnRareClass(task),
+      ].join("\n"),
     ],
     ["validation", validation, advice],
     [
@@ -170,13 +164,49 @@ async function proposeWith(
       ].join("\n"),
     ],
   ];
-  return {
-    keys: keys.filter(([, value]) => value !== undefined),
-    plan:
-      kernel || classifies
-        ? await planWith({ validation, positiveLabel: positive })
-        : first,
-  };
+  return keys.filter(([, value]) => value !== undefined);
+}
+
+async function planProposal(
+  keys: Proposal,
+  dataset: StoredDataset,
+): Promise<Plan> {
+  const config = parseConfig({
+    name: "first",
+    dataset: "files",
+    ...Object.fromEntries(keys.map(([key, value]) => [key, value])),
+  });
+  return (await planExperiment(config, dataset)).plan;
+}
+
+/** A first plan tells which label is positive, and whether a kernel can be added. */
+async function proposeWith(
+  groundwork: Groundwork,
+  folds: ProposedValidation,
+): Promise<Proposed> {
+  const { dataset, target, task } = groundwork;
+  const inputs = await proposeInputs(groundwork, folds.keys.column ?? null);
+  const draft = commentOn(groundwork, inputs, folds, task.positiveLabel);
+  const first = await planProposal(draft, dataset);
+  const positive = task.kind === "binary" ? first.classes?.[1] : undefined;
+  const isTied = tiesToTarget({ ...dataset, derived: [], target: target.name });
+  const { position } = first;
+  const kernel =
+    position &&
+    task.kind === "regression" &&
+    ![position.latitude, position.longitude, position.time].some(isTied) &&
+    proposeKernel(dataset, position);
+  if (!kernel && positive === undefined) return { keys: draft, plan: first };
+
+  const isSampled = kernel && first.rows.used > 10 * KERNEL_SAMPLE_ROWS;
+  const sample = isSampled ? { sampleRows: KERNEL_SAMPLE_ROWS } : {};
+  const keys = commentOn(
+    groundwork,
+    { ...inputs, models: [...inputs.models, ...(kernel ? [kernel] : [])] },
+    { ...folds, keys: { ...folds.keys, ...sample } },
+    positive,
+  );
+  return { keys, plan: await planProposal(keys, dataset) };
 }
 
 /** A first config for a dataset. It has been planned, so it is known to run. */
@@ -194,13 +224,13 @@ export async function propose(
   const timeline = await surveyTimeline(dataset, distinct);
   const clock = await findTextClock(dataset, distinct, target.name);
   const derived = proposeTimeFeatures(dataset, timeline, clock, target.name);
-  const groundwork = { ...task, dataset, target, distinct, derived };
+  const groundwork = { task, dataset, target, distinct, derived };
   let refusal: unknown;
   for (const validation of proposeValidations(
     dataset,
     distinct,
     timeline,
-    task.classifies,
+    task.kind !== "regression",
   )) {
     try {
       return await proposeWith(groundwork, validation);

@@ -1,41 +1,143 @@
-import { countLabels, type StoredDataset } from "@gridfold/datasets";
+import {
+  countLabels,
+  namesItsRows,
+  type StoredDataset,
+} from "@gridfold/datasets";
+import { checkMeantAsLabels } from "@gridfold/planning";
 import {
   counted,
   groupLabels,
+  limits,
+  listSome,
+  MOST_SPELLINGS,
   quote,
   Refusal,
   type ColumnSummary,
+  type CountedLabel,
   type Label,
+  type ProblemKind,
 } from "@gridfold/spec";
+import { wordsOf } from "./names.js";
 
-const LISTED_LABELS = 20;
+/** Values alone cannot tell codes from counts or ratings, so the name must say it. */
+const NAMES_CLASSES =
+  /(^| )(class|type|label|category|species|kind|variety|cultivar|genre|cluster|segment|digit)( (id|code|no|number))?$/;
+
+/** What scikit-learn's tables call their classes, which they number from 0. */
+const NAMES_ANY_TARGET = /^target$/;
+
+/** Up to so many whole numbers might be codes, whatever their name. */
+const FEW_VALUES = 20;
+
+/** A class is rare if another has this many times its rows. */
+const RARE_RATIO = 5;
 
 export interface Task {
-  classifies: boolean;
+  kind: ProblemKind;
+  /** Empty for a regression. */
+  classes: CountedLabel[];
   /** Of two numbers, the higher. Planning chooses between words. */
   positiveLabel?: Label;
+  /** Why it is this task, and how to make it the other. */
+  reason: string;
 }
 
-/** Any target of two values is taken for labels. */
+function proposeForText(
+  { name, missing }: ColumnSummary,
+  rows: number,
+  classes: CountedLabel[],
+  count: number,
+): Task {
+  if (count > limits.classes || namesItsRows(count, rows - missing)) {
+    const listed = listSome(
+      classes.map(({ label }) => quote(String(label))),
+      5,
+    );
+    const fault =
+      count > limits.classes
+        ? `a classification takes at most ${limits.classes} classes`
+        : "most are too rare to learn";
+    throw Refusal.at(
+      "--target",
+      `${quote(name)} has ${counted(count, "label")} (${listed}), and ${fault}. Choose a column of numbers, or of fewer labels.`,
+    );
+  }
+  checkMeantAsLabels(name, classes);
+  return {
+    kind: "multiclass",
+    classes,
+    reason: `The target has ${count} labels.`,
+  };
+}
+
+function proposeForNumbers(
+  { name, missing }: ColumnSummary,
+  rows: number,
+  values: CountedLabel[],
+): Task {
+  const { length } = values;
+  const areWhole =
+    length > 2 && values.every(({ label }) => Number.isInteger(label));
+  const words = wordsOf(name);
+  const areCodes =
+    NAMES_CLASSES.test(words) ||
+    (NAMES_ANY_TARGET.test(words) &&
+      length <= FEW_VALUES &&
+      values.every(({ label }, at) => label === at));
+  if (areWhole && areCodes && !namesItsRows(length, rows - missing)) {
+    return {
+      kind: "multiclass",
+      classes: values,
+      reason:
+        `The target's ${length} whole numbers look like codes of classes. ` +
+        "If they are amounts, use `task: regression` and `metric: rmse`, and put `linear` for `logistic`.",
+    };
+  }
+  const reason =
+    `The target's ${length} whole numbers are taken for amounts. ` +
+    "If they are codes of classes, use `task: classification` and `metric: logLoss`, put `logistic` for `linear`, and remove `gbt`.";
+  return {
+    kind: "regression",
+    classes: [],
+    reason: areWhole && length <= FEW_VALUES ? reason : "",
+  };
+}
+
+/** Text and any two values are taken for labels, and so are whole numbers whose name says so. */
 export async function proposeTask(
   dataset: StoredDataset,
-  { name, type, max }: ColumnSummary,
+  target: ColumnSummary,
   distinct: number,
 ): Promise<Task> {
-  if (type === "number" && distinct === 2) {
-    return { classifies: true, positiveLabel: Number(max) };
+  const { name, type, max } = target;
+  const [first = { values: [], counts: [] }] =
+    type === "text" || distinct <= limits.classes
+      ? await countLabels(dataset, [name], MOST_SPELLINGS)
+      : [];
+  const classes = groupLabels(first);
+  const count = distinct - (first.values.length - classes.length);
+  if (count === 2) {
+    return {
+      kind: "binary",
+      classes,
+      ...(type === "number" && { positiveLabel: Number(max) }),
+      reason: "The target has two labels.",
+    };
   }
-  if (type !== "text") return { classifies: distinct === 2 };
-  const [first = { values: [], counts: [] }] = await countLabels(dataset, [
-    name,
-  ]);
-  const labels = groupLabels(first).map(({ label }) => quote(String(label)));
-  const count = distinct - (first.values.length - labels.length);
-  if (count === 2) return { classifies: true };
-  const listed = labels.slice(0, LISTED_LABELS).join(", ");
-  throw Refusal.at(
-    "--target",
-    `${quote(name)} has ${counted(count, "label")} (${listed}${count > LISTED_LABELS ? " and more" : ""}), and a classification needs exactly two. ` +
-      "Choose a column of numbers or of two labels, or make one that tells one label from the rest.",
-  );
+  return type === "text"
+    ? proposeForText(target, dataset.rows, classes, count)
+    : proposeForNumbers(target, dataset.rows, classes);
+}
+
+/** What to try if models would seldom predict one of the classes. */
+export function adviseOnRareClass({ kind, classes }: Task): string[] {
+  const counts = classes.map(({ rows }) => rows);
+  const [least, most] = [Math.min(...counts), Math.max(...counts)];
+  if (kind === "regression" || least * RARE_RATIO > most) return [];
+  const threshold =
+    kind === "binary" ? ", or `threshold: tuned` with `metric: f1`" : "";
+  return [
+    `The rarest class has ${counted(least, "row")} and the commonest ${most.toLocaleString("en-US")}, so models may seldom predict it. ` +
+      `To find more of it, try \`classWeight: balanced\` with \`metric: balancedAccuracy\`${threshold}.`,
+  ];
 }
