@@ -3,9 +3,12 @@ import type { ColumnReading } from "@gridfold/spec";
 const PLAIN = /^-?\d+(?:\.\d+)?$/;
 const SPACES = " \u00a0\u202f'’";
 
-/** Reads digits that are bare, or in threes with one of `separators` between them. */
+/** Reads digits that are bare, or in threes with one of `separators` between them. In India, commas part twos before the last three. */
 function notation(decimalMark: string, separators: string) {
-  const whole = String.raw`(?:\d+|[1-9]\d{0,2}(?:[${separators}]\d{3})+)`;
+  const indian = separators.includes(",")
+    ? String.raw`|[1-9]\d?(?:,\d\d)+,\d{3}`
+    : "";
+  const whole = String.raw`(?:\d+|[1-9]\d{0,2}(?:[${separators}]\d{3})+${indian})`;
   const pattern = new RegExp(
     String.raw`^[-+]?(?:${whole}(?:[${decimalMark}]\d*)?|[${decimalMark}]\d+)(?:e[-+]?\d+)?$`,
     "i",
