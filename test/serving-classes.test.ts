@@ -251,7 +251,7 @@ describe("the command line", () => {
       "size, in fitting and scoring; balanced classes, in fitting",
     );
     expect(text).toMatch(/Pooled log loss +Pooled accuracy/);
-    expect(text).toMatch(/Class +\w+ +Precision +Recall +F1/);
+    expect(text).toMatch(/Class +Weight +Precision +Recall +F1/);
     const { confusion } = await client.getDiagnostics(id);
     for (const [at, row] of confusion.entries()) {
       expect(cellsOf(text)).toContainEqual([
