@@ -186,6 +186,7 @@ test("two classes take row weights and a tuned threshold from the form", async (
     .getByText(/The weights of the .* A probability above 0\.\d+ counts as/)
     .waitFor();
   const [{ rows }] = (await diagnosticsOf(experiment)).perClass;
+  expect(Number.isInteger(rows)).toBe(false);
   expect(Number((await rowsOf(page, "Scores by class"))[0].Weight)).toBeCloseTo(
     rows,
     0.9,
