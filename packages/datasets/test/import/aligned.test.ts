@@ -9,7 +9,7 @@ const ROWS = [
 ];
 
 describe("columns lined up with spaces", () => {
-  test.for([
+  test.each([
     [
       "a header",
       [
@@ -69,7 +69,7 @@ describe("columns lined up with spaces", () => {
         "300  4  red",
       ],
     ],
-  ])("with %s", async ([, text]) => {
+  ])("with %s", async (_, text) => {
     const dataset = await load(lines(...text));
     expect([dataset.names, dataset.table]).toEqual([
       ["n", "x", "colour"],
@@ -191,7 +191,7 @@ describe("columns lined up with spaces", () => {
 
 describe("a table below a preamble", () => {
   const table = ["1,2.5,red", "20,-3,blue", "300,4,red"];
-  test.for([
+  test.each([
     [
       "of 300 comments",
       [...repeat(300, (at) => `# Note ${at}, with a comma`), "n,x,colour"],
@@ -216,7 +216,7 @@ describe("a table below a preamble", () => {
       ["lat,lon,height,zone", "52.5,13.4,38,UTC", "", "n,x,colour"],
     ],
     ["with units under its header", ["Logger 7", "n,x,colour", "[1],[m/s],"]],
-  ])("%s", async ([, preamble]) => {
+  ])("%s", async (_, preamble) => {
     const dataset = await load(lines(...preamble, ...table));
     expect([dataset.names, dataset.table]).toEqual([
       ["n", "x", "colour"],
@@ -233,14 +233,14 @@ describe("a table below a preamble", () => {
     ).toMatch(/line 322: /);
   });
 
-  test.for([
+  test.each([
     ["a short first row", ["a,b,c", "1,2", ...repeat(20, () => "1,2,3")]],
     ["rows that grow", ["a,b", "1,2", ...repeat(20, () => "1,2,3")]],
     [
       "decimal commas without quotes",
       ["name,price", ...repeat(20, (at) => `item${at},${at},5`)],
     ],
-  ])("is not seen in %s", async ([, text]) => {
+  ])("is not seen in %s", async (_, text) => {
     expect(await refusalOf(lines(...text))).toMatch(
       /the row has \d values, but the table has/,
     );
@@ -258,7 +258,7 @@ describe("a table below a preamble", () => {
 });
 
 describe("one or two columns of long text", () => {
-  test.for([
+  test.each([
     ["an unknown delimiter", ["a^b^c", "1^2^3", "4^5^6"]],
     ["rows that do not line up", ["1 2 3", "10 20", "7 8 9 100", "55 6"]],
     [
@@ -266,14 +266,14 @@ describe("one or two columns of long text", () => {
       ["red   round  sweet", "green  long  sour", "red  long   sour"],
     ],
     ["a label and packed values", ["a;1:2:3:4", "b;5:6:7:8", "c;2:4:6:8"]],
-  ])("are warned of: %s", async ([, text]) => {
+  ])("are warned of: %s", async (_, text) => {
     const { warnings } = await load(lines(...text));
     expect(warnings).toContainEqual(
       expect.stringMatching(/holds long text.*"delimiter"/),
     );
   });
 
-  test.for([
+  test.each([
     ["names", ["name", "Little Ashby", "Upper Cross", "New Orm"]],
     ["addresses", ["address", "12 Elm Street", "7 Oak Lane", "130 Ash Road"]],
     [
@@ -282,7 +282,7 @@ describe("one or two columns of long text", () => {
     ],
     ["dates in words", ["when", "3 Jan 2024", "4 Feb 2024", "5 Mar 2024"]],
     ["thousands", ["amount", "1 234", "22 500", "310 000"]],
-  ])("are not seen in one column of %s", async ([, text]) => {
+  ])("are not seen in one column of %s", async (_, text) => {
     const { names, warnings, rows } = await load(lines(...text));
     expect([names, rows, warnings]).toEqual([[text[0]], 3, []]);
   });

@@ -78,14 +78,11 @@ test.for(Object.entries(CASES))(
     expect(dataset.rows).toBe(rows);
     for (const [column, right] of Object.entries(columns)) {
       const { type, missing, mean } = dataset.summary(column);
-      const figures = [missing, mean && Number(mean.toFixed(4))];
-      const isType = typeof right === "string";
-      expect([column, type]).toEqual([column, isType ? right : "number"]);
-      if (!isType)
-        expect([column, figures.slice(0, right.length)]).toEqual([
-          column,
-          right,
-        ]);
+      const figures =
+        type === "number" ? [missing, mean && Number(mean.toFixed(4))] : [];
+      const found =
+        typeof right === "string" ? type : figures.slice(0, right.length);
+      expect([column, found]).toEqual([column, right]);
     }
   },
 );

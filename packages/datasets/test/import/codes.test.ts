@@ -13,7 +13,7 @@ const temperatures = spread(40, -12, 28);
 const read = (x, options) => load(tableOf({ x }), options);
 
 describe("a repeated code far from the rest is empty", () => {
-  test.for([
+  test.each([
     [-999, temperatures],
     [-9999, spread(40, 0, 90_000)],
     [-99.9, temperatures],
@@ -29,7 +29,7 @@ describe("a repeated code far from the rest is empty", () => {
     [-6999, temperatures],
     [-32768, spread(40, -400, 3000, 0)],
     [9.96921e36, temperatures],
-  ])("%d", async ([code, rest]) => {
+  ])("%d", async (code, rest) => {
     const dataset = await read([...rest, code, code]);
     expect(dataset.values("x")).toEqual([...rest, null, null]);
     expect(dataset.warnings).toEqual([
@@ -110,7 +110,7 @@ describe("a repeated code far from the rest is empty", () => {
 });
 
 describe("a doubtful one is kept, with a warning", () => {
-  test.for([
+  test.each([
     ["seen once", -999, 1, temperatures],
     ["not very far", 99, 3, spread(40, 18, 62, 0)],
     [
@@ -120,7 +120,7 @@ describe("a doubtful one is kept, with a warning", () => {
       [...repeat(300, () => 0), 4000, 9000, 41310],
     ],
     ["beside one other value", 999, 5, repeat(20, () => 0)],
-  ])("%s", async ([, code, count, rest]) => {
+  ])("%s", async (_, code, count, rest) => {
     const dataset = await read([...rest, ...repeat(count, () => code)]);
     expect(dataset.summary("x").missing).toBe(0);
     expect(dataset.warnings).toEqual([
@@ -132,7 +132,7 @@ describe("a doubtful one is kept, with a warning", () => {
 });
 
 describe("a real value is left alone", () => {
-  test.for([
+  test.each([
     ["an extreme of no usual shape", [...temperatures, 5432, 5432]],
     ["-200 among losses", [...spread(40, -480, 300, 0), -200, -200]],
     ["-200 as the worst loss", [...spread(40, -185, 300, 0), -200, -200]],
@@ -141,7 +141,7 @@ describe("a real value is left alone", () => {
     ["prices", [19, 29, 49, 59, 79, 129, 149, 999, 999]],
     ["labels -1 and 1", repeat(30, (at) => (at % 3 ? 1 : -1))],
     ["a constant", repeat(30, () => 99999)],
-  ])("%s", async ([, values]) => {
+  ])("%s", async (_, values) => {
     const dataset = await read(values);
     expect([dataset.values("x"), dataset.warnings]).toEqual([values, []]);
   });
@@ -226,7 +226,7 @@ test("moving a code further away never makes it less of one", () => {
 describe("a code that the header declares", () => {
   const table = ["a,b", "5,-88.8", "-88.8,-300", "-120,99", "7,4"];
 
-  test.for([
+  test.each([
     "# Missing values are denoted by -88.8",
     "-88.8 = no data",
     "# fill_value: -88.8",
@@ -251,14 +251,14 @@ describe("a code that the header declares", () => {
 });
 
 describe("a column of money", () => {
-  test.for([
+  test.each([
     ["unit_price", 999, spread(40, 5, 300, 0), 0, 0],
     ["unit_price", 9999, spread(40, 20, 1200, 0), 0, 1],
     ["unit_price", 99999, spread(40, 5, 300, 0), 2, 1],
     ["unit_price", -999, spread(40, 5, 300, 0), 2, 1],
     ["amount", -200, spread(40, 5, 120), 0, 0],
     ["amount", -9999, spread(40, 5, 120), 2, 1],
-  ])("%s with %d", async ([name, value, rest, missing, warnings]) => {
+  ])("%s with %d", async (name, value, rest, missing, warnings) => {
     const dataset = await load(tableOf({ [name]: [...rest, value, value] }));
     expect(dataset.summary(name).missing).toBe(missing);
     expect(dataset.warnings).toHaveLength(warnings);

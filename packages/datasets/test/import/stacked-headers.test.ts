@@ -7,7 +7,7 @@ const rows = (width) =>
   days.map((day, at) => [day, ...repeat(width - 1, () => at + 0.5)].join(","));
 
 describe("the names among several rows of words", () => {
-  test.for([2, 4, 8, 12])("of a logger with %d columns", async (width) => {
+  test.each([2, 4, 8, 12])("of a logger with %d columns", async (width) => {
     const names = ["TIMESTAMP", ...repeat(width - 1, (at) => `probe${at}`)];
     const dataset = await load(
       lines(
@@ -22,10 +22,10 @@ describe("the names among several rows of words", () => {
     expect(dataset.values("probe0")).toEqual(repeat(28, (at) => at + 0.5));
   });
 
-  test.for([
+  test.each([
     ["of the same width", ["lat,lon,zone", "48.2,16.4,GMT", ""], ""],
     ["to which it is padded", ["Source,Id,Lat,Lon", "Model,7,48.2,16.4"], ","],
-  ])("below facts %s", async ([, facts, padding]) => {
+  ])("below facts %s", async (_, facts, padding) => {
     const table = ["time,rain,wind", ...rows(3)].map((row) => row + padding);
     const dataset = await load(lines(...facts, ...table));
     expect(namesOf(dataset)).toEqual(["time", "rain", "wind"]);
@@ -43,11 +43,11 @@ describe("the names among several rows of words", () => {
     expect(dataset.values("Close")).toHaveLength(28);
   });
 
-  test.for([
+  test.each([
     ["a repeated header", ["day,a,b", "7,1,2", "day,a,b"]],
     ["words below a row of values", ["day,a,b", "2024-01-31,1,2", "x,y,z"]],
     ["two tickers", ["Price,Close,Close", "Ticker,ACME,APEX", "Date,,"]],
-  ])("are not guessed with %s", async ([, top]) => {
+  ])("are not guessed with %s", async (_, top) => {
     const refusal = await refusalOf(lines(...top, ...rows(3), ...rows(3)));
     expect(String(refusal)).toMatch(/line [23]/);
   });

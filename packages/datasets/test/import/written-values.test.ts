@@ -4,7 +4,7 @@ import { lines, load, refusalOf, repeat, tableOf } from "./run-import.js";
 const day = (date, clock = "00:00") => `${date}T${clock}:00.000Z`;
 
 describe("amounts are numbers", () => {
-  test.for([
+  test.each([
     [["8.49%", "-1 %", "0", "n/a"], [8.49, -1, 0, null], "%"],
     [["12,5 %", "7 %"], [12.5, 7], "%"],
     [["$1,234", "$12,000"], [1234, 12000], "$"],
@@ -18,7 +18,7 @@ describe("amounts are numbers", () => {
     [["R$ 1.200,00", "R$ 3,50"], [1200, 3.5], "R$"],
     [["CHF 1'250.50", "CHF 8"], [1250.5, 8], "CHF"],
     [["1 200 kr", "85 kr"], [1200, 85], "kr"],
-  ])("%j", async ([cells, numbers, unit]) => {
+  ])("%j", async (cells, numbers, unit) => {
     const dataset = await load(
       tableOf({ id: cells.map((_, at) => at), x: cells }),
     );
@@ -102,14 +102,14 @@ describe("zero-padded digits", () => {
 });
 
 describe("dates with no separators", () => {
-  test.for([
+  test.each([
     ["date", ["20210301"], day("2021-03-01")],
     ["MESS_DATUM", ["2021030113"], day("2021-03-01", "13:00")],
     ["TIMESTAMP_START", ["202103011330"], day("2021-03-01", "13:30")],
     ["date", ["20141013T000000"], day("2014-10-13")],
     ["order_date", ["20210301.0"], day("2021-03-01")],
     ["when", ["20210301", "20210302", "20211231"], day("2021-03-01")],
-  ])("%s %j is a time", async ([name, cells, first]) => {
+  ])("%s %j is a time", async (name, cells, first) => {
     const dataset = await load(
       tableOf({ [name]: cells, y: cells.map(() => 1) }),
     );
@@ -118,11 +118,11 @@ describe("dates with no separators", () => {
     expect(dataset.warnings).toHaveLength(name === "when" ? 1 : 0);
   });
 
-  test.for([
+  test.each([
     ["order_id", ["20210301", "20210302", "20210303"], 0],
     ["population", ["20210301", "19456789", "20000101"], 0],
     ["date", ["20210301", "20210302", "20210231"], 1],
-  ])("%s %j stays a number", async ([name, cells, warnings]) => {
+  ])("%s %j stays a number", async (name, cells, warnings) => {
     const dataset = await load(tableOf({ [name]: cells, y: [1, 2, 3] }));
     expect([dataset.types[0], dataset.warnings.length]).toEqual([
       "number",
@@ -141,7 +141,7 @@ describe("a date spread over columns", () => {
     return added && dataset.values(added.name);
   };
 
-  test.for([
+  test.each([
     [
       ["year,month,day,hour,y", "2021,03,01,00,1", "2021,12,31,24,2"],
       [day("2021-03-01"), day("2022-01-01")],
@@ -166,11 +166,11 @@ describe("a date spread over columns", () => {
       ["year,month,day,time", "2021,3,1,early", "2021,3,9,late"],
       [day("2021-03-01"), day("2021-03-09")],
     ],
-  ])("%j gains a time", async ([text, times]) => {
+  ])("%j gains a time", async (text, times) => {
     expect(await timesOf(...text)).toEqual(times);
   });
 
-  test.for([
+  test.each([
     ["a time of its own", ["date,year,month", "2021-03-01,2021,3"]],
     ["years of two digits", ["yr,mnth,y", "0,1,5", "1,2,6"]],
     [
@@ -179,7 +179,7 @@ describe("a date spread over columns", () => {
     ],
     ["days by name", ["year,month,day", "2021,jan,fri", "2021,feb,mon"]],
     ["no year", ["month,day,y", "3,1,5", "3,2,6"]],
-  ])("does not with %s", async ([, text]) => {
+  ])("does not with %s", async (_, text) => {
     expect(await timesOf(...text)).toBeUndefined();
   });
 
@@ -269,7 +269,7 @@ describe("rows to predict", () => {
   });
 
   const large = repeat(70_000, () => "1,2");
-  test.for([
+  test.each([
     ["delimiters alone", ["a,b", "1,2", ",", "3,4", ","], [1, null, 3, null]],
     [
       "blank lines among the rows",
@@ -288,7 +288,7 @@ describe("rows to predict", () => {
       ["a,b", ...large, "", "3,4"],
       [1, null, 3],
     ],
-  ])("keep their empty rows: %s", async ([, text, values]) => {
+  ])("keep their empty rows: %s", async (_, text, values) => {
     const dataset = await load(lines(...text), { keepsEmptyRows: true });
     expect(dataset.values("a").slice(text.length > 100 ? -3 : 0)).toEqual(
       values,
@@ -316,7 +316,7 @@ describe("names with more to them", () => {
     expect((await load(dated("birth"))).columns).toHaveLength(3);
   });
 
-  test.for(["COUNTYFP", "statefips", "ICD9"])("%s is a code", async (name) => {
+  test.each(["COUNTYFP", "statefips", "ICD9"])("%s is a code", async (name) => {
     const dataset = await load(lines(name, "071", "113"));
     expect(dataset.values(name)).toEqual(["071", "113"]);
   });
