@@ -115,8 +115,12 @@ test("pooled scores are those of all rows together, with their weights", () => {
   );
 });
 
+test("in rmsle, a prediction that has no logarithm counts as 0", () => {
+  expect(measure(outcomeOf([3], [-7])).rmsle).toBe(Math.log(4));
+});
+
 test("a metric that is undefined is null", () => {
-  expect(measure(outcomeOf([1, 2], [1, -1.5])).rmsle).toBeNull();
+  expect(measure(outcomeOf([1, -1.5], [1, 2])).rmsle).toBeNull();
   const broken = measure(
     outcomeOf([0, 2], [0.2, 0.3, 0.5, NaN, 0, 0], { classes: classesOf(3) }),
   );

@@ -72,10 +72,12 @@ const absoluteErrors: Terms = ({ actual, predicted }, out) => {
   }
 };
 
+/** A prediction that has no logarithm counts as 0, or one stray row would leave a linear model unranked. */
 const squaredLogErrors: Terms = ({ actual, predicted }, out) => {
   for (let row = 0; row < actual.length; row++) {
-    out[row] =
-      (Math.log1p(actual[row] ?? NaN) - Math.log1p(predicted[row] ?? NaN)) ** 2;
+    const given = predicted[row] ?? NaN;
+    const log = given <= -1 ? 0 : Math.log1p(given);
+    out[row] = (Math.log1p(actual[row] ?? NaN) - log) ** 2;
   }
 };
 
@@ -179,7 +181,7 @@ const TABLE = {
     formula: { terms: squaredLogErrors, total: "root" },
     isCostly: true,
     targetsAbove: -1,
-    needs: "It needs every target and every prediction to be above -1.",
+    needs: "It needs every target to be above -1, and finite predictions.",
   },
   mape: {
     title: "MAPE",
