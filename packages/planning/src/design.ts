@@ -164,7 +164,7 @@ export async function designExperiment(
   };
   warnings.push(
     ...forKernels.warnings,
-    ...(await checkWeights(dataset, selection)),
+    ...(await checkWeights(config, dataset, selection)),
   );
   const twoValues =
     task === "regression" && (await findTwoValues(dataset, selection, target));

@@ -8,6 +8,7 @@ import {
   type LeftOut,
   type StoredDataset,
 } from "@gridfold/datasets";
+import { modelType } from "@gridfold/learn";
 import {
   counted,
   findColumn,
@@ -51,9 +52,7 @@ async function findTooWide(
   const classifies = task === "classification";
   const widthOf = ({ name }: NamedColumn) => distinct.get(name) ?? 1;
   const isWide = (feature: NamedColumn) => widthOf(feature) > MANY_LEVELS;
-  const hasLinear = models.some(
-    ({ type }) => type === "linear" || type === "logistic",
-  );
+  const hasLinear = models.some(({ type }) => modelType(type).usesOneHot);
   let room = features
     .filter((feature) => !isWide(feature))
     .reduce((left, feature) => left - widthOf(feature), LINEAR_ROOM);

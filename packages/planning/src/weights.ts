@@ -1,4 +1,5 @@
 import { countAround, type StoredDataset } from "@gridfold/datasets";
+import { modelType } from "@gridfold/learn";
 import {
   counted,
   findColumn,
@@ -31,17 +32,14 @@ export function findWeight(
 
 /** Refuses weights that mean nothing, in the rows that would be used, and returns what there is to say of the others. */
 export async function checkWeights(
+  { models }: SubmittedConfig,
   dataset: StoredDataset,
   selection: RowSelection,
 ): Promise<string[]> {
   const { weight } = selection;
   if (weight === undefined) return [];
-  const { missing, below, at, above, least, most, sum } = await countAround(
-    dataset,
-    { ...selection, weight: undefined },
-    weight,
-    0,
-  );
+  const { missing, below, at, above, least, most, sum, leastAbove } =
+    await countAround(dataset, { ...selection, weight: undefined }, weight, 0);
   const refuse = (message: string) =>
     Refusal.at("weight", `${quote(weight)} ${message}`);
   const faults = [
@@ -65,6 +63,16 @@ export async function checkWeights(
     throw refuse(
       `has the largest value ${most}, which is too ${most > 1 ? "large" : "small"} to compute with. ` +
         "If it stands for a missing value, import with `missingValues`. If not, bring the weights nearer to 1.",
+    );
+  }
+  const spread = (above * sum) / leastAbove;
+  const unable = models.find(
+    ({ type }) => spread > (modelType(type).mostWeightSpread ?? Infinity),
+  );
+  if (unable) {
+    throw refuse(
+      `runs from ${leastAbove} to ${most}, and ${unable.type} cannot count weights that are so far apart. ` +
+        "Make the smallest 0, or leave their rows out with `where`.",
     );
   }
   return above >= ROWS_TO_OUTWEIGH && most > sum / 2

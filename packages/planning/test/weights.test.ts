@@ -78,6 +78,14 @@ test.each([
   ],
   [{ weight: "none" }, '"none" is 0 in all 100 rows'],
   [{ weight: "vast" }, "too large to compute with"],
+  [
+    {
+      weight: "w",
+      derived: [{ name: "w", type: "power", column: "years", exponent: 60 }],
+      models: [{ type: "forest" }],
+    },
+    "forest cannot count weights that are so far apart",
+  ],
   [{ weight: "word" }, '"word" holds text'],
   [{ weight: "y" }, '"y" is the target'],
   [{ weight: "x" }, '"x" is the weight, which is never a feature'],

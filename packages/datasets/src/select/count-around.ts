@@ -13,6 +13,7 @@ export interface CountsAround {
   least: number;
   most: number;
   sum: number;
+  leastAbove: number;
 }
 
 export function countAround(
@@ -29,7 +30,8 @@ export function countAround(
   return withStored(dataset, undefined, async (connection) => {
     const [row = []] = await selectRows(
       connection,
-      `SELECT count(*) - count(${value}), ${counts.join(", ")}, min(${value}), max(${value}), sum(${value}) ${selected.kept}`,
+      `SELECT count(*) - count(${value}), ${counts.join(", ")}, min(${value}), max(${value}), sum(${value}),
+        min(${value}) FILTER (${value} > ${sqlNumber(bound)}) ${selected.kept}`,
     );
     const [
       missing = 0,
@@ -39,7 +41,8 @@ export function countAround(
       least = 0,
       most = 0,
       sum = 0,
+      leastAbove = 0,
     ] = row.map(Number);
-    return { missing, below, at, above, least, most, sum };
+    return { missing, below, at, above, least, most, sum, leastAbove };
   });
 }

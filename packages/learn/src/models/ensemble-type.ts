@@ -25,6 +25,7 @@ import {
   type Ensemble,
   type FitContext,
 } from "../trees/shared-fit.js";
+import { MOST_SPREAD } from "../trees/weights.js";
 
 type TreeParams = ParamsOf<"tree">;
 
@@ -164,6 +165,7 @@ export function ensembleType<Params extends TreeParams>(
     advice: { overfit: "a smaller maxDepth or a larger minInstancesPerNode" },
     isSound: isSoundEnsemble,
     checkTargets: checkResolution,
+    mostWeightSpread: MOST_SPREAD,
     sharesAcrossFolds: false,
     checkShape,
     cost: (group, shape) => estimateCost(extentOf(ensemble, group), shape),

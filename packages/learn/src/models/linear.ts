@@ -101,6 +101,7 @@ function explain(
 export const linear: ModelType<ParamsOf<"linear">, Coefficients> = {
   exportsAs: "coefficients",
   squaresValues: true,
+  usesOneHot: true,
   isSound: isSoundLinear,
   advice: {
     overfit: "a larger regParam",

@@ -100,6 +100,7 @@ function costOfFit({
 export const logistic: ModelType<Params, State> = {
   exportsAs: "coefficients",
   squaresValues: true,
+  usesOneHot: true,
   isSound: isSoundLogistic,
   givesLogOdds: () => true,
   advice: {

@@ -30,6 +30,10 @@ export interface ModelType<Params, State> {
   givesLogOdds?(state: State): boolean;
   /** Whether it adds up squares of the features and the target, which can overflow. */
   squaresValues?: true;
+  /** Whether each category becomes a column, so that many are costly. */
+  usesOneHot?: true;
+  /** The most that rows × total weight / lightest weight may be. */
+  mostWeightSpread?: number;
   /** Whether it predicts from its training rows themselves, so that its score on them says nothing. */
   keepsRows?: true;
   /** For a type that can keep to the training rows that precede the one it predicts: whether it does. */

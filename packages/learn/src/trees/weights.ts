@@ -16,7 +16,7 @@ export interface RowWeights {
 const MOST_REPEATED_ROWS = 2 ** 27;
 
 /** Of rows × total weight / lightest weight. Up to this, sums keep the lightest weight to about four digits. */
-const MOST_SPREAD = 1e26;
+export const MOST_SPREAD = 1e26;
 
 /** No parameter can tell heavier rows apart, and their gains could overflow. */
 const MOST_LIGHTEST = 2 ** 64;
@@ -45,7 +45,7 @@ function measure(weights: Float64Array) {
   return { lightest, heaviest, totalInLightest };
 }
 
-export function checkWeights(weights: Float64Array): void {
+function checkWeights(weights: Float64Array): void {
   const { lightest, heaviest, totalInLightest } = measure(weights);
   if (totalInLightest * weights.length <= MOST_SPREAD) return;
   throw new Refusal(
