@@ -40,7 +40,8 @@ export function checkWeighing(config: Stated): void {
   if ((weight ?? classWeight) !== undefined && unable >= 0) {
     throw Refusal.at(
       `models[${unable}].type`,
-      `${models[unable]?.type} cannot weigh its rows. Remove \`${weight ? "weight" : "classWeight"}\`, or use ${typesThat(({ takesWeights }) => takesWeights)}.`,
+      `${models[unable]?.type} cannot weigh its rows. ` +
+        `Remove \`${weight ? "weight" : "classWeight"}\`, or use ${typesThat(({ takesWeights }) => takesWeights)}.`,
     );
   }
   if (threshold === "tuned" && !METRICS[metric].tunesThreshold) {

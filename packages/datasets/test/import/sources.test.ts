@@ -291,7 +291,13 @@ test("a column remembers how its publisher spells numbers", async () => {
 
 describe("DWD", () => {
   const readings = (id) =>
-    `STATIONS_ID;MESS_DATUM;QN_3;   F;   D;eor\r\n${["1993063023;   10;   5.4; 990", "1993070100;   10;-999; 270"].map((row) => `       ${id};${row};eor\r\n`).join("")}`;
+    [
+      "STATIONS_ID;MESS_DATUM;QN_3;   F;   D",
+      `       ${id};1993063023;   10;   5.4; 990`,
+      `       ${id};1993070100;   10;-999; 270`,
+    ]
+      .map((row) => `${row};eor\r\n`)
+      .join("");
   const download = (id, latitude) =>
     zipOf({
       [`Metadaten_Geographie_000${id}.txt`]: Buffer.from(

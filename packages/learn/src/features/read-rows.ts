@@ -302,6 +302,7 @@ export function warnOfCode(
   );
   if (code === undefined) return;
   warn(
-    `${code} in ${quote(column.name)} may be a missing-value code, since training had ${least} to ${most}. It is used as a number: if it is unknown, leave it empty or give null.`,
+    `${code} in ${quote(column.name)} may be a missing-value code, since training had ${least} to ${most}. ` +
+      `It is used as a number: if it is unknown, leave it empty or give null.`,
   );
 }

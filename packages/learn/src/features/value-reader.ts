@@ -97,7 +97,8 @@ export class ValueReader {
   /** About the values read so far. It quotes none, so that a stream says it once. */
   warningOn(name: string): string | undefined {
     return this.isDoubtful
-      ? `Training had decimal commas in ${quote(name)}, so text such as "1.234" is read as 1234. If the point is a decimal mark, give a number instead of text, or write "1,234".`
+      ? `Training had decimal commas in ${quote(name)}, so text such as "1.234" is read as 1234. ` +
+          `If the point is a decimal mark, give a number instead of text, or write "1,234".`
       : undefined;
   }
 

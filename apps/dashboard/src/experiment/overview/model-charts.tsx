@@ -166,7 +166,9 @@ function TrainAndTest(props: Props) {
       low: interval?.low,
       high: interval?.high,
       figure: presentation.score(test),
-      tip: `${model}\nTrain: ${presentation.score(train)}\n${hasTest ? "Test" : "Validation"}: ${presentation.score(test)}${interval ? ` (${presentation.range(interval)})` : ""}`,
+      tip:
+        `${model}\nTrain: ${presentation.score(train)}\n${hasTest ? "Test" : "Validation"}: ` +
+        `${presentation.score(test)}${interval ? ` (${presentation.range(interval)})` : ""}`,
     };
   });
   const title = `Train against ${hasTest ? "test" : "validation"}`;

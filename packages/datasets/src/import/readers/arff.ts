@@ -95,7 +95,8 @@ function denseValues(
       : between.flat();
   if (values.length === width && between.length <= width) return values;
   throw refuse(
-    `the row has ${counted(between.length > 1 ? between.length : values.length, "value")}, but the header has ${counted(width, "attribute")}. Write ? for a missing value, and put quotes around text with commas.`,
+    `the row has ${counted(between.length > 1 ? between.length : values.length, "value")}, but the header has ${counted(width, "attribute")}. ` +
+      `Write ? for a missing value, and put quotes around text with commas.`,
   );
 }
 
@@ -136,6 +137,7 @@ function cellOf(
   const value = readDate ? readDate(text) : NUMBER.exec(text)?.[0];
   if (value !== undefined) return value;
   throw refuse(
-    `${quote(text)} is not ${readDate ? "a date in the pattern" : "a number, which is the type"} that the header gives ${quote(name)}. Correct it, or write ? for a missing value.`,
+    `${quote(text)} is not ${readDate ? "a date in the pattern" : "a number, which is the type"} that the header gives ${quote(name)}. ` +
+      `Correct it, or write ? for a missing value.`,
   );
 }

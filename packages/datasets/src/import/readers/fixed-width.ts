@@ -27,7 +27,9 @@ export function readByPosition(
   }
   grid.doubts.push({
     topic: "positions",
-    message: `The rows of ${part.label} differ in their number of words, so its columns were told apart by their positions. Check that the names fit the values.`,
+    message:
+      `The rows of ${part.label} differ in their number of words, so its columns were told apart by their positions. ` +
+      `Check that the names fit the values.`,
   });
   const origin = { part, unit: "line" as const };
   const body = checkedBody(rows(), grid, origin, context);

@@ -3,9 +3,17 @@
  * its shape, and convicted by its distance from the other values of its column.
  */
 
-/** Hardly ever measured. The last are the limits of binary types, and the fill values of NetCDF and GRIB. */
-const UNLIKELY =
-  /^(-99(\.9+)?|-?9{3,}(\.9+)?|99\.9+|-?9{3,}[0-8]|-?(7{4,}|8{4,})(\.[78]+)?|-(777|888)(\.[78]+)?|-999\.25|-9{2,}0{2,}|-[67]999|-?3276[78]|65535|-?214748364[78]|4294967295)$/;
+/** Hardly ever measured. */
+const UNLIKELY = new RegExp(
+  `^(${[
+    String.raw`-99(\.9+)?|-?9{3,}(\.9+)?|99\.9+|-?9{3,}[0-8]|-999\.25|-9{2,}0{2,}|-[67]999`,
+    String.raw`-?(7{4,}|8{4,})(\.[78]+)?|-(777|888)(\.[78]+)?`,
+    // The limits of binary types
+    "-?3276[78]|65535|-?214748364[78]|4294967295",
+  ].join("|")})$`,
+);
+
+/** The fill values of NetCDF and GRIB, and the largest floats. */
 const HUGE = /^-?(1|9\.9+|9\.9692\d*|3\.4028\d*|1\.7976\d*)e\+([2-9]\d|\d{3})$/;
 
 /** Used as codes, but also common as values. */

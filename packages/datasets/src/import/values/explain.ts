@@ -43,13 +43,19 @@ export function explain(
     case "too long":
       return `${value} has more digits than a number can keep, ${keptAsText} To round it, add it to the option "types.number".`;
     case "decorated":
-      return `${value} is not a plain number, ${keptAsText} To read numbers, give them all the same percent or currency sign or none, with no other unit and with any minus sign first.`;
+      return (
+        `${value} is not a plain number, ${keptAsText} ` +
+        `To read numbers, give them all the same percent or currency sign or none, with no other unit and with any minus sign first.`
+      );
     case "short year":
       return `${value} does not say its century, ${keptAsText} To read dates, save them with four-digit years.`;
     case "unreadable":
       return `${value} in column ${name} is not ${one}. Such values are empty.`;
     case "invalid date":
-      return `${value} is not a date, so column ${name} is read as numbers. Most of its values are dates: if the others stand for missing values, list them in the option "missingValues".`;
+      return (
+        `${value} is not a date, so column ${name} is read as numbers. ` +
+        `Most of its values are dates: if the others stand for missing values, list them in the option "missingValues".`
+      );
     case "padded":
       return `${value} has a leading zero, but column ${name} is read as numbers. If they are codes, add it to the option "types.text".`;
     case "compact date":
