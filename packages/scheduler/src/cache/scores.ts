@@ -28,14 +28,15 @@ export async function keepScores(
   const keys = listKeys(experiment, candidates);
   if (keys === undefined) return;
   // In order of key, so that two experiments which write the same results cannot deadlock.
+  // Two entries can have the same candidate, and one statement may write a key only once.
   await tx.$executeRaw`
     INSERT INTO cached_results AS known (key, dataset_id, scores)
-    SELECT key, ${experiment.datasetId}, (
+    SELECT DISTINCT ON (key) key, ${experiment.datasetId}, (
       SELECT json_agg(s) FROM (
         SELECT fold, metrics, rows_without_history, fit_ms FROM fold_scores
         WHERE experiment_id = ${experiment.id} AND candidate_index = given.index) s)
     FROM json_to_recordset(${keys}::json) AS given (index int, key text)
-    ORDER BY key ON CONFLICT (key) DO UPDATE SET scores = (
+    ORDER BY key, given.index ON CONFLICT (key) DO UPDATE SET scores = (
       SELECT json_agg(later || jsonb_build_object('metrics', (earlier -> 'metrics') || (later -> 'metrics')))
       FROM jsonb_array_elements(known.scores::jsonb) AS earlier
       JOIN jsonb_array_elements(excluded.scores::jsonb) AS later ON earlier -> 'fold' = later -> 'fold')
