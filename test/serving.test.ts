@@ -212,7 +212,7 @@ test("the neighbourhood study goes from training to a Kafka stream, and a kill l
   });
 });
 
-test("init leaves out row ids, names the positive label, and refuses three labels", async () => {
+test("init leaves out row ids, names the positive label, and takes three labels", async () => {
   const rows = Array.from({ length: 90 }, (_, at) => [
     at + 1,
     at % 7,
@@ -225,7 +225,9 @@ test("init leaves out row ids, names the positive label, and refuses three label
   expect((await init("two")).stdout).toMatch(
     /positiveLabel: "?yes[^]*counting the rows: "RowId"[^]*features: \[x, three\]/,
   );
-  expect((await init("three")).stderr).toContain("has 3 labels");
+  expect((await init("three")).stdout).toMatch(
+    /task: classification[^]*logLoss/,
+  );
 });
 
 test("planning refuses idle early stopping, and advises time folds only where they can run", async () => {

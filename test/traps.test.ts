@@ -61,7 +61,7 @@ test("folds of one row are warned of, and pooled", async () => {
     [GRIDFOLD, "show", ended.id, "--url", stack.api.url],
     { encoding: "utf8" },
   );
-  expect(shown).toMatch(/^linear +1\.0798 +0\.96797 +0\.83180$/m);
+  expect(shown).toMatch(/^linear +1\.0798 +1\.1659 +0\.96797 +0\.83180$/m);
 });
 
 test("a losing fit that ran out of steps is warned of, from the cache too", async () => {

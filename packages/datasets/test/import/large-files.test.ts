@@ -29,9 +29,9 @@ describe("what only shows after the first rows", () => {
       [1, "2024-01-01T00:00:00.000Z", 1234.5, "x"],
     ],
     [
-      "a leading zero",
-      "01,2024-01-01, 0007,x",
-      ["01", "2024-01-01T00:00:00.000Z", "0007", "x"],
+      "a leading zero in an id and in a count",
+      "01,2024-01-01, 07,x",
+      ["01", "2024-01-01T00:00:00.000Z", 7, "x"],
     ],
     [
       "a long integer",
