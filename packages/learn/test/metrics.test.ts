@@ -116,7 +116,7 @@ test("pooled scores are those of all rows together, with their weights", () => {
 });
 
 test("in rmsle, a prediction that has no logarithm counts as 0", () => {
-  expect(measure(outcomeOf([3], [-7])).rmsle).toBe(Math.log(4));
+  expect(measure(outcomeOf([3], [-7])).rmsle).toBeCloseTo(Math.log(4), 12);
 });
 
 test("a metric that is undefined is null", () => {

@@ -76,8 +76,11 @@ const absoluteErrors: Terms = ({ actual, predicted }, out) => {
 const squaredLogErrors: Terms = ({ actual, predicted }, out) => {
   for (let row = 0; row < actual.length; row++) {
     const given = predicted[row] ?? NaN;
-    const log = given <= -1 ? 0 : Math.log1p(given);
-    out[row] = (Math.log1p(actual[row] ?? NaN) - log) ** 2;
+    const truth = actual[row] ?? NaN;
+    const kept = given <= -1 ? 0 : given;
+    // One logarithm of the ratio costs half as much as the difference of two.
+    const error = Math.log((1 + truth) / (1 + kept));
+    out[row] = error * error;
   }
 };
 

@@ -23,15 +23,17 @@ function findIn(
   { partition }: Study,
 ): FillValue[] {
   const suspects = new Map<number, FillValue>();
-  let [least, most, others] = [Infinity, -Infinity, 0];
-  for (
-    let row = 0;
-    row < values.length && suspects.size <= MOST_SUSPECTS;
-    row++
-  ) {
+  let least = Infinity;
+  let most = -Infinity;
+  let others = 0;
+  for (let row = 0; row < values.length; row++) {
     const value = values[row];
+    if (value >= least && value <= most) {
+      others++;
+      continue;
+    }
     if (Number.isNaN(value)) continue;
-    if ((value >= least && value <= most) || !couldBeFill(value)) {
+    if (!couldBeFill(value)) {
       least = Math.min(least, value);
       most = Math.max(most, value);
       others++;
@@ -45,9 +47,9 @@ function findIn(
     };
     suspect.rows++;
     if (partition.blockOf(row) === TEST) suspect.testRows++;
-    suspects.set(value, suspect);
+    if (suspects.set(value, suspect).size > MOST_SUSPECTS) return [];
   }
-  if (others < LEAST_OTHERS || suspects.size > MOST_SUSPECTS) return [];
+  if (others < LEAST_OTHERS) return [];
   return [...suspects.values()].filter(({ value }) =>
     liesApart(value, least, most),
   );

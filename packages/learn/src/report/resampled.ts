@@ -22,6 +22,12 @@ export interface Statistic {
 /** The weight, in a resample, of the rows in each of some cells. */
 type CellWeights = (cell: number, draws: Float64Array) => number;
 
+function totalOf(byBucket: Float64Array, draws: Float64Array): number {
+  let total = 0;
+  for (let at = 0; at < draws.length; at++) total += draws[at] * byBucket[at];
+  return total;
+}
+
 export class Resampler {
   private readonly sumsOf = remembered((terms: Terms) => {
     const all = termsOf(this.outcome, terms);
@@ -140,15 +146,22 @@ export class Resampler {
       return sorted[Math.round(share * (sorted.length - 1))];
     });
     const edges = Float64Array.from(new Set(quantiles));
-    const weightIn = this.byCell(edges.length, (row) =>
+    // With running totals over the levels, a resample needs only the few that a bisection visits.
+    const upTo = this.weighCells(edges.length, (row) =>
       countBelow(edges, all[row]),
     );
+    upTo.slice(1).forEach((sums, below) => {
+      for (let at = 0; at < sums.length; at++) sums[at] += upTo[below][at];
+    });
     const of = (draws: Float64Array) => {
-      let rest = this.weight(draws) / 2;
-      const level = edges.findIndex(
-        (_, at) => (rest -= weightIn(at, draws)) <= 0,
-      );
-      return edges[level];
+      const half = this.weight(draws) / 2;
+      let [low, high] = [0, edges.length - 1];
+      while (low < high) {
+        const level = (low + high) >>> 1;
+        if (totalOf(upTo[level], draws) < half) low = level + 1;
+        else high = level;
+      }
+      return edges[low];
     };
     return { of, isCoarse: true };
   }
@@ -160,17 +173,14 @@ export class Resampler {
     for (let row = 0; row < actual.length; row++) {
       sums[ofRow[row]] += (weights ? weights[row] : 1) * valueOf(row);
     }
-    return (draws: Float64Array) => {
-      let total = 0;
-      for (let at = 0; at < draws.length; at++) total += draws[at] * sums[at];
-      return total;
-    };
+    return (draws: Float64Array) => totalOf(sums, draws);
   }
 
-  private byCell(
+  /** For each cell, the weight of its rows in each bucket. */
+  private weighCells(
     cellCount: number,
     cellOf: (row: number) => number,
-  ): CellWeights {
+  ): Float64Array[] {
     const { weights, actual } = this.outcome;
     const { count, ofRow } = this.buckets;
     const cells = Array.from(
@@ -180,6 +190,14 @@ export class Resampler {
     for (let row = 0; row < actual.length; row++) {
       cells[cellOf(row)][ofRow[row]] += weights ? weights[row] : 1;
     }
+    return cells;
+  }
+
+  private byCell(
+    cellCount: number,
+    cellOf: (row: number) => number,
+  ): CellWeights {
+    const cells = this.weighCells(cellCount, cellOf);
     const occupied = cells.map((sums) =>
       Uint16Array.from([...sums.keys()].filter((bucket) => sums[bucket] > 0)),
     );
