@@ -8,3 +8,5 @@ export { addShares, descend, linkTree } from "./walk";
 export { addToCells, weighSums, weighTotals } from "./kernel";
 export { gatherTargets } from "./boosting";
 export { sortDoubles } from "./sort";
+export * from "./boost/index";
+export * from "./network/index";

@@ -6,3 +6,5 @@ export { countBins, UNSEEN_BIN, type Binning } from "./trees/binning.js";
 export type { EnsembleState } from "./trees/ensemble.js";
 export { goesLeft, readNode, type TreeNode } from "./trees/read-node.js";
 export type { Tree } from "./trees/tree.js";
+export * from "./boost/parts.js";
+export * from "./network/parts.js";

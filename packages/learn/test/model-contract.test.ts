@@ -46,6 +46,9 @@ const GRIDS = {
     subsamplingRate: [1, 0.6],
   },
   gbt: { maxDepth: [1, 4], maxIter: [6, 1, 3], stepSize: [0.1, 0.5] },
+  boost: { nEstimators: [12, 3], earlyStopping: [true, false], numLeaves: [5] },
+  extraTrees: { maxDepth: [12, 1, 3], numTrees: [4, 1, 7] },
+  mlp: { maxEpochs: [4, 2], learningRate: [0.01, 0.03] },
   logistic: { regParam: [0, 0.05], elasticNetParam: [0, 0.5] },
   kernel: {
     combine: ["sum", "product"],
@@ -85,6 +88,11 @@ describe.each([
     "a classification",
     { maxDepth: [1, 4], numTrees: [1, 3], minInfoGain: [0.01] },
   ],
+  ...["boost", "extraTrees", "mlp"].map((type) => [
+    type,
+    "a classification",
+    GRIDS[type],
+  ]),
   ["logistic", "a classification", GRIDS.logistic],
 ])("%s in %s", (type, task, grid) => {
   const classifies = task === "a classification";
@@ -202,7 +210,7 @@ const REGRESSORS = Object.keys(GRIDS).filter(
 );
 
 describe.each(REGRESSORS)("%s, as a regressor", (type) => {
-  test("a missing number is read as the training median, and any category gets a prediction", () => {
+  test("a missing number is read as the training median unless the type learns from gaps, and any category gets a prediction", () => {
     const columns = [
       numbers("x", [1, 2, 3, 50, 60, 1000]),
       texts("c", ["a", "b", "a", "b", "a", "b"]),
@@ -215,7 +223,8 @@ describe.each(REGRESSORS)("%s, as a regressor", (type) => {
       { x: 1, c: null },
     ];
     const predictions = predictRows(fitAll(columns, type).model, rows);
-    expect(predictions[0]).toBe(predictions[1]);
+    const { learnsFromGaps } = modelType(type);
+    expect(learnsFromGaps || predictions[0] === predictions[1]).toBe(true);
     expect(predictions.every(Number.isFinite)).toBe(true);
   });
 

@@ -1,12 +1,22 @@
 import { modelType, USUAL_THRESHOLD, type SavedModel } from "@gridfold/learn";
-import type { Coefficients, EnsembleState } from "@gridfold/learn/parts";
+import type { Coefficients, Encoding } from "@gridfold/learn/parts";
 import { problemOf, Refusal, type Classes } from "@gridfold/spec";
-import { buildFeatures } from "./features.js";
+import { boostedScores } from "./boosted.js";
+import { buildFeatures, type Feature } from "./features.js";
 import { Graph } from "./graph.js";
 import { listInputs } from "./inputs.js";
 import { linearScores } from "./linear.js";
+import { networkScores } from "./network.js";
 import { encodeModel, type ElementType } from "./protobuf.js";
 import { treeScores } from "./trees.js";
+
+type Writer = (
+  graph: Graph,
+  state: never,
+  encodings: Encoding[],
+  features: Feature[],
+  outputs: number,
+) => string;
 
 function sigmoid(graph: Graph, score: string): string {
   return graph.divide(
@@ -26,6 +36,15 @@ function coefficientsOf(state: unknown): Coefficients[] {
   return "byClass" in linear ? linear.byClass : [linear];
 }
 
+/** By the form of a model's state. */
+const WRITERS = {
+  coefficients: (graph, state, encodings, features) =>
+    linearScores(graph, coefficientsOf(state), encodings, features),
+  trees: treeScores,
+  boosted: boostedScores,
+  network: networkScores,
+} satisfies Record<string, Writer>;
+
 /** Rows × outputs. */
 function predictionOf(graph: Graph, model: SavedModel): string {
   const { type, state, encodings } = model;
@@ -41,10 +60,8 @@ function predictionOf(graph: Graph, model: SavedModel): string {
   }
   const features = buildFeatures(graph, model);
   const { kind, outputs } = problemOf(model);
-  const scores =
-    exportsAs === "coefficients"
-      ? linearScores(graph, coefficientsOf(state), encodings, features)
-      : treeScores(graph, state as EnsembleState, encodings, features, outputs);
+  const write: Writer = WRITERS[exportsAs];
+  const scores = write(graph, state as never, encodings, features, outputs);
   if (!modelType(type).givesLogOdds?.(state)) {
     return kind === "binary" ? bounded(graph, scores) : scores;
   }

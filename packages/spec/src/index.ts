@@ -27,6 +27,8 @@ export * from "./model-entry.js";
 export * from "./model-params.js";
 export * from "./notes.js";
 export * from "./output-names.js";
+export * from "./params/boost.js";
+export * from "./params/mlp.js";
 export * from "./parse.js";
 export * from "./plan.js";
 export * from "./problem.js";

@@ -46,6 +46,8 @@ export const limits = {
   depth: 30,
   trees: 10_000,
   bins: 255,
+  boostBins: 4_096,
+  leaves: 4_096,
   linearColumns: 2_000,
   newtonSteps: 10_000,
   modelNodes: 8_000_000,

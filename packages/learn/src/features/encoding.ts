@@ -28,8 +28,13 @@ export const CHUNK_ROWS = 2048;
 export interface Inputs {
   rowCount: number;
   encodings: Encoding[];
-  /** Fills `out` with one feature's values, from row `start` on. */
-  read(feature: number, start: number, out: Float64Array): void;
+  /** Fills `out` with one feature's values, from row `start` on. With `keepsGaps`, a missing number stays NaN. */
+  read(
+    feature: number,
+    start: number,
+    out: Float64Array,
+    keepsGaps?: boolean,
+  ): void;
 }
 
 /** `needsMedian` may be false when no row that will be read has a missing value. */
@@ -85,11 +90,11 @@ function makeReader(column: Column, encoding: Encoding, rows: Uint32Array) {
   }
   assert(encoding.type !== "text");
   const { values } = column;
-  const { median } = encoding;
-  return (start: number, out: Float64Array) => {
+  return (start: number, out: Float64Array, keepsGaps = false) => {
+    const filler = keepsGaps ? NaN : encoding.median;
     for (let at = 0; at < out.length; at++) {
       const value = values[rows[start + at]];
-      out[at] = Number.isNaN(value) ? median : value;
+      out[at] = Number.isNaN(value) ? filler : value;
     }
   };
 }
@@ -105,7 +110,8 @@ export function encodeRows(
   return {
     rowCount: rows.length,
     encodings,
-    read: (feature, start, out) => readers[feature](start, out),
+    read: (feature, start, out, keepsGaps) =>
+      readers[feature](start, out, keepsGaps),
   };
 }
 

@@ -12,6 +12,12 @@ import {
 
 export type Reads = Traits["reads"];
 
+/** What ties rows to each other: the index of each one's group, or the rank of its time. */
+export interface RowTies {
+  by: "group" | "time";
+  indexOfRow: Int32Array | Uint8Array;
+}
+
 /** The table from which training sets are taken. */
 export interface TrainingData {
   problem: Problem;
@@ -21,6 +27,8 @@ export interface TrainingData {
   /** Above 0. Absent means 1 for every row. */
   weights: Float64Array | undefined;
   partition: RowSource;
+  /** Absent if the folds treat rows as independent. */
+  ties: RowTies | undefined;
   columns(reads: Reads): Column[];
   hasGaps(column: Column): boolean;
 }

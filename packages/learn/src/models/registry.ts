@@ -1,9 +1,12 @@
 import { traitsOf, type ModelTypeName, type ParamsOf } from "@gridfold/spec";
+import { boost } from "./boost.js";
+import { extraTrees } from "./extra-trees.js";
 import { forest } from "./forest.js";
 import { gbt } from "./gbt.js";
 import { kernel } from "./kernel.js";
 import { linear } from "./linear.js";
 import { logistic } from "./logistic.js";
+import { mlp } from "./mlp.js";
 import type { ModelType } from "./model-type.js";
 import { tree } from "./tree.js";
 
@@ -16,6 +19,9 @@ const modelTypes: {
   gbt,
   kernel,
   logistic,
+  boost,
+  extraTrees,
+  mlp,
 };
 
 type Defaulted = "fitKey" | "sharesAcrossFolds" | "checkShape" | "predictEach";

@@ -17,6 +17,10 @@ export const Purpose = {
   reportSample: 12,
   leakSample: 13,
   copySample: 14,
+  heldOut: 15,
+  boost: 16,
+  network: 17,
+  thresholds: 18,
 } as const;
 
 function mix(input: number): number {

@@ -9,7 +9,7 @@ import {
   type Table,
 } from "@gridfold/spec";
 import { columnOf, derive, numbersOf } from "../features/derive.js";
-import type { Reads, TrainingData } from "../features/training.js";
+import type { Reads, RowTies, TrainingData } from "../features/training.js";
 import { indexClasses } from "../problem/labels.js";
 import type { Split } from "../validation/blocks.js";
 import { keepCopiesTogether } from "../validation/copies.js";
@@ -111,6 +111,18 @@ export class Study implements TrainingData {
     }
     this.indexed = strata && this.withClasses(strata);
     return this.indexed;
+  }
+
+  get ties(): RowTies | undefined {
+    const { method, keepCopiesTogether } = this.settings.validation;
+    const isTied = method === "group" || method === "time";
+    if (!isTied && !keepCopiesTogether) return undefined;
+    const indexOfRow = isTied
+      ? this.strata?.indexOfRow
+      : this.strata?.originals;
+    return (
+      indexOfRow && { by: method === "time" ? "time" : "group", indexOfRow }
+    );
   }
 
   /** Adds what a layout must know to give every fold each class. */

@@ -1,8 +1,11 @@
-/** A byte offset into the arena. */
-export type Address = number;
+import type { Address } from "./address.js";
+import type { BoostLoops } from "./boost-loops.js";
+import type { NetworkLoops } from "./network-loops.js";
+
+export type { Address };
 
 /** The exports of assembly/index.ts, where each is described. */
-export interface Loops {
+export interface Loops extends BoostLoops, NetworkLoops {
   memory: WebAssembly.Memory;
   sortDoubles(
     values: Address,

@@ -6,6 +6,23 @@ import { classes, label } from "../plan.js";
 
 const byFeature = z.record(z.string(), z.number());
 
+export const learningCurve = z
+  .object({
+    loss: z.string().describe("What is measured, such as RMSE or log loss."),
+    step: z.enum(["round", "epoch"]),
+    steps: z
+      .array(z.int())
+      .describe("After how many steps each point was taken."),
+    train: z.array(z.number()),
+    heldOut: z
+      .array(z.number())
+      .optional()
+      .describe("On the training rows that early stopping held out."),
+    best: z.int().optional().describe("The step that early stopping chose."),
+  })
+  .describe("How the loss fell while the model was trained.");
+export type LearningCurve = z.output<typeof learningCurve>;
+
 /** What a fitted model says about its features, keyed by their names. */
 const explanation = z.object({
   intercept: z.number().optional(),
@@ -23,6 +40,7 @@ const explanation = z.object({
       "In place of those two with more than two classes, in the order of `classes`.",
     ),
   featureImportances: byFeature.optional(),
+  learningCurve: learningCurve.optional(),
   readings: z.int().optional().describe("What a kernel keeps."),
   sites: z.int().optional().describe("At how many positions."),
 });

@@ -1,0 +1,1 @@
+export { forest as extraTrees } from "./forest.js";

@@ -1,0 +1,2 @@
+/** The exports of assembly/boost, where each is described. */
+export interface BoostLoops {}

@@ -1,0 +1,2 @@
+/** The exports of assembly/network, where each is described. */
+export interface NetworkLoops {}
