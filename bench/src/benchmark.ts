@@ -12,6 +12,10 @@ export interface Options {
   scale: number;
   /** Gridfold and its peer take turns this many times, and the medians are compared. */
   rounds: number;
+  /** For `accuracy`: whether the peers' results of an earlier run will do. */
+  reusesPeers: boolean;
+  /** For `accuracy`: the only model types to fit. */
+  types: string[] | undefined;
 }
 
 /** Prints its measurements as it goes, and returns how they compare with its targets. */

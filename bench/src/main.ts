@@ -3,7 +3,9 @@ import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { messageOf, suggest } from "@gridfold/spec";
+import { accuracy } from "./accuracy.js";
 import type { Benchmark } from "./benchmark.js";
+import { boostFit } from "./boost-fit.js";
 import { dashboard } from "./dashboard.js";
 import { gbtFit } from "./gbt-fit.js";
 import { gbtPredict } from "./gbt-predict.js";
@@ -23,6 +25,8 @@ const benchmarks = new Map<string, Benchmark>([
   ["two-workers", twoWorkers],
   ["recording", recording],
   ["latency", latency],
+  ["accuracy", accuracy],
+  ["boost", boostFit],
   ["gbt", gbtFit],
   ["predict", gbtPredict],
   ["dashboard", dashboard],
@@ -39,6 +43,8 @@ async function main(): Promise<void> {
     options: {
       scale: { type: "string", default: "1" },
       rounds: { type: "string", default: "3" },
+      "reuse-peers": { type: "boolean", default: false },
+      types: { type: "string" },
     },
   });
   const [scale, rounds] = [Number(values.scale), Number(values.rounds)];
@@ -65,6 +71,8 @@ async function main(): Promise<void> {
         folder,
         scale,
         rounds,
+        reusesPeers: values["reuse-peers"],
+        types: values.types?.split(","),
       })) {
         console.log(
           `${met ? "met   " : "MISSED"} ${measure}: ${measured} (target: ${wanted})`,

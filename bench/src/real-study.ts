@@ -18,26 +18,36 @@ export interface RealStudy {
   shape: Shape;
 }
 
+/** The path of a file in GRIDFOLD_TEST_DATA. */
+export function dataPath(file: string): string {
+  const root = process.env.GRIDFOLD_TEST_DATA;
+  if (!root) {
+    throw new Error(
+      `This benchmark reads ${file}. Name the folder that has it in GRIDFOLD_TEST_DATA.`,
+    );
+  }
+  return path.resolve(root, file);
+}
+
+/** Imports a file of GRIDFOLD_TEST_DATA into `folder`, as the server would. */
+export async function importData(file: string, folder: string) {
+  const name = path.basename(file);
+  const outputPath = path.join(folder, `${name}.parquet`);
+  const { rows, columns } = await importFiles({
+    files: [{ path: dataPath(file), name }],
+    options: {},
+    outputPath,
+    scratchDir: await mkdtemp(path.join(folder, "scratch-")),
+  });
+  return { path: outputPath, rows, columns };
+}
+
 /** Imports and plans as the server would. The config's `dataset` is a path in GRIDFOLD_TEST_DATA. */
 export async function openStudy(
   config: ExperimentConfig,
   folder: string,
 ): Promise<RealStudy> {
-  const root = process.env.GRIDFOLD_TEST_DATA;
-  if (!root) {
-    throw new Error(
-      `This benchmark reads ${config.dataset}. Name the folder that has it in GRIDFOLD_TEST_DATA.`,
-    );
-  }
-  const name = path.basename(config.dataset);
-  const outputPath = path.join(folder, `${name}.parquet`);
-  const { rows, columns } = await importFiles({
-    files: [{ path: path.resolve(root, config.dataset), name }],
-    options: {},
-    outputPath,
-    scratchDir: await mkdtemp(path.join(folder, "scratch-")),
-  });
-  const dataset = { path: outputPath, rows, columns };
+  const dataset = await importData(config.dataset, folder);
   const { plan } = await planExperiment(config, dataset);
   const table = await loadTable(
     dataset,

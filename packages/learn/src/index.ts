@@ -65,6 +65,7 @@ export {
 } from "./study/check-folds.js";
 export { layOut, oneStratum } from "./validation/layout.js";
 export { measure } from "./problem/measure.js";
+export { hash, Purpose, seedKey } from "./numeric/random.js";
 export { summarize } from "./numeric/statistics.js";
 export { poolScores, type FoldMetrics } from "./problem/pooled.js";
 export { quantileStrata, type Strata } from "./validation/strata.js";
