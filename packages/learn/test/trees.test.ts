@@ -8,7 +8,8 @@ import {
   TrainingSet,
 } from "../src/index.js";
 import { hash } from "../src/numeric/random.js";
-import { learnBinnings, quantileEdges } from "../src/trees/binning.js";
+import { quantileEdges } from "../src/features/edges.js";
+import { learnBinnings } from "../src/trees/binning.js";
 import {
   featureSubsets,
   poissonSteps,

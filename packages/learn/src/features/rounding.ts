@@ -33,6 +33,7 @@ function isSingle(value: number): boolean {
  */
 export function isConstantButForRounding(least: number, most: number): boolean {
   if (least === most) return true;
+  if (least === -Infinity || most === Infinity) return false;
   // Whole numbers are exact, however large their offset.
   if (Number.isSafeInteger(least) && Number.isSafeInteger(most)) return false;
   if (isResidue(least) && isResidue(most)) return true;

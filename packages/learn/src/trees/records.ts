@@ -1,5 +1,6 @@
 import { CHUNK_ROWS, UNSEEN, type Inputs } from "../features/encoding.js";
 import type { Arena } from "../wasm/arena.js";
+import { numberBinner } from "../wasm/binner.js";
 import type { Address } from "../wasm/loops.js";
 import { UNSEEN_BIN, type Binning } from "./binning.js";
 
@@ -16,10 +17,6 @@ export interface Records {
 
 const WEIGHT_AND_TARGET_BYTES = 7;
 
-/** The cells that narrow the search for a bin, and the infinities that any search can run into. */
-const MOST_CELLS = 8192;
-const EDGE_PADDING = 256;
-
 export function strideOf(features: number, hasWeights = false): number {
   const tail = WEIGHT_AND_TARGET_BYTES + (hasWeights ? 8 : 0);
   return Math.ceil((features + tail) / 16) * 16;
@@ -31,39 +28,10 @@ function makeBinner(
   binning: Binning,
   chunk: Address,
   stride: number,
-  cellCount: number,
+  rows: number,
 ) {
   if ("edges" in binning) {
-    const { length } = binning.edges;
-    const edges = arena.allocate((length + EDGE_PADDING) * 8);
-    arena
-      .doublesAt(edges, length + EDGE_PADDING)
-      .fill(Infinity)
-      .set(binning.edges);
-    const cells = arena.allocate(cellCount);
-    const spread =
-      (cellCount - 1) / (binning.edges[length - 1] - binning.edges[0]);
-    const scale = Number.isFinite(spread) ? spread : 0;
-    const mostInCell = arena.loops.indexEdges(
-      edges,
-      length,
-      scale,
-      cells,
-      cellCount,
-    );
-    const slots = 2 ** (32 - Math.clz32(mostInCell));
-    return (count: number, out: Address) =>
-      arena.loops.assignBins(
-        chunk,
-        count,
-        edges,
-        scale,
-        cells,
-        cellCount,
-        slots,
-        out,
-        stride,
-      );
+    return numberBinner(arena, binning.edges, chunk, stride, rows);
   }
   return (count: number, out: Address) => {
     const { bytes } = arena;
@@ -86,9 +54,8 @@ export function binRows(
   const address = arena.allocate(inputs.rowCount * stride);
   arena.scope(() => {
     const chunk = arena.allocate(CHUNK_ROWS * 8);
-    const cellCount = Math.min(MOST_CELLS, inputs.rowCount + 1);
     const binners = binnings.map((binning) =>
-      makeBinner(arena, binning, chunk, stride, cellCount),
+      makeBinner(arena, binning, chunk, stride, inputs.rowCount),
     );
     for (let start = 0; start < inputs.rowCount; start += CHUNK_ROWS) {
       const values = arena.doublesAt(

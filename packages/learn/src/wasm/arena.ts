@@ -19,6 +19,8 @@ export class Arena {
   /** Views of the whole memory. Growth replaces them, so keep none across `allocate`. */
   bytes = new Uint8Array(this.loops.memory.buffer);
   doubles = new Float64Array(this.loops.memory.buffer);
+  floats = new Float32Array(this.loops.memory.buffer);
+  ints = new Int32Array(this.loops.memory.buffer);
 
   private top = ALIGNMENT;
 
@@ -38,6 +40,8 @@ export class Arena {
       memory.grow(Math.ceil((top - this.bytes.length) / PAGE_BYTES));
       this.bytes = new Uint8Array(memory.buffer);
       this.doubles = new Float64Array(memory.buffer);
+      this.floats = new Float32Array(memory.buffer);
+      this.ints = new Int32Array(memory.buffer);
     }
     this.top = top;
     return address;
