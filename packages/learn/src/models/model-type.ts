@@ -17,6 +17,8 @@ export type { Shape };
 export interface FitNotes {
   rowsWithoutHistory?: number;
   unconverged?: true | undefined;
+  /** The message of the `FitFailure` that `fit` would throw. There are then no predictions. */
+  failure?: string;
 }
 
 /**

@@ -1,4 +1,5 @@
 import { traitsOf, type ModelTypeName, type ParamsOf } from "@gridfold/spec";
+import { FitFailure } from "../problem/fit-failure.js";
 import { boost } from "./boost.js";
 import { extraTrees } from "./extra-trees.js";
 import { forest } from "./forest.js";
@@ -36,9 +37,14 @@ function defaultsOf<Params>(
     checkShape: () => undefined,
     predictEach(training, candidates, inputs, emit, context) {
       candidates.forEach((params, index) => {
-        const state = type.fit(training, params, context);
-        const unconverged = type.isUnconverged?.(state) || undefined;
-        emit(index, type.predict(state, inputs), { unconverged });
+        try {
+          const state = type.fit(training, params, context);
+          const unconverged = type.isUnconverged?.(state) || undefined;
+          emit(index, type.predict(state, inputs), { unconverged });
+        } catch (error) {
+          if (!(error instanceof FitFailure)) throw error;
+          emit(index, new Float64Array(), { failure: error.message });
+        }
       });
     },
   };

@@ -13,6 +13,8 @@ export interface FoldMetrics extends Metrics {
   /** That of all the scored rows. Absent means their number. */
   weight?: number;
   unconverged?: true;
+  /** Why the fit gave no model. Every metric is then null. */
+  failure?: string;
 }
 
 /**

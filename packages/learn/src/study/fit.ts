@@ -1,11 +1,17 @@
 import assert from "node:assert";
-import { foldMetrics, traceSources, type Candidate } from "@gridfold/spec";
+import {
+  counted,
+  foldMetrics,
+  traceSources,
+  type Candidate,
+} from "@gridfold/spec";
 import { columnOf } from "../features/derive.js";
 import { TrainingSet } from "../features/training.js";
 import type { FittedModel } from "../models/fitted-model.js";
 import { modelType } from "../models/registry.js";
 import { groupBy } from "../numeric/group-by.js";
 import { allRows } from "../numeric/rows.js";
+import { FitFailure } from "../problem/fit-failure.js";
 import { measure, totalWeight } from "../problem/measure.js";
 import type { Outcome } from "../problem/outcome.js";
 import type { FoldMetrics } from "../problem/pooled.js";
@@ -72,7 +78,12 @@ export function scoreFold(
   const names = foldMetrics(study.problem.kind, study.settings.metric);
   const scores: FoldScore[] = [];
   predictFold(study, candidates, fold, context, (candidate, outcome, notes) => {
-    const { rowsWithoutHistory, unconverged } = notes;
+    const { rowsWithoutHistory, unconverged, failure } = notes;
+    if (failure !== undefined) {
+      const none = Object.fromEntries(names.map((name) => [name, null]));
+      scores.push({ candidate, fold, metrics: { ...none, failure } });
+      return;
+    }
     const metrics = {
       ...measure(study.withCalls(outcome), names),
       ...(outcome.weights && { weight: totalWeight(outcome) }),
@@ -93,7 +104,10 @@ export function thresholdOf(
   assert(metric, "A threshold is tuned for a metric");
   const folds: Outcome[] = [];
   for (let fold = 0; fold < study.foldCount; fold++) {
-    predictFold(study, [winner], fold, {}, (_, outcome) => folds.push(outcome));
+    predictFold(study, [winner], fold, {}, (_, outcome, { failure }) => {
+      if (failure !== undefined) throw new FitFailure(failure);
+      folds.push(outcome);
+    });
   }
   const joined = (key: "actual" | "predicted" | "weights") => {
     const all = new Float64Array(
@@ -125,6 +139,18 @@ export function fitModel(
   const { params } = trialOf({ type, params: given }, termsOf(study));
   const names = encodings.map((encoding) => encoding.name);
   const { sources, derived } = traceSources(names, design.selection.derived);
+  const fit = () => {
+    try {
+      return modelType(type).fit(training, params, context);
+    } catch (error) {
+      if (!(error instanceof FitFailure)) throw error;
+      // Its folds may all have gone well, so the reason alone would puzzle.
+      const rows = counted(training.rows.length, "row");
+      throw new FitFailure(
+        `There is no model, because its fit on ${rows} failed. ${error.message}`,
+      );
+    }
+  };
   return {
     type,
     params,
@@ -137,7 +163,7 @@ export function fitModel(
     remembered: design.remembered?.filter(({ name }) => sources.includes(name)),
     derived,
     encodings,
-    state: modelType(type).fit(training, params, context),
+    state: fit(),
   };
 }
 

@@ -11,13 +11,15 @@ import type { StoredExperiment } from "../experiments/stored-experiment.js";
 interface Scored {
   index: number;
   folds: (number | null)[];
+  /** By fold, why its fit gave no model. */
+  failures: (string | null)[];
   fitMs: number | null;
 }
 
 /** Only a candidate that had all the rows and trees gets a loss, and so a rank. */
 function outcomeOf(
   metric: MetricName,
-  { folds }: Scored,
+  { folds, failures }: Scored,
   { share }: Candidate,
 ) {
   const { mean, std } = summarize(folds.map((score) => score ?? NaN));
@@ -25,6 +27,11 @@ function outcomeOf(
     return share === undefined
       ? { status: "completed", mean, std, folds, loss: asLoss(metric, mean) }
       : { status: "pruned", mean, std, folds };
+  }
+  const failed = failures.findIndex((failure) => failure !== null);
+  if (failed >= 0) {
+    const error = `It failed on fold ${failed + 1}. ${failures[failed]}`;
+    return { status: "failed", folds: [], error };
   }
   const where = folds.includes(null)
     ? `on fold ${folds.indexOf(null) + 1}`
@@ -48,7 +55,7 @@ export async function finishCandidates(
   const indices = candidates.map(({ index }) => index);
   const rows = await tx.$queryRaw<Scored[]>`
     SELECT candidate_index AS index, json_agg(metrics -> ${config.metric}::text ORDER BY fold) AS folds,
-           sum(fit_ms) AS "fitMs"
+           json_agg(metrics -> 'failure' ORDER BY fold) AS failures, sum(fit_ms) AS "fitMs"
     FROM fold_scores WHERE experiment_id = ${id} AND candidate_index = ANY(${indices}::int[])
     GROUP BY candidate_index HAVING count(*) = ${plan.folds.length}`;
   if (rows.length === 0) return [];
