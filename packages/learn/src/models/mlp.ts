@@ -1,15 +1,48 @@
-import type { ParamsOf } from "@gridfold/spec";
-import type { NetworkState } from "../network/parts.js";
+import assert from "node:assert";
+import { isSoundNetwork } from "../network/check-state.js";
+import { networkCost, networkMemory } from "../network/estimates.js";
+import { explainNetworks } from "../network/explain.js";
+import { fitNetworks, searchKey } from "../network/fit.js";
+import { predictNetworks } from "../network/predict.js";
+import type { Params } from "../network/settings.js";
+import type { NetworkState } from "../network/state.js";
+import { FitFailure } from "../problem/fit-failure.js";
 import type { ModelType } from "./model-type.js";
 
-export const mlp: ModelType<ParamsOf<"mlp">, NetworkState> = {
+/** A small neural network on learned embeddings of the features. */
+export const mlp: ModelType<Params, NetworkState> = {
   exportsAs: "network",
-  fit: () => {
-    throw new Error("mlp is not written yet");
+  givesLogOdds: (state) => state.givesLogOdds,
+  advice: { overfit: "a larger alpha or dropout, or smaller hiddenLayerSizes" },
+  fitKey: searchKey,
+  cost: networkCost,
+  memory: networkMemory,
+  predict: predictNetworks,
+  explain: explainNetworks,
+  isSound: isSoundNetwork,
+
+  predictEach(training, candidates, inputs, emit, { onProgress }) {
+    fitNetworks(training, candidates, {
+      onProgress,
+      onFit(candidate, fit) {
+        if (fit instanceof FitFailure) {
+          emit(candidate, new Float64Array(), { failure: fit.message });
+        } else emit(candidate, predictNetworks(fit, inputs));
+      },
+    });
   },
-  predict: () => new Float64Array(),
-  explain: () => ({}),
-  isSound: () => false,
-  cost: () => 1,
-  memory: () => 0,
+
+  fit(training, params, { onProgress }) {
+    let state: NetworkState | undefined;
+    fitNetworks(training, [params], {
+      onProgress,
+      wantsImportances: true,
+      onFit(_, fit) {
+        if (fit instanceof FitFailure) throw fit;
+        state = fit;
+      },
+    });
+    assert(state);
+    return state;
+  },
 };
