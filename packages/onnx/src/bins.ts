@@ -30,21 +30,15 @@ export function possibleBins(binning: Binning): number[] {
 }
 
 /**
- * Each row's bin, as an int32. Values meet their thresholds here, as doubles: in float32, times a
+ * Each row's bin, as an int32. Values meet their edges here, as doubles: in float32, times a
  * minute apart are one number.
  */
-export function binColumn(
+export function binNumbers(
   graph: Graph,
   { value, source }: Feature,
-  encoding: Encoding,
-  binning: Binning,
+  edges: number[],
+  gapBin: number,
 ): string {
-  if (encoding.type === "text") {
-    const bins = "binOfCategory" in binning ? binning.binOfCategory : [];
-    const table = graph.constant("int32", [...bins, countBins(binning)]);
-    return graph.gather(table, value);
-  }
-  const edges = "edges" in binning ? binning.edges : [];
   const thresholds = source
     ? edges.map((edge) => lastArgumentUpTo(edge, source.rise))
     : edges;
@@ -57,10 +51,26 @@ export function binColumn(
     graph.cast(isAbove, "int32"),
     graph.constant("int64", [1]),
   ]);
-  const medianBin = edges.filter((edge) => edge < encoding.median).length;
   return graph.where(
     graph.isKnown(value),
     bin,
-    graph.constant("int32", [medianBin], []),
+    graph.constant("int32", [gapBin], []),
   );
+}
+
+/** For the trees that read a missing number as the median. */
+export function binColumn(
+  graph: Graph,
+  feature: Feature,
+  encoding: Encoding,
+  binning: Binning,
+): string {
+  if (encoding.type === "text") {
+    const bins = "binOfCategory" in binning ? binning.binOfCategory : [];
+    const table = graph.constant("int32", [...bins, countBins(binning)]);
+    return graph.gather(table, feature.value);
+  }
+  const edges = "edges" in binning ? binning.edges : [];
+  const medianBin = edges.filter((edge) => edge < encoding.median).length;
+  return binNumbers(graph, feature, edges, medianBin);
 }

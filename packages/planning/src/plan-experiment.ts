@@ -28,7 +28,7 @@ import {
 } from "@gridfold/spec";
 import { findClasses } from "./classes.js";
 import { designExperiment } from "./design.js";
-import { checkEarlyStopping } from "./early-stopping.js";
+import { checkEntries } from "./entries.js";
 import { checkForecasts, splitForecast } from "./forecasts.js";
 import type { Sizes } from "./folds.js";
 import { checkMetricTargets } from "./metric-targets.js";
@@ -178,11 +178,11 @@ export async function planExperiment(
   submitted: SubmittedConfig,
   dataset: StoredDataset,
 ): Promise<Planned> {
-  checkEarlyStopping(submitted);
   const { config, design, survey, classified, warnings } = await settleProblem(
     submitted,
     dataset,
   );
+  await checkEntries(config, design, dataset);
   const sizes = await splitRows(config, design, dataset, survey, classified);
   const { folds, train, test, rehearsal } = sizes;
   const shape = shapeOf(config, design, survey, sizes);

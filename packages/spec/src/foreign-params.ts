@@ -3,10 +3,17 @@ const COUNTERPARTS: Record<string, string[]> = {
   stepSize: ["learning_rate", "eta"],
   numTrees: ["n_estimators", "num_parallel_tree"],
   maxIter: ["n_estimators", "num_boost_round", "num_round", "max_iter"],
-  maxDepth: ["max_depth", "num_leaves", "max_leaf_nodes"],
+  maxDepth: ["max_depth", "depth", "num_leaves", "max_leaf_nodes"],
   maxBins: ["max_bin", "max_bins"],
   regParam: ["alpha", "lambda", "C"],
-  regLambda: ["lambda", "reg_lambda", "l2_regularization"],
+  regLambda: [
+    "lambda",
+    "reg_lambda",
+    "l2_regularization",
+    "lambda_l2",
+    "lambdaL2",
+    "l2_leaf_reg",
+  ],
   elasticNetParam: ["l1_ratio", "penalty"],
   subsamplingRate: ["subsample", "max_samples", "bagging_fraction"],
   minInstancesPerNode: [
@@ -26,6 +33,37 @@ const COUNTERPARTS: Record<string, string[]> = {
   lossType: ["loss", "objective"],
   patience: ["early_stopping_rounds", "n_iter_no_change"],
   validationTol: ["tol"],
+  nEstimators: [
+    "n_estimators",
+    "num_boost_round",
+    "num_round",
+    "num_iterations",
+    "iterations",
+    "max_iter",
+    "maxIter",
+    "numTrees",
+  ],
+  learningRate: ["learning_rate", "learning_rate_init", "eta", "stepSize"],
+  objective: ["loss", "loss_function", "lossType"],
+  numLeaves: ["num_leaves", "max_leaves", "maxLeaves", "max_leaf_nodes"],
+  minChildSamples: [
+    "min_child_samples",
+    "min_data_in_leaf",
+    "minDataInLeaf",
+    "min_samples_leaf",
+    "minInstancesPerNode",
+  ],
+  minChildWeight: ["min_child_weight", "min_sum_hessian_in_leaf"],
+  minSplitGain: ["gamma", "min_split_loss", "min_gain_to_split", "minInfoGain"],
+  regAlpha: ["reg_alpha", "lambda_l1", "lambdaL1"],
+  subsample: ["bagging_fraction", "baggingFraction", "subsamplingRate"],
+  colsampleBytree: ["colsample_bytree", "feature_fraction", "featureFraction"],
+  colsampleBynode: [
+    "colsample_bynode",
+    "feature_fraction_bynode",
+    "max_features",
+  ],
+  huberDelta: ["huber_slope"],
 };
 
 /** The one of `known` that does the job of another library's parameter. */
@@ -33,5 +71,11 @@ export function counterpartOf(
   key: string,
   known: string[],
 ): string | undefined {
-  return known.find((ours) => COUNTERPARTS[ours]?.includes(key));
+  const camelCase = key.replace(/_[a-z]/g, (joint) =>
+    joint.slice(1).toUpperCase(),
+  );
+  return (
+    known.find((ours) => ours === camelCase) ??
+    known.find((ours) => COUNTERPARTS[ours]?.includes(key))
+  );
 }

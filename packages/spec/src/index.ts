@@ -29,6 +29,7 @@ export * from "./notes.js";
 export * from "./output-names.js";
 export * from "./params/boost.js";
 export * from "./params/mlp.js";
+export { monotoneDirections } from "./params/monotone.js";
 export * from "./parse.js";
 export * from "./plan.js";
 export * from "./problem.js";

@@ -1,1 +1,2 @@
-export type BoostState = object;
+export type { ByteColumn } from "./columns.js";
+export { readTrees, type BoostState, type ReadTree } from "./model.js";

@@ -1,15 +1,74 @@
-import type { ParamsOf } from "@gridfold/spec";
-import type { BoostState } from "../boost/parts.js";
+import { checkEntry } from "../boost/check-entry.js";
+import { isSoundBoost } from "../boost/check-state.js";
+import {
+  checkShape,
+  estimateCost,
+  estimateMemory,
+} from "../boost/estimates.js";
+import {
+  predictForest,
+  predictRounds,
+  type BoostState,
+} from "../boost/model.js";
+import { roundLimit, type BoostParams } from "../boost/settings.js";
+import { train } from "../boost/train.js";
+import { groupBy } from "../numeric/group-by.js";
 import type { ModelType } from "./model-type.js";
 
-export const boost: ModelType<ParamsOf<"boost">, BoostState> = {
+function fitKey(params: BoostParams): string {
+  return JSON.stringify({ ...params, nEstimators: 0 });
+}
+
+/** The best rate falls about as the root of the number of rounds, so short runs would favour large ones. */
+function shorten(params: BoostParams, share: number): BoostParams {
+  const { learningRate: rate, earlyStopping } = params;
+  if (rate === "auto" || earlyStopping) return params;
+  return { ...params, learningRate: Math.min(1, rate / Math.sqrt(share)) };
+}
+
+/** Newton boosting. A fit with fewer rounds is the start of one with more. */
+export const boost: ModelType<BoostParams, BoostState> = {
   exportsAs: "boosted",
-  fit: () => {
-    throw new Error("boost is not written yet");
+  givesLogOdds: ({ link }) => link === "logit",
+  advice: {
+    overfit: "fewer numLeaves, or a larger minChildSamples or regLambda",
   },
-  predict: () => new Float64Array(),
-  explain: () => ({}),
-  isSound: () => false,
-  cost: () => 1,
-  memory: () => 0,
+  treeCount: "nEstimators",
+  resolve: (params, problem) => ({
+    ...params,
+    nEstimators: roundLimit(params, problem),
+  }),
+  shorten,
+  fitKey,
+  fit: (training, params, { onProgress }) =>
+    train(training, params, onProgress).state,
+  predict: predictForest,
+
+  predictEach(training, candidates, inputs, emit, { onProgress }) {
+    const limitOf = (at: number) =>
+      roundLimit(candidates[at], training.problem);
+    for (const members of groupBy(candidates.keys(), (at) =>
+      fitKey(candidates[at]),
+    )) {
+      members.sort((a, b) => limitOf(a) - limitOf(b));
+      const longest = candidates[members[members.length - 1]];
+      const { state, roundsFor } = train(training, longest, onProgress);
+      const stops = members.map((at) => roundsFor(limitOf(at)));
+      predictRounds(state, inputs, stops).forEach((predictions, at) =>
+        emit(members[at], predictions),
+      );
+    }
+  },
+
+  explain: ({ importances, learningCurve }, encodings) => ({
+    featureImportances: Object.fromEntries(
+      encodings.map(({ name }, feature) => [name, importances[feature]]),
+    ),
+    learningCurve,
+  }),
+  isSound: isSoundBoost,
+  checkEntry,
+  checkShape,
+  cost: estimateCost,
+  memory: estimateMemory,
 };

@@ -1,6 +1,7 @@
-import type { ParamsOf } from "@gridfold/spec";
+import { Refusal, type ParamsOf } from "@gridfold/spec";
 import { boost } from "../trees/boosting.js";
 import { ensembleType } from "./ensemble-type.js";
+import type { EntryChoices } from "./model-type.js";
 import type { BinnedTraining } from "../trees/bin-training.js";
 import { Grower } from "../trees/grower.js";
 import { boostedFeatures } from "../trees/sampling.js";
@@ -54,8 +55,19 @@ function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
   }
 }
 
-/** Gradient-boosted trees. A shorter run is a prefix of a longer one of the same depth. */
-export const gbt = ensembleType<Params>({
+function checkEntry(stated: EntryChoices): undefined {
+  if (stated("validationFraction").some((each) => Number(each) > 0)) return;
+  const idle = ["patience", "validationTol"].find(
+    (key) => stated(key).length > 0,
+  );
+  if (idle === undefined) return;
+  throw Refusal.at(
+    idle,
+    "does nothing unless rows are set aside to stop early. Add `validationFraction: 0.2` to `params`, or remove it.",
+  );
+}
+
+const trees = ensembleType<Params>({
   mustMatch: (params) => [
     params.maxDepth,
     params.stepSize,
@@ -84,3 +96,6 @@ export const gbt = ensembleType<Params>({
     return (keepsUnit ? boostPlainly : boost)(training, params, seed);
   },
 });
+
+/** Gradient-boosted trees. A shorter run is a prefix of a longer one of the same depth. */
+export const gbt = { ...trees, checkEntry };

@@ -1,6 +1,8 @@
 import type {
   Explanation,
   ForecastRequest,
+  NamedColumn,
+  ParamValue,
   Problem,
   Shape,
 } from "@gridfold/spec";
@@ -12,6 +14,9 @@ import type { KernelParams } from "../kernel/exponents.js";
 import type { Readings } from "../kernel/readings.js";
 
 export type { Shape };
+
+/** For a parameter: the values that a config states, or the two ends of its range. Empty if it states none. */
+export type EntryChoices = (key: string) => ParamValue[];
 
 /** What a fit has to say beside its predictions. */
 export interface FitNotes {
@@ -78,6 +83,15 @@ export interface ModelType<Params, State> {
 
   /** Throws a `Refusal` when data of this shape is beyond the type's limits. */
   checkShape?(shape: Shape): void;
+  /**
+   * Throws a `Refusal`, whose field is a parameter's name, if an entry's parameters do not suit each other or
+   * the data. Returns the least target that they allow, with the reason, if there is one.
+   */
+  checkEntry?(
+    entry: EntryChoices,
+    features: NamedColumn[],
+    problem: Problem,
+  ): { leastTarget: number; needs: string } | undefined;
   /** Throws the `Refusal` that a fit to these targets of a regression would. */
   checkTargets?: (targets: Float64Array) => void;
 

@@ -43,6 +43,35 @@ export function weighSorted(
   return totals;
 }
 
+/**
+ * The value that has this fraction of the weight below it, or the middle of a gap that has. Whole-number
+ * weights give the quantile of that many copies. `values`, of which none is NaN, may be reordered.
+ */
+export function quantileOf(
+  values: Float64Array,
+  fraction: number,
+  weights?: Float64Array,
+): number {
+  const sorted = weights ? values.toSorted() : values.sort();
+  const totals = weights && weighSorted(sorted, values, weights);
+  const wanted =
+    fraction *
+    (totals ? totals.reduce((sum, weight) => sum + weight, 0) : sorted.length);
+  // Rounding must not decide whether exactly that much lies below a gap.
+  const slack = wanted * 1e-12;
+  let below = 0;
+  for (let at = 0; at < sorted.length; at++) {
+    below += totals ? totals[at] : 1;
+    if (below > wanted + slack) return sorted[at] + 0;
+    if (below < wanted - slack) continue;
+    const next = sorted.findIndex(
+      (_, other) => other > at && (!totals || totals[other] > 0),
+    );
+    return sorted[at] / 2 + sorted[next < 0 ? at : next] / 2 + 0;
+  }
+  return 0;
+}
+
 /** Whole-number weights give the median of that many copies. NaN is left out, and none at all gives 0. */
 export function weightedMedian(
   values: Float64Array,
@@ -52,18 +81,5 @@ export function weightedMedian(
   if (values.includes(NaN)) {
     return weightedMedian(values.filter(isPresent), weights.filter(isPresent));
   }
-  const sorted = values.toSorted();
-  const totals = weighSorted(sorted, values, weights);
-  const half = totals.reduce((sum, weight) => sum + weight, 0) / 2;
-  // Rounding must not decide whether exactly half of the weight lies below a gap.
-  const slack = half * 1e-12;
-  let below = 0;
-  for (let at = 0; at < sorted.length; at++) {
-    below += totals[at];
-    if (below > half + slack) return sorted[at] + 0;
-    if (below < half - slack) continue;
-    const next = totals.findIndex((weight, other) => other > at && weight > 0);
-    return sorted[at] / 2 + sorted[next < 0 ? at : next] / 2 + 0;
-  }
-  return 0;
+  return quantileOf(values, 0.5, weights);
 }

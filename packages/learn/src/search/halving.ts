@@ -1,12 +1,15 @@
 import {
   DEFAULT_FACTOR,
   isRange,
-  withDefaults,
+  paramSchemas,
+  type Params,
+  type ParamValue,
   type ModelEntry,
   type Search,
   type Shape,
 } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
+import { trialOf } from "../study/trial.js";
 
 /** One round: how many candidates it has, and their share of the rows or trees unless they get all. */
 export interface Rung {
@@ -17,15 +20,24 @@ export interface Rung {
 /** What a round must still get: if it is the only cheap one, and if there are several. */
 const LEAST = { rows: [30, 500], trees: [1, 5] };
 
-function mostTrees({ type, params, grid }: ModelEntry, key: string): number {
+function mostTrees(
+  { type, params, grid }: ModelEntry,
+  key: string,
+  { problem }: Shape,
+): number {
   const choices = grid[key] ?? [
-    Object.entries(withDefaults(type, params)).find(
-      ([name]) => name === key,
-    )?.[1],
+    params[key] ?? paramSchemas(type)[key].parse(undefined),
   ];
+  const treesOf = (value: ParamValue) => {
+    const trial: Params = trialOf(
+      { type, params: { ...params, [key]: value } },
+      { problem },
+    ).params;
+    return Number(trial[key]);
+  };
   if (isRange(choices)) return choices.max;
   return choices.reduce<number>(
-    (most, value) => Math.max(most, Number(value)),
+    (most, value) => Math.max(most, treesOf(value)),
     0,
   );
 }
@@ -43,7 +55,9 @@ export function rungsOf(
 ): Rung[] {
   const treeCount =
     resource === "trees" ? modelType(entry.type).treeCount : undefined;
-  const whole = treeCount ? mostTrees(entry, treeCount) : shape.trainRows;
+  const whole = treeCount
+    ? mostTrees(entry, treeCount, shape)
+    : shape.trainRows;
   const [alone, ofSeveral] = LEAST[treeCount ? "trees" : "rows"];
   const counts = [candidates];
   for (;;) {

@@ -1,0 +1,83 @@
+import {
+  monotoneDirections,
+  PROBLEM_WORDS,
+  Refusal,
+  type NamedColumn,
+  type ParamValue,
+  type Problem,
+} from "@gridfold/spec";
+
+type Stated = (key: string) => ParamValue[];
+
+/** Parameters that do nothing unless another has a certain value, which is not its default. */
+const NEEDS_OBJECTIVE = {
+  alpha: "quantile",
+  huberDelta: "huber",
+  tweedieVariancePower: "tweedie",
+};
+
+function checkObjectives(stated: Stated, { kind }: Problem): void {
+  for (const objective of stated("objective").filter(
+    (each) => each !== "auto",
+  )) {
+    const meant =
+      objective === "logistic"
+        ? "binary"
+        : objective === "softmax"
+          ? "multiclass"
+          : "regression";
+    if (meant === kind) continue;
+    throw Refusal.at(
+      "objective",
+      `${objective} predicts ${PROBLEM_WORDS[meant]}, and the target is ${PROBLEM_WORDS[kind]}. Remove it.`,
+    );
+  }
+  for (const [key, objective] of Object.entries(NEEDS_OBJECTIVE)) {
+    if (stated(key).length === 0 || stated("objective").includes(objective)) {
+      continue;
+    }
+    const hint = key === "alpha" ? " The L1 penalty is `regAlpha`." : "";
+    throw Refusal.at(
+      key,
+      `does nothing without \`objective: ${objective}\`.${hint}`,
+    );
+  }
+}
+
+/** Refuses parameters that do not suit each other or the data. Returns what the targets must be, if anything. */
+export function checkEntry(
+  stated: Stated,
+  features: NamedColumn[],
+  problem: Problem,
+) {
+  checkObjectives(stated, problem);
+  const stops =
+    stated("earlyStopping").length === 0 ||
+    stated("earlyStopping").includes(true);
+  const idle = ["earlyStoppingRounds", "validationFraction"].find(
+    (key) => stated(key).length > 0,
+  );
+  if (!stops && idle) {
+    throw Refusal.at(
+      idle,
+      "does nothing with `earlyStopping: false`. Remove one of the two.",
+    );
+  }
+  for (const constraints of stated("monotoneConstraints")) {
+    const isConstrained = monotoneDirections(
+      String(constraints),
+      features,
+    ).some(Boolean);
+    if (!isConstrained || problem.kind !== "multiclass") continue;
+    throw Refusal.at(
+      "monotoneConstraints",
+      "are for a number or two classes, since more classes have no order.",
+    );
+  }
+  const counts = stated("objective").find(
+    (each) => each === "poisson" || each === "tweedie",
+  );
+  return counts === undefined
+    ? undefined
+    : { leastTarget: 0, needs: `The objective ${counts}` };
+}

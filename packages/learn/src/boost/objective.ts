@@ -1,0 +1,182 @@
+// Boosting works on a target without a unit: centred and scaled, or for a log link divided by its mean.
+import { Refusal, type BoostLoss } from "@gridfold/spec";
+import { quantileOf } from "../numeric/statistics.js";
+import { softmaxRows, toProbabilities } from "../numeric/sigmoid.js";
+import type { Settings } from "./settings.js";
+
+/** A prediction is `centre + scale × link(start + the trees' values)`. */
+export interface Calibration {
+  link: "identity" | "log" | "logit";
+  /** One for each output. */
+  starts: number[];
+  centre: number;
+  scale: number;
+}
+
+export interface Objective extends Calibration {
+  /** The loss as assembly/boost/gradients.ts numbers it. */
+  code: number;
+  /** The quantile, Huber's delta or Tweedie's power. */
+  shape: number;
+  /** Set if a leaf's value is this quantile of its residuals, since the loss has no curvature. */
+  quantile?: number;
+}
+
+const CODES: Record<BoostLoss, number> = {
+  squared: 0,
+  absolute: 1,
+  quantile: 1,
+  huber: 2,
+  poisson: 3,
+  tweedie: 3,
+  logistic: 4,
+  softmax: 5,
+};
+
+export function weightedMean(
+  values: Float64Array,
+  weights: Float64Array | undefined,
+  of = (value: number) => value,
+): number {
+  // Counted from the first, the mean of equal values is exact.
+  const first = of(values[0]);
+  let sum = 0;
+  let total = 0;
+  for (let row = 0; row < values.length; row++) {
+    const weight = weights ? weights[row] : 1;
+    sum += weight * (of(values[row]) - first);
+    total += weight;
+  }
+  return first + sum / total;
+}
+
+function deviationFrom(
+  centre: number,
+  targets: Float64Array,
+  weights?: Float64Array,
+): number {
+  let widest = 0;
+  for (let row = 0; row < targets.length; row++) {
+    widest = Math.max(widest, Math.abs(targets[row] - centre));
+  }
+  if (widest === 0) return 1;
+  const square = (target: number) =>
+    ((target - centre) / widest) * ((target - centre) / widest);
+  return widest * Math.sqrt(weightedMean(targets, weights, square)) || widest;
+}
+
+/** A class that no row has starts as if it had a small part of one. */
+function classStarts(
+  targets: Float64Array,
+  weights: Float64Array | undefined,
+  classes: number,
+): number[] {
+  const totals = new Float64Array(classes);
+  targets.forEach(
+    (target, row) => (totals[target] += weights ? weights[row] : 1),
+  );
+  const total = totals.reduce((sum, each) => sum + each, 0);
+  return Array.from(totals, (each) =>
+    Math.log(Math.max((each || 0.1) / total, 1e-12)),
+  );
+}
+
+export function checkCounts(loss: BoostLoss, targets: Float64Array): void {
+  if (CODES[loss] !== CODES.poisson) return;
+  const negative = targets.find((target) => target < 0);
+  if (negative === undefined) return;
+  throw new Refusal(
+    `The objective ${loss} needs targets of 0 or more, and one is ${negative}. Use squared.`,
+  );
+}
+
+export function objectiveOf(
+  settings: Settings,
+  targets: Float64Array,
+  weights: Float64Array | undefined,
+  outputs: number,
+): Objective {
+  const { loss } = settings;
+  const plain = {
+    code: CODES[loss],
+    shape: 0,
+    starts: [0],
+    centre: 0,
+    scale: 1,
+  };
+  if (loss === "softmax") {
+    return {
+      ...plain,
+      link: "logit",
+      starts: classStarts(targets, weights, outputs),
+    };
+  }
+  if (loss === "logistic") {
+    const [against, towards] = classStarts(targets, weights, 2);
+    return { ...plain, link: "logit", starts: [towards - against] };
+  }
+  if (loss === "poisson" || loss === "tweedie") {
+    checkCounts(loss, targets);
+    const shape = loss === "poisson" ? 1 : settings.tweedieVariancePower;
+    return {
+      ...plain,
+      link: "log",
+      shape,
+      scale: weightedMean(targets, weights),
+    };
+  }
+  const quantile = loss === "quantile" ? settings.alpha : 0.5;
+  const centre =
+    loss === "squared"
+      ? weightedMean(targets, weights)
+      : quantileOf(targets.slice(), quantile, weights);
+  const scale = deviationFrom(centre, targets, weights);
+  const linear = { ...plain, link: "identity", centre, scale } as const;
+  if (loss === "squared") return linear;
+  if (loss !== "huber") return { ...linear, shape: quantile, quantile };
+  const distances = targets.map((target) => Math.abs(target - centre));
+  const typical =
+    quantileOf(distances.slice(), 0.5, weights) ||
+    weightedMean(distances, weights) ||
+    1;
+  const delta =
+    settings.huberDelta === "auto" ? typical / 2 : settings.huberDelta;
+  // Outliers would set the deviation, and single precision has room only for so many orders of magnitude.
+  return { ...linear, shape: Math.min(Math.max(delta / scale, 1e-15), 1e15) };
+}
+
+/** As the loops take it. */
+export function scaledTarget(
+  { centre, scale }: Calibration,
+  target: number,
+): number {
+  return scale === 0 ? 0 : (target - centre) / scale;
+}
+
+/** Turns rows × outputs sums into predictions, in place. */
+export function toPredictions(
+  { link, starts, centre, scale }: Calibration,
+  sums: Float64Array,
+): Float64Array {
+  if (link === "logit") {
+    return starts.length === 1
+      ? toProbabilities(sums)
+      : softmaxRows(sums, starts.length);
+  }
+  for (let row = 0; row < sums.length; row++) {
+    sums[row] =
+      centre + scale * (link === "log" ? Math.exp(sums[row]) : sums[row]);
+  }
+  return sums;
+}
+
+/** No Newton step on a logarithm or on log-odds is trusted beyond this. */
+const LONGEST_STEP = 10;
+
+/** Never falls as the step grows, so it keeps monotone constraints. */
+export function temperStep({ link }: Calibration, step: number): number {
+  if (link === "identity") return step;
+  // A Poisson leaf whose Newton step is s has its exact minimum at log(1 + s).
+  const tempered = link === "log" && step > 0 ? Math.log1p(step) : step;
+  return Math.max(-LONGEST_STEP, Math.min(LONGEST_STEP, tempered));
+}

@@ -1,0 +1,255 @@
+import type { Examples } from "../features/training.js";
+import type { Arena } from "../wasm/arena.js";
+import type { Address } from "../wasm/loops.js";
+import {
+  binColumns,
+  type BinnedColumns,
+  type TrainingColumn,
+} from "./columns.js";
+import { scaledTarget, type Objective } from "./objective.js";
+import { allocateList, type ListTools } from "./row-lists.js";
+
+/** So many entries, and a pass's cells, fill the first cache. */
+const BATCH_ROWS = 1024;
+export const BATCH_BYTES = 20 * BATCH_ROWS + 16;
+
+/** What all shards of a fit have in common. */
+export interface ShardPlan extends ListTools {
+  arena: Arena;
+  columns: TrainingColumn[];
+  objective: Objective;
+  leaves: number;
+  /** Whether weights count as repeated rows. */
+  repeatsRows: boolean;
+  /** Room for `BATCH_BYTES`, and for the sums that a loop returns. */
+  batch: Address;
+}
+
+/** Which columns are added up, and where. assembly/boost/cells.ts describes both. */
+export interface Passes {
+  passes: Address;
+  count: number;
+  cells: Address;
+}
+
+export interface GradientTotals {
+  sizes: number;
+  hessians: number;
+  loss: number;
+}
+
+/**
+ * Up to `SHARD_ROWS` consecutive rows, and all that is done to rows. A shard knows nothing of the
+ * others, and what it adds to a histogram is whole numbers, so any order of shards gives the same bits.
+ */
+export class Shard {
+  private readonly arena: Arena;
+  /** Whole vectors. */
+  private readonly padded: number;
+  private readonly binned: BinnedColumns;
+  private readonly records: Address = 0;
+  private readonly targets: Address;
+  private readonly weights: Address;
+  private readonly copies: Address = 0;
+  private readonly scores: Address;
+  private readonly probabilities: Address = 0;
+  private readonly amounts: Address;
+  /** The lists of the rows that the growing tree is fitted to, and of the rest. */
+  private readonly drawn: Address;
+  private readonly others: Address;
+
+  /** Rows that are not fitted only follow the trees, so that their loss is known. */
+  constructor(
+    private readonly plan: ShardPlan,
+    { inputs, targets, weights }: Examples,
+    private readonly first: number,
+    private readonly count: number,
+    private readonly isFitted: boolean,
+  ) {
+    const { arena, columns, objective } = plan;
+    const padded = Math.ceil(count / 4) * 4;
+    const outputs = objective.starts.length;
+    this.arena = arena;
+    this.padded = padded;
+    this.binned = binColumns(
+      arena,
+      inputs,
+      columns.map(({ column }) => column),
+      first,
+      count,
+    );
+    if (isFitted) this.records = this.writeRecords();
+
+    const scaled = new Float32Array(padded);
+    for (let row = 0; row < count; row++) {
+      scaled[row] = scaledTarget(objective, targets[first + row]);
+    }
+    this.targets = arena.copyIn(scaled);
+    const own = new Float32Array(padded).fill(1, 0, count);
+    if (weights) own.set(weights.subarray(first, first + count));
+    this.weights = arena.copyIn(own);
+    if (weights && plan.repeatsRows) {
+      this.copies = arena.copyIn(Int32Array.from(own));
+    }
+
+    this.scores = arena.allocate(8 * padded * outputs);
+    objective.starts.forEach((start, output) =>
+      arena.doublesAt(this.scoresOf(output), padded).fill(start),
+    );
+    if (outputs > 1) this.probabilities = arena.allocate(4 * padded * outputs);
+    this.amounts = arena.allocate(8 * padded);
+    this.drawn = allocateList(arena, count, plan.leaves);
+    this.others = allocateList(arena, count, plan.leaves);
+  }
+
+  private writeRecords(): Address {
+    const { arena, count, first, binned } = this;
+    const { columns } = this.plan;
+    // A pass reads 16 bytes from wherever it starts.
+    const records = arena.allocate(count * columns.length + 16);
+    columns.forEach(({ fittedBins }, index) => {
+      const column = binned.address + index * binned.columnBytes;
+      if (fittedBins) {
+        arena.bytes.set(fittedBins.subarray(first, first + count), column);
+      }
+      arena.loops.copyColumn(column, count, records + index, columns.length);
+    });
+    return records;
+  }
+
+  private scoresOf(output: number): Address {
+    return this.scores + 8 * this.padded * output;
+  }
+
+  /** With many classes, all trees of a round are fitted to the probabilities at its start. */
+  beginRound(): void {
+    const outputs = this.plan.objective.starts.length;
+    if (outputs === 1) return;
+    this.arena.loops.writeProbabilities(
+      this.scores,
+      this.padded,
+      outputs,
+      this.probabilities,
+    );
+  }
+
+  /** Adds its sums to `totals`. */
+  computeGradients(output: number, totals: GradientTotals): void {
+    const { arena, padded, probabilities, targets, weights, amounts } = this;
+    const { objective, batch } = this.plan;
+    const [shape, scores] = probabilities
+      ? [output, probabilities + 4 * padded * output]
+      : [objective.shape, this.scores];
+    arena.loops.computeGradients(
+      objective.code,
+      shape,
+      scores,
+      targets,
+      weights,
+      padded,
+      amounts,
+      batch,
+    );
+    totals.sizes += arena.doubles[batch / 8];
+    totals.hessians += arena.doubles[batch / 8 + 1];
+    totals.loss += arena.doubles[batch / 8 + 2];
+  }
+
+  /** Makes gradients and Hessians whole numbers, and puts all rows in leaf 0. */
+  beginTree(
+    gradientScale: number,
+    hessianScale: number,
+    key: number,
+    fraction: number,
+  ): void {
+    const {
+      arena: { loops },
+      count,
+      drawn,
+      others,
+    } = this;
+    const { picks } = this.plan;
+    if (this.isFitted) {
+      loops.quantise(
+        this.amounts,
+        this.padded,
+        this.weights,
+        this.copies,
+        gradientScale,
+        hessianScale,
+      );
+    }
+    // With a limit of 0, all rows go to the second list.
+    if (!this.isFitted) loops.drawRows(count, 0, 0, picks, drawn, others);
+    else if (fraction === 1) loops.drawRows(count, 0, 0, picks, others, drawn);
+    else {
+      loops.drawRows(
+        count,
+        key + this.first,
+        fraction * 2 ** 32,
+        picks,
+        drawn,
+        others,
+      );
+    }
+  }
+
+  addToCells(leaf: number, { passes, count, cells }: Passes): void {
+    const { ints, loops } = this.arena;
+    const { batch, columns } = this.plan;
+    const end = ints[this.drawn / 4 + 2 * leaf + 1] >>> 0;
+    for (
+      let from = ints[this.drawn / 4 + 2 * leaf] >>> 0;
+      from < end;
+      from += 2 * BATCH_ROWS
+    ) {
+      const to = Math.min(end, from + 2 * BATCH_ROWS);
+      loops.gatherAmounts(from, to, this.amounts, this.copies, batch);
+      loops.addRowsToCells(
+        from,
+        to,
+        this.records,
+        columns.length,
+        passes,
+        count,
+        batch,
+        cells,
+      );
+    }
+  }
+
+  split(leaf: number, newLeaf: number, column: number, rule: number): void {
+    const { loops } = this.arena;
+    const { picks, spare } = this.plan;
+    const bins = this.binned.address + column * this.binned.columnBytes;
+    loops.splitLeaf(this.drawn, leaf, newLeaf, bins, rule, picks, spare);
+    loops.splitLeaf(this.others, leaf, newLeaf, bins, rule, picks, spare);
+  }
+
+  /** Appends the residuals and weights of a leaf's drawn rows at `at`, and returns where they end. */
+  readResiduals(
+    leaf: number,
+    residuals: Float64Array,
+    weights: Float64Array | undefined,
+    at: number,
+  ): number {
+    const { ints, bytes, floats, doubles } = this.arena;
+    const from = ints[this.drawn / 4 + 2 * leaf] >>> 0;
+    const to = ints[this.drawn / 4 + 2 * leaf + 1] >>> 0;
+    const rows = new Uint16Array(bytes.buffer, from, (to - from) / 2);
+    for (let index = 0; index < rows.length; index++) {
+      const row = rows[index];
+      residuals[at + index] =
+        floats[this.targets / 4 + row] - doubles[this.scores / 8 + row];
+      if (weights) weights[at + index] = floats[this.weights / 4 + row];
+    }
+    return at + rows.length;
+  }
+
+  /** `values` are an f32 for each leaf. */
+  addLeafValues(output: number, leaves: number, values: Address): void {
+    const { loops } = this.arena;
+    loops.addLeafValues(this.drawn, leaves, values, this.scoresOf(output));
+    loops.addLeafValues(this.others, leaves, values, this.scoresOf(output));
+  }
+}
