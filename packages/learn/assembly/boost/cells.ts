@@ -1,77 +1,97 @@
 // A cell is an i32x4: the sums of its rows' gradients, Hessians and counts, and a lane that means nothing.
-// Rows are added a batch at a time. A batch's entries are those three i32, and then eight bins.
+// A row's record is its gradient and Hessian as i32, and then a bin for each column. Rows are added a batch
+// at a time. A batch's entries are a row's gradient, Hessian and count, and then up to 16 of its bins.
 
 /** 256 cells and one cache line, so that columns do not compete for the same cache sets. */
 const COLUMN_BYTES: u32 = 4160;
-const ENTRY_BYTES: u32 = 20;
+const ENTRY_BYTES: u32 = 28;
 
-/** Starts an entry for each listed row. `amounts` has two i32 a row. `copies` has one, or is 0 if each row counts once. */
-export function gatherAmounts(
+/** More columns' cells do not fit in the first cache. */
+const PASS_COLUMNS: u32 = 8;
+
+/** Gives each listed row's entry its count, from an i32 for each row. */
+export function gatherCounts(
   from: u32,
   to: u32,
-  amounts: u32,
-  copies: u32,
+  counts: u32,
   batch: u32,
 ): void {
   for (; from < to; from += 2, batch += ENTRY_BYTES) {
-    const row = u32(load<u16>(from));
-    store<u64>(batch, load<u64>(amounts + (row << 3)));
-    store<u32>(batch, copies === 0 ? 1 : load<u32>(copies + (row << 2)), 8);
+    store<u32>(batch, load<u32>(counts + (u32(load<u16>(from)) << 2)), 8);
+  }
+}
+
+/** In a loop of its own, many rows wait for memory at once. */
+function gather(
+  from: u32,
+  to: u32,
+  records: u32,
+  stride: u32,
+  window: u32,
+  batch: u32,
+): void {
+  const chosen = v128.load(window);
+  const start = load<u32>(window, 16);
+  for (; from < to; from += 2, batch += ENTRY_BYTES) {
+    const record = records + u32(load<u16>(from)) * stride;
+    store<u64>(batch, load<u64>(record));
+    v128.store(batch, v128.swizzle(v128.load(record + start, 8), chosen), 12);
   }
 }
 
 class Pass {
-  /** Inlined for each width, so that its tests on the width cost nothing. */
+  /** Inlined for the usual widths, so that its tests on the width cost nothing. */
   @inline
-  static run(batch: u32, end: u32, cells: u32, width: u32): void {
+  static run(batch: u32, end: u32, first: u32, cells: u32, width: u32): void {
     for (let entry = batch; entry < end; entry += ENTRY_BYTES) {
       const amount = v128.load(entry);
-      let cell = cells + (u32(load<u8>(entry, 12)) << 4);
+      const bins = entry + first;
+      let cell = cells + (u32(load<u8>(bins, 12)) << 4);
       v128.store(cell, i32x4.add(v128.load(cell), amount));
       if (width === 1) continue;
-      cell = cells + (u32(load<u8>(entry, 13)) << 4);
+      cell = cells + (u32(load<u8>(bins, 13)) << 4);
       v128.store(
         cell,
         i32x4.add(v128.load(cell, COLUMN_BYTES), amount),
         COLUMN_BYTES,
       );
       if (width === 2) continue;
-      cell = cells + (u32(load<u8>(entry, 14)) << 4);
+      cell = cells + (u32(load<u8>(bins, 14)) << 4);
       v128.store(
         cell,
         i32x4.add(v128.load(cell, 2 * COLUMN_BYTES), amount),
         2 * COLUMN_BYTES,
       );
       if (width === 3) continue;
-      cell = cells + (u32(load<u8>(entry, 15)) << 4);
+      cell = cells + (u32(load<u8>(bins, 15)) << 4);
       v128.store(
         cell,
         i32x4.add(v128.load(cell, 3 * COLUMN_BYTES), amount),
         3 * COLUMN_BYTES,
       );
       if (width === 4) continue;
-      cell = cells + (u32(load<u8>(entry, 16)) << 4);
+      cell = cells + (u32(load<u8>(bins, 16)) << 4);
       v128.store(
         cell,
         i32x4.add(v128.load(cell, 4 * COLUMN_BYTES), amount),
         4 * COLUMN_BYTES,
       );
       if (width === 5) continue;
-      cell = cells + (u32(load<u8>(entry, 17)) << 4);
+      cell = cells + (u32(load<u8>(bins, 17)) << 4);
       v128.store(
         cell,
         i32x4.add(v128.load(cell, 5 * COLUMN_BYTES), amount),
         5 * COLUMN_BYTES,
       );
       if (width === 6) continue;
-      cell = cells + (u32(load<u8>(entry, 18)) << 4);
+      cell = cells + (u32(load<u8>(bins, 18)) << 4);
       v128.store(
         cell,
         i32x4.add(v128.load(cell, 6 * COLUMN_BYTES), amount),
         6 * COLUMN_BYTES,
       );
       if (width === 7) continue;
-      cell = cells + (u32(load<u8>(entry, 19)) << 4);
+      cell = cells + (u32(load<u8>(bins, 19)) << 4);
       v128.store(
         cell,
         i32x4.add(v128.load(cell, 7 * COLUMN_BYTES), amount),
@@ -81,36 +101,54 @@ class Pass {
   }
 }
 
+function addPass(
+  batch: u32,
+  end: u32,
+  first: u32,
+  cells: u32,
+  width: u32,
+): void {
+  if (width === 4) Pass.run(batch, end, first, cells, 4);
+  else if (width === 5) Pass.run(batch, end, first, cells, 5);
+  else if (width === 6) Pass.run(batch, end, first, cells, 6);
+  else if (width === 7) Pass.run(batch, end, first, cells, 7);
+  else if (width === 8) Pass.run(batch, end, first, cells, 8);
+  else Pass.run(batch, end, first, cells, width);
+}
+
 /**
- * Adds a batch to the cells of every column in use, a few columns at a time, so that their cells stay in
- * the first cache. A pass is 16 bytes: where in a record 16 bins are read (u32), how many of them it
- * adds (u32), and which those are (eight u8).
+ * Adds the listed rows to the cells of every column in use. Those are read through windows of 16 columns.
+ * A window is 32 bytes: which of its columns are in use (u8), its first column, and how many are in use (u32).
  */
 export function addRowsToCells(
   from: u32,
   to: u32,
   records: u32,
   stride: u32,
-  passes: u32,
-  passCount: u32,
+  windows: u32,
+  windowCount: u32,
   batch: u32,
   cells: u32,
 ): void {
   const end = batch + ((to - from) >> 1) * ENTRY_BYTES;
-  for (let pass = passes; pass < passes + (passCount << 4); pass += 16) {
-    const window = records + load<u32>(pass);
-    const width = load<u32>(pass, 4);
-    const chosen = v128.load64_zero(pass, 8);
-    // In a loop of its own, many rows wait for memory at once.
-    for (let at = from, entry = batch; at < to; at += 2, entry += ENTRY_BYTES) {
-      const bins = v128.load(window + u32(load<u16>(at)) * stride);
-      v128.store64_lane(entry, v128.swizzle(bins, chosen), 0, 12);
+  for (
+    let window = windows;
+    window < windows + (windowCount << 5);
+    window += 32
+  ) {
+    gather(from, to, records, stride, window, batch);
+    const used = load<u32>(window, 20);
+    let first: u32 = 0;
+    for (
+      let passes = (used + PASS_COLUMNS - 1) / PASS_COLUMNS;
+      passes > 0;
+      passes--
+    ) {
+      const width = (used - first) / passes;
+      addPass(batch, end, first, cells, width);
+      first += width;
+      cells += width * COLUMN_BYTES;
     }
-    if (width === 5) Pass.run(batch, end, cells, 5);
-    else if (width === 6) Pass.run(batch, end, cells, 6);
-    else if (width === 4) Pass.run(batch, end, cells, 4);
-    else Pass.run(batch, end, cells, width);
-    cells += width * COLUMN_BYTES;
   }
 }
 

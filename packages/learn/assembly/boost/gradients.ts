@@ -1,8 +1,7 @@
 // Scores are f64; targets, weights and probabilities are f32. All are padded to whole vectors with rows of
 // weight 0. A gradient here points downhill, so a leaf's Newton step is G / H.
 //
-// `amounts` has eight bytes a row. `computeGradients` writes each four rows' f32 gradients and then their
-// Hessians, and `quantise` turns them in place into an i32 gradient and Hessian for each row.
+// `amounts` has four rows' f32 gradients, then their Hessians, and so on.
 
 // The numbers of src/boost/objective.ts.
 const SQUARED: u32 = 0;
@@ -243,7 +242,7 @@ export function computeGradients(
   }
 }
 
-/** With `copies`, a row is rounded once and then counted that often, just as if it were repeated. */
+/** Writes the amounts to the rows' records as whole numbers. With `copies`, a row is rounded once and then counted that often, just as if it were repeated. */
 export function quantise(
   amounts: u32,
   count: u32,
@@ -251,6 +250,8 @@ export function quantise(
   copies: u32,
   gradientScale: f32,
   hessianScale: f32,
+  records: u32,
+  stride: u32,
 ): void {
   for (let row: u32 = 0; row < count; row += 4) {
     const at = amounts + (row << 3);
@@ -269,8 +270,13 @@ export function quantise(
       gradients = i32x4.mul(gradients, v128.load(copies + (row << 2)));
       hessians = i32x4.mul(hessians, v128.load(copies + (row << 2)));
     }
-    v128.store(at, i32x4.shuffle(gradients, hessians, 0, 4, 1, 5));
-    v128.store(at, i32x4.shuffle(gradients, hessians, 2, 6, 3, 7), 16);
+    const first = i32x4.shuffle(gradients, hessians, 0, 4, 1, 5);
+    const second = i32x4.shuffle(gradients, hessians, 2, 6, 3, 7);
+    v128.store64_lane(records, first, 0);
+    v128.store64_lane(records + stride, first, 1);
+    v128.store64_lane(records + 2 * stride, second, 0);
+    v128.store64_lane(records + 3 * stride, second, 1);
+    records += 4 * stride;
   }
 }
 

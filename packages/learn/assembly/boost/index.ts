@@ -1,4 +1,4 @@
-export { addRowsToCells, foldCells, gatherAmounts } from "./cells";
+export { addRowsToCells, foldCells, gatherCounts } from "./cells";
 export { scoreCuts } from "./cuts";
 export { computeGradients, quantise, writeProbabilities } from "./gradients";
 export { addLeafValues, drawRows, replaySplits, splitLeaf } from "./lists";

@@ -7,9 +7,14 @@ import type { TrainingColumn } from "./columns.js";
 import { drawFeatures, Grower, type Split } from "./grower.js";
 import { Histograms } from "./histograms.js";
 import { temperStep, type Objective } from "./objective.js";
-import { listTools, SHARD_ROWS } from "./row-lists.js";
+import { SHARD_ROWS } from "./row-lists.js";
 import type { Settings, TreeStyle } from "./settings.js";
-import { BATCH_BYTES, Shard, type GradientTotals } from "./shard.js";
+import {
+  allocateScratch,
+  Shard,
+  type GradientTotals,
+  type Scales,
+} from "./shard.js";
 import {
   SplitSearch,
   valueOf,
@@ -19,6 +24,8 @@ import {
 
 /** The sizes of all rows' whole numbers add up to at most this, which leaves 32 bits room for their rounding. */
 const MOST_SUM = 2 ** 30;
+
+const UNSCALED: Scales = { gradients: 1, hessians: 1 };
 
 export interface BoostedTree {
   splits: Split[];
@@ -46,8 +53,7 @@ function scaleFor(sum: number): number {
 
 function restraintsOf(
   { settings, columns }: Run,
-  gradientScale: number,
-  hessianScale: number,
+  { gradients: gradientScale, hessians: hessianScale }: Scales,
 ): Restraints {
   const whole = (value: number) => Math.min(Math.ceil(value), 2 ** 31 - 1);
   return {
@@ -61,9 +67,13 @@ function restraintsOf(
   };
 }
 
-function totalsOf(shards: Shard[], output: number): GradientTotals {
+function totalsOf(
+  shards: Shard[],
+  output: number,
+  scales?: Scales,
+): GradientTotals {
   const totals = { sizes: 0, hessians: 0, loss: 0 };
-  for (const shard of shards) shard.computeGradients(output, totals);
+  for (const shard of shards) shard.computeGradients(output, totals, scales);
   return totals;
 }
 
@@ -75,6 +85,8 @@ export class Booster {
   private readonly histograms: Histograms;
   private readonly search: SplitSearch;
   private readonly values: Address;
+  /** By output, those of its last tree. */
+  private readonly scales: Scales[] = [];
   private rounds = 0;
 
   constructor(
@@ -92,8 +104,13 @@ export class Booster {
       objective,
       leaves,
       repeatsRows: settings.repeatsRows,
-      batch: arena.allocate(BATCH_BYTES),
-      ...listTools(arena, shardRows),
+      ...allocateScratch(
+        arena,
+        Math.min(
+          shardRows,
+          run.fitted.targets.length + (run.heldOut?.targets.length ?? 0),
+        ),
+      ),
     };
     const shardsOf = (examples: Examples) => {
       const { rowCount } = examples.inputs;
@@ -118,7 +135,7 @@ export class Booster {
     this.search = new SplitSearch(
       arena,
       this.histograms,
-      restraintsOf(run, 1, 1),
+      restraintsOf(run, UNSCALED),
     );
     this.values = arena.allocate(4 * leaves);
   }
@@ -140,16 +157,29 @@ export class Booster {
     let lossBefore = 0;
     for (const shard of this.fitted) shard.beginRound();
     const trees = objective.starts.map((_, output) => {
-      const totals = totalsOf(this.fitted, output);
-      lossBefore += totals.loss;
-      return this.arena.scope(() => this.addTree(output, totals, style, key));
+      lossBefore += this.writeGradients(output);
+      return this.arena.scope(() => this.addTree(output, style, key));
     });
     return { trees, lossBefore };
   }
 
+  /** Scales follow from all rows' sums, but seldom change. So the last ones are tried first, which saves a pass. */
+  private writeGradients(output: number): number {
+    const tried: Scales | undefined = this.scales[output];
+    const { sizes, hessians, loss } = totalsOf(this.fitted, output, tried);
+    const scales = { gradients: scaleFor(sizes), hessians: scaleFor(hessians) };
+    if (
+      scales.gradients !== tried?.gradients ||
+      scales.hessians !== tried.hessians
+    ) {
+      totalsOf(this.fitted, output, scales);
+    }
+    this.scales[output] = scales;
+    return loss;
+  }
+
   private addTree(
     output: number,
-    totals: GradientTotals,
     style: TreeStyle,
     roundKey: number,
   ): BoostedTree {
@@ -164,19 +194,11 @@ export class Booster {
       drawFeatures(usable, featureOf, settings.colsampleBytree, hash(key, 0)),
     );
 
-    const [gradientScale, hessianScale] = [
-      scaleFor(totals.sizes),
-      scaleFor(totals.hessians),
-    ];
-    const restraints = restraintsOf(this.run, gradientScale, hessianScale);
+    const scales = this.scales[output];
+    const restraints = restraintsOf(this.run, scales);
     this.search.restraints = restraints;
     for (const shard of this.shards) {
-      shard.beginTree(
-        gradientScale,
-        hessianScale,
-        hash(roundKey, 0),
-        settings.subsample,
-      );
+      shard.beginTree(hash(roundKey, 0), settings.subsample);
     }
     const grower = new Grower(
       this.shards,
@@ -187,7 +209,7 @@ export class Booster {
     );
     grower.grow();
 
-    const unit = hessianScale / gradientScale;
+    const unit = scales.hessians / scales.gradients;
     const values = Float32Array.from(grower.leaves, (leaf) => {
       const step =
         objective.quantile === undefined
@@ -199,7 +221,7 @@ export class Booster {
     for (const shard of this.shards) {
       shard.addLeafValues(output, values.length, this.values);
     }
-    for (const split of grower.splits) split.gain *= unit / gradientScale;
+    for (const split of grower.splits) split.gain *= unit / scales.gradients;
     return { splits: grower.splits, values };
   }
 

@@ -1,16 +1,15 @@
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
 import type { TrainingColumn } from "./columns.js";
-import type { Passes, Shard } from "./shard.js";
+import { AMOUNT_BYTES, type Shard, type Windows } from "./shard.js";
 
 /** These three are those of assembly/boost/cells.ts and cuts.ts. */
 const COLUMN_BYTES = 4160;
 export const GROUP_BYTES = 48;
 const LEAF_BYTES = 64;
 
-/** More columns' cells do not fit in the first cache. */
-const PASS_COLUMNS = 6;
-const WINDOW_BYTES = 16;
+const WINDOW_COLUMNS = 16;
+const WINDOW_BYTES = 32;
 
 /** A column that a tree may split on, and its place in a leaf's histogram. */
 export interface Slot extends TrainingColumn {
@@ -33,7 +32,7 @@ export function slotBytes({
 /** Makes leaves' histograms from the shards' rows. A histogram is what a leaf is scored by, and then each slot's cuts. */
 export class Histograms {
   slots: Slot[] = [];
-  private readonly passes: Passes;
+  private readonly windows: Windows;
   private readonly total: Address;
   private bytes = 0;
   private free: Address[] = [];
@@ -45,9 +44,9 @@ export class Histograms {
   ) {
     const cells = arena.allocate(columns.length * COLUMN_BYTES);
     arena.bytes.fill(0, cells, cells + columns.length * COLUMN_BYTES);
-    this.passes = {
+    this.windows = {
       cells,
-      passes: arena.allocate(16 * columns.length),
+      address: arena.allocate(WINDOW_BYTES * columns.length),
       count: 0,
     };
     this.total = arena.allocate(16);
@@ -83,34 +82,36 @@ export class Histograms {
         groups: size / GROUP_BYTES,
       };
     });
-    this.writePasses(indices);
+    this.writeWindows(indices);
   }
 
-  private writePasses(indices: number[]): void {
+  private writeWindows(indices: number[]): void {
     const { ints, bytes } = this.arena;
-    this.passes.count = 0;
+    this.windows.count = 0;
     for (let at = 0; at < indices.length;) {
-      const rest = indices.length - at;
-      const wanted = Math.ceil(rest / Math.ceil(rest / PASS_COLUMNS));
-      const pass = this.passes.passes + 16 * this.passes.count++;
-      const window = indices[at];
-      let width = 0;
-      while (width < wanted && indices[at] < window + WINDOW_BYTES) {
-        bytes[pass + 8 + width++] = indices[at++] - window;
+      const window = this.windows.address + WINDOW_BYTES * this.windows.count++;
+      // The last window ends with the record, so that it reads no cache line of the next one.
+      const first = Math.min(
+        indices[at],
+        Math.max(-AMOUNT_BYTES, this.columns.length - WINDOW_COLUMNS),
+      );
+      let used = 0;
+      while (at < indices.length && indices[at] < first + WINDOW_COLUMNS) {
+        bytes[window + used++] = indices[at++] - first;
       }
-      ints[pass / 4] = window;
-      ints[pass / 4 + 1] = width;
+      ints[window / 4 + 4] = first;
+      ints[window / 4 + 5] = used;
     }
   }
 
   /** The histogram of a leaf's rows. Those are taken off the histogram `parent`, if there is one. */
   build(leaf: number, parent: Address = 0): { histogram: Address; sums: Sums } {
-    const { arena, slots, passes, total } = this;
+    const { arena, slots, windows, total } = this;
     const histogram = this.free.pop() ?? arena.allocate(this.bytes);
-    for (const shard of this.shards) shard.addToCells(leaf, passes);
+    for (const shard of this.shards) shard.addToCells(leaf, windows);
     for (let at = 0; at < slots.length; at++) {
       const { offset, groups, isOrdered } = slots[at];
-      const cells = passes.cells + at * COLUMN_BYTES;
+      const cells = windows.cells + at * COLUMN_BYTES;
       arena.loops.foldCells(
         cells,
         groups,

@@ -7,27 +7,51 @@ import {
   type TrainingColumn,
 } from "./columns.js";
 import { scaledTarget, type Objective } from "./objective.js";
-import { allocateList, type ListTools } from "./row-lists.js";
+import { allocateList, listTools, type ListTools } from "./row-lists.js";
 
-/** So many entries, and a pass's cells, fill the first cache. */
+/** Enough to pay for bringing a pass's cells into the first cache. */
 const BATCH_ROWS = 1024;
-export const BATCH_BYTES = 20 * BATCH_ROWS + 16;
+const ENTRY_BYTES = 28;
+export const AMOUNT_BYTES = 8;
+
+/** Memory that shards use in turn. */
+export interface Scratch extends ListTools {
+  batch: Address;
+  amounts: Address;
+  totals: Address;
+}
+
+export function allocateScratch(arena: Arena, rows: number): Scratch {
+  const batch = arena.allocate(ENTRY_BYTES * BATCH_ROWS);
+  // Unless rows stand for several, every entry keeps this count.
+  arena.ints.fill(1, batch / 4, (batch + ENTRY_BYTES * BATCH_ROWS) / 4);
+  return {
+    batch,
+    amounts: arena.allocate(AMOUNT_BYTES * (rows + 4)),
+    totals: arena.allocate(24),
+    ...listTools(arena, rows),
+  };
+}
 
 /** What all shards of a fit have in common. */
-export interface ShardPlan extends ListTools {
+export interface ShardPlan extends Scratch {
   arena: Arena;
   columns: TrainingColumn[];
   objective: Objective;
   leaves: number;
   /** Whether weights count as repeated rows. */
   repeatsRows: boolean;
-  /** Room for `BATCH_BYTES`, and for the sums that a loop returns. */
-  batch: Address;
+}
+
+/** Powers of two that gradients and Hessians are multiplied by, before they are rounded. */
+export interface Scales {
+  gradients: number;
+  hessians: number;
 }
 
 /** Which columns are added up, and where. assembly/boost/cells.ts describes both. */
-export interface Passes {
-  passes: Address;
+export interface Windows {
+  address: Address;
   count: number;
   cells: Address;
 }
@@ -53,7 +77,7 @@ export class Shard {
   private readonly copies: Address = 0;
   private readonly scores: Address;
   private readonly probabilities: Address = 0;
-  private readonly amounts: Address;
+  private readonly stride: number;
   /** The lists of the rows that the growing tree is fitted to, and of the rest. */
   private readonly drawn: Address;
   private readonly others: Address;
@@ -71,6 +95,7 @@ export class Shard {
     const outputs = objective.starts.length;
     this.arena = arena;
     this.padded = padded;
+    this.stride = AMOUNT_BYTES + columns.length;
     this.binned = binColumns(
       arena,
       inputs,
@@ -97,7 +122,6 @@ export class Shard {
       arena.doublesAt(this.scoresOf(output), padded).fill(start),
     );
     if (outputs > 1) this.probabilities = arena.allocate(4 * padded * outputs);
-    this.amounts = arena.allocate(8 * padded);
     this.drawn = allocateList(arena, count, plan.leaves);
     this.others = allocateList(arena, count, plan.leaves);
   }
@@ -105,14 +129,19 @@ export class Shard {
   private writeRecords(): Address {
     const { arena, count, first, binned } = this;
     const { columns } = this.plan;
-    // A pass reads 16 bytes from wherever it starts.
-    const records = arena.allocate(count * columns.length + 16);
+    // A window reads 16 bytes from wherever it starts.
+    const records = arena.allocate(this.padded * this.stride + 16);
     columns.forEach(({ fittedBins }, index) => {
       const column = binned.address + index * binned.columnBytes;
       if (fittedBins) {
         arena.bytes.set(fittedBins.subarray(first, first + count), column);
       }
-      arena.loops.copyColumn(column, count, records + index, columns.length);
+      arena.loops.copyColumn(
+        column,
+        count,
+        records + AMOUNT_BYTES + index,
+        this.stride,
+      );
     });
     return records;
   }
@@ -133,10 +162,23 @@ export class Shard {
     );
   }
 
-  /** Adds its sums to `totals`. */
-  computeGradients(output: number, totals: GradientTotals): void {
-    const { arena, padded, probabilities, targets, weights, amounts } = this;
-    const { objective, batch } = this.plan;
+  /** Adds its sums to `sums`. With `scales`, the rows' records get their gradients and Hessians. */
+  computeGradients(
+    output: number,
+    sums: GradientTotals,
+    scales?: Scales,
+  ): void {
+    const {
+      arena,
+      padded,
+      probabilities,
+      targets,
+      weights,
+      copies,
+      records,
+      stride,
+    } = this;
+    const { objective, amounts, totals } = this.plan;
     const [shape, scores] = probabilities
       ? [output, probabilities + 4 * padded * output]
       : [objective.shape, this.scores];
@@ -148,37 +190,29 @@ export class Shard {
       weights,
       padded,
       amounts,
-      batch,
+      totals,
     );
-    totals.sizes += arena.doubles[batch / 8];
-    totals.hessians += arena.doubles[batch / 8 + 1];
-    totals.loss += arena.doubles[batch / 8 + 2];
+    sums.sizes += arena.doubles[totals / 8];
+    sums.hessians += arena.doubles[totals / 8 + 1];
+    sums.loss += arena.doubles[totals / 8 + 2];
+    if (!scales) return;
+    arena.loops.quantise(
+      amounts,
+      padded,
+      weights,
+      copies,
+      scales.gradients,
+      scales.hessians,
+      records,
+      stride,
+    );
   }
 
-  /** Makes gradients and Hessians whole numbers, and puts all rows in leaf 0. */
-  beginTree(
-    gradientScale: number,
-    hessianScale: number,
-    key: number,
-    fraction: number,
-  ): void {
-    const {
-      arena: { loops },
-      count,
-      drawn,
-      others,
-    } = this;
+  /** Draws this fraction of the rows, and puts all rows in leaf 0. */
+  beginTree(key: number, fraction: number): void {
+    const { count, drawn, others } = this;
+    const { loops } = this.arena;
     const { picks } = this.plan;
-    if (this.isFitted) {
-      loops.quantise(
-        this.amounts,
-        this.padded,
-        this.weights,
-        this.copies,
-        gradientScale,
-        hessianScale,
-      );
-    }
     // With a limit of 0, all rows go to the second list.
     if (!this.isFitted) loops.drawRows(count, 0, 0, picks, drawn, others);
     else if (fraction === 1) loops.drawRows(count, 0, 0, picks, others, drawn);
@@ -194,9 +228,9 @@ export class Shard {
     }
   }
 
-  addToCells(leaf: number, { passes, count, cells }: Passes): void {
+  addToCells(leaf: number, { address, count, cells }: Windows): void {
     const { ints, loops } = this.arena;
-    const { batch, columns } = this.plan;
+    const { batch } = this.plan;
     const end = ints[this.drawn / 4 + 2 * leaf + 1] >>> 0;
     for (
       let from = ints[this.drawn / 4 + 2 * leaf] >>> 0;
@@ -204,13 +238,13 @@ export class Shard {
       from += 2 * BATCH_ROWS
     ) {
       const to = Math.min(end, from + 2 * BATCH_ROWS);
-      loops.gatherAmounts(from, to, this.amounts, this.copies, batch);
+      if (this.copies) loops.gatherCounts(from, to, this.copies, batch);
       loops.addRowsToCells(
         from,
         to,
         this.records,
-        columns.length,
-        passes,
+        this.stride,
+        address,
         count,
         batch,
         cells,

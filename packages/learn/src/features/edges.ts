@@ -21,10 +21,17 @@ function distinctValues(
 ): number[] | undefined {
   const seen = new Set<number>();
   const buffer = new Float64Array(Math.min(CHUNK_ROWS, inputs.rowCount));
+  const words = new Int32Array(buffer.buffer);
+  const recent = new Float64Array(1024).fill(NaN);
   for (let start = 0; start < inputs.rowCount; start += CHUNK_ROWS) {
     const values = buffer.subarray(0, inputs.rowCount - start);
     inputs.read(feature, start, values, keepsGaps);
-    for (let at = 0; at < values.length; at++) seen.add(values[at]);
+    for (let at = 0; at < values.length; at++) {
+      // A table of the values last met spares most look-ups in the set, which are slow.
+      const place =
+        Math.imul(words[2 * at] ^ words[2 * at + 1], 0x9e3779b9) >>> 22;
+      if (recent[place] !== values[at]) seen.add((recent[place] = values[at]));
+    }
     seen.delete(NaN);
     if (seen.size > most) return undefined;
   }
@@ -132,8 +139,9 @@ export function edgeLearner(
   const buffer = new Float64Array(sample.inputs.rowCount);
   const readSample = (feature: number) => {
     sample.inputs.read(feature, 0, buffer, keepsGaps);
-    if (!keepsGaps || !buffer.includes(NaN))
+    if (!keepsGaps || !buffer.includes(NaN)) {
       return [buffer, sample.weights] as const;
+    }
     const isPresent = (_: number, at: number) => !Number.isNaN(buffer[at]);
     return [
       buffer.filter(isPresent),

@@ -46,11 +46,10 @@ export interface BoostLoops {
     values: Address,
     scores: Address,
   ): void;
-  gatherAmounts(
+  gatherCounts(
     from: Address,
     to: Address,
-    amounts: Address,
-    copies: Address,
+    counts: Address,
     batch: Address,
   ): void;
   addRowsToCells(
@@ -58,8 +57,8 @@ export interface BoostLoops {
     to: Address,
     records: Address,
     stride: number,
-    passes: Address,
-    passCount: number,
+    windows: Address,
+    windowCount: number,
     batch: Address,
     cells: Address,
   ): void;
@@ -98,6 +97,8 @@ export interface BoostLoops {
     copies: Address,
     gradientScale: number,
     hessianScale: number,
+    records: Address,
+    stride: number,
   ): void;
   writeProbabilities(
     scores: Address,
