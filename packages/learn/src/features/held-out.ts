@@ -39,7 +39,7 @@ function placeTied(
   const placeOf = new Map<number, number>();
   let before = 0;
   for (const { index } of order) {
-    placeOf.set(index, before / rows.length);
+    placeOf.set(index, (before + 0.5) / rows.length);
     before += counts.get(index) ?? 0;
   }
   return Float64Array.from(rows, (row) => placeOf.get(indexOfRow[row]) ?? 1);

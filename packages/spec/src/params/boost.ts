@@ -3,6 +3,8 @@ import { limits } from "../limits.js";
 import { orAuto } from "./auto.js";
 import { monotoneConstraints } from "./monotone.js";
 
+const TRUTH_OR_AUTO = "must be true, false or auto.";
+
 const fraction = z.number().gt(0).max(1);
 const penalty = z.number().min(0).max(1e15);
 
@@ -81,7 +83,7 @@ export const boostParams = z.object({
       "The fraction of a tree's features that is drawn for each split.",
     ),
   extraTrees: z
-    .union([z.boolean(), z.literal("auto")], "must be true, false or auto.")
+    .union([z.boolean(), z.literal("auto", TRUTH_OR_AUTO)], TRUTH_OR_AUTO)
     .default("auto")
     .describe(
       "Whether each feature offers a split just one threshold, drawn at random.",
