@@ -78,6 +78,7 @@ export type {
   Evidence,
   RankedCandidate,
   RefittedWinner,
+  FailedCandidates,
 } from "./verdict/evidence.js";
 export { drawVerdict } from "./verdict/draw-verdict.js";
 export { warnOfRows } from "./verdict/row-warnings.js";

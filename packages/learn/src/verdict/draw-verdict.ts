@@ -14,7 +14,12 @@ import { findEdges, warnOfEdges, widenConfig } from "./edges.js";
 import type { Evidence, RankedCandidate } from "./evidence.js";
 import { weighParams } from "./importances.js";
 import { summarizeVerdict } from "./summary.js";
-import { warnOfConvergence, warnOfDesign, warnOfEntry } from "./warnings.js";
+import {
+  warnOfConvergence,
+  warnOfDesign,
+  warnOfEntry,
+  warnOfFailures,
+} from "./warnings.js";
 
 function shapeOf(plan: Plan): Shape {
   const { shape, folds, rows, features } = plan;
@@ -120,6 +125,7 @@ export function drawVerdict(evidence: Evidence): Verdict | null {
       .filter(({ params }) => params.length > 0),
     warnings: [
       ...warnOfDesign(evidence),
+      ...warnOfFailures(evidence),
       ...reviews.flatMap(({ warnings }) => warnings),
     ],
     widenedConfig: widenConfig(

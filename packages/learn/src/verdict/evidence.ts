@@ -29,6 +29,14 @@ export interface RefittedWinner {
   findings: Findings | null;
 }
 
+/** An entry's candidates that were tried on every fold, and have no score. */
+export interface FailedCandidates {
+  entry: number;
+  count: number;
+  /** That of the first. */
+  reason: string;
+}
+
 /** All that a verdict is drawn from. */
 export interface Evidence {
   config: ExperimentConfig;
@@ -36,6 +44,7 @@ export interface Evidence {
   /** Best first. */
   candidates: RankedCandidate[];
   winners: RefittedWinner[];
+  failures?: FailedCandidates[];
 }
 
 /** How far a score is from perfect. Squared errors are rooted, so one threshold suits all metrics. */

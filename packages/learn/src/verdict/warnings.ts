@@ -148,6 +148,23 @@ export function warnOfConvergence(
   return [{ code: "not-converged", model, message }];
 }
 
+/** They come last on the leaderboard, where they are easily missed. */
+export function warnOfFailures({
+  config,
+  candidates,
+  failures = [],
+}: Evidence): VerdictWarning[] {
+  return failures.map(({ entry, count, reason }) => {
+    const model = config.models[entry].name;
+    const outcome = candidates.some((ranked) => ranked.entry === entry)
+      ? ""
+      : ", so it has no winner";
+    const which = count > 1 ? "The first: " : "";
+    const message = `${counted(count, "candidate")} of ${quote(model)} could not be ranked${outcome}. ${which}${reason}`;
+    return { code: "failed-candidates", model, message };
+  });
+}
+
 function warnOfLeak({ config, plan, winners }: Evidence): VerdictWarning[] {
   const leak = winners.find(({ findings }) => findings)?.findings?.leak;
   if (!leak || leak.explained < LEAKING) return [];

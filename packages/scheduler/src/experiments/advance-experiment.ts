@@ -27,14 +27,34 @@ async function explainFailure(
   return `${counted(failed, "task")} failed. ${failed > 1 ? "The first was" : "It was"} "${label}": ${error}`;
 }
 
+/**
+ * An entry whose candidates were all tried, and failed, is a result and no fault: a retry would give
+ * the same. If another entry has a winner, the tasks that waited for this one's stop counting.
+ */
+async function excuseEntriesWithoutWinner(
+  tx: Transaction,
+  id: string,
+): Promise<number> {
+  const excused = await tx.$executeRaw`
+    UPDATE tasks SET counts = false
+    WHERE experiment_id = ${id} AND status = 'failed' AND counts
+      AND EXISTS (SELECT FROM models WHERE experiment_id = ${id})
+      AND entry IN (
+        SELECT entry FROM candidates WHERE experiment_id = ${id}
+        GROUP BY entry HAVING bool_and(loss IS NULL AND finished_at IS NOT NULL))`;
+  if (excused > 0) await recount(tx, id);
+  return excused;
+}
+
 async function endIfDone(
   tx: Transaction,
   id: string,
   totals: Totals | undefined,
 ): Promise<void> {
   if (!totals || totals.completed + totals.failed < totals.total) return;
-  const error =
-    totals.failed > 0 ? await explainFailure(tx, id, totals.failed) : null;
+  const failed =
+    totals.failed && totals.failed - (await excuseEntriesWithoutWinner(tx, id));
+  const error = failed > 0 ? await explainFailure(tx, id, failed) : null;
   await tx.experiment.updateMany({
     where: { id, status: { in: ["queued", "running"] } },
     data: {

@@ -1,6 +1,7 @@
 import {
   drawVerdict,
   modelType,
+  type FailedCandidates,
   type RankedCandidate,
   type RefittedWinner,
 } from "@gridfold/learn";
@@ -37,7 +38,11 @@ export async function readVerdict(
     ...model,
     description: JSON.parse(model.description) as ModelDescription,
   }));
-  const verdict = drawVerdict({ config, plan, candidates, winners });
+  // One that a failed task took with it was never finished, and the experiment's error tells of that.
+  const failures = await db.$queryRaw<FailedCandidates[]>`
+    SELECT entry, count(*)::int AS count, (array_agg(error ORDER BY index))[1] AS reason FROM candidates
+    WHERE experiment_id = ${id} AND status = 'failed' AND finished_at IS NOT NULL GROUP BY entry ORDER BY entry`;
+  const verdict = drawVerdict({ config, plan, candidates, winners, failures });
   if (verdict === null) return null;
   // A retry may have reopened the experiment meanwhile.
   await db.$executeRaw`

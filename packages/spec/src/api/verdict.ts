@@ -25,6 +25,7 @@ const verdictWarning = z.object({
     "fill-value",
     "tiny-folds",
     "not-converged",
+    "failed-candidates",
   ]),
   model: z
     .string()

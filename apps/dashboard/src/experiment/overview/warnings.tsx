@@ -15,6 +15,7 @@ const TITLES: Record<VerdictWarning["code"], string> = {
   "shuffled-folds": "Scores may flatter",
   "tiny-folds": "Tiny folds",
   "not-converged": "Not converged",
+  "failed-candidates": "Failed candidates",
   "all-coefficients-zero": "All coefficients are zero",
   overfit: "Overfitting",
   "edge-of-grid": "Edge of the grid",
