@@ -1,6 +1,10 @@
 import assert from "node:assert";
 import { isSoundNetwork } from "../network/check-state.js";
-import { networkCost, networkMemory } from "../network/estimates.js";
+import {
+  checkNetworkShape,
+  networkCost,
+  networkMemory,
+} from "../network/estimates.js";
 import { explainNetworks } from "../network/explain.js";
 import { fitNetworks, searchKey } from "../network/fit.js";
 import { predictNetworks } from "../network/predict.js";
@@ -15,6 +19,7 @@ export const mlp: ModelType<Params, NetworkState> = {
   givesLogOdds: (state) => state.givesLogOdds,
   advice: { overfit: "a larger alpha or dropout, or smaller hiddenLayerSizes" },
   fitKey: searchKey,
+  checkShape: checkNetworkShape,
   cost: networkCost,
   memory: networkMemory,
   predict: predictNetworks,

@@ -37,8 +37,8 @@ export const FARTHEST = 1e9;
 const SAMPLE_VALUES = 20_000;
 /** Knots that are closer would make a step of the curve, which rounding could put on either side of a value. */
 const LEAST_KNOT_GAP = 1e-3;
-/** A category with no more levels keeps even those that only one row has. */
-const FEW_LEVELS = 8;
+/** Levels that one row has are pooled if they are more of the rows than this, since the feature then names its rows. */
+const MOST_LONE_ROWS = 0.25;
 /** Every step updates every embedding, so their number must not grow with the rows. */
 const MOST_LEVELS = { each: 20_000, together: 100_000 };
 
@@ -140,8 +140,10 @@ function codeCategory(
 ): CategoryCoding | undefined {
   const rows = new Uint32Array(count);
   for (let row = 0; row < values.length; row++) rows[values[row]]++;
+  const lone = rows.filter((each) => each === 1).length;
+  const fewest = lone > Math.max(8, MOST_LONE_ROWS * values.length) ? 2 : 1;
   const own = [...rows.keys()]
-    .filter((level) => count <= FEW_LEVELS || rows[level] > 1)
+    .filter((level) => rows[level] >= fewest)
     .sort((a, b) => rows[b] - rows[a] || a - b)
     .slice(0, mostLevels);
   if (count < 2 || own.length === 0) return undefined;

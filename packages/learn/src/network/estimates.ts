@@ -1,22 +1,23 @@
 // What a fit will take, from the table's shape alone.
-import type { Shape } from "@gridfold/spec";
+import { counted, Refusal, type Shape } from "@gridfold/spec";
 import { LANES, padded } from "./layout.js";
 import { mostLevelsEach } from "./coding.js";
 import { settle, type Params } from "./settings.js";
 
+/** For one multiplication, hidden unit or feature of a row, one weight of a step, and one cell that is prepared. */
 const NANOSECONDS = {
-  product: 0.055,
+  product: 0.06,
   unit: 1.2,
-  feature: 6,
+  feature: 13,
   update: 0.8,
   cell: 40,
 };
-/** Early stopping ends a fit after about this much of `maxEpochs`. */
-const TYPICAL_EPOCHS = 0.6;
+/** Early stopping ends some fits after 10 epochs, and lets others run to the last. */
+const TYPICAL_EPOCHS = 50;
 
 function sizeUp(params: Params, shape: Shape) {
   const { trainRows: rows, features, oneHotColumns, problem } = shape;
-  const settings = settle(params, { rows, features, problem });
+  const settings = settle(params, rows, features);
   const { hidden, numberWidth, categoryWidth, bins } = settings;
   // A shape does not say which features the further levels belong to.
   const further = Math.max(0, oneHotColumns - features);
@@ -33,7 +34,12 @@ function sizeUp(params: Params, shape: Shape) {
     (levels * Math.ceil(categoryWidth / LANES) +
       2 * features * bins * Math.ceil(numberWidth / LANES));
   const units = sizes.reduce((sum, size) => sum + size, 0);
-  return { ...settings, products, units, weights: products + tables };
+  const { maxEpochs, heldOutShare, epochBudget } = settings;
+  const each =
+    heldOutShare > 0 ? Math.min(maxEpochs, TYPICAL_EPOCHS) : maxEpochs;
+  const networks = Math.min(settings.networks, Math.ceil(epochBudget / each));
+  const weights = products + tables;
+  return { ...settings, products, units, weights, each, networks };
 }
 
 /** The group shares its searches, and each of it cools down and is scored alone. */
@@ -41,14 +47,11 @@ export function networkCost(group: Params[], shape: Shape): number {
   const { trainRows, scoredRows, features } = shape;
   const { product, unit, feature, update, cell } = NANOSECONDS;
   const members = group.map((params) => sizeUp(params, shape));
-  const [{ products, units, weights, batchSize, heldOutShare }] = members;
+  const [{ products, units, weights, batchSize }] = members;
   const forward = products * product + (units * unit + features * feature) / 2;
   const epoch =
     trainRows * (3 * forward + (weights * update + 2000) / batchSize);
-  const epochs = members.map(
-    ({ maxEpochs, networks }) =>
-      maxEpochs * networks * (heldOutShare > 0 ? TYPICAL_EPOCHS : 1),
-  );
+  const epochs = members.map(({ each, networks }) => each * networks);
   const cooling = epochs.reduce((sum, each) => sum + each / 4, 0);
   const scoring = members.reduce(
     (sum, { networks }) =>
@@ -75,5 +78,19 @@ export function networkMemory(group: Params[], shape: Shape): number {
     trainRows * row +
     4 * vectors * members[0].weights +
     8 * scoredRows * problem.outputs
+  );
+}
+
+/** What the arena's 4 GiB leave for the rows, beside the largest network. */
+const MOST_ROW_BYTES = 3.5 * 2 ** 30;
+
+export function checkNetworkShape({ refitRows, allRows, features }: Shape) {
+  const most = Math.floor(MOST_ROW_BYTES / (4 * (features + 4)));
+  const rows = allRows ?? refitRows;
+  if (rows <= most) return;
+  throw new Refusal(
+    `With ${counted(features, "feature")}, an mlp model takes at most ${counted(most, "training row")}, ` +
+      `and there are ${rows.toLocaleString("en-US")}. Use fewer rows or features.`,
+    "too-large",
   );
 }

@@ -20,6 +20,8 @@ import { architectureOf, constantScores, startingWeights } from "./start.js";
 import type { NetworkState } from "./state.js";
 import type { Bench } from "./trainer.js";
 
+const ENOUGH_RARE_ROWS = 50;
+
 export interface Listener {
   /** Called once for each candidate. */
   onFit(candidate: number, fit: NetworkState | FitFailure): void;
@@ -30,6 +32,7 @@ export interface Listener {
 
 interface Member extends Settings {
   candidate: number;
+  trained: Trained[];
 }
 
 /** Candidates that differ only in when they stop, or in how many networks they average, share their searches. */
@@ -42,21 +45,25 @@ function viewRecords(arena: Arena, { address, count, codings }: Records) {
   return floatsAt(arena, address, count * recordFloats(codings));
 }
 
-/** Where no training row was of a rare level, an unseen level gets the mean embedding of the rows. */
+/** An unseen level is read as a rare one. If too few rows have taught what that means, it gets the mean embedding. */
 function embedUnseen({ passes, records }: Bench, weights: Float32Array): void {
   const all = viewRecords(passes.arena, records);
   const stride = recordFloats(records.codings);
   for (const { column, table } of passes.layout.slots) {
     const coding = records.codings[column];
-    if (coding.kind === "number" || coding.levels < coding.rowOfLevel.length) {
-      continue;
-    }
-    for (let lane = table; lane < table + LANES; lane++) {
-      let sum = 0;
-      for (let at = 0; at < all.length; at += stride) {
-        sum += all[at + stride - 1] * weights[lane + LANES * all[at + column]];
+    if (coding.kind === "number") continue;
+    const means = new Float64Array(LANES);
+    let rare = 0;
+    for (let at = 0; at < all.length; at += stride) {
+      const row = all[at + column];
+      const share = all[at + stride - 1] / records.count;
+      rare += Number(row === coding.levels);
+      for (let lane = 0; lane < LANES; lane++) {
+        means[lane] += share * weights[table + LANES * row + lane];
       }
-      weights[lane + LANES * coding.levels] = sum / records.count;
+    }
+    if (rare < ENOUGH_RARE_ROWS) {
+      weights.set(means, table + LANES * coding.levels);
     }
   }
 }
@@ -86,6 +93,23 @@ function stateOf(bench: Bench, trained: Trained[], key?: number): NetworkState {
 }
 
 /** Each network holds out other rows, for as long as there are others. */
+function splitFor(training: TrainingSet, share: number, network: number) {
+  const splits = share > 0 ? holdOut(training, share, network + 1) : [];
+  return splits.at(network % splits.length);
+}
+
+function progressOf(member: Member, epoch: number): number {
+  const { trained, networks, maxEpochs, epochBudget } = member;
+  return Math.max(
+    (trained.length + epoch / maxEpochs) / networks,
+    (epochsOf(member) + epoch) / (epochBudget + maxEpochs),
+  );
+}
+
+function epochsOf({ trained }: Member): number {
+  return trained.reduce((sum, { epochs }) => sum + epochs, 0);
+}
+
 function fitGroup(
   arena: Arena,
   training: TrainingSet,
@@ -94,48 +118,52 @@ function fitGroup(
   listener: Listener,
 ): void {
   const { problem, data } = training;
+  const { codings } = records;
   const [settings] = group;
-  const architecture = architectureOf(records.codings, settings, problem);
+  const architecture = architectureOf(codings, settings, problem);
   const passes = new Passes(arena, architecture, records.address);
-  const bench = {
-    passes,
-    records,
-    settings,
-    isRegression: problem.kind === "regression",
-  };
-  const scores = constantScores(
-    viewRecords(arena, records),
-    records.codings,
-    problem,
-  );
-  const count = Math.max(...group.map(({ networks }) => networks));
-  const epochs = Math.max(...group.map(({ maxEpochs }) => maxEpochs));
-  const share = settings.heldOutShare;
-  const splits = share > 0 ? holdOut(training, share, count) : [];
+  const isRegression = problem.kind === "regression";
+  const bench = { passes, records, settings, isRegression };
+  const scores = constantScores(viewRecords(arena, records), codings, problem);
   const seed = seedKey(data.settings.seed, Purpose.network);
-  let open = group.map((member) => ({ ...member, trained: [] as Trained[] }));
+  /** Whether the member needs another network. */
+  const accept = (member: Member, end: Trained | FitFailure): boolean => {
+    const { candidate, trained, networks, epochBudget } = member;
+    if (end instanceof FitFailure) {
+      listener.onFit(candidate, end);
+      return false;
+    }
+    trained.push(end);
+    if (trained.length < networks && epochsOf(member) < epochBudget) {
+      return true;
+    }
+    const key = listener.wantsImportances && seed;
+    listener.onFit(candidate, stateOf(bench, trained.splice(0), key));
+    return false;
+  };
+  let open = group;
+  let progress = 0;
+  const onEpoch = (epoch: number) => {
+    const slowest = open.reduce(
+      (least, member) => Math.min(least, progressOf(member, epoch)),
+      1,
+    );
+    listener.onProgress?.((progress = Math.max(progress, slowest)));
+  };
   for (let network = 0; open.length > 0; network++) {
     const key = hash(seed, network);
-    const run = {
-      start: startingWeights(architecture, passes.layout, scores, hash(key, 2)),
-      split: splits.at(network % splits.length),
-      key,
-      onEpoch: (epoch: number) =>
-        listener.onProgress?.((network + epoch / epochs) / count),
-    };
+    const start = startingWeights(
+      architecture,
+      passes.layout,
+      scores,
+      hash(key, 2),
+    );
+    const split = splitFor(training, settings.heldOutShare, network);
+    const run = { start, split, key, onEpoch };
     const ends = arena.scope(() => trainNetwork(bench, run, open));
-    open = open.filter(({ candidate, networks, trained }, at) => {
-      const end = ends[at];
-      if (end instanceof FitFailure) listener.onFit(candidate, end);
-      else if (trained.push(end) < networks) return true;
-      else
-        listener.onFit(
-          candidate,
-          stateOf(bench, trained, listener.wantsImportances && seed),
-        );
-      return false;
-    });
+    open = open.filter((member, at) => accept(member, ends[at]));
   }
+  listener.onProgress?.(1);
 }
 
 /** Fits every candidate, and prepares the rows once for all that have the same bins. */
@@ -144,11 +172,11 @@ export function fitNetworks(
   candidates: Params[],
   listener: Listener,
 ): void {
-  const { inputs, encodings, problem } = training;
-  const size = { rows: inputs.rowCount, features: encodings.length, problem };
-  const members = candidates.map((params, candidate) => ({
-    ...settle(params, size),
+  const { inputs, encodings } = training;
+  const members = candidates.map((params, candidate): Member => ({
+    ...settle(params, inputs.rowCount, encodings.length),
     candidate,
+    trained: [],
   }));
   for (const alike of groupBy(members, ({ bins }) => bins)) {
     const codings = learnCodings(inputs, alike[0].bins);

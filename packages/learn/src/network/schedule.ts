@@ -5,11 +5,13 @@ import type { HeldOut } from "../features/held-out.js";
 import { FitFailure } from "../problem/fit-failure.js";
 import { hash, sampleIndices } from "../numeric/random.js";
 import { allRows } from "../numeric/rows.js";
-import { type Settings } from "./settings.js";
+import type { Settings } from "./settings.js";
 import { placeRows, Trainer, type Bench } from "./trainer.js";
 
 /** The most of `maxEpochs` that goes to cooling down. */
 const COOLING_SHARE = 0.25;
+/** A held-out loss counts as better if it is below this much of the best. */
+const BETTER = 0.9999;
 /** A loss that is this many times the constant model's will not come back. */
 const BLOWN_UP = 100;
 /** The last steps are checked on this many rows. */
@@ -27,6 +29,14 @@ export interface History {
 export interface Trained {
   weights: Float32Array;
   history: History;
+  /** Those of both stages. */
+  epochs: number;
+}
+
+/** The best that a search has found. */
+interface Found {
+  weights: Float32Array;
+  unexplained: number;
 }
 
 export interface Run {
@@ -59,37 +69,37 @@ function coolDown(
   bench: Bench,
   { key, split }: Run,
   stop: Stop,
-  { weights, history }: Trained,
+  { weights, unexplained }: Found,
+  { train, heldOut, best }: History,
 ): Trained | FitFailure {
   const { count } = bench.records;
-  const train = [...history.train];
-  const allowed = stop.maxEpochs - searchEpochs(stop);
-  const epochs = Math.min(allowed, Math.ceil(history.best * 0.34));
-  const heat = 1;
+  const losses = [...train];
+  const searched = searchEpochs(stop);
+  const epochs = Math.min(stop.maxEpochs - searched, Math.ceil(best / 3));
+  // A search that was at its best early is about to overfit, so it is given only small steps more.
+  const heat = Math.max(0.1, best / searched) / epochs;
   const trainer = new Trainer(bench, weights, hash(key, 1));
   const rows = placeRows(bench, allRows(count));
+  trainer.restrain(unexplained);
   for (let left = epochs; left > 0; left--) {
-    const loss = trainer.runEpoch(
-      rows,
-      (heat * left) / epochs,
-      (heat * (left - 1)) / epochs,
-    );
-    const failure = failureAt(train.push(loss), loss, bench);
+    const loss = trainer.runEpoch(rows, heat * left, heat * (left - 1));
+    const failure = failureAt(losses.push(loss), loss, bench);
     if (failure) return failure;
   }
   const checked = placeRows(bench, sampleIndices(count, CHECKED_ROWS, key));
-  // As a share of all rows' loss, since one outlier can be most of a sample's.
-  const loss =
+  // As a part of all rows' loss, since one outlier can be most of a sample's.
+  const last =
     (trainer.measure(trainer.weights, checked) * checked.weight) / count;
   return (
-    failureAt(train.length, loss, bench) ?? {
+    failureAt(losses.length, last, bench) ?? {
       weights: trainer.copy(trainer.weights),
-      // With held-out rows, the curve is that of the search, which they were no part of.
+      // Held-out rows can judge only the search, which they were no part of.
       history: {
-        ...history,
-        heldOut: [...history.heldOut],
-        train: split ? [...history.train] : train,
+        train: split ? [...train] : losses,
+        heldOut: [...heldOut],
+        best,
       },
+      epochs: losses.length,
     }
   );
 }
@@ -100,35 +110,33 @@ export function trainNetwork(
   run: Run,
   stops: Stop[],
 ): (Trained | FitFailure)[] {
-  const { arena } = bench.passes;
   const { start, split, key } = run;
+  const { count } = bench.records;
   const trainer = new Trainer(bench, start, hash(key, 0));
-  const fitted = placeRows(
-    bench,
-    split?.fitted ?? allRows(bench.records.count),
-  );
+  const fitted = placeRows(bench, split?.fitted ?? allRows(count));
   const heldOut = split && placeRows(bench, split.heldOut);
+  const constant = trainer.measure(trainer.weights, heldOut ?? fitted);
   const history: History = { train: [], heldOut: [], best: 0 };
   const ends = new Map<Stop, Trained | FitFailure>();
-  let [weights, least] = [start, Infinity];
+  let found: Found = { weights: start, unexplained: 1 };
+  let least = Infinity;
   for (let epoch = 1; stops.some((stop) => !ends.has(stop)); epoch++) {
     const loss = trainer.runEpoch(fitted);
-    const failure = failureAt(
-      epoch,
-      (loss * fitted.weight) / bench.records.count,
-      bench,
-    );
+    const failure = failureAt(epoch, (loss * fitted.weight) / count, bench);
+    const judged = heldOut ? trainer.measure(trainer.averaged, heldOut) : loss;
     history.train.push(loss);
-    const judged = heldOut ? trainer.measure(trainer.averaged, heldOut) : 0;
     if (heldOut) history.heldOut.push(judged);
-    if (!heldOut || judged < least * (1 - 1e-4)) {
-      [weights, least] = [trainer.copy(trainer.averaged), judged];
+    if (!heldOut || epoch === 1 || judged < BETTER * least) {
+      const unexplained = judged < constant ? judged / constant : 1;
+      found = { weights: trainer.copy(trainer.averaged), unexplained };
+      least = judged;
       history.best = epoch;
+      trainer.restrain(unexplained);
     }
     for (const stop of stops) {
       if (ends.has(stop) || !(failure || hasEnded(stop, history))) continue;
-      const cool = () => coolDown(bench, run, stop, { weights, history });
-      ends.set(stop, failure ?? arena.scope(cool));
+      const cool = () => coolDown(bench, run, stop, found, history);
+      ends.set(stop, failure ?? bench.passes.arena.scope(cool));
     }
     run.onEpoch(epoch);
   }

@@ -4,7 +4,10 @@ import { drawUniform } from "../numeric/random.js";
 import type { Coding } from "./coding.js";
 import { LANES, type Architecture, type Layout } from "./layout.js";
 import { recordFloats } from "./records.js";
-import { type Settings } from "./settings.js";
+import type { Settings } from "./settings.js";
+
+/** Biases that differ put the units' bends at different places from the start. */
+const BIAS_REACH = 0.5;
 
 export function architectureOf(
   codings: Coding[],
@@ -79,14 +82,13 @@ export function startingWeights(
   layers.slice(0, -1).forEach((layer, depth) => {
     const { inputs, units, columns, matrix, biases } = layer;
     // At first each feature has one lane that is not 0.
-    const live = depth === 0 ? architecture.codings.length : inputs;
+    const reach = Math.sqrt(
+      depth === 0 ? 1.5 / architecture.codings.length : 3 / inputs,
+    );
     for (let unit = 0; unit < units; unit++) {
-      draw(biases + unit, 0.5);
+      draw(biases + unit, BIAS_REACH);
       for (let input = 0; input < inputs; input++) {
-        draw(
-          matrix + input * columns + unit,
-          Math.sqrt((depth === 0 ? 1.5 : 3) / live),
-        );
+        draw(matrix + input * columns + unit, reach);
       }
     }
   });

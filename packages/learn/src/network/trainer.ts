@@ -3,7 +3,14 @@ import type { Address } from "../wasm/address.js";
 import { LANES, type Span } from "./layout.js";
 import { allocateZeros, PASS_ROWS, type Passes } from "./passes.js";
 import { floatsAt, recordFloats, type Records } from "./records.js";
-import { type Settings } from "./settings.js";
+import { restraintOf, type Restraint, type Settings } from "./settings.js";
+
+/** One less each of Adam's two betas. */
+const MEAN_SHARE = 0.1;
+const SQUARE_SHARE = 0.02;
+
+/** Adam's first steps move every weight by the whole rate, however faint its gradient. */
+const WARMING_STEPS = 10;
 
 /** What all the trainers of one fit work with. */
 export interface Bench {
@@ -39,33 +46,27 @@ export function placeRows({ passes, records }: Bench, rows: Uint32Array): Rows {
 }
 
 /** The penalty on embeddings is a prior: it counts for less as the rows grow in number. */
-function listGroups({ passes, records, settings }: Bench): Group[] {
+function listGroups(
+  { passes, records, settings: { bins } }: Bench,
+  { decay, prior }: Restraint,
+): Group[] {
   const { layers, levels, slopes, bends } = passes.layout;
   const plain = { pace: 1, decay: 0, penalty: 0 };
-  const { bins, alpha } = settings;
+  const penalty = prior / records.count;
   return [
     ...layers.flatMap(({ matrix, biases, columns }) => [
-      { ...plain, start: matrix, count: biases - matrix, decay: alpha },
+      { ...plain, start: matrix, count: biases - matrix, decay },
       { ...plain, start: biases, count: columns },
     ]),
-    {
-      ...plain,
-      ...levels,
-      pace: 1,
-      penalty: 1 / records.count,
-    },
+    { ...plain, ...levels, penalty },
+    // The more the features, the likelier it is that any one of them says nothing.
     {
       ...plain,
       ...slopes,
-      pace: 1,
-      penalty: 0 / records.count,
+      penalty: penalty * Math.min(25, records.codings.length / 4),
     },
-    {
-      ...plain,
-      ...bends,
-      pace: 1 / Math.sqrt(bins),
-      penalty: (1 * bins) / records.count,
-    },
+    // Bends add up like the steps of a random walk, so a curve is as free with many as with few.
+    { ...plain, ...bends, pace: 2 / Math.sqrt(bins), penalty: penalty * bins },
   ];
 }
 
@@ -75,7 +76,8 @@ export class Trainer {
   readonly gradients: Address;
   readonly averaged: Address;
   private readonly spacing: number;
-  private readonly groups: Group[];
+  private groups: Group[] = [];
+  private dropout = 0;
   private readonly curves;
   private steps = 0;
 
@@ -91,7 +93,7 @@ export class Trainer {
     this.averaged = this.weights + 4 * this.spacing;
     floatsAt(arena, this.weights, layout.size).set(start);
     floatsAt(arena, this.averaged, layout.size).set(start);
-    this.groups = listGroups(bench);
+    this.restrain(1);
     this.curves = layout.slots.flatMap(({ column, slope, bends, table }) => {
       const coding = architecture.codings[column];
       if (coding.kind !== "number") return [];
@@ -105,6 +107,12 @@ export class Trainer {
         table: 4 * table,
       };
     });
+  }
+
+  restrain(unexplained: number): void {
+    const restraint = restraintOf(this.bench.settings, unexplained);
+    this.groups = listGroups(this.bench, restraint);
+    this.dropout = restraint.dropout;
   }
 
   /** Brings the tables of numbers up to date with their slopes and bends. */
@@ -144,7 +152,7 @@ export class Trainer {
 
   /** Sets the gradients to those of the batch's mean loss, and returns the sum of its losses. */
   differentiate(order: Address, count: number): number {
-    const { passes, settings, isRegression } = this.bench;
+    const { passes, isRegression } = this.bench;
     const key = hash(this.key, 2 * this.steps);
     let loss = 0;
     this.drawCurves(this.weights);
@@ -154,13 +162,7 @@ export class Trainer {
         order + 4 * done,
         Math.min(PASS_ROWS, count - done),
       ];
-      passes.forward(
-        this.weights,
-        from,
-        size,
-        settings.dropout,
-        hash(key, done),
-      );
+      passes.forward(this.weights, from, size, this.dropout, hash(key, done));
       loss += passes.loss(isRegression, from, size, 1 / count);
       passes.backward(this.gradients, from, size);
     }
@@ -171,11 +173,11 @@ export class Trainer {
   private step(rate: number): void {
     const steps = ++this.steps;
     // Until they have enough steps to forget any, the moving means are plain means.
-    const meanShare = Math.max(0.1, 1 / steps);
-    const squareShare = Math.max(0.02, 1 / steps);
+    const meanShare = Math.max(MEAN_SHARE, 1 / steps);
+    const squareShare = Math.max(SQUARE_SHARE, 1 / steps);
     // The average spans about the last eighth of the steps, however many they are.
-    const averaging = 8 / (steps + 8 - 1);
-    const warmed = rate * Math.min(1, steps / 10);
+    const averaging = 8 / (steps + 7);
+    const warmed = rate * Math.min(1, steps / WARMING_STEPS);
     for (const { start, count, pace, decay, penalty } of this.groups) {
       this.bench.passes.arena.loops.stepAdam(
         this.weights + 4 * start,
