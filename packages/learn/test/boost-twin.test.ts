@@ -109,21 +109,29 @@ function checkSplits({ columns, settings }, bins, output, gain, splits) {
   const slack = 1e-3;
   splits.forEach(({ leaf, column, rule, gain: stated }, index) => {
     const isLeft = (row) => goesLeft(bins[column][row], rule & 255, rule >> 8);
-    const { rows, depth, best } = leaves[leaf];
+    const { rows, depth } = leaves[leaf];
     expect(stated).toBeCloseTo(gain(rows, isLeft), 3);
     const before = splits[index - 1];
-    if (growPolicy !== "symmetric") {
-      const rivals = leaves.filter(
-        (other) => growPolicy === "lossguide" || other.depth <= depth,
-      );
-      expect(stated).toBeGreaterThan(
-        Math.max(best, ...rivals.map((other) => other.best)) - slack,
-      );
-    } else if (before?.column !== column || before.rule !== rule) {
-      expect(
-        leaves.reduce((sum, other) => sum + gain(other.rows, isLeft), 0),
-      ).toBeGreaterThan(bestIn(leaves) - slack);
-    }
+    const shortfalls = {
+      lossguide: () => Math.max(...leaves.map((other) => other.best)) - stated,
+      depthwise: () =>
+        Math.max(
+          ...leaves.map((other) =>
+            other.depth < depth && other.best > slack
+              ? Infinity
+              : other.depth === depth
+                ? other.best
+                : 0,
+          ),
+        ) - stated,
+      // A level's split is judged at its first leaf.
+      symmetric: () =>
+        before?.column === column && before.rule === rule
+          ? 0
+          : bestIn(leaves) -
+            leaves.reduce((sum, other) => sum + gain(other.rows, isLeft), 0),
+    };
+    expect(shortfalls[growPolicy]()).toBeLessThan(slack);
     leaves[leaf] = leafOf(rows.filter(isLeft), depth + 1);
     leaves.push(
       leafOf(
@@ -136,9 +144,8 @@ function checkSplits({ columns, settings }, bins, output, gain, splits) {
   expect(Math.max(...leaves.map(({ depth }) => depth))).toBeLessThanOrEqual(
     maxDepth,
   );
-  if (growPolicy !== "symmetric" && leaves.length < numLeaves) {
-    expect(Math.max(...leaves.map(({ best }) => best))).toBeLessThan(slack);
-  }
+  const hasRoom = growPolicy !== "symmetric" && leaves.length < numLeaves;
+  expect(leaves.filter(({ best }) => hasRoom && best > slack)).toEqual([]);
   return leaves.map(({ rows }) => rows);
 }
 

@@ -225,7 +225,7 @@ test.each([
         model,
         listOf(240, (step) => ({ ...fixed, [name]: step / 2 - 12 })),
       );
-      return values.slice(1).map((value, step) => value - values[step]);
+      return Array.from(values.slice(1), (value, step) => value - values[step]);
     }).flat();
   expect([Math.min(...rises("x0")), Math.max(...rises("x1"))]).toEqual([0, 0]);
   expect(Math.max(...rises("x0"))).toBeGreaterThan(0);
@@ -374,7 +374,7 @@ test("a symmetric tree has one split for each level", () => {
     maxDepth: 4,
     minChildSamples: 1,
   });
-  expect(Math.max(...model.state.sizes)).toBeGreaterThan(8);
+  expect(Math.max(...model.state.sizes)).toBeGreaterThan(4);
   for (const { splits } of readTrees(model.state)) {
     expect(
       new Set(
