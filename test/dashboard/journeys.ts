@@ -10,6 +10,7 @@ import {
   field,
   link,
   loaded,
+  PHONE,
   region,
   rowsOf,
   seriousFindings,
@@ -71,7 +72,7 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
 
   await link(page, "New experiment").click();
   await field(page, "Target").selectOption("temperature");
-  await button(page, "Remove gbt").click();
+  await button(page, "Remove boost").click();
   await button(page, "Add kernel").click();
   await field(page, "hDays").fill("7, 14");
   // Four penalties, and 3 × 2 × 2 widths, on three folds.
@@ -253,6 +254,49 @@ test("a classification is set up in the form, and its winners have curves and do
       Buffer.from(await served.arrayBuffer()),
     );
   }
+});
+
+test("boost and mlp take auto and text in the form, and their learning curves are drawn", async () => {
+  const page = await open(stack.api, "/experiments/new", {
+    viewport: PHONE,
+    colorScheme: "dark",
+  });
+  await field(page, "Config as YAML").fill(
+    "name: curves\ndataset: plain\ntarget: y\nmodels:\n" +
+      "  - {type: boost, params: {nEstimators: 30, numLeaves: 4, monotoneConstraints: {}, extraTrees: auto}}\n" +
+      "  - {type: mlp, params: {maxEpochs: 5, hiddenLayerSizes: 4}}\n",
+  );
+  await field(page, "numLeaves").fill("auto, 4");
+  await field(page, "monotoneConstraints").fill("{a: 1, noise: -1}");
+  const random = page.getByRole("group", { name: "extraTrees" });
+  await random.getByText("false").click();
+  await random.getByText("auto").click();
+  await field(page, "hiddenLayerSizes").fill("8 | 8,4");
+  await eventually(async () => (await configIn(page)).models).toMatchObject([
+    {
+      params: { monotoneConstraints: { a: 1, noise: -1 }, extraTrees: false },
+      grid: { numLeaves: ["auto", 4] },
+    },
+    { grid: { hiddenLayerSizes: [8, "8,4"] } },
+  ]);
+  const { winners } = await run(page);
+
+  await link(page, "Winners").click();
+  for (const { model, modelId } of winners) {
+    const { learningCurve } = await stack.api.get(`/models/${modelId}`);
+    await button(page, model).click();
+    const chart = region(page, "Learning curve").getByRole("img", {
+      name: `chose ${learningCurve.step} ${learningCurve.best} of`,
+    });
+    const count = (marks) => () => chart.locator(marks).count();
+    await eventually(count("[data-mark=line] path")).toBe(2);
+    await eventually(count("[data-mark=rule] line")).toBe(1);
+  }
+  await loaded(page);
+  expect(await seriousFindings(page)).toEqual([]);
+  expect(
+    await page.evaluate(() => document.documentElement.scrollWidth),
+  ).toBeLessThanOrEqual(PHONE.width);
 });
 
 test("the leaderboard shows the API's scores, and keeps its order and filters in the address", async () => {

@@ -81,7 +81,7 @@ export const experimentConfig = strict({
     .enum(["impute", "drop"])
     .default("impute")
     .describe(
-      "Whether a missing feature gets the training median, or its row is dropped.",
+      "Whether a row that lacks a feature is kept or dropped. If kept, boost and mlp learn from the gap, and other types put the training median in it.",
     ),
   scaling: z
     .enum(["none", "standard", "minmax"])

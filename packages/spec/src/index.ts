@@ -20,6 +20,7 @@ export * from "./formats.js";
 export * from "./import-options.js";
 export * from "./json-schema.js";
 export * from "./labels.js";
+export * from "./learning-curve.js";
 export * from "./limits.js";
 export * from "./metric-table.js";
 export * from "./metrics.js";

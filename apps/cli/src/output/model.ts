@@ -2,6 +2,7 @@ import type { ModelDetails } from "@gridfold/library";
 import {
   counted,
   DEFAULT_METRICS,
+  describeCurve,
   METRIC_NAMES,
   METRICS,
   problemOf,
@@ -138,9 +139,10 @@ function figuresOf(details: ModelDetails): Figures[] {
 }
 
 function figureLines(details: ModelDetails): string[] {
-  const { readings = 0, sites = 0, byClass } = details;
+  const { readings, sites = 0, byClass } = details;
   const figures = figuresOf(details);
   if (!figures[0]) {
+    if (readings === undefined) return [];
     return [
       `It keeps ${counted(readings, "reading")} at ${counted(sites, "position")}.`,
     ];
@@ -222,7 +224,7 @@ function originLines({ id, experiment, refittedFrom }: ModelDetails): string[] {
 }
 
 export function modelBlocks(details: ModelDetails): string[][] {
-  const { model, type, target, params } = details;
+  const { model, type, target, params, learningCurve } = details;
   const name = model && model !== type ? `${model} (${type})` : type;
   return [
     [
@@ -240,6 +242,7 @@ export function modelBlocks(details: ModelDetails): string[][] {
     ],
     inputLines(details),
     scoreLines(details),
+    learningCurve ? [printable(describeCurve(learningCurve))] : [],
     figureLines(details),
   ];
 }

@@ -12,13 +12,17 @@ const PALETTE = [
   "sand",
 ];
 
-const BY_TYPE: Record<string, string> = {
+/** There are more types than colours, so the two that are least often compared share one. */
+const BY_TYPE: Record<ModelTypeName, string> = {
   linear: "blue",
   logistic: "sky",
   tree: "pink",
   forest: "green",
   gbt: "orange",
   kernel: "vermilion",
+  boost: "indigo",
+  extraTrees: "sand",
+  mlp: "pink",
 };
 
 export const INK = "var(--text)";

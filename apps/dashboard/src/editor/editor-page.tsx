@@ -106,7 +106,7 @@ function Fresh({
     name: dataset.name,
     dataset: dataset.id,
     target: "",
-    models: [startingEntry("linear"), startingEntry("gbt")],
+    models: [startingEntry("linear"), startingEntry("boost")],
   };
   return <Editor config={config} datasets={datasets} />;
 }

@@ -8,6 +8,7 @@ import { Check, GroupError, Input, Toggle, toggled } from "../ui/controls.js";
 import type { Path } from "./config-text.js";
 import type { Draft } from "./draft.js";
 import { readNumber, spell } from "./fields.js";
+import { choicesOf, listingOf } from "./param-values.js";
 
 interface Props {
   draft: Draft;
@@ -108,10 +109,11 @@ function ChoiceField({ choices, ...props }: Props & { choices: unknown[] }) {
   );
 }
 
-function NumberField(props: Props) {
+function TypedField(props: Props) {
   const { draft, type, name, schema } = props;
   const { fixedPath, gridPath, given, error, values, setValues } =
     valuesOf(props);
+  const { joint, parts, read, hint } = listingOf(schema);
   const isRange = isRecord(draft.at(gridPath));
   const mayBeRange =
     isRange ||
@@ -141,12 +143,11 @@ function NumberField(props: Props) {
           label={name}
           title={schema.description}
           placeholder={spell(schema.default)}
+          hint={hint}
           error={error}
-          value={values.map(spell).join(", ")}
+          value={values.map(spell).join(joint)}
           onChange={(text) =>
-            setValues(
-              text.split(/[\s,;]+/).flatMap((each) => readNumber(each) ?? []),
-            )
+            setValues(text.split(parts).flatMap((each) => read(each) ?? []))
           }
         />
       )}
@@ -160,12 +161,10 @@ function NumberField(props: Props) {
 }
 
 export function ParamField(props: Props) {
-  const { schema } = props;
-  const choices =
-    schema.enum ?? (schema.type === "boolean" ? [true, false] : undefined);
+  const choices = choicesOf(props.schema);
   return choices ? (
     <ChoiceField {...props} choices={choices} />
   ) : (
-    <NumberField {...props} />
+    <TypedField {...props} />
   );
 }

@@ -36,6 +36,12 @@ const LOOSER: Record<string, Edge["side"]> = {
   minInstancesPerNode: "lowest",
   minInfoGain: "lowest",
   regParam: "lowest",
+  numLeaves: "highest",
+  minChildSamples: "lowest",
+  minChildWeight: "lowest",
+  minSplitGain: "lowest",
+  regAlpha: "lowest",
+  regLambda: "lowest",
 };
 
 export function baselineTitle({ config, plan }: Evidence): string {

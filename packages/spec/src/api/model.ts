@@ -71,7 +71,9 @@ const modelDescription = z.object({
       median: z
         .number()
         .optional()
-        .describe("What stands in for a missing number."),
+        .describe(
+          "What stands in for a missing number, unless the type learns from gaps.",
+        ),
       categories: z
         .array(z.string().nullable())
         .optional()

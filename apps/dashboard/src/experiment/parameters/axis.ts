@@ -43,7 +43,11 @@ function evenAxis(
 }
 
 /** Round values between the ends: on a log scale the powers of ten, with 2 and 5 if those are few. */
-function roundValues(least: number, most: number, isLog: boolean): number[] {
+export function roundValues(
+  least: number,
+  most: number,
+  isLog: boolean,
+): number[] {
   if (!isLog || most / least < 10) return ticks(least, most, 5);
   const powers = range(Math.floor(Math.log10(least)), Math.log10(most) + 1);
   return powers

@@ -108,9 +108,9 @@ export function Features({ model, color }: Props) {
     return (
       <Largest
         label="Feature importances"
-        note="Each feature’s share of the gain from all splits."
+        note="How much the model relies on each feature. For trees, that is its share of the gain from all splits."
         figures={featureImportances}
-        axis="Share of the gain"
+        axis="Share of the importance"
         color={color}
         format={formatPercent}
         tickFormat="%"

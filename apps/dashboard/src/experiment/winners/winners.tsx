@@ -21,6 +21,7 @@ import { Downloads } from "./downloads.js";
 import { ErrorMap } from "./error-map.js";
 import { Features } from "./features.js";
 import { PredictedAndActual, Residuals } from "./fit.js";
+import { LearningCurve } from "./learning-curve.js";
 import { Scores } from "./scores.js";
 
 interface Props {
@@ -81,6 +82,8 @@ function Details({ presentation, winner }: Props) {
     read<Diagnostics>(["fixed"], pathOf("models", modelId, "diagnostics")),
   );
   const { data } = diagnostics;
+  const color = presentation.colorOf(winner.model);
+  const curve = model.data?.learningCurve;
   return (
     <>
       <Card title="Scores" note={<ParamList params={winner.params} />} flush>
@@ -109,10 +112,9 @@ function Details({ presentation, winner }: Props) {
           )}
         </Loaded>
       )}
+      {curve && <LearningCurve curve={curve} color={color} />}
       <Loaded query={model}>
-        {(found) => (
-          <Features model={found} color={presentation.colorOf(winner.model)} />
-        )}
+        {(found) => <Features model={found} color={color} />}
       </Loaded>
       {data?.sites && data.sites.length > 0 && (
         <ErrorMap presentation={presentation} sites={data.sites} />
