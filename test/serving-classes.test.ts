@@ -67,6 +67,19 @@ const CONFIGS = {
     target: "soil",
     models: [{ type: "forest", params: { numTrees: 5 } }],
   },
+  boost: {
+    target: "soil",
+    weight: "size",
+    models: [{ type: "boost", params: { nEstimators: 20, learningRate: 0.2 } }],
+  },
+  extraTrees: {
+    target: "soil",
+    models: [{ type: "extraTrees", params: { numTrees: 5 } }],
+  },
+  mlp: {
+    target: "wet",
+    models: [{ type: "mlp", params: { maxEpochs: 10 } }],
+  },
   linear: {
     target: "wet",
     threshold: 0.2,
@@ -217,7 +230,9 @@ describe.each(Object.keys(CONFIGS))("the %s classifier", (name) => {
     );
     expect(onnx.prediction).toEqual(answer.predictions);
     expect(onnx.probability ?? onnx.classProbabilities).toEqual(
-      scoresOf(answer).map((each) => expect.closeTo(each, 13)),
+      scoresOf(answer).map((each) =>
+        expect.closeTo(each, { boost: 9, mlp: 5 }[name] ?? 13),
+      ),
     );
   });
 });

@@ -25,6 +25,13 @@ function save(name, content) {
   return name;
 }
 
+/** The types whose graphs round otherwise than Gridfold does, and the decimals that must agree. */
+const ONNX_DIGITS = { boost: 9, mlp: 3 };
+const asInOnnx = (type) => (prediction) =>
+  type in ONNX_DIGITS
+    ? expect.closeTo(prediction, ONNX_DIGITS[type])
+    : prediction;
+
 let client;
 const models = {};
 
@@ -45,7 +52,13 @@ beforeAll(async () => {
       ...common,
       target: "y",
       scaling: "minmax",
-      models: [{ name: '../é"\r\n;', type: "linear" }, { type: "gbt" }],
+      models: [
+        { name: '../é"\r\n;', type: "linear" },
+        { type: "gbt" },
+        { type: "boost", params: { nEstimators: 40, learningRate: 0.2 } },
+        { type: "extraTrees", params: { numTrees: 10 } },
+        { type: "mlp", params: { maxEpochs: 10 } },
+      ],
     },
     {
       ...common,
@@ -67,7 +80,7 @@ beforeAll(async () => {
   save("rows.csv", csvOf(ROWS));
 });
 
-test.each(["linear", "gbt", "logistic"])(
+test.each(["linear", "gbt", "logistic", "boost", "extraTrees", "mlp"])(
   "the API, the library, a file, a stream and ONNX agree on a %s model",
   async (type) => {
     const answer = await client.predict(models[type], ROWS);
@@ -117,9 +130,19 @@ test.each(["linear", "gbt", "logistic"])(
       model.inputs,
       ROWS,
     );
-    expect(onnx.prediction).toEqual(answer.predictions);
+    expect(onnx.prediction).toEqual(answer.predictions.map(asInOnnx(type)));
   },
 );
+
+test.each([
+  ["boost", "round"],
+  ["mlp", "epoch"],
+])("`models show` says at which point %s stopped", async (type, step) => {
+  const { learningCurve } = await client.getModel(models[type]);
+  expect((await gridfold(["models", "show", type])).stdout).toContain(
+    `Early stopping chose ${step} ${learningCurve.best} of `,
+  );
+});
 
 test("a download has a safe name, and the commands list, show and save it", async () => {
   const response = await fetch(

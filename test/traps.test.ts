@@ -1,5 +1,5 @@
 // Simulated tables on which a careless fit or score is wrong without a word.
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { useStack } from "./support/deployment.js";
@@ -8,10 +8,15 @@ import { execFileSync } from "node:child_process";
 
 const stack = useStack();
 
+const caseFile = (name) => path.join(ROOT, `test/fixtures/cases/${name}.csv`);
+const gridfold = (...args) =>
+  execFileSync(process.execPath, [GRIDFOLD, ...args, "--url", stack.api.url], {
+    encoding: "utf8",
+    stdio: "pipe",
+  });
+
 async function runOn(name, keys) {
-  const { id } = await stack.api.upload(
-    readFileSync(path.join(ROOT, `test/fixtures/cases/${name}.csv`)),
-  );
+  const { id } = await stack.api.upload(readFileSync(caseFile(name)));
   return stack.api.run({ name, dataset: id, target: "y", ...keys });
 }
 
@@ -44,6 +49,42 @@ test("boosting on a tiny target does not stop at once", async () => {
   expect(best.mean).toBeCloseTo(0.905, 2);
 });
 
+/** Runs `boost` with no parameters through the command. */
+function boostOn(name, keys = {}) {
+  const config = path.join(stack.deployment.root, `${name}.json`);
+  const dataset = caseFile(name);
+  const models = [{ type: "boost" }];
+  writeFileSync(
+    config,
+    JSON.stringify({ name, dataset, target: "y", models, ...keys }),
+  );
+  return JSON.parse(gridfold("run", config, "--json"));
+}
+
+test("boost tells an infinite ratio from an ordinary one", async () => {
+  const { best, bestModelId } = boostOn("infinite-ratio");
+  expect(best.mean).toBeLessThan(1);
+  const { predictions } = await stack.api.post(
+    `/models/${bestModelId}/predict`,
+    { rows: [{ ratio: 6, x: 0 }] },
+  );
+  expect(predictions[0]).toBeCloseTo(6, 0);
+});
+
+test("boost learns from a gap that is the signal", () => {
+  const keys = { target: "churn", task: "classification" };
+  const { metric, best } = boostOn("missing-is-signal", keys);
+  expect(metric).toBe("areaUnderROC");
+  expect(best.mean).toBeGreaterThanOrEqual(0.93);
+});
+
+test("boost is not misled by a category of 200 levels and no effect", () => {
+  const { best } = boostOn("useless-category", {
+    features: ["agent", "x", "z"],
+  });
+  expect(best.mean).toBeLessThanOrEqual(1.12);
+});
+
 test("folds of one row are warned of, and pooled", async () => {
   const ended = await runOn("24-rows", {
     validation: { folds: 24, testFraction: 0 },
@@ -56,11 +97,7 @@ test("folds of one row are warned of, and pooled", async () => {
   });
   expect(ended.leaderboard[0].pooled).toMatchObject({ rmse });
   expect(codesOf(ended)).toEqual(["tiny-folds"]);
-  const shown = execFileSync(
-    process.execPath,
-    [GRIDFOLD, "show", ended.id, "--url", stack.api.url],
-    { encoding: "utf8" },
-  );
+  const shown = gridfold("show", ended.id);
   expect(shown).toMatch(/^linear +1\.0798 +1\.1659 +0\.96797 +0\.83180$/m);
 });
 
