@@ -1,11 +1,15 @@
 // What `init` proposes for tables of each kind.
+import { readFileSync } from "node:fs";
 import path from "node:path";
+import { problemOf } from "@gridfold/spec";
 import { describe, expect, test } from "vitest";
+import { parse, stringify } from "yaml";
+import { proposeModels } from "../apps/cli/src/init/models.js";
 import { readAndPropose } from "../apps/cli/src/init/read-and-propose.js";
 import { useCommand } from "./support/command.js";
 import { outsideData } from "./support/needs.js";
 
-const { write, onOneFolder } = useCommand();
+const { sandbox, write, onOneFolder } = useCommand();
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
@@ -63,6 +67,7 @@ describe("features", () => {
       week: (row) => row + 1,
       tiny: (row) => (row + 1) * 1e-15,
       member: cycle("Y", ""),
+      ticked: cycle(1, "", ""),
     });
     expect(features).toEqual([
       "price",
@@ -71,6 +76,7 @@ describe("features", () => {
       "week",
       "tiny",
       "member",
+      "ticked",
     ]);
     expect(comment).toContain('row names: "column_1", "Unnamed: 0"');
     expect(comment).toContain(
@@ -121,8 +127,8 @@ describe("features", () => {
   });
 
   test.each([
-    [600, ["linear", "forest", "gbt"]],
-    [2500, ["forest", "gbt"]],
+    [600, ["linear", "boost", "extraTrees", "mlp"]],
+    [2500, ["boost", "extraTrees", "mlp"]],
   ])(
     "a category of %i levels stays, with the models %j",
     async (levels, types) => {
@@ -135,6 +141,43 @@ describe("features", () => {
     },
   );
 });
+
+test.each([
+  [100, 5, 0, { boost: { grid: { numLeaves: ["auto", 6] } }, leaf: 1 }],
+  [50_000, 10, 0, { boost: {}, leaf: 5, hasNetwork: true }],
+  [
+    50_000,
+    10,
+    8,
+    {
+      boost: { params: { learningRate: 0.1, nEstimators: 500 } },
+      leaf: 25,
+      hasNetwork: true,
+    },
+  ],
+  [2e6, 10, 0, { boost: { params: { learningRate: 0.2, nEstimators: 150 } } }],
+])(
+  "%i rows of %i features and %i classes get models that they can afford",
+  (rows, features, classes, wanted: Record<string, unknown>) => {
+    const { models, comment } = proposeModels({
+      rows,
+      features,
+      width: features,
+      hasManyLevels: false,
+      problem: problemOf({ classes: [...Array(classes).keys()] }),
+      targetDeviation: 1,
+    });
+    const leaves = [1, 4].map((times) => times * Number(wanted.leaf));
+    expect(models.slice(1)).toEqual([
+      Object.assign({ type: "boost" }, wanted.boost),
+      ...(wanted.leaf
+        ? [{ type: "extraTrees", grid: { minInstancesPerNode: leaves } }]
+        : []),
+      ...(wanted.hasNetwork ? [{ type: "mlp" }] : []),
+    ]);
+    expect(comment).toHaveLength(wanted.leaf ? 0 : 1);
+  },
+);
 
 describe("times", () => {
   const kinds = ({ derived = [] }) =>
@@ -282,7 +325,11 @@ describe("targets", () => {
       "logLoss",
       labels,
     ]);
-    expect(models.map(({ type }) => type)).toEqual(["logistic", "forest"]);
+    expect(models.map(({ type }) => type)).toEqual([
+      "logistic",
+      "boost",
+      "extraTrees",
+    ]);
   });
 
   test.each([
@@ -332,14 +379,32 @@ describe("init and then run", () => {
       target,
     );
 
+  /** Cuts a proposed search down to what a test looks at, which spares most of its time. */
+  function narrow(name, change) {
+    const file = path.join(sandbox.root, `${name}.yaml`);
+    const config = parse(readFileSync(file, "utf8"));
+    write(`${name}.yaml`, stringify({ ...config, ...change(config) }));
+  }
+  const keepModels = (name, types) =>
+    narrow(name, ({ models }) => ({
+      models: models.filter(({ type }) => types.includes(type)),
+    }));
+
   test.each([
-    ["daily-sales", "sales", 1.6],
-    ["useful-category", "y", 2.6],
-  ])("%s predicts %s with an RMSE under %d", async (name, target, most) => {
-    await init(name, target);
-    const { leaderboard } = await json("run", `${name}.yaml`);
-    expect(leaderboard[0].mean).toBeLessThan(most);
-  });
+    ["daily-sales", "sales", 1.6, ["linear"]],
+    ["useful-category", "y", 2.6, ["linear", "boost"]],
+  ])(
+    "%s predicts %s with an RMSE under %d by %j",
+    async (name, target, most, models) => {
+      await init(name, target);
+      keepModels(name, models);
+      const { winners } = await json("run", `${name}.yaml`);
+      const good = winners.filter(({ cv }) => cv.mean < most);
+      expect(good.map(({ model }) => model)).toEqual(
+        expect.arrayContaining(models),
+      );
+    },
+  );
 
   test.for([
     ["glass", "Type", 0.65],
@@ -353,6 +418,9 @@ describe("init and then run", () => {
         "--target",
         target,
       );
+      narrow(name, ({ validation }) => ({
+        validation: { ...validation, folds: 2 },
+      }));
       const experiment = await json("run", `${name}.yaml`);
       expect([experiment.metric, experiment.classes.length]).toEqual([
         "logLoss",
@@ -371,8 +439,10 @@ describe("init and then run", () => {
     ["labels-mixed-case", "differ only in letter case", "y"],
     ["airquality-sentinel", '"CO(GT)" (3 rows)', "T"],
   ])("each command says once of %s: %s", async (name, note, target) => {
+    const written = await init(name, target);
+    keepModels(name, ["linear", "logistic"]);
     for (const { code, stdout, stderr } of [
-      await init(name, target),
+      written,
       await gridfold("validate", `${name}.yaml`),
       await gridfold("run", `${name}.yaml`),
     ]) {

@@ -32,8 +32,8 @@ export function hardlyVaries(
 }
 
 function isConstant(column: ColumnSummary, distinct: number): boolean {
-  // Missing text is a category of its own, while a missing number becomes the median.
-  if (column.type === "text") return distinct === 1 && column.missing === 0;
+  // Missing text is a category of its own, and boost and mlp learn from a missing number.
+  if (column.missing > 0) return false;
   if (distinct === 1) return true;
   const noise = distinct <= MOST_ROUNDINGS ? PRINTED_NOISE : DOUBLE_NOISE;
   return (

@@ -1,14 +1,11 @@
 import type { StoredDataset } from "@gridfold/datasets";
-import {
-  counted,
-  limits,
-  traitsOf,
-  type Position,
-  type Problem,
-} from "@gridfold/spec";
+import { counted, limits, type Position, type Problem } from "@gridfold/spec";
 
-const SMALL_ROWS = 2000;
-export const LARGE_ROWS = 500_000;
+/** The most values in a table of each size. They keep a search to a few minutes on two cores. */
+const CELLS = { small: 50_000, modest: 1_000_000, large: 10_000_000 };
+
+const MOST_LEAVES = 10_000;
+const LEAST_NETWORK_ROWS = 500;
 
 /** A solve takes the cube of the number of columns, and a logistic model needs several solves. */
 const MOST_COLUMNS_WITH_MANY_LEVELS = { linear: 1500, logistic: 900 };
@@ -17,6 +14,7 @@ const NEARLY_ALL = 0.9;
 
 export interface Work {
   rows: number;
+  features: number;
   /** The number of features once each category has its own column. */
   width: number;
   hasManyLevels: boolean;
@@ -48,38 +46,52 @@ function proposeLinear({
   return [{ type, grid }];
 }
 
+/** Its defaults take as many small steps as help, which only a modest table can afford. */
+function proposeBoost({ rows, features, problem }: Work): object {
+  const cells = rows * features * problem.outputs;
+  const type = "boost";
+  if (cells <= CELLS.small) return { type, grid: { numLeaves: ["auto", 6] } };
+  if (cells <= CELLS.modest) return { type };
+  const params =
+    cells <= CELLS.large
+      ? { learningRate: 0.1, nEstimators: 500 }
+      : { learningRate: 0.2, nEstimators: 150 };
+  return { type, params };
+}
+
+/** Trees grow until their leaves are small, so the leaves set the model's size. A class's share adds half a node. */
+function proposeExtraTrees({ rows, problem: { outputs } }: Work): object {
+  const nodeSize = outputs > 1 ? 1 + outputs / 2 : 1;
+  const least = Math.ceil((rows * nodeSize) / MOST_LEAVES);
+  return {
+    type: "extraTrees",
+    grid: { minInstancesPerNode: [least, 4 * least] },
+  };
+}
+
 export function proposeModels(work: Work): {
   models: object[];
   comment: string[];
 } {
-  const { rows, width, problem } = work;
-  const boosts = traitsOf("gbt").problems.includes(problem.kind);
-  const depths = rows < SMALL_ROWS ? [2, 4, 6] : [4, 6, 9];
-  const trees = rows > LARGE_ROWS ? [25, 50, 100] : [50, 100, 200];
-  const maxBins = rows < SMALL_ROWS ? 32 : 255;
+  const { rows, features, width, problem } = work;
   const linear = proposeLinear(work);
-  const gbt = {
-    type: "gbt",
-    params: { maxBins },
-    grid: { maxDepth: depths, maxIter: trees },
-  };
+  const isLarge = rows * features > CELLS.large;
+  const network = rows < LEAST_NETWORK_ROWS ? [] : [{ type: "mlp" }];
   const perClass =
     problem.outputs > 1 ? ` for each of ${problem.outputs} classes` : "";
   const tooWide = `There is no linear model: with one for each category, it would have ${counted(width, "column")}${perClass}.`;
+  const tooSlow =
+    "`type: extraTrees` and `type: mlp` are left out, since they would take long on a table of this size.";
   return {
     models: [
       ...linear,
-      {
-        type: "forest",
-        params: { maxBins },
-        grid: {
-          maxDepth: depths.map((depth) => 2 * depth),
-          numTrees: boosts ? trees.slice(0, 2) : trees,
-        },
-      },
-      ...(boosts ? [gbt] : []),
+      proposeBoost(work),
+      ...(isLarge ? [] : [proposeExtraTrees(work), ...network]),
     ],
-    comment: linear.length === 0 ? [tooWide] : [],
+    comment: [
+      ...(linear.length === 0 ? [tooWide] : []),
+      ...(isLarge ? [tooSlow] : []),
+    ],
   };
 }
 

@@ -89,6 +89,7 @@ async function proposeInputs(
   );
   const { models, comment: aboutModels } = proposeModels({
     rows: dataset.rows,
+    features: features.length,
     width: widths.reduce((sum, width) => sum + width),
     hasManyLevels: manyLevels.length > 0,
     problem: problemOf({ classes: task.classes.map(({ label }) => label) }),
@@ -144,7 +145,7 @@ function commentOn(
     [
       "missing",
       "impute",
-      "A missing number gets the training median. `drop` leaves its row out instead.",
+      "boost and mlp learn from a missing number, and other types put the training median in its place. `drop` leaves its row out instead.",
     ],
     [
       "metric",
@@ -159,7 +160,7 @@ function commentOn(
       "models",
       models,
       [
-        "Every point of each grid is tried. Depths and numbers of trees share fits, so more are cheap.",
+        "Every point of each grid is tried. What boost and mlp are not given follows from the table's size, and they stop early by themselves.",
         ...aboutModels,
       ].join("\n"),
     ],

@@ -1,10 +1,10 @@
 import type { StoredDataset } from "@gridfold/datasets";
 import { lookUpColumn, quote } from "@gridfold/spec";
-import { LARGE_ROWS } from "./models.js";
 import { isFromWeatherSource } from "./names.js";
 import { spansYears } from "./time-features.js";
 import type { Timeline } from "./timeline.js";
 
+const LARGE_ROWS = 500_000;
 const LEAST_STATIONS = 10;
 const TEST_FRACTION = 0.2;
 
