@@ -1,6 +1,7 @@
 // A record is `stride` bytes, a multiple of 16: one bin for each feature, padding, a weight
 // byte, and the target as a signed 48-bit integer in the last six bytes. The weight byte says
 // how often the row was drawn. If rows have weights of their own, that f64 comes just before it.
+import { Random } from "./random";
 
 function copyRecord(from: u32, to: u32, stride: u32): void {
   for (let offset: u32 = 0; offset < stride; offset += 16) {
@@ -88,13 +89,6 @@ export function settle(
   }
 }
 
-/** The same function as `mix` in src/random.ts. */
-function mix(input: u32): u32 {
-  let bits = (input ^ (input >> 16)) * 0x21f0aaad;
-  bits = (bits ^ (bits >> 15)) * 0x735a2d97;
-  return bits ^ (bits >> 15);
-}
-
 /**
  * Gives row i the weight that counts how many of the twelve u32 `steps` lie below
  * hash(key, i), copies the rows with a weight to `to`, and returns how many they are.
@@ -112,7 +106,7 @@ export function drawSample(
   const high = v128.load(steps, 32);
   let next = to;
   for (let row: u32 = 0; row < count; row++) {
-    const draw = i32x4.splat(mix(key ^ mix(row + 0x9e3779b9)));
+    const draw = i32x4.splat(Random.hash(key, row));
     const weight = popcnt(
       i32x4.bitmask(i32x4.lt_u(low, draw)) |
         (i32x4.bitmask(i32x4.lt_u(middle, draw)) << 4) |

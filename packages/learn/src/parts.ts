@@ -4,6 +4,8 @@ export type { Coefficients } from "./linear/coefficients.js";
 export type { ClassCoefficients } from "./linear/multinomial.js";
 export { countBins, UNSEEN_BIN, type Binning } from "./trees/binning.js";
 export type { EnsembleState } from "./trees/ensemble.js";
+export { addSharesOf } from "./trees/leaf-shares.js";
+export { PRIOR_TREES } from "./trees/prior.js";
 export { goesLeft, readNode, type TreeNode } from "./trees/read-node.js";
 export type { Tree } from "./trees/tree.js";
 export * from "./boost/parts.js";

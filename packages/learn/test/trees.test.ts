@@ -10,12 +10,8 @@ import {
 import { hash } from "../src/numeric/random.js";
 import { quantileEdges } from "../src/features/edges.js";
 import { learnBinnings } from "../src/trees/binning.js";
-import {
-  featureSubsets,
-  poissonSteps,
-  subsetSize,
-} from "../src/trees/sampling.js";
-import { plainEnsemble } from "./support/plain-trees.js";
+import { poissonSteps, subsetSize } from "../src/trees/sampling.js";
+import { featureSubsets, plainEnsemble } from "./support/plain-trees.js";
 import {
   anyColumns,
   candidatesOf,

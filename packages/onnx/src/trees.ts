@@ -1,5 +1,7 @@
 import {
+  addSharesOf,
   goesLeft,
+  PRIOR_TREES,
   readNode,
   type Encoding,
   type EnsembleState,
@@ -195,12 +197,13 @@ export function treeScores(
   const leaves = nodes.some(({ hasSet }) => hasSet)
     ? leavesByLookUp(graph, forest, bins, state)
     : leavesByOperator(graph, forest, bins);
+  const shares = new Float64Array(outputs);
   const sharesAt = (node: number) => {
     const { tree, left, next } = nodes[node];
+    if (next !== node) return undefined;
     // A leaf is its own left child, so that is its index in its tree.
-    return next === node
-      ? state.trees[tree].shares?.subarray(left * outputs, (left + 1) * outputs)
-      : undefined;
+    addSharesOf(state.trees[tree], left, shares.fill(0), 0);
+    return shares;
   };
   const sums =
     outputs === 1
@@ -211,5 +214,12 @@ export function treeScores(
           { nodes: nodes.length, classes: outputs },
           sharesAt,
         );
+  if (state.prior) {
+    const prior = state.prior.map((share) => PRIOR_TREES * share);
+    return graph.divide(
+      graph.add(sums, graph.constant("double", prior)),
+      state.trees.length + PRIOR_TREES,
+    );
+  }
   return state.averages ? graph.divide(sums, state.trees.length) : sums;
 }

@@ -1,4 +1,3 @@
-import type { ParamsOf } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
 import type { ModelType } from "./model-type.js";
 import type { TrainingSet } from "../features/training.js";
@@ -19,15 +18,16 @@ import {
   estimateMemory,
   type Extent,
 } from "../trees/estimates.js";
+import { withLeafShares } from "../trees/leaf-shares.js";
+import { priorOf } from "../trees/prior.js";
 import {
   keepTrees,
   SharedFit,
   type Ensemble,
   type FitContext,
+  type TreeParams,
 } from "../trees/shared-fit.js";
 import { MOST_SPREAD } from "../trees/weights.js";
-
-type TreeParams = ParamsOf<"tree">;
 
 function normalised(gains: Float64Array): Float64Array {
   const total = gains.reduce((sum, gain) => sum + gain, 0);
@@ -68,11 +68,12 @@ function growAll<Params extends TreeParams>(
   context: FitContext,
   from?: number,
   to?: number,
+  convert?: (tree: GrownTree) => GrownTree,
 ): GrownTree[] {
   return withArena((arena) => {
     const bin = () => binTraining(arena, training, group[0].maxBins);
     const fit = new SharedFit(ensemble, group);
-    return keepTrees(fit.trees(training, bin, context, from, to));
+    return keepTrees(fit.trees(training, bin, context, from, to), convert);
   });
 }
 
@@ -82,8 +83,11 @@ function fitEnsemble<Params extends TreeParams>(
   params: Params,
   context: FitContext,
 ): EnsembleState {
-  const { averages } = ensemble;
-  const kept = growAll(ensemble, training, [params], context);
+  const { averages, growsFully } = ensemble;
+  const size = ensemble.size(params);
+  const convert = growsFully && withLeafShares;
+  const kept = growAll(ensemble, training, [params], context, 0, size, convert);
+  const prior = growsFully && priorOf(training);
   const totalGains = new Float64Array(training.encodings.length);
   for (const { gains } of kept) {
     (averages ? normalised(gains) : gains).forEach(
@@ -92,13 +96,15 @@ function fitEnsemble<Params extends TreeParams>(
   }
   return {
     binnings: binningsOf(training, params.maxBins),
-    trees: kept.map(({ nodes, depth, shares }) => ({
+    trees: kept.map(({ nodes, depth, shares, leafShares }) => ({
       nodes,
       depth,
       ...(shares && { shares }),
+      ...(leafShares && { leafShares }),
     })),
     averages,
     ...(ensemble.sumsLogOdds?.(params) && { sumsLogOdds: true }),
+    ...(prior && { prior }),
     importances: [...normalised(totalGains)],
   };
 }
@@ -111,6 +117,7 @@ function predictEach<Params extends TreeParams>(
   >
 ): void {
   const { outputs } = training.problem;
+  const prior = ensemble.growsFully && priorOf(training);
   for (const sameBins of groupBy(
     candidates.keys(),
     (index) => candidates[index].maxBins,
@@ -142,6 +149,7 @@ function predictEach<Params extends TreeParams>(
             trees,
             scored,
             outputs,
+            prior,
           )) {
             emit(members[member], predictions);
           }

@@ -4,7 +4,7 @@ import { ensembleType } from "./ensemble-type.js";
 import type { EntryChoices } from "./model-type.js";
 import type { BinnedTraining } from "../trees/bin-training.js";
 import { Grower } from "../trees/grower.js";
-import { boostedFeatures } from "../trees/sampling.js";
+import { boostedSubsetSize, subsetKey } from "../trees/sampling.js";
 
 type Params = ParamsOf<"gbt">;
 
@@ -39,7 +39,10 @@ function shorten(params: Params, share: number): Params {
 }
 
 function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
-  const grower = Grower.onAllRows(training, params);
+  const grower = Grower.onAllRows(training, {
+    ...params,
+    subsetSize: boostedSubsetSize(params, training.binnings.length),
+  });
   // As in Spark, trees fit 2(y - F), but for a full first tree, which fits y.
   const later = { base: 0, rate: 2 * params.stepSize, targetFactor: 2 };
   const first =
@@ -49,7 +52,7 @@ function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
   for (let tree = 0; ; tree++) {
     yield grower.grow({
       ...(tree === 0 ? first : later),
-      featuresAt: boostedFeatures(params, seed, tree, training.binnings.length),
+      subsetKey: subsetKey(seed, tree),
       leavesResiduals: true,
     });
   }

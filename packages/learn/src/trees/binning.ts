@@ -29,6 +29,25 @@ function wholeWeights(training: TrainingSet): Float64Array | undefined {
   );
 }
 
+/**
+ * 256 numbers: one that stands for each bin's values, and then infinities. It is the middle of the
+ * bin. The outer bins count as being as wide as their neighbours, so an outlier stretches nothing.
+ */
+export function binValues(binning: Binning): Float64Array {
+  const values = new Float64Array(256).fill(Infinity);
+  const edges = "edges" in binning ? binning.edges : [];
+  const last = edges.length;
+  // Two bins have only one cut between them.
+  if (last < 2) return values;
+  // They are all halved, so that none overflows.
+  for (let bin = 1; bin < last; bin++) {
+    values[bin] = edges[bin - 1] / 4 + edges[bin] / 4;
+  }
+  values[0] = edges[0] - values[1];
+  values[last] = edges[last - 1] - values[last - 1];
+  return values;
+}
+
 /** Each category has its own bin while they last. Beyond that, those with like means share. */
 function binCategories(
   training: TrainingSet,

@@ -3,7 +3,12 @@ import { medianOf } from "../numeric/median.js";
 import type { BinnedTraining } from "./bin-training.js";
 import { Grower, type GrownTree } from "./grower.js";
 import { LOSSES } from "./losses.js";
-import { boostedFeatures, drawRows, setAside } from "./sampling.js";
+import {
+  boostedSubsetSize,
+  drawRows,
+  setAside,
+  subsetKey,
+} from "./sampling.js";
 import { mapLeaves, NODE_BYTES, type Tree } from "./tree.js";
 import { Walker } from "./walker.js";
 import { copiesOf, weighRows } from "./weights.js";
@@ -35,7 +40,7 @@ function withMedianLeaves(
   const leafOf = arena.scope(() => {
     const walker = new Walker(arena, records, [tree.depth]);
     walker.add(mapLeaves(tree, (leaf) => leaf));
-    return walker.read(tree.depth, 1);
+    return walker.read(tree.depth);
   });
   const starts = new Uint32Array(tree.nodes.length / NODE_BYTES + 1);
   for (let at = 0; at < rows.length; at++) starts[leafOf[rows[at]] + 1]++;
@@ -97,7 +102,11 @@ export function* boost(
   const { maxDepth, regLambda } = params;
   const loss = LOSSES[params.lossType];
   const { fitted, held } = setAside(count, params.validationFraction, seed);
-  const grower = new Grower(training, params, regLambda);
+  const grower = new Grower(training, {
+    ...params,
+    penalty: regLambda,
+    subsetSize: boostedSubsetSize(params, binnings.length),
+  });
   const walker = new Walker(arena, records, [maxDepth]);
   const treeTargetsAt = arena.allocate(count * 8);
   const start = loss.start(
@@ -132,7 +141,7 @@ export function* boost(
       rate: weight * loss.scale,
       targetFactor: 1,
       unit,
-      featuresAt: boostedFeatures(params, seed, index, binnings.length),
+      subsetKey: subsetKey(seed, index),
     });
     const leafValue = (median: number, size: number) =>
       base + weight * median * (size / (size + regLambda));
@@ -141,7 +150,7 @@ export function* boost(
         ? withMedianLeaves(training, grown, { sums, rows }, leafValue)
         : grown;
     walker.add(tree);
-    sums = walker.read(maxDepth, 1);
+    sums = walker.read(maxDepth);
     misses = countMisses(sums);
     // Each tree has its own unit, and importances add gains across trees.
     const toCommon = (unit / training.unit) ** 2;

@@ -3,8 +3,9 @@ import type { Inputs } from "../features/encoding.js";
 import { toProbabilities } from "../numeric/sigmoid.js";
 import { withArena } from "../wasm/arena.js";
 import type { Binning } from "./binning.js";
+import { averageTrees } from "./prior.js";
 import { binRows } from "./records.js";
-import { NODE_BYTES, type Tree } from "./tree.js";
+import { outputsOf, type Tree } from "./tree.js";
 import { Walker } from "./walker.js";
 
 export interface EnsembleState {
@@ -13,24 +14,28 @@ export interface EnsembleState {
   averages: boolean;
   /** Whether the sum is turned into a probability. */
   sumsLogOdds?: true;
+  /** For each output, what is mixed into the mean of the trees. */
+  prior?: number[];
   importances: number[];
 }
 
 export function predictEnsemble(
-  { binnings, trees, averages, sumsLogOdds }: EnsembleState,
+  { binnings, trees, averages, sumsLogOdds, prior }: EnsembleState,
   inputs: Inputs,
 ): Float64Array {
   return withArena((arena) => {
-    const [{ nodes, shares }] = trees;
-    const outputs = shares ? shares.length / (nodes.length / NODE_BYTES) : 1;
     const walker = new Walker(
       arena,
       binRows(arena, inputs, binnings),
       [limits.depth],
-      outputs,
+      outputsOf(trees[0]),
     );
     for (const tree of trees) walker.add(tree);
-    const sums = walker.read(limits.depth, averages ? trees.length : 1);
+    const sums = averageTrees(
+      walker.read(limits.depth),
+      averages ? trees.length : 1,
+      prior,
+    );
     return sumsLogOdds ? toProbabilities(sums) : sums;
   });
 }

@@ -1,6 +1,5 @@
 import type { ParamsOf } from "@gridfold/spec";
 import {
-  drawBelow,
   hash,
   keepShare,
   Purpose,
@@ -22,6 +21,14 @@ export function poissonSteps(rate: number): Uint32Array {
     chance *= rate / (weight + 1);
     return Math.min(2 ** 32 - 1, Math.floor(cumulative * 2 ** 32));
   });
+}
+
+/** As `poissonSteps`, but a row is drawn once, with the chance `rate`, or not at all. */
+export function coinSteps(rate: number): Uint32Array {
+  const never = 2 ** 32 - 1;
+  return new Uint32Array(12)
+    .fill(never)
+    .fill(Math.min(never, Math.floor((1 - rate) * 2 ** 32)), 0, 1);
 }
 
 export function rowWeightKey(seed: number, tree: number): number {
@@ -59,37 +66,21 @@ export function subsetSize(
   }
 }
 
-/** Returns the features, ascending, that the node at each path of one tree may split on. */
-export function featureSubsets(
-  seed: number,
-  tree: number,
-  size: number,
-  features: number,
-) {
-  const treeKey = hash(seedKey(seed, Purpose.featureSubsets), tree);
-  return (path: number): number[] => {
-    const key = hash(treeKey, path);
-    const chosen: number[] = [];
-    for (let feature = 0; chosen.length < size; feature++) {
-      if (drawBelow(features - feature, key, feature) < size - chosen.length) {
-        chosen.push(feature);
-      }
-    }
-    return chosen;
-  };
+/** With a node's path, it decides which features the node tries. */
+export function subsetKey(seed: number, tree: number): number {
+  return hash(seedKey(seed, Purpose.featureSubsets), tree);
 }
 
-/** Undefined when every node may split on every feature. */
-export function boostedFeatures(
+/** With a node's path and a feature, it decides where an extremely randomised tree cuts. */
+export function cutKey(seed: number, tree: number): number {
+  return hash(seedKey(seed, Purpose.thresholds), tree);
+}
+
+export function boostedSubsetSize(
   { featureSubsetStrategy: strategy }: ParamsOf<"gbt">,
-  seed: number,
-  tree: number,
   features: number,
-) {
-  const size = strategy === "auto" ? features : subsetSize(strategy, features);
-  return size === features
-    ? undefined
-    : featureSubsets(seed, tree, size, features);
+): number {
+  return strategy === "auto" ? features : subsetSize(strategy, features);
 }
 
 /** Divides the training rows for early stopping. Unless there is only one, each side gets some. */

@@ -4,9 +4,20 @@ import type { TrainingSet } from "../features/training.js";
 import type { Arena } from "../wasm/arena.js";
 import type { BinnedTraining } from "./bin-training.js";
 import type { GrownTree } from "./grower.js";
+import { withLeafShares } from "./leaf-shares.js";
+import { averageTrees } from "./prior.js";
 import type { Records } from "./records.js";
-import { NODE_BYTES } from "./tree.js";
+import { bytesOf, NODE_BYTES, type Tree } from "./tree.js";
 import { Walker } from "./walker.js";
+
+export type TreeParams = Omit<ParamsOf<"tree">, "minInstancesPerNode"> & {
+  minInstancesPerNode: number | "auto";
+};
+
+const MOST_MODEL_BYTES = limits.modelNodes * NODE_BYTES;
+
+/** The other trees are hardly ever this much smaller than the first. */
+const SIZE_DOUBT = 1.1;
 
 /** What whoever runs a fit can give it and hear from it. Neither changes a result. */
 export interface FitContext {
@@ -23,6 +34,11 @@ export interface Ensemble<Params> {
   size(params: Params): number;
   /** Whether the prediction is the trees' mean rather than their sum. */
   averages: boolean;
+  /**
+   * For trees whose leaves are meant to hold a row or two. A model then keeps `leafShares` and has a
+   * prior, and one that will be too large to save is refused at its first tree, even on a fold.
+   */
+  growsFully?: true;
   sumsLogOdds?(params: Params): boolean;
   /** What one tree costs beside a plain one. */
   effort?(params: Params): number;
@@ -36,14 +52,14 @@ export interface Ensemble<Params> {
   ): Iterable<GrownTree>;
 }
 
-function depthsOf(group: ParamsOf<"tree">[]): number[] {
+function depthsOf(group: TreeParams[]): number[] {
   return [...new Set(group.map((params) => params.maxDepth))].sort(
     (a, b) => a - b,
   );
 }
 
 /** One fit, whose trees hold every member of a group: that of its deepest and largest. */
-export class SharedFit<Params extends ParamsOf<"tree">> {
+export class SharedFit<Params extends TreeParams> {
   readonly size: number;
   readonly depths: number[];
   private readonly deepest: Params;
@@ -80,11 +96,26 @@ export class SharedFit<Params extends ParamsOf<"tree">> {
       training.data.settings.seed,
       next,
     )) {
+      if (next === 0 && this.ensemble.growsFully) this.checkSize(tree);
       next++;
       onProgress?.((next - from) / (to - from));
       yield tree;
       if (next === to) return;
     }
+  }
+
+  private checkSize(first: Tree): void {
+    const { ensemble, group, deepest } = this;
+    const trees = group
+      .filter(({ maxDepth }) => maxDepth === deepest.maxDepth)
+      .reduce((most, params) => Math.max(most, ensemble.size(params)), 0);
+    const room = MOST_MODEL_BYTES / bytesOf(withLeafShares(first));
+    if (trees <= SIZE_DOUBT * room) return;
+    throw new Refusal(
+      `A saved model has room for about ${counted(Math.floor(room), "tree")} of this size, and numTrees is ${trees}. ` +
+        "Lower it or maxDepth, or raise minInstancesPerNode.",
+      "too-large",
+    );
   }
 
   /** Reads each member's predictions off as the trees go by. */
@@ -93,6 +124,7 @@ export class SharedFit<Params extends ParamsOf<"tree">> {
     trees: Iterable<GrownTree>,
     scored: Records,
     outputs: number,
+    prior: number[] | undefined,
   ) {
     const { ensemble, group, deepest } = this;
     const walker = new Walker(arena, scored, this.depths, outputs);
@@ -101,7 +133,11 @@ export class SharedFit<Params extends ParamsOf<"tree">> {
     );
     let size = 0;
     const read = (depth: number) => {
-      const sums = walker.read(depth, ensemble.averages ? size : 1);
+      const sums = averageTrees(
+        walker.read(depth),
+        ensemble.averages ? size : 1,
+        prior,
+      );
       return ensemble.sumsLogOdds?.(deepest) ? toProbabilities(sums) : sums;
     };
     // The predictions before the trees that are still unproven. Such a group has one depth.
@@ -124,18 +160,22 @@ export class SharedFit<Params extends ParamsOf<"tree">> {
   }
 }
 
-/** All the trees that a model keeps. */
-export function keepTrees(trees: Iterable<GrownTree>): GrownTree[] {
+/** All the trees that a model keeps, in the form that `convert` gives them. */
+export function keepTrees(
+  trees: Iterable<GrownTree>,
+  convert = (tree: GrownTree) => tree,
+): GrownTree[] {
   const grown: GrownTree[] = [];
-  let nodes = 0;
-  for (const tree of trees) {
-    nodes += tree.nodes.length / NODE_BYTES;
-    // The limit is on the model's size, and shares make each node larger.
-    const growth = 1 + (tree.shares?.byteLength ?? 0) / tree.nodes.length;
-    const most = Math.floor(limits.modelNodes / growth);
-    if (nodes > most) {
+  let bytes = 0;
+  for (const given of trees) {
+    const tree = convert(given);
+    bytes += bytesOf(tree);
+    if (bytes > MOST_MODEL_BYTES) {
+      // The limit is on the model's size, and shares make each node larger.
+      const growth = bytesOf(tree) / tree.nodes.length;
+      const most = Math.floor(limits.modelNodes / growth);
       throw new Refusal(
-        `A saved model${tree.shares ? " of this many classes" : ""} may have at most ${counted(most, "node")}. ` +
+        `A saved model${growth > 1 ? " of this many classes" : ""} may have at most ${counted(most, "node")}. ` +
           "Lower maxDepth or the number of trees, or raise minInstancesPerNode.",
         "too-large",
       );

@@ -1,5 +1,3 @@
-import type { SplitRule } from "./split-search.js";
-
 /**
  * A finished tree: 16-byte little-endian nodes, the root first.
  *
@@ -15,7 +13,17 @@ export interface Tree {
   nodes: Uint8Array;
   depth: number;
   /** For more than two classes, whose nodes have the value 0: slots × classes, each class's fraction of a node's weight. */
-  shares?: Float64Array;
+  shares?: Float64Array | undefined;
+  /** Instead of `shares`, in a saved model of deep trees, whose leaves hold few classes each. */
+  leafShares?: LeafShares | undefined;
+}
+
+/** The leaf in slot i has the `classes` and `values` from `starts[i]` up to `starts[i + 1]`. */
+export interface LeafShares {
+  outputs: number;
+  starts: Uint32Array;
+  classes: Uint8Array;
+  values: Float64Array;
 }
 
 export const NODE_BYTES = 16;
@@ -23,6 +31,19 @@ export const NODE_BYTES = 16;
 /** With its shares, if it has any. */
 export function nodeBytes(outputs: number): number {
   return NODE_BYTES + (outputs > 1 ? 8 * outputs : 0);
+}
+
+export function bytesOf({ nodes, shares, leafShares }: Tree): number {
+  const { starts, classes, values } = leafShares ?? {};
+  return [nodes, shares, starts, classes, values].reduce(
+    (sum, array) => sum + (array?.byteLength ?? 0),
+    0,
+  );
+}
+
+export function outputsOf({ nodes, shares, leafShares }: Tree): number {
+  if (leafShares) return leafShares.outputs;
+  return shares ? shares.length / (nodes.length / NODE_BYTES) : 1;
 }
 
 /** A copy whose leaves have new values, given by their indices. */
@@ -39,64 +60,4 @@ export function mapLeaves(
   };
   visit(0);
   return { nodes: copy, depth };
-}
-
-/** Writes a tree as it grows. Every node starts as a leaf. */
-export class TreeWriter {
-  private view = new DataView(new ArrayBuffer(64 * NODE_BYTES));
-  private length = 1;
-  private depth = 0;
-  private readonly shares: Float64Array[] = [];
-
-  writeLeaf(node: number, depth: number, value: number | Float64Array): void {
-    const at = node * NODE_BYTES;
-    if (typeof value === "number") this.view.setFloat64(at, value, true);
-    else this.shares[node] = value;
-    this.view.setUint32(at + 8, node, true);
-    this.view.setUint8(at + 14, 255);
-    this.depth = Math.max(this.depth, depth);
-  }
-
-  /** Returns the index of the left child. Both children must then be written. */
-  split(node: number, rule: SplitRule): number {
-    const left = this.append("goesLeft" in rule ? 4 : 2);
-    const at = node * NODE_BYTES;
-    this.view.setUint32(at + 8, left, true);
-    this.view.setUint16(at + 12, rule.feature, true);
-    if ("goesLeft" in rule) {
-      this.view.setUint8(at + 15, 1);
-      const bits = new Uint8Array(
-        this.view.buffer,
-        (left + 2) * NODE_BYTES,
-        32,
-      );
-      rule.goesLeft.forEach(
-        (mark, bin) => (bits[bin >> 3] |= mark << (bin & 7)),
-      );
-    } else {
-      this.view.setUint8(at + 14, rule.lastLeftBin);
-    }
-    return left;
-  }
-
-  finish(): Tree {
-    const nodes = new Uint8Array(
-      this.view.buffer.slice(0, this.length * NODE_BYTES),
-    );
-    if (this.shares.length === 0) return { nodes, depth: this.depth };
-    const classes = this.shares[0].length;
-    const shares = new Float64Array(this.length * classes);
-    this.shares.forEach((own, node) => shares.set(own, node * classes));
-    return { nodes, depth: this.depth, shares };
-  }
-
-  private append(count: number): number {
-    this.length += count;
-    if (this.length * NODE_BYTES > this.view.byteLength) {
-      const larger = new Uint8Array(this.view.byteLength * 2);
-      larger.set(new Uint8Array(this.view.buffer));
-      this.view = new DataView(larger.buffer);
-    }
-    return this.length - count;
-  }
 }

@@ -1,9 +1,14 @@
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
+import { addSharesOf } from "./leaf-shares.js";
+import { goesLeft, readNode } from "./read-node.js";
 import type { Records } from "./records.js";
-import type { Tree } from "./tree.js";
+import { NODE_BYTES, type Tree } from "./tree.js";
 
 const ROWS_PER_WALK = 1024;
+
+/** Copying and linking so many slots takes as long as one step of one row does without that. */
+const SLOTS_PER_PLAIN_STEP = 2;
 
 /** Adds up trees' values for some rows, keeping one sum for each output and each depth at which to stop. */
 export class Walker {
@@ -22,12 +27,41 @@ export class Walker {
   }
 
   add(tree: Tree): void {
+    const steps = this.records.count * tree.depth;
+    if (steps * SLOTS_PER_PLAIN_STEP < tree.nodes.length / NODE_BYTES) {
+      this.walkInPlace(tree);
+    } else this.walkCopy(tree);
+  }
+
+  /** For a few rows in a large tree, most of which they never see. */
+  private walkInPlace(tree: Tree): void {
+    const { records, depths, outputs } = this;
+    const { bytes, doubles } = this.arena;
+    const { buffer, byteOffset, length } = tree.nodes;
+    const view = new DataView(buffer, byteOffset, length);
+    for (let row = 0; row < records.count; row++) {
+      const record = records.address + row * records.stride;
+      let index = 0;
+      let node = readNode(view, index);
+      for (let stop = 0, level = 0; stop < depths.length; stop++) {
+        for (; level < depths[stop] && node.left !== index; level++) {
+          const isLeft = goesLeft(view, node, bytes[record + node.feature]);
+          index = node.left + (isLeft ? 0 : 1);
+          node = readNode(view, index);
+        }
+        const first = this.sums[stop] / 8 + row * outputs;
+        if (outputs === 1) doubles[first] += node.value;
+        else addSharesOf(tree, index, doubles, first);
+      }
+    }
+  }
+
+  private walkCopy(tree: Tree): void {
     const { arena, records, outputs } = this;
     arena.scope(() => {
       const nodes = arena.copyIn(tree.nodes);
       // Coming after the tree, the cursors are also the spare bytes that `descend` reads.
       const cursors = arena.allocate(ROWS_PER_WALK * 4);
-      const shares = tree.shares && arena.copyIn(tree.shares);
       // Where the values of a tree with shares go, which nothing reads.
       const unused = arena.allocate(ROWS_PER_WALK * 8);
       const hasSets = arena.loops.linkTree(nodes, nodes);
@@ -51,11 +85,12 @@ export class Walker {
             records.stride,
             cursors,
             levels,
-            shares ? unused : sums,
+            outputs > 1 ? unused : sums,
             hasSets,
           );
-          if (shares) {
-            arena.loops.addShares(cursors, count, nodes, shares, outputs, sums);
+          for (let row = 0; outputs > 1 && row < count; row++) {
+            const slot = (places[row] - nodes) / NODE_BYTES;
+            addSharesOf(tree, slot, arena.doubles, sums / 8 + row * outputs);
           }
           reached += levels;
         }
@@ -63,14 +98,11 @@ export class Walker {
     });
   }
 
-  /** A copy of the sums so far at one of the depths, divided by `divisor`. */
-  read(depth: number, divisor: number): Float64Array {
+  /** A copy of the sums so far at one of the depths. */
+  read(depth: number): Float64Array {
     const address = this.sums[this.depths.indexOf(depth)];
-    const sums = this.arena
+    return this.arena
       .doublesAt(address, this.records.count * this.outputs)
       .slice();
-    if (divisor === 1) return sums;
-    for (let row = 0; row < sums.length; row++) sums[row] /= divisor;
-    return sums;
   }
 }

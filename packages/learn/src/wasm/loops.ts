@@ -45,85 +45,21 @@ export interface Loops extends BoostLoops, NetworkLoops {
     steps: Address,
     to: Address,
   ): number;
-  partition(
-    from: Address,
-    count: number,
-    stride: number,
-    feature: number,
-    goesLeft: Address,
-    to: Address,
-  ): number;
-  settle(
-    from: Address,
-    count: number,
-    stride: number,
-    feature: number,
-    goesLeft: Address,
-    leftAmount: number,
-    rightAmount: number,
-    to: Address,
-    scratch: Address,
-  ): void;
-  addToHistogram(
-    records: Address,
-    count: number,
-    stride: number,
-    features: number,
-    histogram: Address,
-  ): void;
-  subtractCells(cells: Address, others: Address, count: number): void;
-  scanCells(
-    cells: Address,
-    count: number,
-    sum: number,
-    weight: number,
-    leastWeight: number,
-    penalty: number,
-    toBeat: number,
-    out: Address,
-  ): number;
-  widestTarget(records: Address, count: number, stride: number): number;
-  addToSums(
-    records: Address,
-    count: number,
-    stride: number,
-    hasWeights: number,
-    features: Address,
-    featureCount: number,
-    steps: Address,
-    cells: Address,
-    cellBytes: number,
-  ): void;
-  listBins(
-    cells: Address,
-    count: number,
-    cellBytes: number,
-    bins: Address,
-  ): number;
-  scanSums(
-    cells: Address,
-    cellBytes: number,
-    bins: Address,
-    count: number,
-    outputs: Address,
-    outputCount: number,
-    total: Address,
-    leastWeight: number,
-    penalty: number,
-    blur: number,
-    toBeat: number,
-    left: Address,
-    out: Address,
-  ): number;
-  linkTree(nodes: Address, node: Address): number;
-  addShares(
-    cursors: Address,
+  plantTree(
+    plan: Address,
     count: number,
     nodes: Address,
     shares: Address,
-    classes: number,
-    sums: Address,
   ): void;
+  growTree(
+    plan: Address,
+    nodes: Address,
+    shares: Address,
+    room: number,
+  ): number;
+  treeDepth(plan: Address): number;
+  widestTarget(records: Address, count: number, stride: number): number;
+  linkTree(nodes: Address, node: Address): number;
   gatherTargets(
     from: Address,
     count: number,

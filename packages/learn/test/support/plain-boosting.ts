@@ -2,11 +2,11 @@
 import { withDefaults } from "@gridfold/spec";
 import { learnBinnings } from "../../src/trees/binning.js";
 import {
-  boostedFeatures,
+  boostedSubsetSize,
   drawRows,
   setAside,
 } from "../../src/trees/sampling.js";
-import { binsOf } from "./plain-trees.js";
+import { binsOf, featureSubsets } from "./plain-trees.js";
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
@@ -113,9 +113,12 @@ export function plainBoosting(given, training) {
         ? median(leaf.map((row) => row.residual)) * leaf.length
         : sum(leaf.map((row) => row.pull))) /
       (leaf.length + regLambda);
-    const featuresAt =
-      boostedFeatures(params, seed, tree, binnings.length) ??
-      (() => [...binnings.keys()]);
+    const featuresAt = featureSubsets(
+      seed,
+      tree,
+      boostedSubsetSize(params, binnings.length),
+      binnings.length,
+    );
     const valueAt = grow(rows, { ...params, featuresAt, valueOf, gains });
     sums = sums.map(
       (before, row) =>

@@ -1,14 +1,14 @@
 // The plain twin of src/trees: no histograms, no subtraction, no moving of records and no
 // WebAssembly. It shares only the bins, the fixed-point unit and the random draws.
 import { withDefaults } from "@gridfold/spec";
-import { hash } from "../../src/numeric/random.js";
+import { drawBelow, hash } from "../../src/numeric/random.js";
 import { learnBinnings } from "../../src/trees/binning.js";
 import { chooseFixedPoint } from "../../src/trees/fixed-point.js";
 import {
-  featureSubsets,
   poissonSteps,
   resolveStrategy,
   rowWeightKey,
+  subsetKey,
   subsetSize,
 } from "../../src/trees/sampling.js";
 import { readInputs } from "./tables.js";
@@ -141,5 +141,19 @@ export function plainEnsemble(type, given, training, inputs) {
   return {
     predictions: sums.map((sum) => (type === "forest" ? sum / count : sum)),
     importances: normalised(totalGains),
+  };
+}
+
+/** Returns the features, ascending, that the node at each path of one tree may split on. */
+export function featureSubsets(seed, tree, size, features) {
+  return (path) => {
+    const key = hash(subsetKey(seed, tree), path);
+    const chosen: number[] = [];
+    for (let feature = 0; chosen.length < size; feature++) {
+      if (drawBelow(features - feature, key, feature) < size - chosen.length) {
+        chosen.push(feature);
+      }
+    }
+    return chosen;
   };
 }

@@ -1,17 +1,16 @@
-// The plain twin of src/trees/wide-search.ts, for weights and many classes. It adds rows up in
+// The plain twin of assembly/trees/sums.ts, for weights and many classes. It adds rows up in
 // BigInt, and shares only the bins, the scaled weights, the order of categories and the draws.
 import { withDefaults } from "@gridfold/spec";
 import { hash } from "../../src/numeric/random.js";
 import { learnBinnings } from "../../src/trees/binning.js";
-import { placeCategories } from "../../src/trees/categories.js";
 import {
-  featureSubsets,
   poissonSteps,
   rowWeightKey,
   subsetSize,
 } from "../../src/trees/sampling.js";
 import { weightsOf } from "../../src/trees/weights.js";
-import { binsOf } from "./plain-trees.js";
+import { placeCategories } from "./plain-categories.js";
+import { binsOf, featureSubsets } from "./plain-trees.js";
 
 /** A double of at least 1 is a whole multiple of 2^-52. */
 const ONE = 2 ** 52;

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { limits } from "../limits.js";
+import { orAuto } from "./auto.js";
 
 /** As in Spark, "1" is one feature and "1.0" is all. JSON and YAML numbers cannot tell which. */
 const SUBSET_NAMES = ["auto", "all", "sqrt", "log2", "onethird", "1"] as const;
@@ -80,6 +81,13 @@ const subsamplingRate = z
   .describe("The share of the rows that is drawn for each tree.");
 const SUBSET_HELP = "How many features each node may split on.";
 
+function withDefault(schema: z.ZodDefault<z.ZodInt>, value: number) {
+  return schema
+    .unwrap()
+    .default(value)
+    .describe(schema.description ?? "");
+}
+
 export const treeParams = z.object(treeShape);
 
 export const forestParams = z.object({
@@ -91,7 +99,21 @@ export const forestParams = z.object({
     .describe(SUBSET_HELP),
 });
 
-export const extraTreesParams = forestParams;
+export const extraTreesParams = z.object({
+  ...forestParams.shape,
+  maxDepth: withDefault(treeShape.maxDepth, limits.depth),
+  maxBins: withDefault(treeShape.maxBins, limits.bins),
+  minInstancesPerNode: orAuto(z.int().min(1)).describe(
+    "The fewest rows on either side of a split. With auto, as few as the size of a model allows.",
+  ),
+  numTrees: withDefault(treeCount, 200),
+  bootstrap: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Whether each tree's rows are drawn with replacement, as in a forest.",
+    ),
+});
 
 export const gbtParams = z.object({
   ...treeShape,

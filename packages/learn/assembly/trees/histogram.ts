@@ -1,8 +1,8 @@
-// A histogram cell is one f64x2: (sum of weight × target, sum of weight).
+// Narrow cells, for one output and no weights. A cell is one f64x2: (sum of weight × target, sum of weight).
+import { FEATURES_PER_PASS, Plan } from "./plan";
 
 /** 256 cells and one cache line, so that features do not compete for the same cache sets. */
 const FEATURE_BYTES: u32 = 4160;
-const FEATURES_PER_PASS: u32 = 10;
 const ROWS_PER_PASS: u32 = 2048;
 
 function addToCell(cells: u32, bin: u32, amount: v128): void {
@@ -101,30 +101,35 @@ export class Scores {
 }
 
 /**
- * Finds the best cut of a run of cells whose totals are `sum` and `weight`, and returns its
- * gain × weight². If that is above `toBeat`, it writes the left side's sum and weight and the
- * last cell on the left to `out`, as three f64. Of equal gains the first is kept.
- * Each side's value is its sum over its weight plus `penalty`.
+ * Tries a cut after each of the `count` cells that `bins` lists in order, which add up to the cell
+ * `total`, or only after that of rank `only` if it is not -1. If one beats the plan's score, it
+ * writes the new score and the left side's cell, and returns the rank. Otherwise it returns -1.
+ * Of equal gains the first is kept. Each side's value is its sum over its weight plus the penalty.
  */
 export function scanCells(
+  plan: Plan,
   cells: u32,
+  bins: u32,
   count: u32,
-  sum: f64,
-  weight: f64,
-  leastWeight: f64,
-  penalty: f64,
-  toBeat: f64,
-  out: u32,
-): f64 {
-  const unsplit = Scores.fit(sum, weight, penalty);
-  let best = toBeat;
+  only: i32,
+  total: u32,
+  empties: bool,
+): i32 {
+  const sum = load<f64>(total);
+  const weight = load<f64>(total, 8);
+  const leastWeight = plan.leastWeight;
+  const penalty = plan.penalty;
+  const unsplit = penalty === 0 ? 0 : Scores.fit(sum, weight, penalty);
+  let best = plan.score;
+  let bestRank = -1;
   let left = f64x2.splat(0);
-  for (let bin: u32 = 0; bin < count; bin++) {
-    left = f64x2.add(left, v128.load(cells + (bin << 4)));
+  for (let rank: u32 = 0; rank < count; rank++) {
+    const cell = cells + (u32(load<u8>(bins + rank)) << 4);
+    left = f64x2.add(left, v128.load(cell));
+    if (empties) v128.store(cell, f64x2.splat(0));
     const leftWeight = f64x2.extract_lane(left, 1);
     const rightWeight = weight - leftWeight;
-    if (leftWeight < leastWeight) continue;
-    if (rightWeight < leastWeight) break;
+    if (leftWeight < leastWeight || rightWeight < leastWeight) continue;
     const leftSum = f64x2.extract_lane(left, 0);
     const rightSum = sum - leftSum;
     const score =
@@ -135,11 +140,12 @@ export function scanCells(
             Scores.fit(rightSum, rightWeight, penalty) -
             unsplit) *
           weight;
-    if (score > best) {
+    if (score > best && (only < 0 || only === i32(rank))) {
       best = score;
-      v128.store(out, left);
-      store<f64>(out, f64(bin), 16);
+      bestRank = rank;
+      v128.store(plan.found, left);
     }
   }
-  return best;
+  plan.score = best;
+  return bestRank;
 }
