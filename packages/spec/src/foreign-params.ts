@@ -63,6 +63,7 @@ const COUNTERPARTS: Record<string, string[]> = {
     "feature_fraction_bynode",
     "max_features",
   ],
+  maxEpochs: ["max_iter", "epochs"],
   huberDelta: ["huber_slope"],
 };
 

@@ -1,3 +1,4 @@
+import assert from "node:assert";
 import { edgeLearner } from "../features/edges.js";
 import type { TrainingSet } from "../features/training.js";
 import { countBelow } from "../numeric/sorted.js";
@@ -22,11 +23,7 @@ function dealEdges(edges: number[]): Float64Array[] {
   );
 }
 
-function learnColumns(
-  training: TrainingSet,
-  maxBin: number,
-  copies?: Float64Array,
-): TrainingColumn[] {
+function learnEdges(training: TrainingSet, maxBin: number, copies?: Float64Array) {
   const { data, rows } = training;
   const edgesOf = edgeLearner(training, {
     sampleRows: Math.max(LEAST_SAMPLE_ROWS, SAMPLE_ROWS_PER_BIN * maxBin),
@@ -35,32 +32,24 @@ function learnColumns(
     keepsGaps: true,
   });
   return training.columns.flatMap((source, feature) => {
-    const encoding = training.encodings[feature];
-    if (source.type === "text" || encoding.type === "text") return [];
+    if (source.type === "text") return [];
     const all = edgesOf(feature, maxBin);
     const hasGaps = data.hasGaps(source) && hasGapsIn(source.values, rows);
     if (all.length === 0 && !hasGaps) return [];
-    return dealEdges(all).map((edges) => {
-      const binCount = edges.length + 1;
-      const gapBin = hasGaps ? binCount : countBelow(edges, encoding.median);
-      return {
-        column: { feature, edges, gapBin },
-        binCount,
-        isOrdered: true,
-        hasGaps,
-      };
-    });
+    return dealEdges(all).map((edges) => ({ feature, edges, hasGaps }));
   });
 }
 
 /** The columns of the numeric features that vary. `copies` say how many rows each one stands for. */
-export function numberColumns(
-  training: TrainingSet,
-  maxBin: number,
-  copies?: Float64Array,
-): TrainingColumn[] {
-  return training.remember(
-    `${maxBin} bins to boost${copies ? " copies" : ""}`,
-    () => learnColumns(training, maxBin, copies),
+export function numberColumns(training: TrainingSet, maxBin: number, copies?: Float64Array): TrainingColumn[] {
+  const learned = training.remember(`${maxBin} bins to boost${copies ? " copies" : ""}`, () =>
+    learnEdges(training, maxBin, copies),
   );
+  return learned.map(({ feature, edges, hasGaps }) => {
+    const encoding = training.encodings[feature];
+    assert(encoding.type !== "text");
+    const binCount = edges.length + 1;
+    const gapBin = hasGaps ? binCount : countBelow(edges, encoding.median);
+    return { column: { feature, edges, gapBin }, binCount, isOrdered: true, hasGaps };
+  });
 }

@@ -2,6 +2,7 @@
 import { Refusal, type BoostLoss } from "@gridfold/spec";
 import { quantileOf } from "../numeric/statistics.js";
 import { softmaxRows, toProbabilities } from "../numeric/sigmoid.js";
+import { totalWeight } from "../problem/measure.js";
 import type { Settings } from "./settings.js";
 
 /** A prediction is `centre + scale × link(start + the trees' values)`. */
@@ -40,14 +41,12 @@ export function weightedMean(
 ): number {
   // Counted from the first, the mean of equal values is exact.
   const first = of(values[0]);
+  const total = totalWeight({ actual: values, weights });
   let sum = 0;
-  let total = 0;
   for (let row = 0; row < values.length; row++) {
-    const weight = weights ? weights[row] : 1;
-    sum += weight * (of(values[row]) - first);
-    total += weight;
+    sum += ((weights ? weights[row] : 1) / total) * (of(values[row]) - first);
   }
-  return first + sum / total;
+  return first + sum;
 }
 
 function deviationFrom(

@@ -170,10 +170,10 @@ export function choose(params: BoostParams, size: TableSize): Choices {
     ),
     maxBin: or(
       params.maxBin,
-      auto(isRegression && rows < 200_000 ? 763 : 255, 255),
+      auto(isRegression && rows * features < 2e6 ? 763 : 255, 255),
     ),
     validationFraction,
-    heldOutParts: Math.min(wantedParts, 5, Math.floor(1 / validationFraction)),
+    heldOutParts: Math.min(wantedParts, problem.outputs > 6 ? 3 : 5, Math.floor(1 / validationFraction)),
     patience: (best) => or(earlyStoppingRounds, 40 + 0.25 * best),
   };
 }

@@ -1,5 +1,6 @@
 import { holdOut } from "../features/held-out.js";
 import type { TrainingSet } from "../features/training.js";
+import { totalWeight } from "../problem/measure.js";
 import { withArena } from "../wasm/arena.js";
 import { Booster } from "./booster.js";
 import type { Objective } from "./objective.js";
@@ -28,13 +29,6 @@ export function finalRounds(trial: Trial | undefined, most: number): number {
   return trial
     ? Math.min(most, Math.round(bestRound(trial, most) * trial.growth))
     : most;
-}
-
-export function totalOf(
-  weights: Float64Array | undefined,
-  rows: number,
-): number {
-  return weights ? weights.reduce((sum, weight) => sum + weight, 0) : rows;
 }
 
 /**
@@ -69,7 +63,7 @@ export function tryRounds(
     (rows) =>
       runs.reduce(
         (sum, run) =>
-          sum + totalOf(run[rows].weights, run[rows].targets.length),
+          sum + totalWeight({ actual: run[rows].targets, weights: run[rows].weights }),
         0,
       ),
   );

@@ -1,5 +1,6 @@
 import { counted, limits, Refusal } from "@gridfold/spec";
 import type { TrainingSet } from "../features/training.js";
+import { totalWeight } from "../problem/measure.js";
 import { withArena } from "../wasm/arena.js";
 import { Booster, type BoostedTree } from "./booster.js";
 import { drawCurve } from "./curve.js";
@@ -7,7 +8,7 @@ import { packTrees, type BoostState } from "./model.js";
 import { objectiveOf } from "./objective.js";
 import { examplesAt, prepareRun } from "./prepare-run.js";
 import { roundLimit, settingsOf, type BoostParams } from "./settings.js";
-import { finalRounds, totalOf, tryRounds } from "./stopping.js";
+import { finalRounds, tryRounds } from "./stopping.js";
 
 /** Scaled to a mean of 1, unless they stand for repeated rows. */
 function weightsOf(
@@ -20,7 +21,7 @@ function weightsOf(
     0,
   );
   const parts = fitWeights.map((weight) => weight / heaviest);
-  const mean = totalOf(parts, 0) / parts.length;
+  const mean = parts.reduce((sum, part) => sum + part, 0) / parts.length;
   // Anything lighter rounds to nothing anyway, and would slow the arithmetic down.
   return parts.map((part) => Math.max(part / mean, 1e-15));
 }
@@ -101,7 +102,7 @@ export function train(
   });
 
   const columns = run.columns.map(({ column }) => column);
-  const weight = totalOf(weights, training.rows.length);
+  const weight = totalWeight({ actual: training.targets, weights });
   const state = {
     ...packTrees(trees, columns, objective),
     importances: importancesOf(
