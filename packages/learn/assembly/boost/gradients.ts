@@ -3,6 +3,8 @@
 //
 // `amounts` has four rows' f32 gradients, then their Hessians, and so on.
 
+import { Elementary } from "../elementary";
+
 // The numbers of src/boost/objective.ts.
 const SQUARED: u32 = 0;
 const QUANTILE: u32 = 1;
@@ -22,57 +24,6 @@ class Floats {
       f32x4.demote_f64x2_zero(v128.load(at, 16)),
       0,
       2,
-    );
-  }
-
-  @inline
-  static step(sum: v128, x: v128, coefficient: f32): v128 {
-    return f32x4.add(f32x4.mul(sum, x), f32x4.splat(coefficient));
-  }
-
-  /** To about 7 digits, of a number that is first kept within ±30, so that no product vanishes or overflows. */
-  @inline
-  static exp(given: v128): v128 {
-    const x = f32x4.pmin(f32x4.splat(30), f32x4.pmax(f32x4.splat(-30), given));
-    // Adding this leaves the nearest whole number in the low bits.
-    const rounder = f32x4.splat(12582912);
-    const rounded = f32x4.add(f32x4.mul(x, f32x4.splat(1.442695)), rounder);
-    const rest = f32x4.sub(
-      x,
-      f32x4.mul(f32x4.sub(rounded, rounder), f32x4.splat(0.6931472)),
-    );
-    let sum = Floats.step(f32x4.splat(1.0 / 720), rest, 1.0 / 120);
-    sum = Floats.step(Floats.step(sum, rest, 1.0 / 24), rest, 1.0 / 6);
-    sum = Floats.step(
-      Floats.step(Floats.step(sum, rest, 0.5), rest, 1),
-      rest,
-      1,
-    );
-    return i32x4.add(sum, i32x4.shl(rounded, 23));
-  }
-
-  /** Of a positive number, which is split into a power of two and a part between √½ and √2. */
-  @inline
-  static log(x: v128): v128 {
-    const power = i32x4.shr_s(i32x4.sub(x, f32x4.splat(0.70710677)), 23);
-    const part = i32x4.sub(x, i32x4.shl(power, 23));
-    const z = f32x4.div(
-      f32x4.sub(part, f32x4.splat(1)),
-      f32x4.add(part, f32x4.splat(1)),
-    );
-    const square = f32x4.mul(z, z);
-    const sum = Floats.step(
-      Floats.step(
-        Floats.step(f32x4.splat(2.0 / 7), square, 0.4),
-        square,
-        2.0 / 3,
-      ),
-      square,
-      2,
-    );
-    return f32x4.add(
-      f32x4.mul(sum, z),
-      f32x4.mul(f32x4.convert_i32x4_s(power), f32x4.splat(0.6931472)),
     );
   }
 
@@ -141,9 +92,9 @@ class Losses {
         const rest = f32x4.sub(one, excess);
         const actual = f32x4.mul(
           y,
-          Floats.exp(f32x4.neg(f32x4.mul(excess, score))),
+          Elementary.exp(f32x4.neg(f32x4.mul(excess, score))),
         );
-        const expected = Floats.exp(f32x4.mul(rest, score));
+        const expected = Elementary.exp(f32x4.mul(rest, score));
         gradient = f32x4.sub(actual, expected);
         hessian = f32x4.add(
           f32x4.mul(excess, actual),
@@ -154,7 +105,7 @@ class Losses {
             ? f32x4.sub(expected, f32x4.mul(y, score))
             : f32x4.add(f32x4.div(actual, excess), f32x4.div(expected, rest));
       } else if (loss === LOGISTIC) {
-        const odds = Floats.exp(f32x4.neg(f32x4.abs(score)));
+        const odds = Elementary.exp(f32x4.neg(f32x4.abs(score)));
         const likelier = f32x4.div(one, f32x4.add(one, odds));
         const other = f32x4.mul(odds, likelier);
         gradient = f32x4.sub(
@@ -164,13 +115,13 @@ class Losses {
         hessian = f32x4.mul(likelier, other);
         term = f32x4.sub(
           f32x4.sub(f32x4.pmax(zero, score), f32x4.mul(y, score)),
-          Floats.log(likelier),
+          Elementary.log(likelier),
         );
       } else {
         const isOwn = f32x4.eq(y, given);
         gradient = f32x4.sub(v128.and(isOwn, one), score);
         hessian = f32x4.mul(score, f32x4.sub(one, score));
-        term = v128.and(isOwn, f32x4.neg(Floats.log(score)));
+        term = v128.and(isOwn, f32x4.neg(Elementary.log(score)));
       }
       v128.store(amounts + (row << 3), gradient);
       v128.store(amounts + (row << 3), hessian, 16);
@@ -295,7 +246,7 @@ export function writeProbabilities(
     }
     let sum = f32x4.splat(0);
     for (let at = row; at < end; at += rows) {
-      const odds = Floats.exp(
+      const odds = Elementary.exp(
         f32x4.sub(Floats.ofDoubles(scores + (at << 3)), most),
       );
       v128.store(probabilities + (at << 2), odds);

@@ -3,37 +3,10 @@
 // replaces each score by `scale` times that sum's derivative. Scores are padded with zeros to a
 // multiple of 8 columns.
 
-class Elementary {
-  /** For values of at most 0. It stops at e^-30, far above the subnormal numbers. */
-  @inline
-  static exp(values: v128): v128 {
-    const bounded = f32x4.pmax(values, f32x4.splat(-30));
-    const twos = f32x4.nearest(f32x4.mul(bounded, f32x4.splat(1.442695)));
-    const rest = f32x4.sub(bounded, f32x4.mul(twos, f32x4.splat(0.6931472)));
-    let sum = f32x4.splat(1.0 / 720);
-    sum = f32x4.add(f32x4.mul(sum, rest), f32x4.splat(1.0 / 120));
-    sum = f32x4.add(f32x4.mul(sum, rest), f32x4.splat(1.0 / 24));
-    sum = f32x4.add(f32x4.mul(sum, rest), f32x4.splat(1.0 / 6));
-    sum = f32x4.add(f32x4.mul(sum, rest), f32x4.splat(0.5));
-    sum = f32x4.add(f32x4.mul(sum, rest), f32x4.splat(1));
-    sum = f32x4.add(f32x4.mul(sum, rest), f32x4.splat(1));
-    const exponents = i32x4.add(
-      i32x4.trunc_sat_f32x4_s(twos),
-      i32x4.splat(127),
-    );
-    return f32x4.mul(sum, i32x4.shl(exponents, 23));
-  }
+import { Elementary } from "../elementary";
 
-  /** For a value of at least 1, by the series of the inverse hyperbolic tangent. NaN stays NaN. */
-  @inline
-  static log(value: f32): f64 {
-    const twos = (reinterpret<i32>(value * <f32>1.4142135) >> 23) - 127;
-    const rest = f64(value) / f64(1 << twos);
-    const ratio = (rest - 1) / (rest + 1);
-    const square = ratio * ratio;
-    const series = 1 + square * (1.0 / 3 + square * (0.2 + square / 7));
-    return f64(twos) * 0.6931471805599453 + 2 * ratio * series;
-  }
+function logOf(value: f32): f64 {
+  return f64(f32x4.extract_lane(Elementary.log(f32x4.splat(value)), 0));
 }
 
 /** The derivative is that of half the sum, so that it is the error itself, as for the other two. */
@@ -74,7 +47,7 @@ export function logisticLoss(
       Elementary.exp(f32x4.splat(-abs(against))),
       0,
     );
-    total += f64(weight) * (f64(max(against, 0)) + Elementary.log(1 + odds));
+    total += f64(weight) * (f64(max(against, 0)) + logOf(1 + odds));
     const wrong = select<f32>(1, odds, against > 0) / (1 + odds);
     store<f32>(scores + (row << 5), scale * weight * sign * wrong);
   }
@@ -116,7 +89,7 @@ export function softmaxLoss(
       f32x4.extract_lane(sums, 1) +
       f32x4.extract_lane(sums, 2) +
       f32x4.extract_lane(sums, 3);
-    total += f64(weight) * (f64(behind) + Elementary.log(sum));
+    total += f64(weight) * (f64(behind) + logOf(sum));
     store<f32>(own, load<f32>(own) - sum);
     const factor = f32x4.splat((scale * weight) / sum);
     for (let at: u32 = 0; at < bytes; at += 16) {
