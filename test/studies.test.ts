@@ -2,12 +2,13 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { parse } from "yaml";
 import { example, useCommand } from "./support/command.js";
 import { outsideData } from "./support/needs.js";
 import { ROOT } from "./support/processes.js";
 import { simulatedGhcnh } from "./support/simulated.js";
 
-const { up, onOneFolder, sandbox } = useCommand();
+const { up, onOneFolder, sandbox, write } = useCommand();
 const { env, gridfold, json } = onOneFolder();
 beforeAll(async () => {
   await up(env);
@@ -38,6 +39,25 @@ test("sea-level pressure", async (context) => {
     await run(context, "sea-level-pressure"),
   );
   expect(Math.max(gbt, forest)).toBeLessThan(0.9 * ridge);
+});
+
+test("the newer learners against the Spark grid, on the smaller pressure files", async (context) => {
+  const [spark, learners] = ["", "-learners"].map((suffix) =>
+    parse(readFileSync(example(`sea-level-pressure${suffix}`), "utf8")),
+  );
+  // The comparison is fair only while the rows, the folds and the grid are the same.
+  expect({
+    ...learners,
+    name: spark.name,
+    models: learners.models.slice(0, spark.models.length),
+  }).toEqual(spark);
+  const dataset = { files: ["isd/csv/*/*.csv"] };
+  const config = write("learners.json", { ...learners, dataset });
+  const { ridge, gbt, forest, boost, extraTrees, mlp } = testScores(
+    await json("run", config, "--data", outsideData(context)),
+  );
+  expect(Math.max(boost, extraTrees)).toBeLessThan(Math.min(gbt, forest));
+  expect(mlp).toBeLessThan(ridge);
 });
 
 test("sea-level pressure on simulated GHCNh files", async () => {
