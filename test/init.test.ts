@@ -143,22 +143,19 @@ describe("features", () => {
 });
 
 test.each([
-  [100, 5, 0, { boost: { grid: { numLeaves: ["auto", 6] } }, leaf: 1 }],
-  [50_000, 10, 0, { boost: {}, leaf: 5, hasNetwork: true }],
+  [100, 5, 0, "boost numLeaves=auto,6; extraTrees"],
+  [50_000, 10, 0, "boost; extraTrees; mlp"],
+  [50_000, 10, 8, "boost learningRate=0.1 nEstimators=500; extraTrees; mlp"],
   [
-    50_000,
+    500_000,
     10,
-    8,
-    {
-      boost: { params: { learningRate: 0.1, nEstimators: 500 } },
-      leaf: 25,
-      hasNetwork: true,
-    },
+    0,
+    "boost learningRate=0.1 nEstimators=500; extraTrees numTrees=50; mlp",
   ],
-  [2e6, 10, 0, { boost: { params: { learningRate: 0.2, nEstimators: 150 } } }],
+  [2_000_000, 10, 0, "boost learningRate=0.2 nEstimators=150"],
 ])(
-  "%i rows of %i features and %i classes get models that they can afford",
-  (rows, features, classes, wanted: Record<string, unknown>) => {
+  "%i rows of %i features and %i classes can afford %s",
+  (rows, features, classes, wanted) => {
     const { models, comment } = proposeModels({
       rows,
       features,
@@ -167,15 +164,13 @@ test.each([
       problem: problemOf({ classes: [...Array(classes).keys()] }),
       targetDeviation: 1,
     });
-    const leaves = [1, 4].map((times) => times * Number(wanted.leaf));
-    expect(models.slice(1)).toEqual([
-      Object.assign({ type: "boost" }, wanted.boost),
-      ...(wanted.leaf
-        ? [{ type: "extraTrees", grid: { minInstancesPerNode: leaves } }]
-        : []),
-      ...(wanted.hasNetwork ? [{ type: "mlp" }] : []),
-    ]);
-    expect(comment).toHaveLength(wanted.leaf ? 0 : 1);
+    const spell = ({ type, params, grid }) =>
+      [
+        type,
+        ...Object.entries({ ...params, ...grid }).map((pair) => pair.join("=")),
+      ].join(" ");
+    expect(models.slice(1).map(spell).join("; ")).toBe(wanted);
+    expect(comment).toHaveLength(wanted.includes("extraTrees") ? 0 : 1);
   },
 );
 

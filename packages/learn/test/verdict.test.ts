@@ -122,6 +122,9 @@ describe("edge-of-grid", () => {
 
   test.each([
     ["tree", "maxDepth", [5, 7, 9], falling, [5, 7, 9, 11, 13]],
+    ["boost", "numLeaves", [8, 16, 32], falling, [8, 16, 32, 64, 128]],
+    ["mlp", "hiddenLayerSizes", [64, 128, 256], falling, [64, 128, 256, 512]],
+    ["extraTrees", "minInstancesPerNode", [4, 8, 16], rising, [1, 2, 4, 8, 16]],
     ["forest", "maxDepth", [4, 8, 12], rising, [1, 2, 4, 8, 12]],
     ["tree", "maxDepth", [20, 28], falling, [20, 28, 30]],
     [
@@ -163,6 +166,13 @@ describe("edge-of-grid", () => {
 
   test.each([
     ["inside", "tree", "maxDepth", [3, 5, 7], (depth) => 1 + (depth - 5) ** 2],
+    [
+      "beside auto",
+      "boost",
+      "numLeaves",
+      ["auto", 8, 16],
+      (leaves) => 1 + 1 / (Number(leaves) || 1),
+    ],
     ["at the parameter's own bound", "linear", "regParam", [0, 0.1], rising],
     [
       "at the parameter's own bound",

@@ -4,7 +4,6 @@ import { counted, limits, type Position, type Problem } from "@gridfold/spec";
 /** The most values in a table of each size. They keep a search to a few minutes on two cores. */
 const CELLS = { small: 50_000, modest: 1_000_000, large: 10_000_000 };
 
-const MOST_LEAVES = 10_000;
 const LEAST_NETWORK_ROWS = 500;
 
 /** A solve takes the cube of the number of columns, and a logistic model needs several solves. */
@@ -59,14 +58,10 @@ function proposeBoost({ rows, features, problem }: Work): object {
   return { type, params };
 }
 
-/** Trees grow until their leaves are small, so the leaves set the model's size. A class's share adds half a node. */
-function proposeExtraTrees({ rows, problem: { outputs } }: Work): object {
-  const nodeSize = outputs > 1 ? 1 + outputs / 2 : 1;
-  const least = Math.ceil((rows * nodeSize) / MOST_LEAVES);
-  return {
-    type: "extraTrees",
-    grid: { minInstancesPerNode: [least, 4 * least] },
-  };
+/** It chooses its own size of leaf, and further trees add ever less. */
+function proposeExtraTrees({ rows, features }: Work): object {
+  const isModest = rows * features <= CELLS.modest;
+  return { type: "extraTrees", ...(!isModest && { params: { numTrees: 50 } }) };
 }
 
 export function proposeModels(work: Work): {

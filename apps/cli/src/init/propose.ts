@@ -160,7 +160,7 @@ function commentOn(
       "models",
       models,
       [
-        "Every point of each grid is tried. What boost and mlp are not given follows from the table's size, and they stop early by themselves.",
+        "Every point of each grid is tried. boost, extraTrees and mlp need none: their defaults follow from the data.",
         ...aboutModels,
       ].join("\n"),
     ],

@@ -11,7 +11,6 @@ export const STARTING_GRIDS: Partial<
   gbt: { maxDepth: [3, 5, 7], maxIter: [20, 50, 100] },
   kernel: { hDistanceKm: [50, 100, 200], hDays: [7, 14, 28], hHours: [1.5, 3] },
   boost: { numLeaves: ["auto", 6] },
-  extraTrees: { minInstancesPerNode: [1, 3] },
 };
 
 export function startingEntry(type: ModelTypeName, taken: string[] = []) {
