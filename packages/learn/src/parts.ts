@@ -6,7 +6,13 @@ export { countBins, UNSEEN_BIN, type Binning } from "./trees/binning.js";
 export type { EnsembleState } from "./trees/ensemble.js";
 export { addSharesOf } from "./trees/leaf-shares.js";
 export { PRIOR_TREES } from "./trees/prior.js";
-export { goesLeft, readNode, type TreeNode } from "./trees/read-node.js";
+export {
+  goesLeft,
+  readNode,
+  SET_BYTES,
+  setOffset,
+  type TreeNode,
+} from "./trees/read-node.js";
 export type { Tree } from "./trees/tree.js";
 export * from "./boost/parts.js";
 export * from "./network/parts.js";

@@ -6,7 +6,35 @@ import { FEATURES_PER_PASS, Node, Plan, Tally } from "./plan";
 import { scanSums } from "./sums";
 import { listBins, listTallied, tallyBins } from "./tally";
 
-/** Scans a feature's cells as `scanCells` describes, and notes the cut if it is the best so far. */
+/** As `scanCells` describes. It empties the cells unless they are part of a histogram. */
+export function scan(
+  plan: Plan,
+  node: Node,
+  cells: u32,
+  bins: u32,
+  count: u32,
+  only: i32,
+): i32 {
+  const empties = node.histogram === 0;
+  return plan.isWide
+    ? scanSums(plan, cells, bins, count, only, node.total, empties)
+    : scanCells(plan, cells, bins, count, only, node.total, empties);
+}
+
+/** Makes the cut after `rank` the best so far. The `bins` of categories must be the plan's. */
+export function noteCut(
+  plan: Plan,
+  node: Node,
+  feature: u32,
+  bins: u32,
+  count: u32,
+  rank: u32,
+): void {
+  plan.feature = feature;
+  plan.lastLeft = load<u8>(bins + rank);
+  if (plan.hasCategories(feature)) markLeftSet(plan, count, rank, node.total);
+}
+
 export function tryCuts(
   plan: Plan,
   node: Node,
@@ -15,16 +43,9 @@ export function tryCuts(
   bins: u32,
   count: u32,
   only: i32,
-): bool {
-  const empties = node.histogram === 0;
-  const rank = plan.isWide
-    ? scanSums(plan, cells, bins, count, only, node.total, empties)
-    : scanCells(plan, cells, bins, count, only, node.total, empties);
-  if (rank < 0) return false;
-  plan.feature = feature;
-  plan.lastLeft = load<u8>(bins + rank);
-  if (plan.hasCategories(feature)) markLeftSet(plan, count, rank, node.total);
-  return true;
+): void {
+  const rank = scan(plan, node, cells, bins, count, only);
+  if (rank >= 0) noteCut(plan, node, feature, bins, count, rank);
 }
 
 /** The candidates ascend, so that of equal gains the first feature's is kept. */
@@ -32,7 +53,7 @@ function drawCandidates(plan: Plan, path: u32): void {
   const size = plan.subsetSize;
   const features = plan.features;
   const candidates = plan.candidates;
-  const key = Random.hash(plan.subsetKey, path);
+  const key = Random.hash(plan.key, path);
   for (let feature: u32 = 0, chosen: u32 = 0; chosen < size; feature++) {
     store<u32>(candidates + (chosen << 2), feature);
     chosen +=

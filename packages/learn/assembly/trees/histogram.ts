@@ -1,8 +1,10 @@
 // Narrow cells, for one output and no weights. A cell is one f64x2: (sum of weight × target, sum of weight).
-import { FEATURES_PER_PASS, Plan } from "./plan";
+import { Amounts } from "./amounts";
+import { Plan } from "./plan";
 
 /** 256 cells and one cache line, so that features do not compete for the same cache sets. */
 const FEATURE_BYTES: u32 = 4160;
+const FEATURES_PER_PASS: u32 = 10;
 const ROWS_PER_PASS: u32 = 2048;
 
 function addToCell(cells: u32, bin: u32, amount: v128): void {
@@ -19,9 +21,7 @@ function addPass(
   cells: u32,
 ): void {
   for (let record = from; record !== to; record += stride) {
-    const tail = record + stride - 8;
-    const weight = f64(load<u8>(tail, 1));
-    const amount = f64x2(f64(load<i64>(tail) >> 16) * weight, weight);
+    const amount = Amounts.narrow(record + stride - 8);
     const bins = record + first;
     // Unrolled by hand: these branches always go the same way, and cost less than a loop.
     addToCell(cells, load<u8>(bins), amount);

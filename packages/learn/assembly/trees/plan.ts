@@ -2,15 +2,19 @@
 // and writes the fields of `Plan` in the order that they have here.
 
 /** So many features are added up in one pass over a node's rows. */
-export const FEATURES_PER_PASS: u32 = 10;
+export const FEATURES_PER_PASS: u32 = 12;
 
 @unmanaged
 export class Plan {
-  /** Powers of two, which sums.ts describes. They are read in pairs. */
+  /** The steps that sums.ts describes, all powers of two, each pair followed by its inverses. */
   coarseAmount: f64;
-  coarseWeight: f64;
   fineAmount: f64;
+  perCoarseAmount: f64;
+  perFineAmount: f64;
+  coarseWeight: f64;
   fineWeight: f64;
+  perCoarseWeight: f64;
+  perFineWeight: f64;
   /** Wide means that differ by no more than this count as equal. */
   blur: f64;
   leastWeight: f64;
@@ -25,8 +29,8 @@ export class Plan {
   startsAtMean: u32;
   leavesResiduals: u32;
   subsetSize: u32;
-  subsetKey: u32;
-  cutKey: u32;
+  /** With a node's path, it decides the node's features and random cuts. */
+  key: u32;
   maxDepth: u32;
   /** A node with fewer rows has no histogram, and adds up only the features that it tries. */
   leastRowsToKeep: u32;
@@ -46,7 +50,7 @@ export class Plan {
   binCounts: u32;
   isCategory: u32;
   gains: u32;
-  /** 256 f64 for each feature: a value for each bin, then infinities. 0 unless cuts are random. */
+  /** For each feature, the f32 that random-cut.ts describes. 0 unless cuts are random. */
   binValues: u32;
   /** The nodes that wait their turn, and a histogram for each of the first few. */
   stack: u32;
@@ -68,6 +72,8 @@ export class Plan {
   present: u32;
   /** 256 ones and 256 zeros. From `255 - b` on, they mark the bins up to b. */
   ramp: u32;
+  /** The same with a vector for each, whose bits are all alike. */
+  maskRamp: u32;
   /** Marks the categories that the best cut sends left. */
   leftSet: u32;
   /** The cell of the best cut's left side, and one to spare. */
@@ -149,8 +155,9 @@ export const TALLY_BYTES: u32 = 16;
 export class Tally {
   feature: u32;
   cells: u32;
-  /** For a cut that is already chosen: its last bin on the left. */
-  lastLeft: u32;
+  /** For a random cut: the bits that place it, and for a number its place in `maskRamp`. */
+  draw: u32;
+  masks: u32;
 
   @inline
   static at(list: u32, index: u32): Tally {

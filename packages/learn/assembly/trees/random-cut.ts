@@ -1,9 +1,13 @@
 // Extremely randomised trees: the best of one random cut on each of some features that vary in a node.
 import { Random } from "../random";
-import { tryCuts } from "./best-cut";
+import { noteCut, scan, tryCuts } from "./best-cut";
 import { orderCategories } from "./categories";
+import { tallyLeftSides } from "./left-sides";
 import { FEATURES_PER_PASS, Node, Plan, Tally } from "./plan";
-import { listTallied, tallyBins, tallySides } from "./tally";
+import { listTallied, tallyBins } from "./tally";
+
+/** A feature has an f32 for each of 256 bins, ascending, and then every sixteenth of them again. */
+const VALUE_BYTES: u32 = 1088;
 
 /** Wide records are read sixteen features at a time, and so many of them stay in the cache. */
 const ROWS_PER_BLOCK: u32 = 64;
@@ -47,48 +51,58 @@ function listVarying(plan: Plan): u32 {
 }
 
 class Inlined {
-  /** One step of a shuffle: the feature that is tried as number `index`. */
+  /** Two neighbouring categories can be parted in only one way, and are cut like a number. */
   @inline
-  static drawFeature(plan: Plan, key: u32, index: u32, varying: u32): u32 {
-    const drawn =
-      plan.candidates +
-      ((index + Random.below(varying - index, key, index)) << 2);
-    const feature = load<u32>(drawn);
-    store<u32>(drawn, load<u32>(plan.candidates + (index << 2)));
-    store<u32>(plan.candidates + (index << 2), feature);
-    return feature;
+  static needsOrder(plan: Plan, feature: u32): bool {
+    return (
+      plan.hasCategories(feature) &&
+      u32(load<u8>(plan.highs + feature)) >
+        u32(load<u8>(plan.lows + feature)) + 1
+    );
   }
 
-  /** The last bin at or below a threshold that is uniform in value, between the node's extremes. */
+  /** How many of sixteen f32 are at most the threshold. */
   @inline
-  static drawLastLeft(plan: Plan, key: u32, feature: u32): u32 {
-    const values = plan.binValues + (feature << 11);
+  static countUpTo(values: u32, threshold: v128): u32 {
+    const first = i16x8.narrow_i32x4_s(
+      f32x4.le(v128.load(values), threshold),
+      f32x4.le(v128.load(values, 16), threshold),
+    );
+    const second = i16x8.narrow_i32x4_s(
+      f32x4.le(v128.load(values, 32), threshold),
+      f32x4.le(v128.load(values, 48), threshold),
+    );
+    return popcnt(i8x16.bitmask(i8x16.narrow_i16x8_s(first, second)));
+  }
+
+  /** The last bin at or below a threshold that lies `draw` / 2^32 of the way from the node's least value to its greatest. */
+  @inline
+  static lastLeftOf(plan: Plan, feature: u32, draw: u32): u32 {
+    const values = plan.binValues + feature * VALUE_BYTES;
     const low = u32(load<u8>(plan.lows + feature));
     const high = u32(load<u8>(plan.highs + feature));
-    if (high === low + 1) return low;
-    const share = Random.uniform(key, feature);
-    const threshold =
-      load<f64>(values + (low << 3)) * (1 - share) +
-      load<f64>(values + (high << 3)) * share;
-    let bin: u32 = 0;
-    for (let step: u32 = 128; step !== 0; step >>= 1) {
-      bin +=
-        step & (0 - u32(load<f64>(values + ((bin + step) << 3)) <= threshold));
-    }
-    return max(low, min(bin, high - 1));
+    const least = load<f32>(values + (low << 2));
+    const span = load<f32>(values + (high << 2)) - least;
+    const threshold = f32x4.splat(
+      least + span * (f32(i32(draw >> 8)) * f32(1.0 / 16777216.0)),
+    );
+    const block = (Inlined.countUpTo(values + 1024, threshold) - 1) << 4;
+    const bin = block + Inlined.countUpTo(values + (block << 2), threshold) - 1;
+    // Rounding can take the threshold to the greatest value.
+    return min(bin, high - 1);
   }
 }
 
 /** The categories are ordered as for a best cut, and that order is cut at a random place. */
-function tryCategories(plan: Plan, node: Node, tally: Tally, key: u32): void {
+function tryCategories(plan: Plan, node: Node, tally: Tally): void {
   const feature = tally.feature;
   const count = listTallied(plan, feature, tally.cells, node.count);
   orderCategories(plan, tally.cells, count);
-  const rank = Random.below(count - 1, key, feature);
+  const rank = u32((u64(tally.draw) * u64(count - 1)) >> 32);
   tryCuts(plan, node, feature, tally.cells, plan.bins, count, rank);
 }
 
-/** Tries `width` more candidates in one pass over the rows. Of equal gains the first drawn is kept. */
+/** Tries `width` more of the `varying` candidates together. Of equal gains the first drawn is kept. */
 function tryCandidates(
   plan: Plan,
   node: Node,
@@ -97,43 +111,45 @@ function tryCandidates(
   width: u32,
   varying: u32,
 ): void {
-  const featureKey = Random.hash(plan.subsetKey, node.path);
-  const cutKey = Random.hash(plan.cutKey, node.path);
+  const key = Random.hash(plan.key, node.path);
+  const candidates = plan.candidates;
   let numbers: u32 = 0;
   let categories: u32 = 0;
-  for (let place: u32 = 0; place < width; place++) {
-    const feature = Inlined.drawFeature(
-      plan,
-      featureKey,
-      first + place,
-      varying,
-    );
-    const isCategory = plan.hasCategories(feature);
+  for (let index = first; index < first + width; index++) {
+    // The whole part of the draw is one step of a shuffle, and its fraction places the cut.
+    const draw = u64(Random.hash(key, index)) * u64(varying - index);
+    const drawn = candidates + ((index + u32(draw >> 32)) << 2);
+    const feature = load<u32>(drawn);
+    store<u32>(drawn, load<u32>(candidates + (index << 2)));
+    store<u32>(candidates + (index << 2), feature);
+    const isCategory = Inlined.needsOrder(plan, feature);
     const tally = isCategory
       ? Tally.at(plan.tallies, categories++)
       : Tally.at(plan.cutTallies, numbers++);
     tally.feature = feature;
-    tally.cells = plan.cells + place * plan.featureBytes;
-    if (!isCategory) {
-      tally.lastLeft = Inlined.drawLastLeft(plan, cutKey, feature);
-    }
+    tally.cells = plan.cells + (index - first) * plan.featureBytes;
+    tally.draw = u32(draw);
+    if (isCategory) continue;
+    tally.masks =
+      plan.maskRamp +
+      ((255 - Inlined.lastLeftOf(plan, feature, u32(draw))) << 4);
   }
-  if (numbers) tallySides(plan, records, node.count, numbers);
+  if (numbers) tallyLeftSides(plan, records, node.count, numbers);
   if (categories) tallyBins(plan, records, node.count, categories);
+
   numbers = 0;
   categories = 0;
-  for (let place: u32 = 0; place < width; place++) {
-    const tally = Tally.at(plan.cutTallies, numbers);
-    if (
-      plan.hasCategories(load<u32>(plan.candidates + ((first + place) << 2)))
-    ) {
-      tryCategories(plan, node, Tally.at(plan.tallies, categories++), cutKey);
+  for (let index = first; index < first + width; index++) {
+    if (Inlined.needsOrder(plan, load<u32>(candidates + (index << 2)))) {
+      tryCategories(plan, node, Tally.at(plan.tallies, categories++));
       continue;
     }
-    numbers++;
-    if (tryCuts(plan, node, tally.feature, tally.cells, plan.allBins, 2, 0)) {
-      plan.lastLeft = tally.lastLeft;
-    }
+    const tally = Tally.at(plan.cutTallies, numbers++);
+    const lastLeft = 255 - ((tally.masks - plan.maskRamp) >> 4);
+    if (scan(plan, node, tally.cells, plan.allBins, 1, 0) < 0) continue;
+    store<u8>(plan.bins, lastLeft);
+    store<u8>(plan.bins, lastLeft + 1, 1);
+    noteCut(plan, node, tally.feature, plan.bins, 2, 0);
   }
 }
 

@@ -1,75 +1,46 @@
 // Adds a node's rows up into narrow or wide cells. Every sum is exact, so a cell is the same whether
 // it comes from the node's own rows or from its parent's histogram less its sibling's.
+import { Amounts } from "./amounts";
 import { addToHistogram, subtractCells } from "./histogram";
 import { FEATURES_PER_PASS, Plan, Tally, TALLY_BYTES } from "./plan";
 
 /** With more rows than this, it is quicker to look at every cell than to mark those in use. */
 const MOST_ROWS_TO_MARK: u32 = 256;
 
-const enum Into {
-  Bins,
-  MarkedBins,
-  /** Cell 0 for the rows that go left, and cell 1 for the rest. */
-  Sides,
-}
-
-/** Each caller gives constants for `into` and `isWide`, and so gets a loop of its own. */
 class Inlined {
-  @inline
-  static add(sum: u32, amount: v128): void {
-    v128.store(sum, f64x2.add(v128.load(sum), amount));
-  }
-
+  /** Each caller gives constants for `marks` and `isWide`, and so gets a loop of its own. */
   @inline
   static addRows(
     plan: Plan,
     records: u32,
     count: u32,
-    tallies: u32,
     tallyCount: u32,
-    into: Into,
+    marks: bool,
     isWide: bool,
   ): void {
     const stride = plan.stride;
     const cellBytes = isWide ? plan.cellBytes : 16;
-    const hasWeights = isWide && plan.hasWeights !== 0;
     const hasClasses = isWide && plan.outputs > 1;
-    const coarseStep = v128.load(changetype<usize>(plan));
-    const fineStep = v128.load(changetype<usize>(plan), 16);
-    const perCoarse = f64x2.div(f64x2.splat(1), coarseStep);
-    const perFine = f64x2.div(f64x2.splat(1), fineStep);
     const end = records + count * stride;
+    const tallies = plan.tallies;
     const talliesEnd = tallies + tallyCount * TALLY_BYTES;
     for (let record = records; record !== end; record += stride) {
       const tail = record + stride - 8;
-      const target = load<i64>(tail) >> 16;
-      let weight = f64(load<u8>(tail, 1));
-      if (hasWeights) weight *= load<f64>(tail - 7);
-      let amounts = f64x2(hasClasses ? weight : f64(target) * weight, weight);
-      let weights = amounts;
-      if (isWide) {
-        const coarse = f64x2.mul(
-          f64x2.nearest(f64x2.mul(amounts, perCoarse)),
-          coarseStep,
-        );
-        const rest = f64x2.sub(amounts, coarse);
-        const fine = f64x2.mul(
-          f64x2.nearest(f64x2.mul(rest, perFine)),
-          fineStep,
-        );
-        amounts = v128.shuffle<f64>(coarse, fine, 0, 2);
-        weights = v128.shuffle<f64>(coarse, fine, 1, 3);
-      }
-      const output = hasClasses ? u32(target) << 4 : 0;
+      const weight = isWide ? Amounts.weight(plan, tail) : 0;
+      const last = isWide
+        ? Amounts.wideWeight(plan, weight)
+        : Amounts.narrow(tail);
+      const amount =
+        isWide && !hasClasses ? Amounts.wideTarget(plan, tail, weight) : last;
+      const output = hasClasses ? Amounts.classOffset(tail) : 0;
       for (let at = tallies; at !== talliesEnd; at += TALLY_BYTES) {
         const tally = Tally.at(at, 0);
         const cells = tally.cells;
         const bin = u32(load<u8>(record + tally.feature));
-        const place = into === Into.Sides ? u32(bin > tally.lastLeft) : bin;
-        const cell = cells + place * cellBytes;
-        Inlined.add(cell + output, amounts);
-        if (isWide) Inlined.add(cell + cellBytes - 16, weights);
-        if (into === Into.MarkedBins) {
+        const cell = cells + bin * cellBytes;
+        Amounts.add(cell + output, amount);
+        if (isWide) Amounts.add(cell + cellBytes - 16, last);
+        if (marks) {
           const word = cells + (cellBytes << 8) + ((bin >> 6) << 3);
           store<u64>(word, load<u64>(word) | (u64(1) << u64(bin)));
         }
@@ -84,12 +55,9 @@ function addToBins(
   count: u32,
   tallyCount: u32,
 ): void {
-  const list = plan.tallies;
   if (plan.isWide) {
-    Inlined.addRows(plan, records, count, list, tallyCount, Into.Bins, true);
-  } else {
-    Inlined.addRows(plan, records, count, list, tallyCount, Into.Bins, false);
-  }
+    Inlined.addRows(plan, records, count, tallyCount, false, true);
+  } else Inlined.addRows(plan, records, count, tallyCount, false, false);
 }
 
 /** Adds rows to the first of the plan's `tallies`, whose bins `listTallied` must then list. */
@@ -99,44 +67,10 @@ export function tallyBins(
   count: u32,
   tallyCount: u32,
 ): void {
-  const list = plan.tallies;
   if (count > MOST_ROWS_TO_MARK) addToBins(plan, records, count, tallyCount);
   else if (plan.isWide) {
-    Inlined.addRows(
-      plan,
-      records,
-      count,
-      list,
-      tallyCount,
-      Into.MarkedBins,
-      true,
-    );
-  } else {
-    Inlined.addRows(
-      plan,
-      records,
-      count,
-      list,
-      tallyCount,
-      Into.MarkedBins,
-      false,
-    );
-  }
-}
-
-/** Adds rows to the two sides of the first of the plan's `cutTallies`. */
-export function tallySides(
-  plan: Plan,
-  records: u32,
-  count: u32,
-  tallyCount: u32,
-): void {
-  const list = plan.cutTallies;
-  if (plan.isWide) {
-    Inlined.addRows(plan, records, count, list, tallyCount, Into.Sides, true);
-  } else {
-    Inlined.addRows(plan, records, count, list, tallyCount, Into.Sides, false);
-  }
+    Inlined.addRows(plan, records, count, tallyCount, true, true);
+  } else Inlined.addRows(plan, records, count, tallyCount, true, false);
 }
 
 /** Writes the bins whose cells have rows to the plan's `bins`, ascending, and returns how many they are. */
@@ -254,7 +188,7 @@ export function addUp(
   memory.fill(total, 0, cellBytes);
   for (let cell = cells; cell !== cells + bytes; cell += cellBytes) {
     for (let at: u32 = 0; at < cellBytes; at += 16) {
-      Inlined.add(total + at, v128.load(cell + at));
+      Amounts.add(total + at, v128.load(cell + at));
     }
   }
   if (!histogram) memory.fill(cells, 0, bytes);

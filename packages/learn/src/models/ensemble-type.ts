@@ -1,5 +1,5 @@
 import { groupBy } from "../numeric/group-by.js";
-import type { ModelType } from "./model-type.js";
+import type { ModelType, Shape } from "./model-type.js";
 import type { TrainingSet } from "../features/training.js";
 import { withArena } from "../wasm/arena.js";
 import {
@@ -16,6 +16,7 @@ import {
   checkShape,
   estimateCost,
   estimateMemory,
+  estimateTreeBytes,
   type Extent,
 } from "../trees/estimates.js";
 import { withLeafShares } from "../trees/leaf-shares.js";
@@ -50,11 +51,13 @@ function fitKey<Params extends TreeParams>(
 function extentOf<Params extends TreeParams>(
   ensemble: Ensemble<Params>,
   group: Params[],
+  { features }: Shape,
 ): Extent {
   const { size, depths } = new SharedFit(ensemble, group);
   return {
     trees: size,
-    effort: ensemble.effort?.(group[0]) ?? 1,
+    ...ensemble.work?.(group[0], features),
+    leafSize: group[0].minInstancesPerNode,
     depths,
     maxBins: group[0].maxBins,
     candidates: group.length,
@@ -168,6 +171,7 @@ export function ensembleType<Params extends TreeParams>(
     treeCount: ensemble.treeCount,
     shorten: ensemble.shorten,
     resolve: ensemble.resolve,
+    ...(ensemble.growsFully && { keepsRows: true }),
     exportsAs: "trees",
     givesLogOdds: ({ sumsLogOdds }) => sumsLogOdds === true,
     advice: { overfit: "a smaller maxDepth or a larger minInstancesPerNode" },
@@ -176,17 +180,22 @@ export function ensembleType<Params extends TreeParams>(
     mostWeightSpread: MOST_SPREAD,
     sharesAcrossFolds: false,
     checkShape,
-    cost: (group, shape) => estimateCost(extentOf(ensemble, group), shape),
-    memory: (group, shape) => estimateMemory(extentOf(ensemble, group), shape),
+    cost: (group, shape) =>
+      estimateCost(extentOf(ensemble, group, shape), shape),
+    memory: (group, shape) =>
+      estimateMemory(extentOf(ensemble, group, shape), shape),
     fit: (...given) => fitEnsemble(ensemble, ...given),
     predict: predictEnsemble,
     predictEach: (...given) => predictEach(ensemble, ...given),
 
     ...(ensemble.averages && {
       independentTrees: {
-        extent(group) {
-          const { trees, depths } = extentOf(ensemble, group);
-          return { trees, depth: Math.max(...depths) };
+        extent(group, shape) {
+          const extent = extentOf(ensemble, group, shape);
+          return {
+            trees: extent.trees,
+            bytes: estimateTreeBytes(extent, shape),
+          };
         },
         grow: (...given) => growAll(ensemble, ...given),
       },

@@ -32,6 +32,13 @@ export const extraTrees = ensembleType<Params>({
   size: ({ numTrees }) => numTrees,
   averages: true,
   growsFully: true,
+  work: (params, features) => ({
+    tried: countTried(params, features),
+    rowShare: params.bootstrap
+      ? 1 - Math.exp(-params.subsamplingRate)
+      : params.subsamplingRate,
+    cutsAtRandom: true,
+  }),
 
   grow(training, params, seed, first) {
     const rules = {
@@ -40,11 +47,12 @@ export const extraTrees = ensembleType<Params>({
       subsetSize: countTried(params, training.binnings.length),
       cutsAtRandom: true,
     };
-    const bagger = new Bagger(training, rules, seed, stepsOf(params));
+    const steps = stepsOf(params);
     const stated = params.minInstancesPerNode;
-    return bagger.trees(first, {
-      minInstancesPerNode:
-        stated === "auto" ? chooseLeafSize(bagger, training) : stated,
+    const minInstancesPerNode =
+      stated === "auto" ? chooseLeafSize(training, rules, seed, steps) : stated;
+    return new Bagger(training, rules, seed, steps).trees(first, {
+      minInstancesPerNode,
     });
   },
 });

@@ -19,8 +19,10 @@ export const forest = ensembleType<ParamsOf<"forest">>({
       : params,
   size: ({ numTrees }) => numTrees,
   averages: true,
-  // A bootstrap sample has 63% of the rows.
-  effort: () => 0.7,
+  work: (params, features) => ({
+    tried: subsetSize(resolveStrategy(params), features),
+    rowShare: 1 - Math.exp(-params.subsamplingRate),
+  }),
 
   grow(training, params, seed, first) {
     const size = subsetSize(resolveStrategy(params), training.binnings.length);

@@ -52,7 +52,7 @@ function* boostPlainly(training: BinnedTraining, params: Params, seed: number) {
   for (let tree = 0; ; tree++) {
     yield grower.grow({
       ...(tree === 0 ? first : later),
-      subsetKey: subsetKey(seed, tree),
+      key: subsetKey(seed, tree),
       leavesResiduals: true,
     });
   }
@@ -92,7 +92,7 @@ const trees = ensembleType<Params>({
     kind === "binary" ? { ...params, lossType: "logistic" } : params,
   averages: false,
   sumsLogOdds: ({ lossType }) => lossType === "logistic",
-  effort: (params) => (isPlain(params) ? 1 : 2.5),
+  work: (params) => ({ makesTargets: !isPlain(params) }),
   grow(training, params, seed) {
     // Other weights than counts put no bound on a light row's residual, so each tree needs its own unit.
     const keepsUnit = isPlain(params) && (training.weights?.areCounts ?? true);

@@ -71,7 +71,8 @@ export interface ModelType<Params, State> {
 
   /** For a type whose trees do not depend on each other, so that several workers can grow them. */
   independentTrees?: {
-    extent(group: Params[]): { trees: number; depth: number };
+    /** How many trees there are, and roughly the bytes of one as it is grown. */
+    extent(group: Params[], shape: Shape): { trees: number; bytes: number };
     grow(
       training: TrainingSet,
       group: Params[],

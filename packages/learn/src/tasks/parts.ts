@@ -1,7 +1,6 @@
 import type { Candidate, Shape } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
 import type { GrownTree } from "../trees/grower.js";
-import { nodeBytes } from "../trees/tree.js";
 import { trialOf, shrink } from "../study/trial.js";
 
 /** A range of a forest's trees, which any worker can grow. */
@@ -16,7 +15,10 @@ const LEAST_COST = 250e6;
 const LEAST_TREES = 5;
 
 /** The trees travel through Postgres. */
-const MOST_BYTES = 32 * 2 ** 20;
+const MOST_BYTES = 64 * 2 ** 20;
+
+/** Beyond half of that, sending them must be a small part of growing them. */
+const LEAST_COST_PER_BYTE = 200;
 
 /** What is left for the task itself, which scores the trees. */
 const SCORING_SHARE = 0.2;
@@ -51,18 +53,18 @@ export function planParts(
   );
   if (!type.independentTrees || fits.size > 1) return [];
 
-  const { trees, depth } = type.independentTrees.extent(
+  const { trees, bytes } = type.independentTrees.extent(
     trials.map(({ params }) => params),
-  );
-  const leaves = Math.min(
-    2 ** depth,
-    shrink(shape, trials[0].rowShare).trainRows,
+    shrink(shape, trials[0].rowShare),
   );
   const count = Math.floor(
     Math.min(most, trees / LEAST_TREES, cost / LEAST_COST),
   );
-  const bytes = trees * 2 * leaves * nodeBytes(shape.problem.outputs);
-  if (count < 2 || bytes > MOST_BYTES) return [];
+  const affordable = Math.max(
+    MOST_BYTES / 2,
+    Math.min(MOST_BYTES, cost / LEAST_COST_PER_BYTE),
+  );
+  if (count < 2 || trees * bytes > affordable) return [];
   return Array.from({ length: count }, (_, part) => {
     const [from, to] = [part, part + 1].map((edge) =>
       Math.round((edge * trees) / count),

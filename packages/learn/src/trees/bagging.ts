@@ -1,3 +1,4 @@
+import type { Address } from "../wasm/loops.js";
 import type { BinnedTraining } from "./bin-training.js";
 import { Grower, withVarianceGain, type GrownTree } from "./grower.js";
 import type { GrowthRules, TreeRecipe } from "./plan.js";
@@ -6,12 +7,12 @@ import { cutKey, rowWeightKey, subsetKey } from "./sampling.js";
 /** Trees that do not depend on each other, each on its own draw of the rows. */
 export class Bagger {
   private readonly grower: Grower;
-  private readonly steps: number | undefined;
+  private readonly steps: Address | undefined;
 
   /** `steps` are as `poissonSteps` describes. Without them every tree has every row once. */
   constructor(
     private readonly training: BinnedTraining,
-    rules: GrowthRules,
+    private readonly rules: GrowthRules,
     private readonly seed: number,
     steps: Uint32Array | undefined,
   ) {
@@ -53,8 +54,7 @@ export class Bagger {
       base: centre,
       rate: 1,
       targetFactor: 1,
-      subsetKey: subsetKey(seed, tree),
-      cutKey: cutKey(seed, tree),
+      key: (this.rules.cutsAtRandom ? cutKey : subsetKey)(seed, tree),
       // A sample of very few rows can be empty. Its tree then predicts the mean of all rows.
       ...(drawn === 0 && { maxDepth: 0 }),
     };

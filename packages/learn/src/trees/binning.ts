@@ -30,22 +30,26 @@ function wholeWeights(training: TrainingSet): Float64Array | undefined {
 }
 
 /**
- * 256 numbers: one that stands for each bin's values, and then infinities. It is the middle of the
- * bin. The outer bins count as being as wide as their neighbours, so an outlier stretches nothing.
+ * For each bin its middle, after a change of origin and unit that keeps it from -3 to 3. The outer
+ * bins count as being as wide as their neighbours, so an outlier stretches nothing.
  */
-export function binValues(binning: Binning): Float64Array {
-  const values = new Float64Array(256).fill(Infinity);
-  const edges = "edges" in binning ? binning.edges : [];
+export function binValues(edges: number[]): Float32Array {
   const last = edges.length;
-  // Two bins have only one cut between them.
-  if (last < 2) return values;
-  // They are all halved, so that none overflows.
-  for (let bin = 1; bin < last; bin++) {
-    values[bin] = edges[bin - 1] / 4 + edges[bin] / 4;
+  // Halves cannot overflow.
+  const gaps = edges.map((edge) => edge / 2 - edges[last >> 1] / 2);
+  const widest = Math.max(-gaps[0], gaps[last - 1]);
+  if (!(widest > 0)) {
+    return new Float32Array(last + 1).map((_, bin) => bin / (last || 1));
   }
-  values[0] = edges[0] - values[1];
-  values[last] = edges[last - 1] - values[last - 1];
-  return values;
+  const scaled = gaps.map((gap) => gap / widest);
+  const bounds = [
+    2 * scaled[0] - scaled[1],
+    ...scaled,
+    2 * scaled[last - 1] - scaled[last - 2],
+  ];
+  return new Float32Array(last + 1).map(
+    (_, bin) => (bounds[bin] + bounds[bin + 1]) / 2,
+  );
 }
 
 /** Each category has its own bin while they last. Beyond that, those with like means share. */

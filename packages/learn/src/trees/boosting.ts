@@ -141,7 +141,7 @@ export function* boost(
       rate: weight * loss.scale,
       targetFactor: 1,
       unit,
-      subsetKey: subsetKey(seed, index),
+      key: subsetKey(seed, index),
     });
     const leafValue = (median: number, size: number) =>
       base + weight * median * (size / (size + regLambda));

@@ -1,13 +1,14 @@
 import type { Arena } from "../wasm/arena.js";
 import type { Address } from "../wasm/loops.js";
 import type { BinnedTraining } from "./bin-training.js";
-import { binValues, countBins } from "./binning.js";
+import { binValues, countBins, type Binning } from "./binning.js";
 import { powerAbove } from "./weights.js";
 
 // As in assembly/trees/plan.ts.
-const FEATURES_PER_PASS = 10;
+const FEATURES_PER_PASS = 12;
 const TALLY_BYTES = 16;
 const NODE_HEAD_BYTES = 32;
+const VALUES_PER_FEATURE = 256 + 16;
 const PLAN_BYTES = 512;
 
 /** A forest draws a row up to twelve times. */
@@ -38,14 +39,13 @@ export interface TreeRecipe {
   targetFactor: number;
   /** What 1 stands for in the records' targets, if not the training set's own unit. */
   unit?: number;
-  /** With a node's path, they decide its features and its random cuts. */
-  subsetKey?: number;
-  cutKey?: number;
+  /** With a node's path, it decides the node's features and random cuts. */
+  key?: number;
   /** Whether `rate` draws each value towards the mean of all rows, rather than towards `base`. */
   startsAtMean?: boolean;
   /** Takes the tree's values off the records' targets, ready for the next boosting step. */
   leavesResiduals?: boolean;
-  /** Replace those of the rules. */
+  /** These replace those of the rules. */
   maxDepth?: number;
   minInstancesPerNode?: number;
 }
@@ -99,7 +99,26 @@ function chooseSteps(
     !weights || weights.areCounts
       ? 0
       : widest * (2 ** -48 + (2 * fine) / weights.lightest);
-  return [coarse * widest, coarse, fine * widest, fine, blur];
+  const steps = [widest, 1].flatMap((size) => {
+    const pair = [coarse * size, fine * size];
+    return [...pair, ...pair.map((step) => 1 / step)];
+  });
+  return [...steps, blur];
+}
+
+/** As assembly/trees/random-cut.ts reads them. */
+function tabulateValues(binnings: Binning[]): Float32Array {
+  const table = new Float32Array(binnings.length * VALUES_PER_FEATURE).fill(
+    Infinity,
+  );
+  binnings.forEach((binning, feature) => {
+    const own = table.subarray(feature * VALUES_PER_FEATURE);
+    own.set(
+      "edges" in binning ? binValues(binning.edges) : [...Array(256).keys()],
+    );
+    for (let block = 0; block < 16; block++) own[256 + block] = own[16 * block];
+  });
+  return table;
 }
 
 function allocateZeros(arena: Arena, bytes: number): Address {
@@ -122,10 +141,6 @@ function allocateParts(
   const least = leastRowsToKeep(binCounts, cellBytes, rules);
   const halvings = 32 - Math.clz32(Math.floor(records.count / least));
   const kept = halvings && 1 + Math.min(halvings, rules.maxDepth);
-  const values = new Float64Array(rules.cutsAtRandom ? 256 * features : 0);
-  if (rules.cutsAtRandom) {
-    binnings.forEach((each, at) => values.set(binValues(each), 256 * at));
-  }
   return {
     leastRowsToKeep: least,
     stride: records.stride,
@@ -141,7 +156,7 @@ function allocateParts(
       Uint8Array.from(binnings, (each) => Number(!("edges" in each))),
     ),
     gains: arena.allocate(8 * features),
-    binValues: rules.cutsAtRandom ? arena.copyIn(values) : 0,
+    binValues: rules.cutsAtRandom ? arena.copyIn(tabulateValues(binnings)) : 0,
     stack: arena.allocate(34 * (NODE_HEAD_BYTES + cellBytes)),
     histograms: arena.allocate(kept * features * featureBytes),
     // Wide cells have new steps for each tree, so they cannot be added up ahead of it.
@@ -157,6 +172,7 @@ function allocateParts(
     bins: arena.allocate(256 + 4),
     present: arena.allocate(outputs + 1),
     ramp: arena.copyIn(new Uint8Array(512).fill(1, 0, 256)),
+    maskRamp: arena.copyIn(new Uint8Array(16 * 512).fill(255, 0, 16 * 256)),
     leftSet: arena.allocate(256),
     found: arena.allocate(cellBytes),
     spare: arena.allocate(cellBytes),
@@ -199,8 +215,7 @@ export class Plan {
       Number(recipe.startsAtMean ?? false),
       Number(recipe.leavesResiduals ?? false),
       rules.subsetSize ?? binnings.length,
-      recipe.subsetKey ?? 0,
-      recipe.cutKey ?? 0,
+      recipe.key ?? 0,
       recipe.maxDepth ?? rules.maxDepth,
       ...this.parts,
     ];

@@ -20,12 +20,19 @@ export function readNode(nodes: DataView, index: number): TreeNode {
   };
 }
 
+export const SET_BYTES = 32;
+
+/** Where the set of a node with this left child begins, in bytes. */
+export function setOffset(left: number): number {
+  return (left + 2) * NODE_BYTES;
+}
+
 export function goesLeft(
   nodes: DataView,
   node: TreeNode,
   bin: number,
 ): boolean {
   if (!node.hasSet) return bin <= node.lastLeftBin;
-  const bits = nodes.getUint8((node.left + 2) * NODE_BYTES + (bin >> 3));
+  const bits = nodes.getUint8(setOffset(node.left) + (bin >> 3));
   return ((bits >> (bin & 7)) & 1) === 1;
 }

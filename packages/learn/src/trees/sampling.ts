@@ -71,7 +71,7 @@ export function subsetKey(seed: number, tree: number): number {
   return hash(seedKey(seed, Purpose.featureSubsets), tree);
 }
 
-/** With a node's path and a feature, it decides where an extremely randomised tree cuts. */
+/** The same for an extremely randomised tree, in which it also places the cuts. */
 export function cutKey(seed: number, tree: number): number {
   return hash(seedKey(seed, Purpose.thresholds), tree);
 }

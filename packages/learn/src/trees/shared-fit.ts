@@ -3,6 +3,7 @@ import { toProbabilities } from "../numeric/sigmoid.js";
 import type { TrainingSet } from "../features/training.js";
 import type { Arena } from "../wasm/arena.js";
 import type { BinnedTraining } from "./bin-training.js";
+import type { TreeWork } from "./estimates.js";
 import type { GrownTree } from "./grower.js";
 import { withLeafShares } from "./leaf-shares.js";
 import { averageTrees } from "./prior.js";
@@ -40,8 +41,8 @@ export interface Ensemble<Params> {
    */
   growsFully?: true;
   sumsLogOdds?(params: Params): boolean;
-  /** What one tree costs beside a plain one. */
-  effort?(params: Params): number;
+  /** What makes one tree cost more or less than a plain one. */
+  work?(params: Params, features: number): TreeWork;
   /** Grows trees until it is no longer asked or stops early, each independent of how many follow. */
   grow(
     training: BinnedTraining,
