@@ -3,6 +3,8 @@ import {
   goesLeft,
   PRIOR_TREES,
   readNode,
+  SET_BYTES,
+  setOffset,
   type Encoding,
   type EnsembleState,
   type Tree,
@@ -12,6 +14,9 @@ import { binColumn, possibleBins } from "./bins.js";
 import type { Feature } from "./features.js";
 import type { Graph } from "./graph.js";
 import { sumShares } from "./shares.js";
+
+/** Beyond this, tables make half the file that the tree operator does, and take far less memory to load. */
+const MOST_OPERATOR_NODES = 1_000_000;
 
 /** A node, numbered among those of all the trees. A leaf is its own `next`. */
 interface PlacedNode extends TreeNode {
@@ -100,29 +105,46 @@ function leavesByOperator(
   return graph.cast(found, "int32");
 }
 
+/** Each distinct rule has a bit for each of its column's bins, which is 1 if the bin goes right. */
+function tabulateTurns(nodes: PlacedNode[], { binnings }: EnsembleState) {
+  const binsOf = binnings.map(possibleBins);
+  const turns: number[] = [];
+  const startOfRule = new Map<number | string, number>();
+  const starts = nodes.map((node) => {
+    const { view, feature, left, lastLeftBin, hasSet } = node;
+    const rule = hasSet
+      ? `${feature} ${Buffer.from(view.buffer, view.byteOffset + setOffset(left), SET_BYTES).toString("latin1")}`
+      : 256 * feature + lastLeftBin;
+    const known = startOfRule.get(rule);
+    if (known !== undefined) return known;
+    const start = turns.length;
+    startOfRule.set(rule, start);
+    binsOf[feature].forEach((bin, place) => {
+      if (place % 8 === 0) turns.push(0);
+      if (!goesLeft(view, node, bin)) {
+        turns[turns.length - 1] |= 1 << (place % 8);
+      }
+    });
+    return start;
+  });
+  return { turns, starts };
+}
+
 /** The same by looking up a level at a time, because that operator cannot split on a set of categories. */
 function leavesByLookUp(
   graph: Graph,
   { nodes, roots }: Forest,
   bins: string,
-  { binnings, trees }: EnsembleState,
+  state: EnsembleState,
 ): string {
-  const binsOf = binnings.map(possibleBins);
-  const turns: number[] = [];
-  const startOfRule = new Map<string, number>();
-  const starts = nodes.map((node) => {
-    const turnsOf = () =>
-      binsOf[node.feature].map((bin) =>
-        goesLeft(node.view, node, bin) ? 0 : 1,
-      );
-    const rule = node.hasSet
-      ? turnsOf().join("")
-      : `${node.feature} ${node.lastLeftBin}`;
-    const start = startOfRule.get(rule) ?? turns.length;
-    if (start === turns.length) turns.push(...turnsOf());
-    startOfRule.set(rule, start);
-    return start;
-  });
+  const { trees } = state;
+  const { turns, starts } = tabulateTurns(nodes, state);
+  const eight = graph.constant("int32", [8], []);
+  // Bit b of the byte x is at 8x + b.
+  const bitTable = graph.constant(
+    "int32",
+    Array.from({ length: 8 * 256 }, (_, at) => ((at >> 3) >> (at & 7)) & 1),
+  );
   const featureTable = graph.constant(
     "int32",
     nodes.map(({ feature }) => feature),
@@ -150,13 +172,19 @@ function leavesByLookUp(
       [bins, graph.gather(featureTable, reached)],
       { axis: 1 },
     );
-    const turn = graph.gather(
+    const part = graph.divide(bin, eight);
+    const byte = graph.gather(
       turnTable,
-      graph.add(graph.gather(startTable, reached), bin),
+      graph.add(graph.gather(startTable, reached), part),
+    );
+    // This is 8 × byte + bin mod 8.
+    const bit = graph.add(
+      graph.multiply(graph.subtract(graph.cast(byte, "int32"), part), eight),
+      bin,
     );
     reached = graph.add(
       graph.gather(nextTable, reached),
-      graph.cast(turn, "int32"),
+      graph.gather(bitTable, bit),
     );
   }
   return reached;
@@ -194,9 +222,10 @@ export function treeScores(
   const bins = graph.apply("Concat", columns, { axis: 1 });
   const forest = placeNodes(state.trees);
   const { nodes } = forest;
-  const leaves = nodes.some(({ hasSet }) => hasSet)
-    ? leavesByLookUp(graph, forest, bins, state)
-    : leavesByOperator(graph, forest, bins);
+  const leaves =
+    nodes.length > MOST_OPERATOR_NODES || nodes.some(({ hasSet }) => hasSet)
+      ? leavesByLookUp(graph, forest, bins, state)
+      : leavesByOperator(graph, forest, bins);
   const shares = new Float64Array(outputs);
   const sharesAt = (node: number) => {
     const { tree, left, next } = nodes[node];
