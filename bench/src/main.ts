@@ -7,6 +7,7 @@ import { accuracy } from "./accuracy.js";
 import type { Benchmark } from "./benchmark.js";
 import { boostFit } from "./boost-fit.js";
 import { dashboard } from "./dashboard.js";
+import { forests } from "./forests.js";
 import { gbtFit } from "./gbt-fit.js";
 import { gbtPredict } from "./gbt-predict.js";
 import { importReadings } from "./import-readings.js";
@@ -27,6 +28,7 @@ const benchmarks = new Map<string, Benchmark>([
   ["latency", latency],
   ["accuracy", accuracy],
   ["boost", boostFit],
+  ["forests", forests],
   ["gbt", gbtFit],
   ["predict", gbtPredict],
   ["dashboard", dashboard],
