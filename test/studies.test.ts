@@ -41,7 +41,7 @@ test("sea-level pressure", async (context) => {
   expect(Math.max(gbt, forest)).toBeLessThan(0.9 * ridge);
 });
 
-test("the newer learners against the Spark grid, on the smaller pressure files", async (context) => {
+test("the newer learners against the Spark grid, on one year of the pressure data", async (context) => {
   const [spark, learners] = ["", "-learners"].map((suffix) =>
     parse(readFileSync(example(`sea-level-pressure${suffix}`), "utf8")),
   );
@@ -51,12 +51,14 @@ test("the newer learners against the Spark grid, on the smaller pressure files",
     name: spark.name,
     models: learners.models.slice(0, spark.models.length),
   }).toEqual(spark);
-  const dataset = { files: ["isd/csv/*/*.csv"] };
+  const dataset = { files: ["isd/raw/725300-94846-1983"] };
   const config = write("learners.json", { ...learners, dataset });
   const { ridge, gbt, forest, boost, extraTrees, mlp } = testScores(
     await json("run", config, "--data", outsideData(context)),
   );
-  expect(Math.max(boost, extraTrees)).toBeLessThan(Math.min(gbt, forest));
+  expect(Math.max(boost, extraTrees)).toBeLessThan(
+    0.95 * Math.min(gbt, forest),
+  );
   expect(mlp).toBeLessThan(ridge);
 });
 
