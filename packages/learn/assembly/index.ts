@@ -4,7 +4,7 @@ export { assignBins, indexEdges } from "./binning";
 export { growTree, plantTree, treeDepth } from "./trees/grow";
 export { widestTarget } from "./trees/sums";
 export { drawSample, writeTargets } from "./records";
-export { descend, linkTree } from "./walk";
+export { addLeafShares, addShares, descend, linkTree } from "./walk";
 export { addToCells, weighSums, weighTotals } from "./kernel";
 export { gatherTargets } from "./boosting";
 export { sortDoubles } from "./sort";

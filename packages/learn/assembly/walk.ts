@@ -115,3 +115,44 @@ export function descend(
     Inlined.descend(records, count, stride, cursors, levels, sums, true);
   } else Inlined.descend(records, count, stride, cursors, levels, sums, false);
 }
+
+/** Adds the `classes` f64 that `shares` holds for the node at each row's cursor to as many sums of the row. */
+export function addShares(
+  cursors: u32,
+  count: u32,
+  nodes: u32,
+  shares: u32,
+  classes: u32,
+  sums: u32,
+): void {
+  const bytes = classes << 3;
+  for (let row: u32 = 0; row < count; row++) {
+    const from =
+      shares + ((load<u32>(cursors + (row << 2)) - nodes) >> 4) * bytes;
+    const to = sums + row * bytes;
+    for (let at: u32 = 0; at < bytes; at += 8) {
+      store<f64>(to + at, load<f64>(to + at) + load<f64>(from + at));
+    }
+  }
+}
+
+/** The same from the three arrays of a tree's `leafShares`. Every cursor must be at a leaf. */
+export function addLeafShares(
+  cursors: u32,
+  count: u32,
+  nodes: u32,
+  starts: u32,
+  held: u32,
+  values: u32,
+  classes: u32,
+  sums: u32,
+): void {
+  for (let row: u32 = 0; row < count; row++) {
+    const start = starts + ((load<u32>(cursors + (row << 2)) - nodes) >> 2);
+    const end = load<u32>(start, 4);
+    for (let at = load<u32>(start); at < end; at++) {
+      const to = sums + ((row * classes + load<u8>(held + at)) << 3);
+      store<f64>(to, load<f64>(to) + load<f64>(values + (at << 3)));
+    }
+  }
+}

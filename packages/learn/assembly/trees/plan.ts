@@ -79,7 +79,7 @@ export class Plan {
   /** The cell of the best cut's left side, and one to spare. */
   found: u32;
   spare: u32;
-  /** 256 f64 for each output, and three times 256 more. */
+  /** 256 f64 for each output, and three times 256 more. Between searches it is free for other use. */
   ordering: u32;
 
   // The rest is the loops' own.

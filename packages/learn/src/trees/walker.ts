@@ -62,6 +62,7 @@ export class Walker {
       const nodes = arena.copyIn(tree.nodes);
       // Coming after the tree, the cursors are also the spare bytes that `descend` reads.
       const cursors = arena.allocate(ROWS_PER_WALK * 4);
+      const addShares = this.copyShares(tree, nodes, cursors);
       // Where the values of a tree with shares go, which nothing reads.
       const unused = arena.allocate(ROWS_PER_WALK * 8);
       const hasSets = arena.loops.linkTree(nodes, nodes);
@@ -85,17 +86,43 @@ export class Walker {
             records.stride,
             cursors,
             levels,
-            outputs > 1 ? unused : sums,
+            addShares ? unused : sums,
             hasSets,
           );
-          for (let row = 0; outputs > 1 && row < count; row++) {
-            const slot = (places[row] - nodes) / NODE_BYTES;
-            addSharesOf(tree, slot, arena.doubles, sums / 8 + row * outputs);
-          }
+          addShares?.(count, sums);
           reached += levels;
         }
       }
     });
+  }
+
+  /** If the tree has shares, returns a function that adds those at the first `count` cursors to their sums. */
+  private copyShares(
+    { shares, leafShares }: Tree,
+    nodes: Address,
+    cursors: Address,
+  ) {
+    const { arena, outputs } = this;
+    if (leafShares) {
+      const starts = arena.copyIn(leafShares.starts);
+      const classes = arena.copyIn(leafShares.classes);
+      const values = arena.copyIn(leafShares.values);
+      return (count: number, sums: Address) =>
+        arena.loops.addLeafShares(
+          cursors,
+          count,
+          nodes,
+          starts,
+          classes,
+          values,
+          outputs,
+          sums,
+        );
+    }
+    if (!shares) return undefined;
+    const all = arena.copyIn(shares);
+    return (count: number, sums: Address) =>
+      arena.loops.addShares(cursors, count, nodes, all, outputs, sums);
   }
 
   /** A copy of the sums so far at one of the depths. */

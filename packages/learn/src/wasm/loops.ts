@@ -60,6 +60,24 @@ export interface Loops extends BoostLoops, NetworkLoops {
   treeDepth(plan: Address): number;
   widestTarget(records: Address, count: number, stride: number): number;
   linkTree(nodes: Address, node: Address): number;
+  addShares(
+    cursors: Address,
+    count: number,
+    nodes: Address,
+    shares: Address,
+    classes: number,
+    sums: Address,
+  ): void;
+  addLeafShares(
+    cursors: Address,
+    count: number,
+    nodes: Address,
+    starts: Address,
+    held: Address,
+    values: Address,
+    classes: number,
+    sums: Address,
+  ): void;
   gatherTargets(
     from: Address,
     count: number,
