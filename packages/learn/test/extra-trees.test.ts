@@ -201,6 +201,21 @@ describe("the automatic leaf size", () => {
     }
   });
 
+  test("gives noisy classes a better log loss than guessing, where leaves of one row do not", () => {
+    const y = x.map((value) => Math.floor(12 * ((value + 0.6 * random()) % 1)));
+    const study = studyOf(
+      [numbers("x", x), numbers("z", z), numbers("y", y)],
+      classesUpTo(12),
+    );
+    const [auto, single] = [{}, { minInstancesPerNode: 1 }].map(
+      (params) =>
+        scoreFold(study, candidatesOf("extraTrees", [params]), 0)[0].metrics
+          .logLoss,
+    );
+    expect(auto).toBeLessThan(Math.log(12));
+    expect(single).toBeGreaterThan(Math.log(12));
+  });
+
   const large = simulateColumns(3, 20_000, ["smooth", "gappy", "category"]);
 
   test("keeps a tree of 100 classes within its share of a model", () => {

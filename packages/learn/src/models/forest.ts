@@ -21,6 +21,8 @@ export const forest = ensembleType<ParamsOf<"forest">>({
   averages: true,
   work: (params, features) => ({
     tried: subsetSize(resolveStrategy(params), features),
+    // A bootstrap sample has 63% of the rows.
+    effort: 0.7,
     rowShare: 1 - Math.exp(-params.subsamplingRate),
   }),
 

@@ -92,7 +92,7 @@ const trees = ensembleType<Params>({
     kind === "binary" ? { ...params, lossType: "logistic" } : params,
   averages: false,
   sumsLogOdds: ({ lossType }) => lossType === "logistic",
-  work: (params) => ({ makesTargets: !isPlain(params) }),
+  work: (params) => ({ effort: isPlain(params) ? 1 : 2.5 }),
   grow(training, params, seed) {
     // Other weights than counts put no bound on a light row's residual, so each tree needs its own unit.
     const keepsUnit = isPlain(params) && (training.weights?.areCounts ?? true);

@@ -7,13 +7,16 @@ import { NODE_BYTES, nodeBytes } from "./tree.js";
 /** Three copies of the training records and the scored ones must fit in the 4 GiB arena. */
 const MOST_RECORD_BYTES = 3.5 * 2 ** 30;
 
+/** Below so many levels, few nodes have enough rows to keep a histogram. */
+const HISTOGRAM_LEVELS = 10;
+
 /** How a tree differs from one that tries every cut of every feature on all rows. */
 export interface TreeWork {
   tried?: number;
   rowShare?: number;
   cutsAtRandom?: boolean;
-  /** Whether boosting makes new targets for each tree. */
-  makesTargets?: boolean;
+  /** What its upper levels cost beside a plain tree's. */
+  effort?: number;
 }
 
 /** What a shared fit grows and scores. */
@@ -43,7 +46,26 @@ export function estimateTreeBytes(extent: Extent, shape: Shape): number {
   return 2 * countLeaves(extent, shape) * nodeBytes(shape.problem.outputs);
 }
 
-function estimateTreeCost(extent: Extent, shape: Shape): number {
+/** Of a tree whose every node has a histogram. */
+function costByHistograms(
+  { depths, maxBins }: Extent,
+  shape: Shape,
+  depth: number,
+): number {
+  const { trainRows, scoredRows, features, problem, hasWeights } = shape;
+  const { outputs } = problem;
+  const perCell = hasWeights || outputs > 1 ? 0.8 : 0.2;
+  const passes = depth * (trainRows * (1 + perCell * features) + scoredRows);
+  const nodes =
+    Math.min(2 ** depth, trainRows) * features * (100 + 2 * maxBins);
+  // Only the cells that have rows are scanned for each class.
+  const cells = Math.min(2 ** depth * maxBins, depth * trainRows) * features;
+  const classes = (outputs - 1) * (0.3 * cells + depths.length * scoredRows);
+  return passes + nodes + classes + 5000;
+}
+
+/** Of a tree whose every node adds up its own rows. */
+function costByRows(extent: Extent, shape: Shape): number {
   const { trainRows, scoredRows, features, problem, hasWeights } = shape;
   const { tried = features, rowShare = 1, cutsAtRandom, depths } = extent;
   const { outputs } = problem;
@@ -52,11 +74,7 @@ function estimateTreeCost(extent: Extent, shape: Shape): number {
   // Cuts are uneven, so a row goes deeper than in a balanced tree.
   const levels = Math.min(Math.max(...depths), 1.3 * Math.log2(leaves));
   const width = hasWeights || outputs > 1 ? 2 : 1;
-  // Only a best cut can use its parent's histogram, and then adds up a third of the rows.
-  const added = cutsAtRandom
-    ? 0.8 * tried
-    : Math.min(0.7 * tried, 0.2 * width * features);
-  const passes = levels * (rows * (1 + width * added) + scoredRows);
+  const passes = levels * (rows * (1 + 0.8 * width * tried) + scoredRows);
   const splits = leaves / (problem.kind === "regression" ? 1 : 3);
   const nodes = splits * (100 + 30 * tried + 30 * outputs);
   // Only the cells that have rows are scanned.
@@ -64,9 +82,20 @@ function estimateTreeCost(extent: Extent, shape: Shape): number {
     ? 0
     : tried * Math.min(leaves * extent.maxBins, 0.5 * levels * rows);
   const classes = (outputs - 1) * (0.3 * cells + depths.length * scoredRows);
+  return passes + nodes + 2 * cells + classes + 5000;
+}
+
+function estimateTreesCost(extent: Extent, shape: Shape): number {
+  const { trees, depths, cutsAtRandom } = extent;
+  if (cutsAtRandom) return trees * costByRows(extent, shape);
+  const depth = Math.max(...depths);
+  const upper = Math.min(depth, HISTOGRAM_LEVELS);
+  const [all, above] = [depth, upper].map((each) =>
+    costByRows({ ...extent, depths: [each] }, shape),
+  );
   return (
-    (extent.makesTargets ? 2.5 : 1) *
-    (passes + nodes + 2 * cells + classes + 5000)
+    trees * (extent.effort ?? 1) * costByHistograms(extent, shape, upper) +
+    trees * (all - above)
   );
 }
 
@@ -76,12 +105,12 @@ export function estimateCost(extent: Extent, shape: Shape): number {
   const trial = { ...extent, depths: [limits.depth] };
   const trials =
     extent.leafSize === "auto"
-      ? TRIAL_COST * estimateTreeCost(trial, { ...shape, scoredRows: 0 })
+      ? TRIAL_COST * costByRows(trial, { ...shape, scoredRows: 0 })
       : 0;
   return (
     15 * features * (trainRows + scoredRows) +
     trials +
-    extent.trees * estimateTreeCost(extent, shape) +
+    estimateTreesCost(extent, shape) +
     5 * extent.candidates * scoredRows * problem.outputs
   );
 }
@@ -99,7 +128,7 @@ export function estimateMemory(extent: Extent, shape: Shape): number {
     hasWeights = false,
   } = shape;
   const { outputs } = problem;
-  const boosting = extent.makesTargets || hasWeights ? 32 : 0;
+  const boosting = (extent.effort ?? 1) > 1 || hasWeights ? 32 : 0;
   const cellBytes = cellBytesOf(outputs, hasWeights);
   const histograms =
     extent.cutsAtRandom || outputs > 1
