@@ -16,6 +16,7 @@ import {
   CLASSES,
   fitAll,
   numbers,
+  rowsOf,
   simulateColumns,
   studyOf,
   texts,
@@ -24,7 +25,7 @@ import {
 } from "./support/tables.js";
 
 const FIXED = { earlyStopping: false, nEstimators: 60 };
-const QUICK = { learningRate: 0.15, nEstimators: 250 };
+const QUICK = { learningRate: 0.15, nEstimators: 500 };
 
 const listOf = (length, make) => Array.from({ length }, (_, row) => make(row));
 const noise = (key, row) => drawNormal(hash(key, row));
@@ -115,6 +116,64 @@ describe("losses", () => {
     at(model, 0, 1, 2).forEach((value, level) =>
       expect(Math.abs(value - wanted[level])).toBeLessThan(tolerance),
     );
+  });
+
+  test.each(["huber", "absolute"])(
+    "%s learns beside an outlier of any size, with penalties and early stopping",
+    (objective) => {
+      for (const outlier of [1e6, 1e12, 1e300]) {
+        const y = uniform.map((value, row) =>
+          row < 300 && row % 30 === 1 ? outlier : value,
+        );
+        const model = fitXY(x, y, {
+          ...QUICK,
+          objective,
+          regAlpha: 0.1,
+          minSplitGain: 0.01,
+        });
+        expect(at(model, 0, 1, 2).map(Math.floor)).toEqual([0, 10, 20]);
+      }
+    },
+  );
+
+  test("a quantile has its fraction of new rows below it, though trees fit their own rows closely", () => {
+    const columns = simulateColumns(8, 3000, [
+      "smooth",
+      "smooth",
+      "few",
+      "smooth",
+    ]);
+    const own = columns.map(({ name, values }) =>
+      numbers(name, values.slice(0, 1000)),
+    );
+    const { model } = fitAll(own, "boost", { ...QUICK, objective: "quantile" });
+    const fresh = rowsOf(
+      columns,
+      listOf(2000, (row) => 1000 + row),
+    );
+    const below = predictRows(model, fresh).filter(
+      (value, row) => fresh[row].y <= value,
+    );
+    expect(Math.abs(below.length / 2000 - 0.9)).toBeLessThan(0.05);
+  });
+
+  test.each(["poisson", "tweedie"])(
+    "%s finds effects that are tiny beside the mean",
+    (objective) => {
+      const model = fitXY(
+        x,
+        x.map((value) => 1e5 + value),
+        { ...QUICK, objective },
+      );
+      expect(
+        at(model, 0, 1, 2).map((value) => Math.round(4 * (value - 1e5)) + 0),
+      ).toEqual([0, 4, 8]);
+    },
+  );
+
+  test("a few rounds get larger steps than the many of the default", () => {
+    const [first, second] = at(fitXY(x, x, { nEstimators: 50 }), 0, 2);
+    expect(second - first).toBeGreaterThan(1.97);
   });
 
   test("counts that are all 0 predict 0, and negative ones are refused", () => {

@@ -46,7 +46,13 @@ const GRIDS = {
     subsamplingRate: [1, 0.6],
   },
   gbt: { maxDepth: [1, 4], maxIter: [6, 1, 3], stepSize: [0.1, 0.5] },
-  boost: { nEstimators: [12, 3], earlyStopping: [true, false], numLeaves: [5] },
+  boost: {
+    nEstimators: [12, 3],
+    extraTrees: [true],
+    minChildSamples: [2],
+    earlyStopping: [true, false],
+    numLeaves: [5],
+  },
   extraTrees: { maxDepth: [12, 1, 3], numTrees: [4, 1, 7] },
   mlp: { maxEpochs: [4, 2], learningRate: [0.01, 0.03] },
   logistic: { regParam: [0, 0.05], elasticNetParam: [0, 0.5] },
@@ -81,6 +87,11 @@ describe.each([
     "gbt",
     "a regression, with sampling and early stopping",
     { ...SAMPLED_BOOSTING, lossType: ["squared", "absolute"] },
+  ],
+  [
+    "boost",
+    "a regression of a quantile",
+    { nEstimators: [9, 2], objective: ["quantile"], minChildSamples: [3] },
   ],
   ["gbt", "a classification", SAMPLED_BOOSTING],
   [

@@ -38,27 +38,31 @@ function checkParams(
   }
 }
 
-/** Checked when planning rather than parsing, so that stored configs stay readable. */
+/** Checked when planning rather than parsing, so that stored configs stay readable. Returns warnings. */
 export async function checkEntries(
   { models }: ExperimentConfig,
   design: Design,
   dataset: StoredDataset,
-): Promise<void> {
+): Promise<string[]> {
+  const warnings: string[] = [];
   const { selection, target } = design;
   for (const [index, entry] of models.entries()) {
-    const bound = checkParams(entry, `models[${index}]`, design);
+    const { targets: bound, warning } =
+      checkParams(entry, `models[${index}]`, design) ?? {};
+    if (warning) warnings.push(`${quote(entry.name)} ${warning}`);
     if (!bound) continue;
     const { below, least } = await countAround(
       dataset,
       selection,
       target,
-      bound.leastTarget,
+      bound.least,
     );
     if (below === 0) continue;
     throw Refusal.at(
       `models[${index}]`,
-      `${bound.needs} needs targets of ${bound.leastTarget} or more, and ${quote(target)} is less in ${counted(below, "row")} (down to ${least}). ` +
+      `${bound.neededBy} needs targets of ${bound.least} or more, and ${quote(target)} is less in ${counted(below, "row")} (down to ${least}). ` +
         "Choose another, or leave those rows out with `where`.",
     );
   }
+  return warnings;
 }

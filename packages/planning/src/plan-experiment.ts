@@ -182,7 +182,7 @@ export async function planExperiment(
     submitted,
     dataset,
   );
-  await checkEntries(config, design, dataset);
+  warnings.push(...(await checkEntries(config, design, dataset)));
   const sizes = await splitRows(config, design, dataset, survey, classified);
   const { folds, train, test, rehearsal } = sizes;
   const shape = shapeOf(config, design, survey, sizes);

@@ -11,7 +11,7 @@ const COUNTERPARTS: Record<string, string[]> = {
     "reg_lambda",
     "l2_regularization",
     "lambda_l2",
-    "lambdaL2",
+
     "l2_leaf_reg",
   ],
   elasticNetParam: ["l1_ratio", "penalty"],
@@ -40,24 +40,24 @@ const COUNTERPARTS: Record<string, string[]> = {
     "num_iterations",
     "iterations",
     "max_iter",
-    "maxIter",
+
     "numTrees",
   ],
   learningRate: ["learning_rate", "learning_rate_init", "eta", "stepSize"],
   objective: ["loss", "loss_function", "lossType"],
-  numLeaves: ["num_leaves", "max_leaves", "maxLeaves", "max_leaf_nodes"],
+  numLeaves: ["num_leaves", "max_leaves", "max_leaf_nodes"],
   minChildSamples: [
     "min_child_samples",
     "min_data_in_leaf",
-    "minDataInLeaf",
+
     "min_samples_leaf",
     "minInstancesPerNode",
   ],
   minChildWeight: ["min_child_weight", "min_sum_hessian_in_leaf"],
   minSplitGain: ["gamma", "min_split_loss", "min_gain_to_split", "minInfoGain"],
-  regAlpha: ["reg_alpha", "lambda_l1", "lambdaL1"],
-  subsample: ["bagging_fraction", "baggingFraction", "subsamplingRate"],
-  colsampleBytree: ["colsample_bytree", "feature_fraction", "featureFraction"],
+  regAlpha: ["reg_alpha", "lambda_l1"],
+  subsample: ["bagging_fraction", "subsamplingRate"],
+  colsampleBytree: ["colsample_bytree", "feature_fraction"],
   colsampleBynode: [
     "colsample_bynode",
     "feature_fraction_bynode",
@@ -72,11 +72,9 @@ export function counterpartOf(
   key: string,
   known: string[],
 ): string | undefined {
-  const camelCase = key.replace(/_[a-z]/g, (joint) =>
-    joint.slice(1).toUpperCase(),
-  );
+  const plain = (name: string) => name.replaceAll("_", "").toLowerCase();
+  const isKey = (name: string) => plain(name) === plain(key);
   return (
-    known.find((ours) => ours === camelCase) ??
-    known.find((ours) => COUNTERPARTS[ours]?.includes(key))
+    known.find(isKey) ?? known.find((ours) => COUNTERPARTS[ours]?.some(isKey))
   );
 }

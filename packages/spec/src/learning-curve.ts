@@ -27,5 +27,7 @@ export function describeCurve(curve: LearningCurve): string {
     best === undefined
       ? `Training ran for ${counted(last, step)}.`
       : `Early stopping chose ${step} ${formatNumber(best)} of ${formatNumber(Math.max(best, last))}.`;
-  return `${length} The ${loss} was then ${near}${scores}.`;
+  const cutShort =
+    best === last ? ` It was still falling, so more ${step}s may help.` : "";
+  return `${length} The ${loss} was then ${near}${scores}.${cutShort}`;
 }

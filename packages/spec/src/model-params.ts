@@ -153,7 +153,8 @@ export function numericBounds(
   key: string,
 ): z.ZodNumber | undefined {
   if (key === "featureSubsetStrategy") return featureFraction;
-  const schema = paramSchemas(type)[key]?.unwrap();
+  const stated = paramSchemas(type)[key]?.unwrap();
+  const schema = stated instanceof z.ZodPipe ? stated.out : stated;
   const choices = schema instanceof z.ZodUnion ? schema.options : [schema];
   return choices.find((choice) => choice instanceof z.ZodNumber);
 }

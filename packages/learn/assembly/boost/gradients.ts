@@ -13,7 +13,7 @@ const TWEEDIE: u32 = 3;
 const LOGISTIC: u32 = 4;
 const SOFTMAX: u32 = 5;
 
-/** Sums are added in f32 over this many rows, and those sums in f64. */
+/** Gradients and Hessians are added in f32 over this many rows, and those sums in f64. */
 const RUN_ROWS: u32 = 256;
 
 class Floats {
@@ -100,10 +100,26 @@ class Losses {
           f32x4.mul(excess, actual),
           f32x4.mul(rest, expected),
         );
-        term =
+        // Half the deviance. Near a perfect fit its terms cancel, and Newton's estimate of it is more exact.
+        const logY = Elementary.log(y);
+        const atBest = v128.and(
+          f32x4.gt(y, zero),
+          Elementary.exp(f32x4.mul(rest, logY)),
+        );
+        const far =
           shape === 1
-            ? f32x4.sub(expected, f32x4.mul(y, score))
-            : f32x4.add(f32x4.div(actual, excess), f32x4.div(expected, rest));
+            ? f32x4.sub(f32x4.mul(y, f32x4.sub(logY, score)), gradient)
+            : f32x4.add(
+                f32x4.div(f32x4.sub(actual, atBest), excess),
+                f32x4.div(f32x4.sub(expected, atBest), rest),
+              );
+        const step = f32x4.div(gradient, hessian);
+        const near = f32x4.mul(f32x4.mul(step, gradient), f32x4.splat(0.5));
+        term = v128.bitselect(
+          near,
+          far,
+          f32x4.lt(f32x4.abs(step), f32x4.splat(0.01)),
+        );
       } else if (loss === LOGISTIC) {
         const odds = Elementary.exp(f32x4.neg(f32x4.abs(score)));
         const likelier = f32x4.div(one, f32x4.add(one, odds));
@@ -128,11 +144,18 @@ class Losses {
       const weight = v128.load(weights + (row << 2));
       sizes = f32x4.add(sizes, f32x4.mul(weight, f32x4.abs(gradient)));
       hessians = f32x4.add(hessians, f32x4.mul(weight, hessian));
-      losses = f32x4.add(losses, f32x4.mul(weight, term));
+      // In double precision, or one outlier's loss would hide every change in the others'.
+      term = f32x4.mul(weight, term);
+      const high = f64x2.promote_low_f32x4(i64x2.shuffle(term, term, 1, 0));
+      losses = f64x2.add(
+        losses,
+        f64x2.add(f64x2.promote_low_f32x4(term), high),
+      );
     }
     Floats.addLanes(totals, sizes);
     Floats.addLanes(totals + 8, hessians);
-    Floats.addLanes(totals + 16, losses);
+    const sum = f64x2.extract_lane(losses, 0) + f64x2.extract_lane(losses, 1);
+    store<f64>(totals, load<f64>(totals, 16) + sum, 16);
   }
 }
 

@@ -149,6 +149,10 @@ export class Booster {
     );
   }
 
+  heldOutResiduals(): Float64Array[] {
+    return this.heldOut.map((shard) => shard.residuals());
+  }
+
   /** Returns a tree for each output, and the loss of the fitted rows before them. */
   addRound(): { trees: BoostedTree[]; lossBefore: number } {
     const { settings, objective } = this.run;

@@ -6,6 +6,7 @@ import {
   type ParamValue,
   type Problem,
 } from "@gridfold/spec";
+import { refuseIdleStopping } from "../features/held-out.js";
 
 type Stated = (key: string) => ParamValue[];
 
@@ -15,6 +16,10 @@ const NEEDS_OBJECTIVE = {
   huberDelta: "huber",
   tweedieVariancePower: "tweedie",
 };
+
+const QUANTILE_WARNING =
+  "predicts a quantile, but every metric judges it as a prediction of the target itself. Its scores, rank and comparison with " +
+  "the baseline therefore favour the least extreme candidate. Give it no grid, and read the pinball loss in its learning curve.";
 
 function checkObjectives(stated: Stated, { kind }: Problem): void {
   for (const objective of stated("objective").filter(
@@ -36,7 +41,10 @@ function checkObjectives(stated: Stated, { kind }: Problem): void {
     if (stated(key).length === 0 || stated("objective").includes(objective)) {
       continue;
     }
-    const hint = key === "alpha" ? " The L1 penalty is `regAlpha`." : "";
+    const hint =
+      key === "alpha"
+        ? " The L1 penalty is `regAlpha`, and Huber's threshold is `huberDelta`."
+        : "";
     throw Refusal.at(
       key,
       `does nothing without \`objective: ${objective}\`.${hint}`,
@@ -44,25 +52,14 @@ function checkObjectives(stated: Stated, { kind }: Problem): void {
   }
 }
 
-/** Refuses parameters that do not suit each other or the data. Returns what the targets must be, if anything. */
+/** Refuses parameters that do not suit each other or the data. */
 export function checkEntry(
   stated: Stated,
   features: NamedColumn[],
   problem: Problem,
 ) {
   checkObjectives(stated, problem);
-  const stops =
-    stated("earlyStopping").length === 0 ||
-    stated("earlyStopping").includes(true);
-  const idle = ["earlyStoppingRounds", "validationFraction"].find(
-    (key) => stated(key).length > 0,
-  );
-  if (!stops && idle) {
-    throw Refusal.at(
-      idle,
-      "does nothing with `earlyStopping: false`. Remove one of the two.",
-    );
-  }
+  refuseIdleStopping(stated, ["earlyStoppingRounds", "validationFraction"]);
   for (const constraints of stated("monotoneConstraints")) {
     const isConstrained = monotoneDirections(
       String(constraints),
@@ -77,7 +74,12 @@ export function checkEntry(
   const counts = stated("objective").find(
     (each) => each === "poisson" || each === "tweedie",
   );
-  return counts === undefined
-    ? undefined
-    : { leastTarget: 0, needs: `The objective ${counts}` };
+  return {
+    ...(counts && {
+      targets: { least: 0, neededBy: `The objective ${counts}` },
+    }),
+    ...(stated("objective").includes("quantile") && {
+      warning: QUANTILE_WARNING,
+    }),
+  };
 }

@@ -23,11 +23,10 @@ function describeLoss({
         (mean) => scale * Math.sqrt(2 * mean),
       ];
     case "poisson":
-    case "tweedie":
-      return [
-        "negative log-likelihood of the target over its mean",
-        (mean) => mean,
-      ];
+    case "tweedie": {
+      const unit = Math.exp((2 - objective.shape) * Math.log(scale));
+      return ["deviance", (mean) => 2 * unit * mean];
+    }
     case "logistic":
     case "softmax":
       return ["log loss", (mean) => mean];

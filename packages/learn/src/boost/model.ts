@@ -139,12 +139,19 @@ function sumBlock(
   });
 }
 
-/** Rows × outputs after each of these ascending numbers of rounds. */
-export function predictRounds(
+/** Where a shorter fit with the same trees stops, and what it adds to their values. */
+export interface Ending {
+  rounds: number;
+  centre: number;
+}
+
+/** Rows × outputs for each of these endings, whose rounds ascend. */
+export function predictEndings(
   forest: Forest,
   inputs: Inputs,
-  stops: number[],
+  endings: Ending[],
 ): Float64Array[] {
+  const stops = endings.map(({ rounds }) => rounds);
   const results = stops.map(
     () => new Float64Array(inputs.rowCount * forest.starts.length),
   );
@@ -153,11 +160,14 @@ export function predictRounds(
       sumBlock(arena, forest, inputs, first, stops, results),
     );
   }
-  return results.map((sums) => toPredictions(forest, sums));
+  return results.map((sums, at) =>
+    toPredictions({ ...forest, centre: endings[at].centre }, sums),
+  );
 }
 
 export function predictForest(forest: Forest, inputs: Inputs): Float64Array {
-  return predictRounds(forest, inputs, [
-    forest.sizes.length / forest.starts.length,
+  const { sizes, starts, centre } = forest;
+  return predictEndings(forest, inputs, [
+    { rounds: sizes.length / starts.length, centre },
   ])[0];
 }

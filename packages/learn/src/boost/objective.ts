@@ -34,6 +34,12 @@ const CODES: Record<BoostLoss, number> = {
   softmax: 5,
 };
 
+/** Nine in ten normal values lie within this many deviations of their mean. */
+const NORMAL_90 = 1.645;
+
+/** A target that is more deviations away would drown the other rows' losses in its rounding. */
+const FARTHEST = 1e9;
+
 export function weightedMean(
   values: Float64Array,
   weights: Float64Array | undefined,
@@ -129,19 +135,26 @@ export function objectiveOf(
     loss === "squared"
       ? weightedMean(targets, weights)
       : quantileOf(targets.slice(), quantile, weights);
-  const scale = deviationFrom(centre, targets, weights);
-  const linear = { ...plain, link: "identity", centre, scale } as const;
-  if (loss === "squared") return linear;
-  if (loss !== "huber") return { ...linear, shape: quantile, quantile };
+  const linear = { ...plain, link: "identity", centre } as const;
+  if (loss === "squared") {
+    return { ...linear, scale: deviationFrom(centre, targets, weights) };
+  }
+
+  // Outliers must not set the unit of a loss that is meant to withstand them.
   const distances = targets.map((target) => Math.abs(target - centre));
-  const typical =
-    quantileOf(distances.slice(), 0.5, weights) ||
+  const spread = (fraction: number) =>
+    quantileOf(distances.slice(), fraction, weights) ||
     weightedMean(distances, weights) ||
     1;
+  const scale = spread(0.9) / NORMAL_90;
+  if (loss !== "huber") return { ...linear, scale, shape: quantile, quantile };
   const delta =
-    settings.huberDelta === "auto" ? typical / 2 : settings.huberDelta;
-  // Outliers would set the deviation, and single precision has room only for so many orders of magnitude.
-  return { ...linear, shape: Math.min(Math.max(delta / scale, 1e-15), 1e15) };
+    settings.huberDelta === "auto" ? spread(0.5) / 2 : settings.huberDelta;
+  return {
+    ...linear,
+    scale,
+    shape: Math.min(Math.max(delta / scale, 1 / FARTHEST), FARTHEST),
+  };
 }
 
 /** As the loops take it. */
@@ -149,7 +162,9 @@ export function scaledTarget(
   { centre, scale }: Calibration,
   target: number,
 ): number {
-  return scale === 0 ? 0 : (target - centre) / scale;
+  return scale === 0
+    ? 0
+    : Math.min(Math.max((target - centre) / scale, -FARTHEST), FARTHEST);
 }
 
 /** Turns rows × outputs sums into predictions, in place. */

@@ -1,5 +1,5 @@
-// What `auto` means. With early stopping there are as many rounds as it takes, so trees can be random
-// and steps small. Without it, the defaults are the usual ones of boosting libraries.
+// What `auto` means. A long fit, which stops early and may take as many rounds as it needs, gets random
+// trees and small steps. A short one gets the usual defaults of boosting libraries.
 import {
   limits,
   monotoneDirections,
@@ -65,6 +65,8 @@ const LOSSES = {
   multiclass: "softmax",
 } as const;
 const MOST_ROUNDS = 3000;
+const LEAST_LONG_ROUNDS = 500;
+const TAIL_ROWS = 2;
 const MOST_AUTO_LEAVES = 128;
 
 /** So many counts, each rounded, still leave room in a sum of 32 bits. */
@@ -89,21 +91,33 @@ export function roundLimit(
   );
 }
 
+export function isLong(params: BoostParams): boolean {
+  return (
+    params.earlyStopping &&
+    or(params.nEstimators, MOST_ROUNDS) >= LEAST_LONG_ROUNDS
+  );
+}
+
+/** A leaf's quantile means little unless some of its rows lie beyond it. */
+function leastRows(
+  { objective, alpha }: BoostParams,
+  { kind }: Problem,
+): number {
+  if (objective === "quantile") {
+    return Math.ceil(TAIL_ROWS / Math.min(alpha, 1 - alpha) - 1e-9);
+  }
+  return kind === "regression" ? 2 : 4;
+}
+
 /** Trees that are grown in different ways make different mistakes, so by default two ways take turns. */
 function stylesOf(
   params: BoostParams,
   { rows, problem }: TableSize,
 ): TreeStyle[] {
-  const {
-    earlyStopping,
-    growPolicy,
-    extraTrees,
-    numLeaves,
-    maxDepth,
-    colsampleBynode,
-  } = params;
+  const { growPolicy, extraTrees, numLeaves, maxDepth, colsampleBynode } =
+    params;
   const rowsPerTree = rows / Math.max(1, problem.outputs / 2);
-  const usual = earlyStopping
+  const usual = isLong(params)
     ? Math.round(within(12, 0.6 * Math.sqrt(rowsPerTree), MOST_AUTO_LEAVES))
     : 31;
   const leaves = or(
@@ -111,7 +125,7 @@ function stylesOf(
     maxDepth === "auto" ? usual : Math.min(2 ** maxDepth, limits.leaves),
   );
   const levels = 32 - Math.clz32(leaves - 1);
-  const mixes = earlyStopping && growPolicy === "auto";
+  const mixes = isLong(params) && growPolicy === "auto";
   return [0, 1, 2, 3].map((turn) => {
     const policy = or(
       growPolicy,
@@ -131,7 +145,6 @@ function stylesOf(
 export function choose(params: BoostParams, size: TableSize): Choices {
   const { rows, features, problem } = size;
   const {
-    earlyStopping,
     earlyStoppingRounds,
     alpha,
     huberDelta,
@@ -141,8 +154,8 @@ export function choose(params: BoostParams, size: TableSize): Choices {
     regAlpha,
     regLambda,
   } = params;
-  const auto = <Value>(stopping: Value, usual: Value) =>
-    earlyStopping ? stopping : usual;
+  const auto = <Value>(long: Value, short: Value) =>
+    isLong(params) ? long : short;
   const isRegression = problem.kind === "regression";
   // Square roots have the same bits everywhere, which other powers do not.
   const rate = within(0.03, 0.006 * Math.sqrt(Math.sqrt(rows)), 0.2);
@@ -162,7 +175,10 @@ export function choose(params: BoostParams, size: TableSize): Choices {
     loss: or(params.objective, LOSSES[problem.kind]),
     styles: stylesOf(params, size),
     learningRate: or(params.learningRate, auto(rate, 0.1)),
-    minChildSamples: or(params.minChildSamples, auto(isRegression ? 2 : 4, 20)),
+    minChildSamples: or(
+      params.minChildSamples,
+      auto(Math.min(leastRows(params, problem), Math.ceil(rows / 8)), 20),
+    ),
     subsample: or(params.subsample, auto(0.9, 1)),
     colsampleBytree: or(
       params.colsampleBytree,
@@ -173,7 +189,11 @@ export function choose(params: BoostParams, size: TableSize): Choices {
       auto(isRegression && rows * features < 2e6 ? 763 : 255, 255),
     ),
     validationFraction,
-    heldOutParts: Math.min(wantedParts, problem.outputs > 6 ? 3 : 5, Math.floor(1 / validationFraction)),
+    heldOutParts: Math.min(
+      wantedParts,
+      problem.outputs > 6 ? 3 : 5,
+      Math.floor(1 / validationFraction),
+    ),
     patience: (best) => or(earlyStoppingRounds, 40 + 0.25 * best),
   };
 }

@@ -280,6 +280,14 @@ export class Shard {
     return at + rows.length;
   }
 
+  /** Of all its rows. */
+  residuals(): Float64Array {
+    const { floats } = this.arena;
+    return this.arena
+      .doublesAt(this.scores, this.count)
+      .map((score, row) => floats[this.targets / 4 + row] - score);
+  }
+
   /** `values` are an f32 for each leaf. */
   addLeafValues(output: number, leaves: number, values: Address): void {
     const { loops } = this.arena;

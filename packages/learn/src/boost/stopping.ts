@@ -1,5 +1,6 @@
 import { holdOut } from "../features/held-out.js";
 import type { TrainingSet } from "../features/training.js";
+import { joinAll, pick, quantileOf } from "../numeric/statistics.js";
 import { totalWeight } from "../problem/measure.js";
 import { withArena } from "../wasm/arena.js";
 import { Booster } from "./booster.js";
@@ -13,6 +14,8 @@ export interface Trial {
   heldOut: number[];
   /** How many more rows the final run has than each of those. */
   growth: number;
+  /** For a quantile, at each round that was the best so far: that quantile of the held-out residuals. */
+  shifts: number[];
 }
 
 /** The number of rounds, up to `most`, with the least loss. Of equals, the fewest. */
@@ -24,11 +27,17 @@ export function bestRound({ heldOut }: Trial, most: number): number {
   return best;
 }
 
-/** More rows bear more rounds. */
-export function finalRounds(trial: Trial | undefined, most: number): number {
-  return trial
-    ? Math.min(most, Math.round(bestRound(trial, most) * trial.growth))
-    : most;
+/** How the final fit ends, if it may have `most` rounds. More rows bear more rounds. */
+export function endingOf(
+  trial: Trial | undefined,
+  most: number,
+): { rounds: number; shift: number } {
+  if (!trial) return { rounds: most, shift: 0 };
+  const best = bestRound(trial, most);
+  return {
+    rounds: Math.min(most, Math.round(best * trial.growth)),
+    shift: trial.shifts[best] ?? 0,
+  };
 }
 
 /**
@@ -63,7 +72,11 @@ export function tryRounds(
     (rows) =>
       runs.reduce(
         (sum, run) =>
-          sum + totalWeight({ actual: run[rows].targets, weights: run[rows].weights }),
+          sum +
+          totalWeight({
+            actual: run[rows].targets,
+            weights: run[rows].weights,
+          }),
         0,
       ),
   );
@@ -71,8 +84,12 @@ export function tryRounds(
   const trial: Trial = {
     fitted: [],
     heldOut: [],
+    shifts: [],
     growth: (training.rows.length * parts.length) / fittedRows,
   };
+
+  const heldOutWeights =
+    weights && joinAll(parts.map(({ heldOut }) => pick(weights, heldOut)));
 
   return withArena((arena) => {
     const boosters = runs.map((run) => new Booster(arena, run));
@@ -83,6 +100,16 @@ export function tryRounds(
         sum((booster) => booster.loss("heldOut")) / heldOutWeight,
       );
       if (trial.heldOut[round] < trial.heldOut[best]) best = round;
+      if (best === round && settings.loss === "quantile") {
+        const residuals = joinAll(
+          boosters.flatMap((each) => each.heldOutResiduals()),
+        );
+        trial.shifts[round] = quantileOf(
+          residuals,
+          settings.alpha,
+          heldOutWeights,
+        );
+      }
       if (round === most || round - best >= settings.patience(best)) break;
       trial.fitted.push(
         sum((booster) => booster.addRound().lossBefore) / fittedWeight,

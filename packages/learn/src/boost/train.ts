@@ -4,11 +4,11 @@ import { totalWeight } from "../problem/measure.js";
 import { withArena } from "../wasm/arena.js";
 import { Booster, type BoostedTree } from "./booster.js";
 import { drawCurve } from "./curve.js";
-import { packTrees, type BoostState } from "./model.js";
+import { packTrees, type BoostState, type Ending } from "./model.js";
 import { objectiveOf } from "./objective.js";
 import { examplesAt, prepareRun } from "./prepare-run.js";
 import { roundLimit, settingsOf, type BoostParams } from "./settings.js";
-import { finalRounds, tryRounds } from "./stopping.js";
+import { endingOf, tryRounds } from "./stopping.js";
 
 /** Scaled to a mean of 1, unless they stand for repeated rows. */
 function weightsOf(
@@ -50,14 +50,14 @@ function checkSize(leaves: number): void {
 }
 
 /**
- * Fits on all training rows, for as many rounds as early stopping finds best. `roundsFor` tells how many
- * of them the fit with a lower `nEstimators` would have, which is otherwise the same.
+ * Fits on all training rows, for as many rounds as early stopping finds best. `endAt` tells how
+ * the fit with a lower `nEstimators` would end, which is otherwise the same.
  */
 export function train(
   training: TrainingSet,
   params: BoostParams,
   onProgress?: (fraction: number) => void,
-): { state: BoostState; roundsFor: (nEstimators: number) => number } {
+): { state: BoostState; endAt: (nEstimators: number) => Ending } {
   const settings = settingsOf(params, training);
   const { earlyStopping } = params;
   const nEstimators = roundLimit(params, training.problem);
@@ -73,7 +73,11 @@ export function train(
         onProgress?.(round / nEstimators / 2),
       )
     : undefined;
-  const rounds = finalRounds(trial, nEstimators);
+  const endAt = (most: number): Ending => {
+    const { rounds, shift } = endingOf(trial, most);
+    return { rounds, centre: objective.centre + objective.scale * shift };
+  };
+  const { rounds, centre } = endAt(nEstimators);
 
   const run = prepareRun(
     training,
@@ -104,7 +108,7 @@ export function train(
   const columns = run.columns.map(({ column }) => column);
   const weight = totalWeight({ actual: training.targets, weights });
   const state = {
-    ...packTrees(trees, columns, objective),
+    ...packTrees(trees, columns, { ...objective, centre }),
     importances: importancesOf(
       trees,
       columns.map(({ feature }) => feature),
@@ -115,5 +119,5 @@ export function train(
       trial ?? { fitted: losses.map((loss) => loss / weight) },
     ),
   };
-  return { state, roundsFor: (most) => finalRounds(trial, most) };
+  return { state, endAt };
 }

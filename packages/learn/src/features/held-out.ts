@@ -1,4 +1,5 @@
 // Early stopping holds out some of a fit's own training rows, in the way that the folds hold out theirs.
+import { Refusal, type ParamValue } from "@gridfold/spec";
 import { drawUniform, Purpose, seedKey } from "../numeric/random.js";
 import type { RowTies, TrainingSet } from "./training.js";
 
@@ -84,4 +85,18 @@ export function holdOut(
     ? divideAll(placeTied(training, ties), ties.by === "time" ? 1 : parts)
     : [];
   return tied.length > 0 ? tied : divideAll(placeRows(training), parts);
+}
+
+/** `stated` gives the values that an entry states for a parameter. `keys` are those that only early stopping reads. */
+export function refuseIdleStopping(
+  stated: (key: string) => ParamValue[],
+  keys: string[],
+): void {
+  const choices = stated("earlyStopping");
+  const idle = keys.find((key) => stated(key).length > 0);
+  if (choices.length === 0 || choices.includes(true) || !idle) return;
+  throw Refusal.at(
+    idle,
+    "does nothing with `earlyStopping: false`. Remove one of the two.",
+  );
 }

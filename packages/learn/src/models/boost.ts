@@ -7,16 +7,16 @@ import {
 } from "../boost/estimates.js";
 import {
   predictForest,
-  predictRounds,
+  predictEndings,
   type BoostState,
 } from "../boost/model.js";
-import { roundLimit, type BoostParams } from "../boost/settings.js";
+import { isLong, roundLimit, type BoostParams } from "../boost/settings.js";
 import { train } from "../boost/train.js";
 import { groupBy } from "../numeric/group-by.js";
 import type { ModelType } from "./model-type.js";
 
 function fitKey(params: BoostParams): string {
-  return JSON.stringify({ ...params, nEstimators: 0 });
+  return JSON.stringify({ ...params, nEstimators: isLong(params) });
 }
 
 /** The best rate falls about as the root of the number of rounds, so short runs would favour large ones. */
@@ -52,9 +52,9 @@ export const boost: ModelType<BoostParams, BoostState> = {
     )) {
       members.sort((a, b) => limitOf(a) - limitOf(b));
       const longest = candidates[members[members.length - 1]];
-      const { state, roundsFor } = train(training, longest, onProgress);
-      const stops = members.map((at) => roundsFor(limitOf(at)));
-      predictRounds(state, inputs, stops).forEach((predictions, at) =>
+      const { state, endAt } = train(training, longest, onProgress);
+      const endings = members.map((at) => endAt(limitOf(at)));
+      predictEndings(state, inputs, endings).forEach((predictions, at) =>
         emit(members[at], predictions),
       );
     }

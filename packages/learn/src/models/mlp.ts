@@ -1,4 +1,5 @@
 import assert from "node:assert";
+import { refuseIdleStopping } from "../features/held-out.js";
 import { isSoundNetwork } from "../network/check-state.js";
 import {
   checkNetworkShape,
@@ -11,7 +12,11 @@ import { predictNetworks } from "../network/predict.js";
 import type { Params } from "../network/settings.js";
 import type { NetworkState } from "../network/state.js";
 import { FitFailure } from "../problem/fit-failure.js";
-import type { ModelType } from "./model-type.js";
+import type { EntryChoices, ModelType } from "./model-type.js";
+
+function checkEntry(stated: EntryChoices): undefined {
+  refuseIdleStopping(stated, ["nIterNoChange", "validationFraction"]);
+}
 
 /** A small neural network on learned embeddings of the features. */
 export const mlp: ModelType<Params, NetworkState> = {
@@ -19,6 +24,7 @@ export const mlp: ModelType<Params, NetworkState> = {
   givesLogOdds: (state) => state.givesLogOdds,
   advice: { overfit: "a larger alpha or dropout, or smaller hiddenLayerSizes" },
   fitKey: searchKey,
+  checkEntry,
   checkShape: checkNetworkShape,
   cost: networkCost,
   memory: networkMemory,

@@ -18,6 +18,13 @@ export type { Shape };
 /** For a parameter: the values that a config states, or the two ends of its range. Empty if it states none. */
 export type EntryChoices = (key: string) => ParamValue[];
 
+export interface EntryNotes {
+  /** The least target that the parameters allow, and which of them needs that. */
+  targets?: { least: number; neededBy: string };
+  /** It follows the entry's name. */
+  warning?: string;
+}
+
 /** What a fit has to say beside its predictions. */
 export interface FitNotes {
   rowsWithoutHistory?: number;
@@ -41,7 +48,7 @@ export interface ModelType<Params, State> {
   usesOneHot?: true;
   /** The most that rows × total weight / lightest weight may be. */
   mostWeightSpread?: number;
-  /** Whether it predicts from its training rows themselves, so that its score on them says nothing. */
+  /** Whether it keeps or memorises its training rows, so that its score on them says nothing. */
   keepsRows?: true;
   /** For a type that can keep to the training rows that precede the one it predicts: whether it does. */
   readsOnlyPast?(params: Params): boolean;
@@ -86,13 +93,13 @@ export interface ModelType<Params, State> {
   checkShape?(shape: Shape): void;
   /**
    * Throws a `Refusal`, whose field is a parameter's name, if an entry's parameters do not suit each other or
-   * the data. Returns the least target that they allow, with the reason, if there is one.
+   * the data.
    */
   checkEntry?(
     entry: EntryChoices,
     features: NamedColumn[],
     problem: Problem,
-  ): { leastTarget: number; needs: string } | undefined;
+  ): EntryNotes | undefined;
   /** Throws the `Refusal` that a fit to these targets of a regression would. */
   checkTargets?: (targets: Float64Array) => void;
 

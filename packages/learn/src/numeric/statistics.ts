@@ -83,3 +83,14 @@ export function weightedMedian(
   }
   return quantileOf(values, 0.5, weights);
 }
+
+export function joinAll(parts: Float64Array[]): Float64Array {
+  const all = new Float64Array(
+    parts.reduce((sum, { length }) => sum + length, 0),
+  );
+  parts.reduce((start, part) => {
+    all.set(part, start);
+    return start + part.length;
+  }, 0);
+  return all;
+}

@@ -11,6 +11,7 @@ import type { FittedModel } from "../models/fitted-model.js";
 import { modelType } from "../models/registry.js";
 import { groupBy } from "../numeric/group-by.js";
 import { allRows } from "../numeric/rows.js";
+import { joinAll } from "../numeric/statistics.js";
 import { FitFailure } from "../problem/fit-failure.js";
 import { measure, totalWeight } from "../problem/measure.js";
 import type { Outcome } from "../problem/outcome.js";
@@ -109,16 +110,8 @@ export function thresholdOf(
       folds.push(outcome);
     });
   }
-  const joined = (key: "actual" | "predicted" | "weights") => {
-    const all = new Float64Array(
-      folds.reduce((sum, { actual }) => sum + actual.length, 0),
-    );
-    folds.reduce((start, fold) => {
-      all.set(fold[key] ?? [], start);
-      return start + fold.actual.length;
-    }, 0);
-    return all;
-  };
+  const joined = (key: "actual" | "predicted" | "weights") =>
+    joinAll(folds.flatMap((fold) => fold[key] ?? []));
   const pooled = {
     problem: study.problem,
     actual: joined("actual"),

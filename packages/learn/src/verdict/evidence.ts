@@ -22,7 +22,10 @@ export interface RankedCandidate extends Omit<Candidate, "share"> {
 export interface RefittedWinner {
   entry: number;
   candidateIndex: number;
-  description: Pick<ModelDescription, "coefficients" | "byClass">;
+  description: Pick<
+    ModelDescription,
+    "coefficients" | "byClass" | "learningCurve"
+  >;
   train: Metrics;
   test: Metrics | null;
   /** Null for a winner that an earlier version refitted. */

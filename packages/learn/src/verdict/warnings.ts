@@ -111,7 +111,9 @@ export function warnOfEntry(
   }
 
   const { keepsRows, advice } = modelType(best.type);
-  const train = keepsRows ? null : (winner.train[metric] ?? null);
+  // Early stopping has already found how closely it pays to fit.
+  const hasStopped = description.learningCurve?.best !== undefined;
+  const train = keepsRows || hasStopped ? null : (winner.train[metric] ?? null);
   if (train !== null && gainOver(metric, train, best.mean) > OVERFIT_GAIN) {
     const gap = errorOf(metric, best.mean) - errorOf(metric, train);
     if (gap > TINY_GAP * errorOf(metric, baseline?.mean ?? best.mean)) {

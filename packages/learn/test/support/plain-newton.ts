@@ -63,7 +63,7 @@ export function plainTerms(loss, shape, y, scores, output) {
       return [
         y - Math.exp(score),
         Math.exp(score),
-        Math.exp(score) - y * score,
+        Math.exp(score) - y + (y && y * (Math.log(y) - score)),
       ];
     case "tweedie": {
       const [a, b] = [
@@ -73,7 +73,8 @@ export function plainTerms(loss, shape, y, scores, output) {
       return [
         a - b,
         (shape - 1) * a + (2 - shape) * b,
-        a / (shape - 1) + b / (2 - shape),
+        (a - y ** (2 - shape)) / (shape - 1) +
+          (b - y ** (2 - shape)) / (2 - shape),
       ];
     }
     case "logistic": {

@@ -57,9 +57,12 @@ export const boostParams = z.object({
   numLeaves: orAuto(z.int().min(2).max(limits.leaves)).describe(
     "The most leaves of a tree.",
   ),
-  maxDepth: orAuto(z.int().min(1).max(limits.depth)).describe(
-    "The most splits from the root to a leaf.",
-  ),
+  maxDepth: orAuto(
+    z
+      .int()
+      .min(1, "must be at least 1. For no limit, leave it out.")
+      .max(limits.depth),
+  ).describe("The most splits from the root to a leaf."),
   minChildSamples: orAuto(z.int().min(1)).describe(
     "The fewest rows in a leaf.",
   ),

@@ -32,14 +32,18 @@ const LAYERS_RULE =
 
 export const mlpParams = z.object({
   hiddenLayerSizes: z
-    .union(
-      [
-        z.int().min(1).max(mlpLimits.units),
-        z
-          .string()
-          .refine((text) => text === "auto" || areLayers(text), LAYERS_RULE),
-      ],
-      { error: LAYERS_RULE },
+    .preprocess(
+      // A parameter is one plain value, so a list is kept as text.
+      (value) => (Array.isArray(value) ? value.join() : value),
+      z.union(
+        [
+          z.int().min(1).max(mlpLimits.units),
+          z
+            .string()
+            .refine((text) => text === "auto" || areLayers(text), LAYERS_RULE),
+        ],
+        { error: LAYERS_RULE },
+      ),
     )
     .default("auto")
     .describe('The units in each hidden layer, such as 100 or "128,64".'),

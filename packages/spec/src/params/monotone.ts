@@ -1,7 +1,8 @@
 import { z } from "zod";
-import { findColumn } from "../columns.js";
+import { findColumn, lookUpColumn } from "../columns.js";
 import type { NamedColumn } from "../dataset.js";
 import { Refusal } from "../errors.js";
+import { quote, suggest } from "../words.js";
 
 const FIELD = "monotoneConstraints";
 const HELP =
@@ -44,6 +45,13 @@ export function monotoneDirections(
   const stated = read(constraints);
   if (!stated) throw Refusal.at(FIELD, HELP);
   for (const [name, direction] of stated) {
+    if (!lookUpColumn(features, name)) {
+      const names = features.map((feature) => feature.name);
+      throw Refusal.at(
+        FIELD,
+        `${quote(name)} is not among the features. ${suggest(name, names)}`,
+      );
+    }
     const types =
       direction === 0 ? undefined : (["number", "boolean", "time"] as const);
     found[features.indexOf(findColumn(features, name, FIELD, types))] =
