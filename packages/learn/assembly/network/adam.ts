@@ -37,7 +37,7 @@ export function stepAdam(
   const squareShares = f32x4.splat(squareShare);
   const averagings = f32x4.splat(averaging);
   const end = weights + (count << 2);
-  for (let at = weights; at != end; at += 16) {
+  for (let at = weights; at !== end; at += 16) {
     let weight = v128.load(at);
     const gradient = Tiny.flush(
       f32x4.add(v128.load(at + spacing), f32x4.mul(penalties, weight)),

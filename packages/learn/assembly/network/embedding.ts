@@ -21,7 +21,7 @@ export function lookUpRows(
   for (let row: u32 = 0; row < count; row++) {
     const record = records + load<u32>(order + (row << 2)) * recordBytes;
     const out = inputs + row * inputBytes;
-    for (let slot = slots; slot != end; slot += 32) {
+    for (let slot = slots; slot !== end; slot += 32) {
       const position = load<f32>(record + load<u32>(slot, 16));
       const whole = floor(position);
       const at = weights + load<u32>(slot, 20) + (i32(whole) << 4);
@@ -52,7 +52,7 @@ export function addToTables(
   for (let row: u32 = 0; row < count; row++) {
     const record = records + load<u32>(order + (row << 2)) * recordBytes;
     const from = inputs + row * inputBytes;
-    for (let slot = slots; slot != end; slot += 32) {
+    for (let slot = slots; slot !== end; slot += 32) {
       const position = load<f32>(record + load<u32>(slot, 16));
       const whole = floor(position);
       const at = gradients + load<u32>(slot, 20) + (i32(whole) << 4);
@@ -101,7 +101,7 @@ export function foldCurve(
   for (let way = -1; way <= 1; way += 2) {
     let sum = f32x4.splat(0);
     const end = (count >> 1) + (way >> 1) - way;
-    for (let knot = way < 0 ? 0 : count - 1; knot != end; knot -= way) {
+    for (let knot = way < 0 ? 0 : count - 1; knot !== end; knot -= way) {
       const gradient = v128.load(table + (knot << 4));
       const place = v128.load32_splat(knots + (knot << 2));
       sum = f32x4.add(sum, gradient);

@@ -49,7 +49,7 @@ export function multiplyMatrices(
         high3 = f32x4.add(high3, f32x4.mul(factor, high));
         factors += depthStride;
         at += stride;
-      } while (at != end);
+      } while (at !== end);
       const to = out + row * stride + column;
       v128.store(to, low0);
       v128.store(to, high0, 16);

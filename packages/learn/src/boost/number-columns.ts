@@ -23,7 +23,11 @@ function dealEdges(edges: number[]): Float64Array[] {
   );
 }
 
-function learnEdges(training: TrainingSet, maxBin: number, copies?: Float64Array) {
+function learnEdges(
+  training: TrainingSet,
+  maxBin: number,
+  copies?: Float64Array,
+) {
   const { data, rows } = training;
   const edgesOf = edgeLearner(training, {
     sampleRows: Math.max(LEAST_SAMPLE_ROWS, SAMPLE_ROWS_PER_BIN * maxBin),
@@ -41,15 +45,25 @@ function learnEdges(training: TrainingSet, maxBin: number, copies?: Float64Array
 }
 
 /** The columns of the numeric features that vary. `copies` say how many rows each one stands for. */
-export function numberColumns(training: TrainingSet, maxBin: number, copies?: Float64Array): TrainingColumn[] {
-  const learned = training.remember(`${maxBin} bins to boost${copies ? " copies" : ""}`, () =>
-    learnEdges(training, maxBin, copies),
+export function numberColumns(
+  training: TrainingSet,
+  maxBin: number,
+  copies?: Float64Array,
+): TrainingColumn[] {
+  const learned = training.remember(
+    `${maxBin} bins to boost${copies ? " copies" : ""}`,
+    () => learnEdges(training, maxBin, copies),
   );
   return learned.map(({ feature, edges, hasGaps }) => {
     const encoding = training.encodings[feature];
     assert(encoding.type !== "text");
     const binCount = edges.length + 1;
     const gapBin = hasGaps ? binCount : countBelow(edges, encoding.median);
-    return { column: { feature, edges, gapBin }, binCount, isOrdered: true, hasGaps };
+    return {
+      column: { feature, edges, gapBin },
+      binCount,
+      isOrdered: true,
+      hasGaps,
+    };
   });
 }

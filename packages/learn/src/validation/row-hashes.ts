@@ -31,8 +31,9 @@ export function hashRows(columns: Column[], rowCount: number): Uint32Array {
   columns.forEach((column, position) => {
     const cells = cellsOf(column);
     const key = hash(0, position);
-    for (let row = 0; row < rowCount; row++)
+    for (let row = 0; row < rowCount; row++) {
       hashes[row] += hashCell(key, cells[row]);
+    }
   });
   return hashes;
 }
