@@ -33,6 +33,32 @@ function select(values: Float64Array, rank: number): void {
 const SAMPLE_ROWS = 4000;
 const BRACKET = [0.45, 0.55];
 
+/** Copies the values strictly between `low` and `high` to `between` until it is full, and counts the others. */
+function sift(
+  column: Float64Array,
+  rows: Uint32Array,
+  low: number,
+  high: number,
+  between: Float64Array,
+) {
+  let count = 0;
+  let below = 0;
+  let upToLow = 0;
+  let upToHigh = 0;
+  let present = 0;
+  // No branch depends on the values, since it would be as unpredictable as they are.
+  for (let index = 0; index < rows.length && count < between.length; index++) {
+    const value = column[rows[index]];
+    between[count] = value;
+    count += Number(value > low) & Number(value < high);
+    below += Number(value < low);
+    upToLow += Number(value <= low);
+    upToHigh += Number(value <= high);
+    present += Number(value <= Infinity);
+  }
+  return { count, below, upToLow, upToHigh, present };
+}
+
 /** The median, if it lies from `low` to `high` and at most `room` values lie strictly between those. */
 function medianWithin(
   column: Float64Array,
@@ -42,17 +68,13 @@ function medianWithin(
   room: number,
 ) {
   const between = new Float64Array(room + 1);
-  let [count, below, upToLow, upToHigh, present] = [0, 0, 0, 0, 0];
-  // No branch depends on the values, since it would be as unpredictable as they are.
-  for (let index = 0; index < rows.length && count <= room; index++) {
-    const value = column[rows[index]];
-    between[count] = value;
-    count += Number(value > low) & Number(value < high);
-    below += Number(value < low);
-    upToLow += Number(value <= low);
-    upToHigh += Number(value <= high);
-    present += Number(value <= Infinity);
-  }
+  const { count, below, upToLow, upToHigh, present } = sift(
+    column,
+    rows,
+    low,
+    high,
+    between,
+  );
   if (count > room) return undefined;
   const inside = between.subarray(0, count);
   const valueAt = (rank: number): number | undefined => {
@@ -79,12 +101,13 @@ export function medianOf(
   const whole = () =>
     medianWithin(column, rows, -Infinity, Infinity, rows.length) ?? 0;
   if (rows.length < 5 * SAMPLE_ROWS) return whole();
-  const sample = Float64Array.from(
-    { length: SAMPLE_ROWS },
-    (_, at) => column[rows[drawBelow(rows.length, 0, at)]],
-  )
-    .filter((value) => !Number.isNaN(value))
-    .sort();
+  const drawn = new Float64Array(SAMPLE_ROWS);
+  let present = 0;
+  for (let at = 0; at < SAMPLE_ROWS; at++) {
+    drawn[present] = column[rows[drawBelow(rows.length, 0, at)]];
+    present += Number(!Number.isNaN(drawn[present]));
+  }
+  const sample = drawn.subarray(0, present).sort();
   if (sample.length === 0) return whole();
   const [low, high] = BRACKET.map(
     (share) => sample[Math.floor(share * sample.length)],
