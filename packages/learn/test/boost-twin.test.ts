@@ -63,7 +63,7 @@ function runOf(loss, columns, params, weights) {
     settings,
     training.targets,
     weights,
-    study.problem.outputs,
+    study.problem,
   );
   return prepareRun(
     training,

@@ -1,7 +1,8 @@
 // Boosting works on a target without a unit: centred and scaled, or for a log link divided by its mean.
-import { Refusal, type BoostLoss } from "@gridfold/spec";
+import { Refusal, type BoostLoss, type Problem } from "@gridfold/spec";
 import { quantileOf } from "../numeric/statistics.js";
 import { softmaxRows, toProbabilities } from "../numeric/sigmoid.js";
+import { weighClasses } from "../problem/labels.js";
 import { totalWeight } from "../problem/measure.js";
 import type { Settings } from "./settings.js";
 
@@ -74,19 +75,16 @@ function deviationFrom(
 function classStarts(
   targets: Float64Array,
   weights: Float64Array | undefined,
-  classes: number,
+  problem: Problem,
 ): number[] {
-  const totals = new Float64Array(classes);
-  targets.forEach(
-    (target, row) => (totals[target] += weights ? weights[row] : 1),
-  );
+  const totals = weighClasses(problem, targets, weights);
   const total = totals.reduce((sum, each) => sum + each, 0);
   return Array.from(totals, (each) =>
     Math.log(Math.max((each || 0.1) / total, 1e-12)),
   );
 }
 
-export function checkCounts(loss: BoostLoss, targets: Float64Array): void {
+function checkCounts(loss: BoostLoss, targets: Float64Array): void {
   if (CODES[loss] !== CODES.poisson) return;
   const negative = targets.find((target) => target < 0);
   if (negative === undefined) return;
@@ -99,7 +97,7 @@ export function objectiveOf(
   settings: Settings,
   targets: Float64Array,
   weights: Float64Array | undefined,
-  outputs: number,
+  problem: Problem,
 ): Objective {
   const { loss } = settings;
   const plain = {
@@ -113,11 +111,11 @@ export function objectiveOf(
     return {
       ...plain,
       link: "logit",
-      starts: classStarts(targets, weights, outputs),
+      starts: classStarts(targets, weights, problem),
     };
   }
   if (loss === "logistic") {
-    const [against, towards] = classStarts(targets, weights, 2);
+    const [against, towards] = classStarts(targets, weights, problem);
     return { ...plain, link: "logit", starts: [towards - against] };
   }
   if (loss === "poisson" || loss === "tweedie") {

@@ -1,5 +1,6 @@
 import { counted, limits, Refusal } from "@gridfold/spec";
 import type { TrainingSet } from "../features/training.js";
+import { normalised } from "../numeric/statistics.js";
 import { totalWeight } from "../problem/measure.js";
 import { withArena } from "../wasm/arena.js";
 import { Booster, type BoostedTree } from "./booster.js";
@@ -31,14 +32,13 @@ function importancesOf(
   featureOfColumn: number[],
   features: number,
 ): number[] {
-  const gains = Array<number>(features).fill(0);
+  const gains = new Float64Array(features);
   for (const { splits } of trees) {
     for (const { column, gain } of splits) {
       gains[featureOfColumn[column]] += gain;
     }
   }
-  const total = gains.reduce((sum, gain) => sum + gain, 0);
-  return total > 0 ? gains.map((gain) => gain / total) : gains;
+  return [...normalised(gains)];
 }
 
 function checkSize(leaves: number): void {
@@ -66,7 +66,7 @@ export function train(
     settings,
     training.targets,
     weights,
-    training.problem.outputs,
+    training.problem,
   );
   const trial = earlyStopping
     ? tryRounds(training, settings, objective, weights, nEstimators, (round) =>

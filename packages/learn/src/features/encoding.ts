@@ -128,3 +128,13 @@ export function forEachChunk(
     visit(values, start);
   }
 }
+
+/** One value for each feature, under its name. */
+export function byFeatureName(
+  encodings: Encoding[],
+  values: number[],
+): Record<string, number> {
+  return Object.fromEntries(
+    encodings.map(({ name }, feature) => [name, values[feature]]),
+  );
+}

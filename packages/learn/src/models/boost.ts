@@ -12,6 +12,7 @@ import {
 } from "../boost/model.js";
 import { isLong, roundLimit, type BoostParams } from "../boost/settings.js";
 import { train } from "../boost/train.js";
+import { byFeatureName } from "../features/encoding.js";
 import { groupBy } from "../numeric/group-by.js";
 import type { ModelType } from "./model-type.js";
 
@@ -61,9 +62,7 @@ export const boost: ModelType<BoostParams, BoostState> = {
   },
 
   explain: ({ importances, learningCurve }, encodings) => ({
-    featureImportances: Object.fromEntries(
-      encodings.map(({ name }, feature) => [name, importances[feature]]),
-    ),
+    featureImportances: byFeatureName(encodings, importances),
     learningCurve,
   }),
   isSound: isSoundBoost,

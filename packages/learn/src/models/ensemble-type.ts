@@ -1,4 +1,6 @@
+import { byFeatureName } from "../features/encoding.js";
 import { groupBy } from "../numeric/group-by.js";
+import { normalised } from "../numeric/statistics.js";
 import type { ModelType, Shape } from "./model-type.js";
 import type { TrainingSet } from "../features/training.js";
 import { withArena } from "../wasm/arena.js";
@@ -29,11 +31,6 @@ import {
   type TreeParams,
 } from "../trees/shared-fit.js";
 import { MOST_SPREAD } from "../trees/weights.js";
-
-function normalised(gains: Float64Array): Float64Array {
-  const total = gains.reduce((sum, gain) => sum + gain, 0);
-  return total > 0 ? gains.map((gain) => gain / total) : gains;
-}
 
 function fitKey<Params extends TreeParams>(
   ensemble: Ensemble<Params>,
@@ -164,13 +161,17 @@ function predictEach<Params extends TreeParams>(
 
 export function ensembleType<Params extends TreeParams>(
   ensemble: Ensemble<Params> &
-    Pick<ModelType<Params, unknown>, "treeCount" | "shorten" | "resolve">,
+    Pick<
+      ModelType<Params, unknown>,
+      "treeCount" | "shorten" | "resolve" | "checkEntry"
+    >,
 ): ModelType<Params, EnsembleState> {
   return {
     fitKey: (params) => fitKey(ensemble, params),
     treeCount: ensemble.treeCount,
     shorten: ensemble.shorten,
     resolve: ensemble.resolve,
+    checkEntry: ensemble.checkEntry,
     ...(ensemble.growsFully && { keepsRows: true }),
     exportsAs: "trees",
     givesLogOdds: ({ sumsLogOdds }) => sumsLogOdds === true,
@@ -202,9 +203,7 @@ export function ensembleType<Params extends TreeParams>(
     }),
 
     explain: ({ importances }, encodings) => ({
-      featureImportances: Object.fromEntries(
-        encodings.map(({ name }, feature) => [name, importances[feature]]),
-      ),
+      featureImportances: byFeatureName(encodings, importances),
     }),
   };
 }

@@ -70,7 +70,8 @@ function checkEntry(stated: EntryChoices): undefined {
   );
 }
 
-const trees = ensembleType<Params>({
+/** Gradient-boosted trees. A shorter run is a prefix of a longer one of the same depth. */
+export const gbt = ensembleType<Params>({
   mustMatch: (params) => [
     params.maxDepth,
     params.stepSize,
@@ -87,6 +88,7 @@ const trees = ensembleType<Params>({
   ],
   treeCount: "maxIter",
   shorten,
+  checkEntry,
   size: ({ maxIter }) => maxIter,
   resolve: (params, { kind }) =>
     kind === "binary" ? { ...params, lossType: "logistic" } : params,
@@ -99,6 +101,3 @@ const trees = ensembleType<Params>({
     return (keepsUnit ? boostPlainly : boost)(training, params, seed);
   },
 });
-
-/** Gradient-boosted trees. A shorter run is a prefix of a longer one of the same depth. */
-export const gbt = { ...trees, checkEntry };

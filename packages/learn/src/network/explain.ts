@@ -1,5 +1,5 @@
 import type { Explanation, LearningCurve } from "@gridfold/spec";
-import type { Encoding } from "../features/encoding.js";
+import { byFeatureName, type Encoding } from "../features/encoding.js";
 import { drawBelow } from "../numeric/random.js";
 import { allocateZeros, PASS_ROWS } from "./passes.js";
 import { floatsAt } from "./records.js";
@@ -90,9 +90,7 @@ export function explainNetworks(
     shares[feature] = total && importances[at] / total;
   });
   return {
-    featureImportances: Object.fromEntries(
-      encodings.map(({ name }, feature) => [name, shares[feature]]),
-    ),
+    featureImportances: byFeatureName(encodings, shares),
     learningCurve: curve,
   };
 }

@@ -94,3 +94,9 @@ export function joinAll(parts: Float64Array[]): Float64Array {
   }, 0);
   return all;
 }
+
+/** As fractions of their sum, unless that is 0. */
+export function normalised(gains: Float64Array): Float64Array {
+  const total = gains.reduce((sum, gain) => sum + gain, 0);
+  return total > 0 ? gains.map((gain) => gain / total) : gains;
+}
