@@ -21,10 +21,10 @@ class Holdout:
         """The training and the test rows, in the form that tree libraries read without a copy."""
         return [numpy.ascontiguousarray(rows, dtype=numpy.float32) for rows in (self.train, self.test)]
 
-    def report(self, fit, predict, version):
+    def report(self, fit, predict, version, clock=time.process_time):
         """Times `fit()`, and saves `predict(model)`: numbers, the second class's probability, or every class's."""
-        started = time.process_time()
+        started = clock()
         model = fit()
-        seconds = time.process_time() - started
+        seconds = clock() - started
         numpy.asarray(predict(model), dtype=numpy.float64).tofile(f"{self.path}.predicted")
         print(json.dumps({"seconds": seconds, "version": version}))

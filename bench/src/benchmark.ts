@@ -14,6 +14,8 @@ export interface Options {
   rounds: number;
   /** For `accuracy`: whether the peers' results of an earlier run will do. */
   reusesPeers: boolean;
+  /** For `auto`: whether to run the peers although their results are stored. */
+  rerunsPeers: boolean;
   /** For `accuracy`: the only model types to fit. */
   types: string[] | undefined;
 }

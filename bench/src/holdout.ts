@@ -84,7 +84,7 @@ export function errorName({ design }: Holdout): string {
 }
 
 /** Scores predictions of the test rows, whoever made them. */
-function errorOf(holdout: Holdout, predicted: Float64Array): number {
+export function errorOf(holdout: Holdout, predicted: Float64Array): number {
   const problem = problemOf(holdout.design);
   const actual = studyOf(holdout).targetsOf(holdout.test);
   const metric = problem.kind === "regression" ? "rmse" : "logLoss";

@@ -46,6 +46,7 @@ async function main(): Promise<void> {
       scale: { type: "string", default: "1" },
       rounds: { type: "string", default: "3" },
       "reuse-peers": { type: "boolean", default: false },
+      "rerun-peers": { type: "boolean", default: false },
       types: { type: "string" },
     },
   });
@@ -74,6 +75,7 @@ async function main(): Promise<void> {
         scale,
         rounds,
         reusesPeers: values["reuse-peers"],
+        rerunsPeers: values["rerun-peers"],
         types: values.types?.split(","),
       })) {
         console.log(

@@ -21,10 +21,10 @@ function failureOf(command: string, args: string[]): string | undefined {
   return output.trim().split("\n").slice(-6).join("\n");
 }
 
-/** The Python of a virtual environment that has exactly the versions of requirements.txt. */
-function pinnedPython(): string {
-  const requirements = benchPath("requirements.txt");
-  const home = benchPath(".cache", "python");
+/** The Python of a virtual environment that has the versions of requirements/NAME.txt. */
+export function pinnedPython(name: string): string {
+  const requirements = benchPath("requirements", `${name}.txt`);
+  const home = benchPath(".cache", name);
   const python = path.join(home, "bin", "python");
   // Written last, so an install that was cut short is made again.
   const stamp = path.join(home, "installed.txt");
@@ -60,26 +60,28 @@ function pinnedPython(): string {
 /** A Python that has these modules: the one in GRIDFOLD_BENCH_PYTHON, or else the pinned one. */
 export function findPython(...modules: string[]): string {
   const named = process.env.GRIDFOLD_BENCH_PYTHON;
-  const python = named || pinnedPython();
+  const python = named || pinnedPython("libraries");
   const failure = failureOf(python, ["-c", `import ${modules.join(", ")}`]);
   if (failure === undefined) return python;
   const remedy = named
     ? "Unset GRIDFOLD_BENCH_PYTHON, and the benchmark installs the peers itself."
-    : `Remove ${benchPath(".cache", "python")} to install the peers again.`;
+    : `Remove ${benchPath(".cache", "libraries")} to install the peers again.`;
   throw new Error(
     `${failure}\n${python} cannot import ${modules.join(", ")}. ${remedy}`,
   );
 }
 
-/** Runs a script of bench/peers, which prints one JSON value. */
+/** Runs a script of bench/peers, whose last line is one JSON value. */
 export async function runPeer<Result>(
   python: string,
   script: string,
   args: string[],
 ): Promise<Result> {
-  const { stdout } = await promisify(execFile)(python, [
-    benchPath("peers", script),
-    ...args,
-  ]);
-  return JSON.parse(stdout) as Result;
+  const { stdout } = await promisify(execFile)(
+    python,
+    [benchPath("peers", script), ...args],
+    { maxBuffer: 2 ** 26 },
+  );
+  // A peer's own processes may print before it does.
+  return JSON.parse(stdout.trimEnd().split("\n").at(-1) ?? "") as Result;
 }
