@@ -47,7 +47,14 @@ def autogluon(folder):
             # Otherwise it drops a class of under 10 rows, and gives that class a probability of 0.
             learner_kwargs={"label_count_threshold": 1},
         )
-        return model.fit(frame_of(data.train).assign(target=target), presets=preset, time_limit=seconds or None)
+        return model.fit(
+            frame_of(data.train).assign(target=target),
+            presets=preset,
+            time_limit=seconds or None,
+            # On two cores, starting Ray's processes uses up most of the time limit. These keep the fits in this process.
+            ag_args_ensemble={"fold_fitting_strategy": "sequential_local"},
+            ds_args={"memory_safe_fits": False},
+        )
 
     return fit, __version__
 
