@@ -5,7 +5,8 @@ export {
   scoreFold,
   type FoldScore,
 } from "./study/fit.js";
-export { refit, type Refit } from "./report/refit.js";
+export { refit } from "./report/refit.js";
+export type { Refit } from "./report/report.js";
 export { forecast } from "./forecast/forecast.js";
 export {
   describeModel,

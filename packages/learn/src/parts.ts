@@ -1,5 +1,8 @@
 // What a fitted model is made of, for those who write it in another format.
 export type { CategoryEncoding, Encoding } from "./features/encoding.js";
+export type { Member, Members } from "./models/ensemble.js";
+export type { Fit } from "./models/fit.js";
+export { LEAST_CHANCE } from "./problem/sharpen.js";
 export type { Coefficients } from "./linear/coefficients.js";
 export type { ClassCoefficients } from "./linear/multinomial.js";
 export { countBins, UNSEEN_BIN, type Binning } from "./trees/binning.js";

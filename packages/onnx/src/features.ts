@@ -109,6 +109,12 @@ function formula(graph: Graph, step: Derivation, inputs: string[]): Feature {
           graph.multiply(product, input),
         ),
       };
+    case "sum":
+      return { value: graph.add(first, inputs[1]) };
+    case "difference":
+      return { value: graph.subtract(first, inputs[1]) };
+    case "ratio":
+      return { value: graph.divide(first, inputs[1]) };
   }
 }
 

@@ -49,7 +49,7 @@ const WRITERS = {
 function predictionOf(graph: Graph, model: SavedModel): string {
   const { type, state, encodings } = model;
   const { exportsAs, keepsRows } = modelType(type);
-  if (!exportsAs) {
+  if (!exportsAs || exportsAs === "members") {
     const reason = keepsRows
       ? ": it predicts from all its training readings, and ONNX has no operator for that"
       : "";

@@ -26,7 +26,11 @@ interface Stated {
 
 /** The types that have a trait, for a message. */
 export function typesThat(has: (traits: Traits) => boolean): string {
-  return either(MODEL_TYPE_NAMES.filter((name) => has(traitsOf(name))));
+  return either(
+    MODEL_TYPE_NAMES.filter(
+      (name) => has(traitsOf(name)) && !traitsOf(name).combinesWinners,
+    ),
+  );
 }
 
 function either(names: string[]): string {

@@ -47,6 +47,11 @@ const derivedFeature = z.discriminatedUnion("type", [
     type: z.literal("product"),
     columns: z.array(column).min(2).max(10),
   }),
+  strict({
+    name,
+    type: z.enum(["sum", "difference", "ratio"]),
+    columns: z.array(column).length(2),
+  }),
 ]);
 
 export const derivedFeatures = z
@@ -65,7 +70,7 @@ function findInputs(
   field: string,
 ): NamedColumn[] {
   if (feature.type === "distance") return findPosition(known, field);
-  if (feature.type === "product") {
+  if ("columns" in feature) {
     return feature.columns.map((each, index) =>
       findColumn(known, each, `${field}.columns[${index}]`, [
         "number",

@@ -35,6 +35,8 @@ export const limits = {
   // Experiments
   derived: 100,
   entries: 100,
+  picks: 200,
+  extraFeatures: 30,
   priority: 10,
   candidates: 100_000,
   tpeTrials: 2_000,

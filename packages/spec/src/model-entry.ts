@@ -19,6 +19,8 @@ export interface ModelEntry {
   type: ModelTypeName;
   params: Params;
   grid: Record<string, Choices>;
+  logTarget?: boolean;
+  extraFeatures?: number;
 }
 
 export const taskName = z.enum(["regression", "classification"]);
@@ -62,6 +64,20 @@ function entrySchema(type: ModelTypeName) {
     ).describe(
       "Parameters to search: a list of choices, or a range for the searches that sample.",
     ),
+    logTarget: z
+      .boolean()
+      .optional()
+      .describe(
+        "Whether it is fitted to the logarithm of a positive target. It predicts in the target's own unit all the same.",
+      ),
+    extraFeatures: z
+      .int()
+      .min(0)
+      .max(limits.extraFeatures)
+      .optional()
+      .describe(
+        "The most sums, differences, products and ratios of two features that each fit may add, if they help on its training rows.",
+      ),
   });
 }
 

@@ -81,6 +81,22 @@ export const modelParams = {
   boost: boostParams,
   extraTrees: extraTreesParams,
   mlp: mlpParams,
+  ensemble: z.object({
+    picks: z
+      .int()
+      .min(1)
+      .max(limits.picks)
+      .default(25)
+      .describe(
+        "How many times a member is picked. Its weight is its part of the picks.",
+      ),
+    foldModels: z
+      .boolean()
+      .default(false)
+      .describe(
+        "Whether a member is the average of its models from the folds. The other entries then need no refit, and get no model of their own.",
+      ),
+  }),
 };
 
 export type ModelTypeName = keyof typeof modelParams;
@@ -95,6 +111,8 @@ export interface Traits {
   takesWeights: boolean;
   /** Whether it tells a missing number from the median. */
   learnsFromGaps?: true;
+  /** Whether it is made of the other entries' winners, and so waits for them. */
+  combinesWinners?: true;
 }
 
 const GENERAL: Traits = {
@@ -113,6 +131,7 @@ const TRAITS: Record<ModelTypeName, Traits> = {
   boost: { ...GENERAL, learnsFromGaps: true },
   extraTrees: GENERAL,
   mlp: { ...GENERAL, learnsFromGaps: true },
+  ensemble: { ...GENERAL, learnsFromGaps: true, combinesWinners: true },
 };
 
 export function traitsOf(type: ModelTypeName): Traits {

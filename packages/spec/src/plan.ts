@@ -103,6 +103,20 @@ export const classes = z
   );
 export type Classes = z.output<typeof classes>;
 
+export const EFFORTS = ["quick", "standard", "best"] as const;
+export type Effort = (typeof EFFORTS)[number];
+
+const autoView = z.object({
+  effort: z.enum(EFFORTS),
+  choices: z
+    .array(z.object({ key: z.string(), text: z.string() }))
+    .describe("For each key of the config: what was chosen, and why."),
+  request: z
+    .record(z.string(), z.unknown())
+    .describe("The config as it was sent, with `models: auto`."),
+});
+export type AutoView = z.output<typeof autoView>;
+
 /** What `POST /experiments/validate` answers, and what an experiment says of itself. */
 export const planView = z.object({
   target: z.string(),
@@ -120,6 +134,11 @@ export const planView = z.object({
   folds: z.array(foldSize),
   work: workCount,
   warnings: z.array(z.string()),
+  auto: autoView
+    .optional()
+    .describe(
+      "Present for `models: auto`. An experiment's `config` then has all that was chosen written out.",
+    ),
 });
 export type PlanView = z.output<typeof planView>;
 

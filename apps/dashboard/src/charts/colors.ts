@@ -14,6 +14,7 @@ const PALETTE = [
 
 /** There are more types than colours, so the two that are least often compared share one. */
 const BY_TYPE: Record<ModelTypeName, string> = {
+  ensemble: "green",
   linear: "blue",
   logistic: "sky",
   tree: "pink",

@@ -99,6 +99,12 @@ function derivedSql(step: Derivation, inputs: Term[]): string {
       return `pow(${value}, ${sqlNumber(step.exponent)})`;
     case "product":
       return inputs.map(asNumber).join(" * ");
+    case "sum":
+      return inputs.map(asNumber).join(" + ");
+    case "difference":
+      return inputs.map(asNumber).join(" - ");
+    case "ratio":
+      return inputs.map(asNumber).join(" / ");
   }
 }
 

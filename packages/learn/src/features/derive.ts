@@ -74,6 +74,12 @@ function formula(step: Derivation, table: Table): (row: number) => number {
     case "product":
       return (row) =>
         inputs.reduce((product, input) => product * input[row], 1);
+    case "sum":
+      return (row) => first[row] + second[row];
+    case "difference":
+      return (row) => first[row] - second[row];
+    case "ratio":
+      return (row) => first[row] / second[row];
   }
 }
 

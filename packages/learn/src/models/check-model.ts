@@ -64,7 +64,7 @@ export function refuseDamaged(part?: string): Refusal {
 }
 
 function countInputs(step: Derivation): number {
-  if (step.type === "product") return step.columns.length;
+  if ("columns" in step) return step.columns.length;
   return step.type === "distance" ? 2 : 1;
 }
 

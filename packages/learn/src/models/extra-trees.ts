@@ -2,7 +2,7 @@ import type { ParamsOf } from "@gridfold/spec";
 import { Bagger } from "../trees/bagging.js";
 import { chooseLeafSize } from "../trees/leaf-size.js";
 import { coinSteps, poissonSteps, subsetSize } from "../trees/sampling.js";
-import { ensembleType } from "./ensemble-type.js";
+import { ensembleType } from "./tree-ensemble.js";
 
 type Params = ParamsOf<"extraTrees">;
 

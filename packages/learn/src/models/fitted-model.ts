@@ -1,17 +1,10 @@
 import {
-  problemOf,
-  type Classes,
-  type Derivation,
   type ModelDescription,
-  type ModelTypeName,
   type ModelView,
-  type NamedColumn,
-  type Params,
   type RememberedColumn,
   type Table,
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
-import { encodeRows, type Encoding } from "../features/encoding.js";
 import { LabelMatcher, matchLabels } from "../features/match-labels.js";
 import {
   checkClock,
@@ -23,24 +16,16 @@ import {
   type Warn,
 } from "../features/read-rows.js";
 import { remembered as once } from "../numeric/remembered.js";
-import { allRows } from "../numeric/rows.js";
-import { withinBounds } from "../problem/outcome.js";
+import { predictFeatures, type Fit } from "./fit.js";
 import { modelType } from "./registry.js";
 
 /** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */
-export interface FittedModel {
-  type: ModelTypeName;
-  params: Params;
+export interface FittedModel extends Fit {
   target: string;
-  classes?: Classes;
   /** For two classes, if it is not the usual one. */
   threshold?: number;
-  inputs: NamedColumn[];
   /** How the inputs were read for training. Models of earlier versions lack it. */
   remembered?: RememberedColumn[];
-  derived: Derivation[];
-  encodings: Encoding[];
-  state: unknown;
 }
 
 /** Where a model came from and how it scored. A download has it, and a stored model does not. */
@@ -82,7 +67,7 @@ function predictTable(
   inputs: Table,
   warn: Warn,
 ): Float64Array {
-  const { type, derived, encodings, state } = model;
+  const { type, derived, encodings } = model;
   const clocks = derived.flatMap((step) =>
     step.type === "clock" ? step.inputs : [],
   );
@@ -100,8 +85,7 @@ function predictTable(
       : column;
   });
   if (modelType(type).reads === "position") checkPositions(features);
-  const rows = encodeRows(features, encodings, allRows(table.rowCount));
-  return withinBounds(problemOf(model), modelType(type).predict(state, rows));
+  return predictFeatures(modelType(type), model, features, table.rowCount);
 }
 
 /** Rows × outputs. `rows` map the dataset's own column names to values. */
@@ -134,6 +118,7 @@ export function describeModel(model: FittedModel): ModelDescription {
     target,
     ...(classes && { classes }),
     ...(model.threshold !== undefined && { threshold: model.threshold }),
+    ...(model.logTarget && { logTarget: true }),
     inputs,
     ...(model.remembered && { remembered: model.remembered }),
     features,

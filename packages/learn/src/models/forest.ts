@@ -1,5 +1,5 @@
 import type { ParamsOf } from "@gridfold/spec";
-import { ensembleType } from "./ensemble-type.js";
+import { ensembleType } from "./tree-ensemble.js";
 import { Bagger } from "../trees/bagging.js";
 import {
   poissonSteps,

@@ -1,6 +1,6 @@
 import { Refusal, type ParamsOf } from "@gridfold/spec";
 import { boost } from "../trees/boosting.js";
-import { ensembleType } from "./ensemble-type.js";
+import { ensembleType } from "./tree-ensemble.js";
 import type { EntryChoices } from "./model-type.js";
 import type { BinnedTraining } from "../trees/bin-training.js";
 import { Grower } from "../trees/grower.js";

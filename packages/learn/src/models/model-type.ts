@@ -39,7 +39,7 @@ export interface FitNotes {
  */
 export interface ModelType<Params, State> {
   /** The form of its state, if it has one that ONNX can hold. */
-  exportsAs?: "coefficients" | "trees" | "boosted" | "network";
+  exportsAs?: "coefficients" | "trees" | "boosted" | "network" | "members";
   /** Whether its state gives log-odds, which must be turned into probabilities. */
   givesLogOdds?(state: State): boolean;
   /** Whether it adds up squares of the features and the target, which can overflow. */

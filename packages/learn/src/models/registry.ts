@@ -1,6 +1,7 @@
 import { traitsOf, type ModelTypeName, type ParamsOf } from "@gridfold/spec";
 import { FitFailure } from "../problem/fit-failure.js";
 import { boost } from "./boost.js";
+import { ensembleOf } from "./ensemble.js";
 import { extraTrees } from "./extra-trees.js";
 import { forest } from "./forest.js";
 import { gbt } from "./gbt.js";
@@ -23,6 +24,7 @@ const modelTypes: {
   boost,
   extraTrees,
   mlp,
+  ensemble: ensembleOf(({ type }) => modelTypes[type]),
 };
 
 type Defaulted = "fitKey" | "sharesAcrossFolds" | "checkShape" | "predictEach";

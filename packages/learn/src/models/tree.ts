@@ -1,5 +1,5 @@
 import type { ParamsOf } from "@gridfold/spec";
-import { ensembleType } from "./ensemble-type.js";
+import { ensembleType } from "./tree-ensemble.js";
 import { Grower, withVarianceGain } from "../trees/grower.js";
 
 /** One tree. The deepest of a grid contains all the shallower ones. */

@@ -21,6 +21,11 @@ export const Purpose = {
   boost: 16,
   network: 17,
   thresholds: 18,
+  ensemble: 19,
+  extraFeatures: 20,
+  intervals: 21,
+  explanation: 22,
+  verdict: 23,
 } as const;
 
 function mix(input: number): number {

@@ -1,3 +1,4 @@
+import type { PredictionCost } from "@gridfold/spec";
 import type { Study } from "../study/study.js";
 import { scoreBaseline, type BaselineScores } from "./baseline.js";
 import { bootstrap, BOOTSTRAP_BUCKETS, type Intervals } from "./bootstrap.js";
@@ -20,6 +21,17 @@ export interface Findings {
   scoredVariance?: number;
   /** Whether the refit's solver gave up. */
   unconverged?: boolean;
+  ensemble?: EnsembleFindings;
+}
+
+export interface EnsembleFindings {
+  /** Every candidate that was weighed, by its index. */
+  weights: { index: number; weight: number }[];
+  /** Its mean over the folds, less what choosing the weights gained there, and plus what averaging the fold models gains. */
+  expectedScore: number;
+  /** These two are measured, and so differ from run to run. */
+  cost: PredictionCost;
+  bestMember: { index: number; cost: PredictionCost };
 }
 
 export function gatherFindings(

@@ -175,6 +175,12 @@ export class Study implements TrainingData {
     return pick(this.target, rows);
   }
 
+  outcomeOf(rows: Uint32Array, predicted: Float64Array): Outcome {
+    const { problem, weights } = this;
+    const actual = this.targetsOf(rows);
+    return { problem, actual, predicted, weights: weights && pick(weights, rows) };
+  }
+
   /** Gives validation rows their classes by the config's threshold, if it has one. */
   withCalls(outcome: Outcome): Outcome {
     const { problem } = this;

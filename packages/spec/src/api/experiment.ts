@@ -32,6 +32,26 @@ const winner = z.object({
 });
 export type Winner = z.output<typeof winner>;
 
+const predictionCost = z.object({
+  microsecondsPerRow: z
+    .number()
+    .describe("Measured on one thread of a worker, in a batch."),
+  bytes: z.int().describe("The size of the model's file."),
+});
+export type PredictionCost = z.output<typeof predictionCost>;
+
+const ensembleView = z.object({
+  modelId: z.string(),
+  members: z
+    .array(scoredCandidate.extend({ weight: z.number() }))
+    .describe("All that were weighed, heaviest first. Some may have got 0."),
+  cost: predictionCost,
+  bestMember: z
+    .object({ model: z.string(), mean: z.number(), cost: predictionCost })
+    .describe("The member with the best score of its own."),
+});
+export type EnsembleView = z.output<typeof ensembleView>;
+
 export const experimentView = z
   .object({
     id: z.string(),
@@ -65,6 +85,9 @@ export const experimentView = z
       .describe(
         "The one model to use: the best winner, or with `refitOnAllRows` its refit. Null until the experiment has ended, and if it has no model.",
       ),
+    ensemble: ensembleView
+      .optional()
+      .describe("Present once an ensemble has been made."),
     verdict: verdict
       .nullable()
       .describe(

@@ -23,6 +23,15 @@ export const learningCurve = z
   .describe("How the loss fell while the model was trained.");
 export type LearningCurve = z.output<typeof learningCurve>;
 
+const member = z.object({
+  model: z.string().describe("The name of its entry."),
+  type: modelTypeName,
+  params,
+  weight: z.number().describe("The members' weights add up to 1."),
+  fits: z.int().describe("How many models it is the average of."),
+});
+export type EnsembleMember = z.output<typeof member>;
+
 /** What a fitted model says about its features, keyed by their names. */
 const explanation = z.object({
   intercept: z.number().optional(),
@@ -41,6 +50,7 @@ const explanation = z.object({
     ),
   featureImportances: byFeature.optional(),
   learningCurve: learningCurve.optional(),
+  members: z.array(member).optional().describe("Of an ensemble, heaviest first."),
   readings: z.int().optional().describe("What a kernel keeps."),
   sites: z.int().optional().describe("At how many positions."),
 });
@@ -57,6 +67,18 @@ const modelDescription = z.object({
     .describe(
       "A row is positive if its probability is above this. Absent means 0.5.",
     ),
+  logTarget: z
+    .literal(true)
+    .optional()
+    .describe("Present if it was fitted to the target's logarithm."),
+  hasIntervals: z
+    .literal(true)
+    .optional()
+    .describe("Present if a prediction may ask for an `interval`."),
+  hasContributions: z
+    .literal(true)
+    .optional()
+    .describe("Present if a prediction may ask to `explain`."),
   inputs: z
     .array(namedColumn)
     .describe("The columns that a row to predict must have."),
@@ -120,6 +142,23 @@ export const predictions = z.object({
     .describe(
       "For a classifier: each row's probabilities, in the order of `classes`.",
     ),
+  lower: z
+    .array(z.number())
+    .optional()
+    .describe("With `interval`: the lower end for each row."),
+  upper: z.array(z.number()).optional(),
+  baseValue: z
+    .union([z.number(), z.array(z.number())])
+    .optional()
+    .describe(
+      "With `explain`: the prediction for an average row. With more than two classes there is one for each row, that of its predicted class.",
+    ),
+  contributions: z
+    .array(byFeature)
+    .optional()
+    .describe(
+      "With `explain`: what each of the dataset's columns adds to `baseValue`. They add up to the prediction, which for a classifier is the probability of the second of two classes, or of the predicted one of more.",
+    ),
   warnings: z
     .array(z.string())
     .optional()
@@ -134,8 +173,10 @@ const numbers = z.array(z.number());
 export const diagnostics = z
   .object({
     on: z
-      .enum(["test", "train"])
-      .describe("The test rows, or the training rows when there are none."),
+      .enum(["test", "train", "validation"])
+      .describe(
+        "The test rows. Without any: the training rows, or for an ensemble the folds' validation rows.",
+      ),
     rows: z.int(),
     sample: z
       .object({ actual: numbers, predicted: numbers })
@@ -189,6 +230,40 @@ export const diagnostics = z
         }),
       )
       .optional(),
+    calibration: z
+      .array(
+        z.object({
+          predicted: z.number().describe("The mean probability in this bin."),
+          observed: z.number().describe("How often it came true."),
+          rows: z.number().describe("Or their weight."),
+        }),
+      )
+      .optional()
+      .describe(
+        "For a classification: rows in bins by the probability of the second of two classes, or of the predicted one of more.",
+      ),
+    permutationImportance: z
+      .array(z.object({ column: z.string(), increase: z.number() }))
+      .optional()
+      .describe(
+        "How much worse the experiment's metric gets when a column's values are shuffled, largest first.",
+      ),
+    partialDependence: z
+      .array(
+        z.object({
+          column: z.string(),
+          values: z
+            .array(label.nullable())
+            .describe("Ascending numbers or times, or else categories."),
+          predictions: z
+            .array(numbers)
+            .describe(
+              "For each value, the mean prediction if every row had it: one number, or each class's probability if there are more than two.",
+            ),
+        }),
+      )
+      .optional()
+      .describe("For the most important columns."),
   })
   .meta({ id: "Diagnostics" });
 export type Diagnostics = z.output<typeof diagnostics>;

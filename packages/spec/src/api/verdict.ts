@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { configView } from "../config.js";
 import { metrics } from "../metrics.js";
-import { difference, scoredCandidate } from "./scores.js";
+import { difference, interval, scoredCandidate } from "./scores.js";
 
 export const baseline = z
   .object({
@@ -41,8 +41,20 @@ export const verdict = z
       .string()
       .describe("Which model wins, and whether the gap is real."),
     best: scoredCandidate,
+    expected: z
+      .object({ score: z.number(), interval: interval.nullable() })
+      .optional()
+      .describe(
+        "The score to expect of the best model on new rows, corrected for its having been chosen, with a 95% interval. Verdicts of earlier versions lack it.",
+      ),
     runnerUp: scoredCandidate
       .extend({
+        gap: z
+          .enum(["real", "negligible", "unclear"])
+          .optional()
+          .describe(
+            "Whether the best one's lead is real, too small to matter, or could be chance.",
+          ),
         difference: difference.nullable(),
         tiedWithBest: z.boolean().nullable(),
       })
