@@ -1,10 +1,17 @@
+export { growPart, scoreFold } from "./study/fit.js";
+export { fitModel } from "./study/fit-model.js";
+export { fitFold, keepFit, type KeptFit } from "./study/fold-fit.js";
+export type { FoldScore } from "./study/score.js";
 export {
-  fitModel,
-  fitOnAllRows,
-  growPart,
-  scoreFold,
-  type FoldScore,
-} from "./study/fit.js";
+  findEnsemble,
+  fitsAlone,
+  isEnsemble,
+  keepsFits,
+  preparationOf,
+} from "./study/entries.js";
+export { fitOnAllRows } from "./ensemble/all-rows.js";
+export { combine, type Handover } from "./ensemble/combine.js";
+export { ownOutOfFold } from "./ensemble/out-of-fold.js";
 export { refit } from "./report/refit.js";
 export type { Refit } from "./report/report.js";
 export { forecast } from "./forecast/forecast.js";
@@ -27,7 +34,7 @@ export { modelType } from "./models/registry.js";
 export { expandGrids } from "./search/grid.js";
 export { findCopiedRows } from "./report/copied-rows.js";
 export { findFillValues } from "./report/fill-values.js";
-export type { Findings } from "./report/findings.js";
+export type { EnsembleFindings, Findings } from "./report/findings.js";
 export { byLongestChain } from "./tasks/order.js";
 export {
   countPieces,

@@ -8,7 +8,7 @@ import {
   type ForecastRequest,
   type Position,
 } from "@gridfold/spec";
-import { fitModel } from "../study/fit.js";
+import { fitModel } from "../study/fit-model.js";
 import { columnOf, numbersOf } from "../features/derive.js";
 import { groupBy } from "../numeric/group-by.js";
 import { predictRows, type FittedModel } from "../models/fitted-model.js";

@@ -15,6 +15,8 @@ import {
   type Derivation,
 } from "@gridfold/spec";
 import { z } from "zod";
+import type { Members } from "./ensemble.js";
+import type { Fit } from "./fit.js";
 import type { SavedModel } from "./fitted-model.js";
 import { modelType } from "./registry.js";
 
@@ -31,16 +33,39 @@ const encoding = z.union([
   }),
 ]);
 
-const savedModel = z.object({
+const MOST_FEATURES = limits.columns + limits.derived + limits.extraFeatures;
+
+const fit = z.object({
   type: modelTypeName,
   params,
-  target: z.string(),
   classes: classes.optional(),
+  inputs: z.array(namedColumn).max(MOST_FEATURES),
+  derived: z
+    .array(z.looseObject({ inputs: z.array(z.string()) }))
+    .max(limits.derived + limits.extraFeatures),
+  encodings: z.array(encoding).max(MOST_FEATURES),
+  logTarget: z.object({ factor: z.number(), most: z.number() }).optional(),
+});
+
+const members = z.object({
+  members: z
+    .array(
+      z.object({
+        model: z.string(),
+        weight: z.number().gt(0).max(1),
+        fits: z.array(fit).min(1).max(limits.folds),
+      }),
+    )
+    .min(1)
+    .max(limits.entries),
+  sharpness: z.number().gt(0).optional(),
+});
+
+const savedModel = z.object({
+  ...fit.shape,
+  target: z.string(),
   threshold: z.number().min(0).max(1).optional(),
-  inputs: z.array(namedColumn).max(limits.columns),
   remembered: z.array(rememberedColumn).max(limits.columns).optional(),
-  derived: z.array(z.looseObject({ inputs: z.array(z.string()) })),
-  encodings: z.array(encoding).max(limits.columns + limits.derived),
   provenance: modelView
     .pick({
       id: true,
@@ -69,23 +94,13 @@ function countInputs(step: Derivation): number {
 }
 
 /** Whether every step reads columns that exist by then, and have the type that it needs. */
-function isSoundPipeline({
-  type,
-  inputs,
-  derived,
-  encodings,
-}: SavedModel): boolean {
-  const steps = derivedFeatures.safeParse(
-    derived.map((step) =>
-      Object.fromEntries(
-        Object.entries(step).filter(([key]) => key !== "inputs"),
-      ),
-    ),
-  );
-  if (!steps.success) return false;
+function isSoundPipeline({ type, inputs, derived, encodings }: Fit): boolean {
   const types = new Map(inputs.map((input) => [input.name, input.type]));
-  for (const [at, step] of derived.entries()) {
-    const isComplete = Object.keys(steps.data[at]).every((key) => key in step);
+  for (const step of derived) {
+    const { inputs: _, ...stated } = step;
+    const parsed = derivedFeatures.safeParse([stated]).data?.[0];
+    const isComplete =
+      parsed && Object.keys(parsed).every((key) => key in step);
     const readsItsType = step.inputs.every(
       (name) =>
         types.has(name) &&
@@ -116,6 +131,41 @@ function remembersItsInputs({ inputs, remembered = [] }: SavedModel): boolean {
   );
 }
 
+/** A member predicts the same classes from the ensemble's own features, and is no ensemble itself. */
+function checkMembers({ state, encodings, classes: own = [] }: Fit): void {
+  const parsed = members.safeParse(state).data;
+  if (!parsed || (parsed.sharpness && own.length === 0)) {
+    throw refuseDamaged("members");
+  }
+  const types = new Map(encodings.map(({ name, type }) => [name, type]));
+  for (const each of (state as Members).members.flatMap(({ fits }) => fits)) {
+    if (
+      modelType(each.type).combinesWinners ||
+      (each.classes?.length ?? 0) !== own.length ||
+      each.inputs.some(({ name, type }) => types.get(name) !== type)
+    ) {
+      throw refuseDamaged("members");
+    }
+    checkFit(each);
+  }
+}
+
+function checkFit(model: Fit): void {
+  if (!isSoundPipeline(model)) throw refuseDamaged("features");
+  const type = modelType(model.type);
+  const problem = problemOf(model);
+  if (
+    !type.problems.includes(problem.kind) ||
+    (model.logTarget && model.classes)
+  ) {
+    throw refuseDamaged("classes");
+  }
+  if (!type.isSound(model.state, model.encodings, problem)) {
+    throw refuseDamaged("fit");
+  }
+  if (type.combinesWinners) checkMembers(model);
+}
+
 /**
  * A checksum finds accidents, but not a file that another program wrote. The loops that predict
  * trust their indices, so each is checked here.
@@ -131,13 +181,7 @@ export function checkModel(header: unknown): SavedModel {
   const issue = savedModel.safeParse(header).error?.issues[0];
   if (issue) throw refuseDamaged(fieldName(issue.path) || "header");
   const model = header as SavedModel;
-  if (!isSoundPipeline(model)) throw refuseDamaged("features");
+  checkFit(model);
   if (!remembersItsInputs(model)) throw refuseDamaged("inputs");
-  const type = modelType(model.type);
-  const problem = problemOf(model);
-  if (!type.problems.includes(problem.kind)) throw refuseDamaged("classes");
-  if (!type.isSound(model.state, model.encodings, problem)) {
-    throw refuseDamaged("fit");
-  }
   return model;
 }

@@ -1,5 +1,13 @@
 import assert from "node:assert";
-import type { Column, Explanation, ParamsOf, Table } from "@gridfold/spec";
+import {
+  traitsOf,
+  type Column,
+  type Explanation,
+  type ParamsOf,
+  type Table,
+} from "@gridfold/spec";
+import { columnOf } from "../features/derive.js";
+import { checkPositions } from "../features/read-rows.js";
 import type { Encoding, Inputs } from "../features/encoding.js";
 import { sharpen } from "../problem/sharpen.js";
 import { predictInputs, type Fit } from "./fit.js";
@@ -20,7 +28,7 @@ export interface Members {
   sharpness?: number;
 }
 
-type Lookup = (fit: Fit) => ModelType<never, unknown>;
+type Lookup = (fit: Fit) => Pick<ModelType<never, unknown>, "predict">;
 
 /** Members read so many rows at a time, which bounds the copy of them. */
 const BATCH_ROWS = 65_536;
@@ -42,7 +50,11 @@ function columnFrom(encoding: Encoding, values: Float64Array): Column {
 }
 
 /** Each fit has its own medians and categories, so it is given the rows as they were before encoding. */
-export function decodeRows(inputs: Inputs, start: number, count: number): Table {
+export function decodeRows(
+  inputs: Inputs,
+  start: number,
+  count: number,
+): Table {
   const columns = inputs.encodings.map((encoding, feature) => {
     const values = new Float64Array(count);
     inputs.read(feature, start, values, true);
@@ -63,6 +75,9 @@ function predictMembers(
     const count = Math.min(BATCH_ROWS, inputs.rowCount - start);
     const table = decodeRows(inputs, start, count);
     for (const { weight, fits } of members) {
+      if (traitsOf(fits[0].type).reads === "position") {
+        checkPositions(fits[0].inputs.map(({ name }) => columnOf(table, name)));
+      }
       for (const fit of fits) {
         const predicted = predictInputs(typeOf(fit), fit, table);
         for (let at = 0; at < predicted.length; at++) {

@@ -7,10 +7,10 @@ import type { SavedModel } from "./fitted-model.js";
 // A saved model is "GFLD", a u32 version, the u32 length of a JSON header, that header, the bytes
 // of its typed arrays, and the SHA-256 of all those. The header is the model, with each array
 // replaced by a reference to its bytes. Numbers are little-endian. Version 1 has no checksum.
-// Version 3 adds more than two classes and a threshold, and is written only for a model with either.
+// Version 3 adds more than two classes and a threshold, and version 4 `logTarget`. Each is written only if needed.
 
 const MAGIC = "GFLD";
-const VERSION = 3;
+const VERSION = 4;
 const PREFIX_BYTES = 12;
 const CHECKSUM_BYTES = 32;
 /** Node hashes less than 2 GiB in one call. */
@@ -52,8 +52,13 @@ function checksumOf(bytes: Uint8Array): Buffer {
 }
 
 /** The oldest that holds the model, since a reader refuses newer versions than its own. */
-function versionFor({ classes = [], threshold }: SavedModel): number {
-  return classes.length > 2 || threshold !== undefined ? VERSION : 2;
+function versionFor({
+  classes = [],
+  threshold,
+  logTarget,
+}: SavedModel): number {
+  if (logTarget) return 4;
+  return classes.length > 2 || threshold !== undefined ? 3 : 2;
 }
 
 export function saveModel(model: SavedModel): Uint8Array<ArrayBuffer> {

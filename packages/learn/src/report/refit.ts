@@ -1,10 +1,11 @@
 import type { Candidate } from "@gridfold/spec";
 import { TrainingSet } from "../features/training.js";
 import { modelType } from "../models/registry.js";
-import { fitModel, thresholdOf } from "../study/fit.js";
+import { fitModel } from "../study/fit-model.js";
+import { thresholdOf } from "../study/fit.js";
 import type { Study } from "../study/study.js";
 import type { FitContext } from "../trees/shared-fit.js";
-import { predictBlocks } from "./predicted.js";
+import { predictBlocks, type Predicted } from "./predicted.js";
 import { report, type Refit } from "./report.js";
 
 /** Trains a winner on all but the test rows, and scores it on those. No other score reads them. */
@@ -12,6 +13,7 @@ export function refit(
   study: Study,
   winner: Candidate,
   context: FitContext = {},
+  outOfFold?: Predicted,
 ): Refit {
   const { train } = study.partition.layout.final;
   const threshold = thresholdOf(study, winner);
@@ -22,5 +24,5 @@ export function refit(
   const fitted = fitModel(training, winner, context);
   const model = threshold === undefined ? fitted : { ...fitted, threshold };
   const own = predictBlocks(study, model, train);
-  return report(study, winner, model, { own });
+  return report(study, winner, model, { own, outOfFold });
 }

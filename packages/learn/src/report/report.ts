@@ -20,13 +20,10 @@ export interface Refit {
 export interface KnownPredictions {
   /** Of the model's own training rows. */
   own: Predicted;
-  /** An ensemble has these. */
-  outOfFold?: {
-    /** Each validation row once, predicted by fits that never saw it. */
-    predicted: Predicted;
-    /** The ensemble of one fold's fits, and rows that it never saw. */
-    unseen: { model: FittedModel; rows: Uint32Array };
-  };
+  /** Each validation row once, predicted by fits that never saw it. An ensemble and its members have these. */
+  outOfFold?: Predicted | undefined;
+  /** For an ensemble of fold models: that of one fold's, and rows that it never saw. */
+  unseen?: { model: FittedModel; rows: Uint32Array };
 }
 
 /** Scores a winner on the test rows, and adds what it needs to give intervals and contributions. */
@@ -34,7 +31,7 @@ export function report(
   study: Study,
   winner: Candidate,
   model: FittedModel,
-  { own, outOfFold }: KnownPredictions,
+  { own, outOfFold, unseen }: KnownPredictions,
 ): Refit {
   const { partition } = study;
   const { scored } = partition.layout.final;
@@ -42,10 +39,10 @@ export function report(
     partition.countRows(scored) > 0
       ? predictBlocks(study, model, scored)
       : undefined;
-  const shown = test ?? outOfFold?.predicted ?? own;
+  const shown = test ?? outOfFold ?? own;
   const on = test ? "test" : outOfFold ? "validation" : "train";
-  const probe = (!test && outOfFold?.unseen) || { model, rows: shown.rows };
-  const heldOut = outOfFold?.predicted ?? test;
+  const probe = (!test && unseen) || { model, rows: shown.rows };
+  const heldOut = outOfFold ?? test;
   return {
     model: withBackground(
       study,

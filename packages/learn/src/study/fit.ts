@@ -1,56 +1,80 @@
 import assert from "node:assert";
-import {
-  counted,
-  foldMetrics,
-  traceSources,
-  type Candidate,
-} from "@gridfold/spec";
-import { columnOf } from "../features/derive.js";
+import type { Candidate } from "@gridfold/spec";
 import { TrainingSet } from "../features/training.js";
-import type { FittedModel } from "../models/fitted-model.js";
+import type { FitNotes } from "../models/model-type.js";
 import { modelType } from "../models/registry.js";
 import { groupBy } from "../numeric/group-by.js";
-import { allRows } from "../numeric/rows.js";
 import { joinAll } from "../numeric/statistics.js";
 import { FitFailure } from "../problem/fit-failure.js";
-import { measure, totalWeight } from "../problem/measure.js";
 import type { Outcome } from "../problem/outcome.js";
-import type { FoldMetrics } from "../problem/pooled.js";
 import { chooseThreshold } from "../problem/threshold.js";
 import type { GrownTree } from "../trees/grower.js";
 import type { FitContext } from "../trees/shared-fit.js";
-import type { FitNotes } from "../models/model-type.js";
+import { fitsAlone, keepsFits } from "./entries.js";
+import { fitFold, keepFit, type KeptFit } from "./fold-fit.js";
 import { openFold } from "./kept-folds.js";
+import { scoreOutcome, type FoldOutcome, type FoldScore } from "./score.js";
 import type { Study } from "./study.js";
-import { trialOf } from "./trial.js";
+import { termsOf, trialOf } from "./trial.js";
 
-export interface FoldScore {
-  candidate: number;
-  fold: number;
-  metrics: FoldMetrics;
-  rowsWithoutHistory?: number;
+export interface FoldContext extends FitContext {
+  /** Gets each fit that an ensemble will need. */
+  onKept?: (fit: KeptFit) => void;
 }
 
-function termsOf({ settings, problem }: Study) {
-  return { resource: settings.search?.resource, problem };
+type Visit = (candidate: number, scored: FoldOutcome, notes: FitNotes) => void;
+
+function predictAlone(
+  study: Study,
+  candidate: Candidate,
+  fold: number,
+  context: FoldContext,
+  visit: Visit,
+): void {
+  try {
+    const fit = fitFold(study, candidate, fold, context);
+    const { model, rows, predicted } = fit;
+    if (keepsFits(study.settings.models, candidate.entry)) {
+      context.onKept?.(keepFit(study, candidate, fold, fit));
+    }
+    const unconverged = modelType(model.type).isUnconverged?.(model.state);
+    const outcome = study.outcomeOf(rows, predicted);
+    visit(
+      candidate.index,
+      { rows, outcome },
+      unconverged ? { unconverged } : {},
+    );
+  } catch (error) {
+    if (!(error instanceof FitFailure)) throw error;
+    const rows = new Uint32Array();
+    const outcome = study.outcomeOf(rows, new Float64Array());
+    visit(candidate.index, { rows, outcome }, { failure: error.message });
+  }
 }
 
 /** Trains the candidates on one fold, sharing all that they can, and hands on each one's predictions. */
-function predictFold(
+export function predictFold(
   study: Study,
   candidates: Candidate[],
   fold: number,
-  context: FitContext,
-  visit: (candidate: number, outcome: Outcome, notes: FitNotes) => void,
+  context: FoldContext,
+  visit: Visit,
 ): void {
-  const trials = candidates.map((candidate) => ({
-    ...candidate,
-    ...trialOf(candidate, termsOf(study)),
-  }));
+  const alone = new Set(
+    [...new Set(candidates.map(({ entry }) => entry))].filter((entry) =>
+      fitsAlone(study.settings.models, entry),
+    ),
+  );
+  for (const candidate of candidates.filter(({ entry }) => alone.has(entry))) {
+    predictAlone(study, candidate, fold, context, visit);
+  }
+  const trials = candidates
+    .filter(({ entry }) => !alone.has(entry))
+    .map((each) => ({ ...each, ...trialOf(each, termsOf(study)) }));
   const groups = groupBy(trials, ({ type, rowShare }) => `${type} ${rowShare}`);
   for (const group of groups) {
     const type = modelType(group[0].type);
-    const { training, scored } = openFold(
+    const { training, rows, scored } = openFold(
       study,
       fold,
       group[0].rowShare,
@@ -63,7 +87,7 @@ function predictFold(
       inputs,
       (member, predicted, notes = {}) => {
         const outcome = { problem: study.problem, actual, predicted, weights };
-        visit(group[member].index, outcome, notes);
+        visit(group[member].index, { rows, outcome }, notes);
       },
       context,
     );
@@ -74,24 +98,12 @@ export function scoreFold(
   study: Study,
   candidates: Candidate[],
   fold: number,
-  context: FitContext = {},
+  context: FoldContext = {},
 ): FoldScore[] {
-  const names = foldMetrics(study.problem.kind, study.settings.metric);
   const scores: FoldScore[] = [];
-  predictFold(study, candidates, fold, context, (candidate, outcome, notes) => {
-    const { rowsWithoutHistory, unconverged, failure } = notes;
-    if (failure !== undefined) {
-      const none = Object.fromEntries(names.map((name) => [name, null]));
-      scores.push({ candidate, fold, metrics: { ...none, failure } });
-      return;
-    }
-    const metrics = {
-      ...measure(study.withCalls(outcome), names),
-      ...(outcome.weights && { weight: totalWeight(outcome) }),
-      ...(unconverged && { unconverged }),
-    };
-    scores.push({ candidate, fold, metrics, rowsWithoutHistory });
-  });
+  predictFold(study, candidates, fold, context, (candidate, scored, notes) =>
+    scores.push(scoreOutcome(study, candidate, fold, scored, notes)),
+  );
   return scores;
 }
 
@@ -105,7 +117,7 @@ export function thresholdOf(
   assert(metric, "A threshold is tuned for a metric");
   const folds: Outcome[] = [];
   for (let fold = 0; fold < study.foldCount; fold++) {
-    predictFold(study, [winner], fold, {}, (_, outcome, { failure }) => {
+    predictFold(study, [winner], fold, {}, (_, { outcome }, { failure }) => {
       if (failure !== undefined) throw new FitFailure(failure);
       folds.push(outcome);
     });
@@ -119,59 +131,6 @@ export function thresholdOf(
     weights: study.weights && joined("weights"),
   };
   return chooseThreshold(pooled, metric);
-}
-
-/** Fits a candidate, with all that it needs to predict from a dataset's own columns. */
-export function fitModel(
-  training: TrainingSet<Study>,
-  { type, params: given }: Candidate,
-  context: FitContext = {},
-): FittedModel {
-  const { data: study, encodings } = training;
-  const { design } = study;
-  const { params } = trialOf({ type, params: given }, termsOf(study));
-  const names = encodings.map((encoding) => encoding.name);
-  const { sources, derived } = traceSources(names, design.selection.derived);
-  const fit = () => {
-    try {
-      return modelType(type).fit(training, params, context);
-    } catch (error) {
-      if (!(error instanceof FitFailure)) throw error;
-      // Its folds may all have gone well, so the reason alone would puzzle.
-      const rows = counted(training.rows.length, "row");
-      throw new FitFailure(
-        `There is no model, because its fit on ${rows} failed. ${error.message}`,
-      );
-    }
-  };
-  return {
-    type,
-    params,
-    target: design.target,
-    ...(design.classes && { classes: design.classes }),
-    inputs: sources.map((name) => ({
-      name,
-      type: columnOf(study.table, name).type,
-    })),
-    remembered: design.remembered?.filter(({ name }) => sources.includes(name)),
-    derived,
-    encodings,
-    state: fit(),
-  };
-}
-
-/** Fits a winner on every row, test rows included. No row is left to score it on. */
-export function fitOnAllRows(
-  study: Study,
-  winner: Candidate,
-  context: FitContext = {},
-): FittedModel {
-  const source = { rowsOf: () => allRows(study.table.rowCount) };
-  const { reads } = modelType(winner.type);
-  const training = new TrainingSet(study, [0], { kept: true, reads, source });
-  const threshold = thresholdOf(study, winner);
-  const model = fitModel(training, winner, context);
-  return threshold === undefined ? model : { ...model, threshold };
 }
 
 /** Some trees of the one fit that the candidates share on a fold, or else of a winner's refit. */

@@ -13,6 +13,7 @@ const MOST_KEPT_BYTES = 192 * 2 ** 20;
 
 interface Fold {
   training: TrainingSet<Study>;
+  rows: Uint32Array;
   scored: Examples;
 }
 
@@ -50,7 +51,7 @@ export function openFold(
     source,
     isReused,
   });
-  const opened = { training, scored: training.read(scored) };
+  const opened = { training, rows: scored, scored: training.read(scored) };
   if (isReused) foldsOf(study).set(key, opened);
   return opened;
 }

@@ -31,7 +31,10 @@ export type StudySettings = Pick<
   "seed" | "scaling" | "validation"
 > &
   Partial<
-    Pick<ExperimentConfig, "search" | "metric" | "classWeight" | "threshold">
+    Pick<
+      ExperimentConfig,
+      "search" | "metric" | "classWeight" | "threshold" | "models"
+    >
   >;
 
 function positionNames({ position }: Design): string[] {
@@ -178,7 +181,12 @@ export class Study implements TrainingData {
   outcomeOf(rows: Uint32Array, predicted: Float64Array): Outcome {
     const { problem, weights } = this;
     const actual = this.targetsOf(rows);
-    return { problem, actual, predicted, weights: weights && pick(weights, rows) };
+    return {
+      problem,
+      actual,
+      predicted,
+      weights: weights && pick(weights, rows),
+    };
   }
 
   /** Gives validation rows their classes by the config's threshold, if it has one. */

@@ -1,8 +1,13 @@
 import { withDefaults, type Candidate, type Shape } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
+import type { Study } from "./study.js";
 
 /** Fewer scored rows than this would add noise and save nothing worth having. */
 const LEAST_SCORED_ROWS = 5000;
+
+export function termsOf({ settings, problem }: Study) {
+  return { resource: settings.search?.resource, problem };
+}
 
 /** What a candidate is really fitted with: all its parameters, and its share of the rows. */
 export function trialOf(

@@ -32,7 +32,7 @@ export function scheduleSearch(
     nextRound(config, shape, entry, []),
   );
   const candidates = firstRounds.flat();
-  const schedule = scheduleTasks(candidates, shape);
+  const schedule = scheduleTasks(candidates, shape, config.models);
   const work = { ...schedule.work };
   const laterCosts = firstRounds.map((first, entry) => {
     const known = new Map<string, Schedule>();
@@ -40,7 +40,8 @@ export function scheduleSearch(
     for (const { count, share } of planRounds(config, shape, entry).slice(1)) {
       const key = `${count} ${share}`;
       const later =
-        known.get(key) ?? scheduleTasks(standIns(first, count, share), shape);
+        known.get(key) ??
+        scheduleTasks(standIns(first, count, share), shape, config.models);
       known.set(key, later);
       if (config.search.method !== "halving") work.candidates += count;
       work.fits += later.work.fits;

@@ -1,5 +1,11 @@
 import { type Candidate, type WorkCount } from "@gridfold/spec";
 import { chunksOf, groupBy } from "../numeric/group-by.js";
+import {
+  findEnsemble,
+  fitsAlone,
+  isEnsemble,
+  type Entries,
+} from "../study/entries.js";
 import { bytesToKeep } from "../study/kept-folds.js";
 import type { Shape } from "../models/model-type.js";
 import { modelType } from "../models/registry.js";
@@ -92,17 +98,20 @@ export function estimateMemory(group: Fit[], shape: Shape): number {
   );
 }
 
-function scheduleType(candidates: Candidate[], shape: Shape) {
+function scheduleType(candidates: Candidate[], shape: Shape, isAlone: boolean) {
   const type = modelType(candidates[0].type);
   const allFolds = Array.from({ length: shape.folds }, (_, fold) => fold);
-  const foldSets = type.sharesAcrossFolds
-    ? [allFolds]
-    : allFolds.map((fold) => [fold]);
+  const foldSets =
+    type.sharesAcrossFolds && !isAlone
+      ? [allFolds]
+      : allFolds.map((fold) => [fold]);
   const foldsPerTask = foldSets[0].length;
   const mostCandidates = Math.floor(MOST_SCORES_PER_TASK / foldsPerTask);
   const groups = groupBy(candidates, (candidate) => {
     const { params, rowShare } = trialOf(candidate, shape);
-    return `${rowShare} ${type.fitKey(params)}`;
+    return isAlone
+      ? `${candidate.index}`
+      : `${rowShare} ${type.fitKey(params)}`;
   }).flatMap((group) => chunksOf(group, mostCandidates));
 
   const batches: Omit<ScoreTask, "folds">[] = [];
@@ -128,17 +137,25 @@ function scheduleType(candidates: Candidate[], shape: Shape) {
 }
 
 /** Divides the work by the config and the data's size alone. No score depends on the division. */
-export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
-  const byType = groupBy(candidates, (candidate) => candidate.type).map(
-    (sameType) => scheduleType(sameType, shape),
-  );
+export function scheduleTasks(
+  candidates: Candidate[],
+  shape: Shape,
+  models: Entries = [],
+): Schedule {
+  const alone = models.map((_, entry) => fitsAlone(models, entry));
+  // An ensemble's own task scores it.
+  const fitted = candidates.filter((candidate) => !isEnsemble(candidate));
+  const byType = groupBy(fitted, ({ type, entry }) =>
+    alone[entry] ? `${entry}` : type,
+  ).map((same) => scheduleType(same, shape, alone[same[0].entry]));
   const scoreTasks = byType.flatMap(({ tasks }) => tasks);
 
   // The winner is not known yet. Grids usually list their largest values last.
   const entries = groupBy(candidates, (candidate) => candidate.entry);
   const likelyWinners = entries.map((entry) => entry[entry.length - 1]);
   const refitsAll = shape.allRows !== undefined;
-  const refits = entries.length + Number(refitsAll);
+  const refits =
+    (findEnsemble(models)?.foldModels ? 1 : entries.length) + Number(refitsAll);
   return {
     scoreTasks,
     ...(refitsAll && {
@@ -151,7 +168,7 @@ export function scheduleTasks(candidates: Candidate[], shape: Shape): Schedule {
     work: {
       candidates: candidates.length,
       folds: shape.folds,
-      fits: candidates.length * shape.folds,
+      fits: fitted.length * shape.folds,
       sharedFits: byType.reduce((sum, { sharedFits }) => sum + sharedFits, 0),
       refits,
       tasks: scoreTasks.length + refits,

@@ -50,7 +50,10 @@ const explanation = z.object({
     ),
   featureImportances: byFeature.optional(),
   learningCurve: learningCurve.optional(),
-  members: z.array(member).optional().describe("Of an ensemble, heaviest first."),
+  members: z
+    .array(member)
+    .optional()
+    .describe("Of an ensemble, heaviest first."),
   readings: z.int().optional().describe("What a kernel keeps."),
   sites: z.int().optional().describe("At how many positions."),
 });
