@@ -1,6 +1,6 @@
 import { problemOf } from "@gridfold/spec";
 import { EventEmitter, once } from "node:events";
-import { estimateMemory } from "@gridfold/learn";
+import { estimateMemory, isEnsemble } from "@gridfold/learn";
 import { finishesWithin, type ClaimedTask } from "@gridfold/scheduler";
 import { tableOf } from "./tables.js";
 
@@ -33,6 +33,7 @@ function needOf(task: ClaimedTask, copiesTable: boolean): Need {
   const fitted = isRefit
     ? { ...shape, trainRows, scoredRows: rows.test }
     : shape;
+  const ensemble = task.candidates.find(isEnsemble);
   const tableBytes = 8 * rows.used * sources.length;
   return {
     tableKey: key,
@@ -42,7 +43,10 @@ function needOf(task: ClaimedTask, copiesTable: boolean): Need {
       (copiesTable ? tableBytes : 0) +
       8 * rows.used * selection.derived.length +
       (isRefit ? REPORT_BYTES_PER_ROW * rows.used : 0) +
-      estimateMemory(task.candidates, fitted),
+      estimateMemory(
+        ensemble ? [ensemble] : task.candidates,
+        ensemble ? shape : fitted,
+      ),
   };
 }
 

@@ -3,9 +3,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import {
   claimTask,
   completeTask,
+  endLateSearches,
   failTask,
   findSameModel,
   isUnreachable,
+  readHandover,
   readParts,
   releaseTask,
   splitTask,
@@ -55,6 +57,8 @@ export class TaskRunner {
     string,
     Attempt & { outcome: Promise<Outcome> }
   >();
+  /** The running tasks that have a time budget. */
+  private readonly timed = new Set<string>();
   private readonly executor: Executor;
   private readonly tables: Tables;
   private closing = false;
@@ -94,6 +98,7 @@ export class TaskRunner {
       })
       .finally(() => {
         this.running.delete(taskId);
+        this.timed.delete(taskId);
         this.memory.free(taskId);
       });
     this.running.set(taskId, { ...attempt, outcome });
@@ -106,10 +111,13 @@ export class TaskRunner {
     ).length;
   }
 
-  /** Ends the fits whose tasks were cancelled or finished by another worker. */
+  /** Ends the fits whose tasks were cancelled or finished by another worker, or have run out of time. */
   async watch(): Promise<void> {
     const watched = [...this.running];
     if (watched.length === 0) return;
+    if (this.timed.size > 0) {
+      await endLateSearches(this.services, { onlyUncut: true });
+    }
     const owed = await stillOwed(
       this.services.db,
       watched.map(([id]) => id),
@@ -135,6 +143,7 @@ export class TaskRunner {
     const { services, workerId } = this;
     const task = await claimTask(services, taskId, workerId);
     if (!task) return { status: "not-needed" };
+    if (task.experiment.config.search.maxSeconds) this.timed.add(taskId);
     const log = services.log.child({
       experiment: task.experiment.id,
       task: taskId,
@@ -207,6 +216,7 @@ export class TaskRunner {
   ): Promise<{ result: TaskResult; durationMs: number }> {
     const { signal } = control;
     const parts = await readParts(this.services.db, task);
+    const handover = await readHandover(this.services, task);
     return this.tables.use(task, async (loading) => {
       signal.throwIfAborted();
       await Promise.race([loading, once(signal, "abort")]);
@@ -214,7 +224,7 @@ export class TaskRunner {
       const table = await loading;
       const started = performance.now();
       const result = await this.executor.run(
-        { task, table, trees: parts.trees },
+        { task, table, trees: parts.trees, handover },
         control,
       );
       if (result.kind === "score") result.partsMs = parts.durationMs;

@@ -1,4 +1,4 @@
-export { growPart, scoreFold } from "./study/fit.js";
+export { growPart, scoreFold, type FoldContext } from "./study/fit.js";
 export { fitModel } from "./study/fit-model.js";
 export { fitFold, keepFit, type KeptFit } from "./study/fold-fit.js";
 export type { FoldScore } from "./study/score.js";

@@ -61,7 +61,7 @@ test("no test row has a say in it, not even in the refit on all rows", () => {
   expect(threshold).toBeLessThan(0.4);
   expect([
     refit(flipped, winner).model.threshold,
-    fitOnAllRows(flipped, winner).threshold,
+    fitOnAllRows(flipped, winner, refit(flipped, winner).model).threshold,
   ]).toEqual([threshold, threshold]);
 });
 

@@ -20,11 +20,13 @@ export function splitForecast(
   { hours, cutoff }: ForecastRequest,
   { models }: ExperimentConfig,
 ): { entry: number; hours: number[] }[] {
-  return models.flatMap(({ type }, entry) =>
-    cutoff === "hour" && !modelType(type).forecast
+  return models.flatMap(({ type }, entry) => {
+    // A forecast fits on earlier readings alone, and an ensemble's weights have seen later ones.
+    if (modelType(type).combinesWinners) return [];
+    return cutoff === "hour" && !modelType(type).forecast
       ? hours.map((hour) => ({ entry, hours: [hour] }))
-      : [{ entry, hours }],
-  );
+      : [{ entry, hours }];
+  });
 }
 
 type Context = Pick<Plan, "features" | "selection" | "position" | "earliest">;

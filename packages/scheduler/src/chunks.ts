@@ -1,5 +1,8 @@
 import { once } from "node:events";
 import pg from "pg";
+import type { Transaction } from "./database.js";
+
+type Owner = "dataset" | "model" | "fit";
 
 /** Files are stored in pieces of this size, so that no statement or row is large. */
 export const CHUNK_BYTES = 4 * 2 ** 20;
@@ -37,10 +40,10 @@ async function readValue(
     : undefined;
 }
 
-/** The pieces of a dataset's Parquet file or of a model file. Each is fetched while the last is used. */
+/** The pieces of a dataset's Parquet file, a model file or a fit. Each is fetched while the last is used. */
 export async function* readChunks(
   pool: pg.Pool,
-  owner: "dataset" | "model",
+  owner: Owner,
   id: string,
 ): AsyncIterable<Buffer> {
   const fetch = (index: number) => {
@@ -58,5 +61,36 @@ export async function* readChunks(
     if (!chunk) return;
     next = fetch(index);
     yield chunk;
+  }
+}
+
+/** In shared memory, so that handing it to a thread copies nothing. Undefined if it is not there. */
+export async function readWhole(
+  pool: pg.Pool,
+  owner: Owner,
+  id: string,
+): Promise<Uint8Array | undefined> {
+  const sql = `SELECT sum(length(data))::float8 AS bytes FROM ${owner}_chunks WHERE ${owner}_id = $1`;
+  const bytes =
+    (await pool.query<{ bytes: number | null }>(sql, [id])).rows[0]?.bytes ?? 0;
+  const file = new Uint8Array(new SharedArrayBuffer(bytes));
+  let read = 0;
+  for await (const chunk of readChunks(pool, owner, id)) {
+    file.set(chunk, read);
+    read += chunk.length;
+  }
+  return read === 0 || read < bytes ? undefined : file;
+}
+
+export async function writeChunks(
+  tx: Transaction,
+  owner: Owner,
+  id: string,
+  file: Uint8Array,
+): Promise<void> {
+  const sql = `INSERT INTO ${owner}_chunks (${owner}_id, index, data) VALUES ($1, $2, $3)`;
+  for (let index = 0; index * CHUNK_BYTES < file.length; index++) {
+    const data = file.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
+    await tx.$executeRawUnsafe(sql, id, index, data);
   }
 }

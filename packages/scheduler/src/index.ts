@@ -12,6 +12,8 @@ export {
 } from "./datasets/read-dataset.js";
 export { reportImport } from "./datasets/report-import.js";
 
+export { readHandover } from "./ensembles/read-handover.js";
+export { endLateSearches } from "./experiments/end-late-searches.js";
 export { cancelExperiment } from "./experiments/cancel-experiment.js";
 export { deleteExperiment } from "./experiments/delete-experiment.js";
 export {

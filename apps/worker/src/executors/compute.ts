@@ -1,21 +1,9 @@
 // The entry point of a compute thread. Fits never run on the thread that holds the queue's locks.
-import assert from "node:assert";
-import {
-  describeModel,
-  fitOnAllRows,
-  forecast,
-  growPart,
-  packTree,
-  refit,
-  releaseArena,
-  saveModel,
-  scoreFold,
-  Study,
-  unpackTree,
-} from "@gridfold/learn";
+import { releaseArena, Study, unpackTree } from "@gridfold/learn";
 import type { TaskResult } from "@gridfold/scheduler";
 import { sendError } from "@gridfold/spec";
 import type { Reply, Work } from "./executor.js";
+import { runTask } from "./run-task.js";
 
 const IDLE_MS = 15_000;
 /** Scoring and recording follow the last tree. */
@@ -41,51 +29,13 @@ function studyFor({ task: { experiment }, table }: ComputeRequest): Study {
 }
 
 function run(request: ComputeRequest): TaskResult {
-  const { kind, candidates, folds } = request.task;
   const study = studyFor(request);
   const { progress } = request;
 
   const onProgress = (fraction: number) =>
     void (progress[0] = Math.max(progress[0] ?? 0, NEARLY_DONE * fraction));
   const context = { grown: request.trees.map(unpackTree), onProgress };
-  if (kind === "part") {
-    return {
-      kind,
-      values: growPart(
-        study,
-        candidates,
-        folds[0],
-        request.task.trees,
-        context,
-      ).map(packTree),
-    };
-  }
-  if (kind === "score") {
-    const scores = folds.flatMap((fold, done) => {
-      onProgress(done / folds.length);
-      return scoreFold(study, candidates, fold, context);
-    });
-    return { kind, scores };
-  }
-  const [winner] = candidates;
-  assert(winner, "A task that needs a winner is released with it");
-  if (request.task.forecast) {
-    return {
-      kind: "forecast",
-      values: forecast(study, winner, request.task.forecast),
-    };
-  }
-  if (kind === "refitAll") {
-    const model = fitOnAllRows(study, winner, context);
-    return { kind, file: saveModel(model), description: describeModel(model) };
-  }
-  const { model, ...report } = refit(study, winner, context);
-  return {
-    kind: "refit",
-    file: saveModel(model),
-    description: describeModel(model),
-    ...report,
-  };
+  return runTask(study, request, context);
 }
 
 export default function compute(request: ComputeRequest): Reply {

@@ -1,4 +1,4 @@
-import type { PackedTree } from "@gridfold/learn";
+import type { Handover, PackedTree } from "@gridfold/learn";
 import type { ClaimedTask, TaskResult } from "@gridfold/scheduler";
 import { receiveError, type SentError, type Table } from "@gridfold/spec";
 
@@ -9,6 +9,7 @@ export interface Work {
   table: Table;
   /** What the task's parts have grown. */
   trees: PackedTree[];
+  handover: Handover;
 }
 
 export interface Control {

@@ -33,6 +33,9 @@ type Lookup = (fit: Fit) => Pick<ModelType<never, unknown>, "predict">;
 /** Members read so many rows at a time, which bounds the copy of them. */
 const BATCH_ROWS = 65_536;
 
+/** While they are weighed: a dozen members, each of whose predictions is held three times. */
+const BYTES_PER_PREDICTION = 12 * 3 * 8;
+
 /** An import removes this character, so no category has it. */
 const NEVER_MET = "\0";
 
@@ -114,6 +117,7 @@ export function ensembleOf(
     isSound: () => true,
     cost: (_, { scoredRows, problem }) =>
       5e7 + 2000 * Math.min(scoredRows, 50_000) * problem.outputs,
-    memory: () => 0,
+    memory: (_, { refitRows, problem }) =>
+      BYTES_PER_PREDICTION * refitRows * problem.outputs,
   };
 }

@@ -4,6 +4,7 @@ import {
   findEnsemble,
   fitsAlone,
   isEnsemble,
+  keepsFits,
   type Entries,
 } from "../study/entries.js";
 import { bytesToKeep } from "../study/kept-folds.js";
@@ -22,6 +23,8 @@ export interface Schedule {
   scoreTasks: ScoreTask[];
   /** By entry. */
   refitCosts: number[];
+  /** Of one fold. */
+  memberCosts: number[];
   forecastCosts: number[];
   /** Present if the best winner is fitted again on all rows. */
   allRowsCost?: number;
@@ -156,6 +159,12 @@ export function scheduleTasks(
   const refitsAll = shape.allRows !== undefined;
   const refits =
     (findEnsemble(models)?.foldModels ? 1 : entries.length) + Number(refitsAll);
+  const searched = models.filter(
+    (each, entry) => !isEnsemble(each) && !keepsFits(models, entry),
+  );
+  const memberTasks = models.some(isEnsemble)
+    ? searched.length * shape.folds
+    : 0;
   return {
     scoreTasks,
     ...(refitsAll && {
@@ -164,6 +173,9 @@ export function scheduleTasks(
       ),
     }),
     refitCosts: likelyWinners.map((winner) => refitCostOf(winner, shape)),
+    memberCosts: likelyWinners.map(
+      (winner) => TASK_OVERHEAD + costAlone(winner, shape),
+    ),
     forecastCosts: likelyWinners.map((winner) => winnerCost(winner, shape, 1)),
     work: {
       candidates: candidates.length,
@@ -171,7 +183,7 @@ export function scheduleTasks(
       fits: fitted.length * shape.folds,
       sharedFits: byType.reduce((sum, { sharedFits }) => sum + sharedFits, 0),
       refits,
-      tasks: scoreTasks.length + refits,
+      tasks: scoreTasks.length + memberTasks + refits,
     },
   };
 }

@@ -1,5 +1,11 @@
 import { createHash } from "node:crypto";
 import {
+  findEnsemble,
+  fitsAlone,
+  keepsFits,
+  preparationOf,
+} from "@gridfold/learn";
+import {
   DEFAULT_FOLDS,
   ENGINE,
   withDefaults,
@@ -56,15 +62,51 @@ export function cacheKeysOf({
       ...validation,
     },
   };
-  const design = { ...plan, work: null, warnings: null, shape: null };
+  const design = {
+    ...plan,
+    work: null,
+    warnings: null,
+    shape: null,
+    auto: undefined,
+  };
   const context = hashOf(
     JSON.stringify([ENGINE, datasetId, settings, design], sortKeys),
   );
-  return ({ type, params, share }: Candidate) => {
+  const { models } = config;
+  // Such fits see other rows or features than their parameters say, and their winners' reports differ.
+  const treatments = models.map((_, entry) =>
+    fitsAlone(models, entry)
+      ? [
+          preparationOf(models, entry),
+          keepsFits(models, entry),
+          findEnsemble(models)?.foldModels,
+        ]
+      : [],
+  );
+  return ({ entry, type, params, share }: Candidate) => {
     const allowance =
       share === undefined ? null : [share, search.resource ?? "rows"];
     return hashOf(
-      JSON.stringify([context, type, withDefaults(type, params), allowance]),
+      JSON.stringify([
+        context,
+        type,
+        withDefaults(type, params),
+        allowance,
+        ...(treatments[entry] ?? []),
+      ]),
     );
   };
+}
+
+/** The same for what an ensemble keeps of a candidate on a fold. */
+export function fitKeysOf(experiment: StoredExperiment) {
+  const keyOf = cacheKeysOf(experiment);
+  const kept = findEnsemble(experiment.config.models)?.foldModels
+    ? "model"
+    : "predictions";
+  return (
+    keyOf &&
+    ((candidate: Candidate, fold: number) =>
+      `${keyOf(candidate)} ${kept} of fold ${fold}`)
+  );
 }

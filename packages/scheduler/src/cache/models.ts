@@ -1,3 +1,4 @@
+import { isEnsemble } from "@gridfold/learn";
 import { problemOf, winnerMetrics } from "@gridfold/spec";
 import { newId, type Database, type Transaction } from "../database.js";
 import { foldMetricsOf } from "../experiments/stored-experiment.js";
@@ -11,6 +12,8 @@ export function modelKeyOf({
   candidates: [winner],
 }: ClaimedTask): string | null {
   if (!winner || (kind !== "refit" && kind !== "refitAll")) return null;
+  // Its key would not say who its members are.
+  if (isEnsemble(winner)) return null;
   const key = cacheKeysOf(experiment)?.(winner);
   if (key === undefined) return null;
   return kind === "refit" ? key : `${key} on all rows`;

@@ -1,5 +1,8 @@
+import { findEnsemble } from "@gridfold/learn";
 import { counted } from "@gridfold/spec";
 import type { Transaction } from "../database.js";
+import { areMembersBusy } from "../ensembles/members.js";
+import { releaseEnsemble } from "../ensembles/release-ensemble.js";
 import type { QueuedTask } from "../queue.js";
 import { continueSearch } from "../searches/continue-search.js";
 import { dropLateWork } from "../searches/drop-late-work.js";
@@ -115,6 +118,7 @@ export async function advanceEntries(
       round.length > 0 ? round : await releaseWinner(tx, experiment, entry),
     );
   }
+  released = released.concat(await releaseEnsemble(tx, experiment));
   released = released.concat(await releaseBest(tx, experiment));
   await endIfDone(tx, id, await recount(tx, id));
   return released;
@@ -143,7 +147,14 @@ export async function advanceExperiment(
   const due = await findDue(tx, id, entries);
   const mayReleaseBest =
     task.kind === "refit" && experiment.plan.shape?.allRows !== undefined;
-  if (due.length > 0 || totals?.isLate || mayReleaseBest) {
+  const mayReleaseEnsemble =
+    findEnsemble(experiment.config.models) && !(await areMembersBusy(tx, id));
+  if (
+    due.length > 0 ||
+    totals?.isLate ||
+    mayReleaseBest ||
+    mayReleaseEnsemble
+  ) {
     return advanceEntries(tx, experiment, due);
   }
   await endIfDone(tx, id, totals);

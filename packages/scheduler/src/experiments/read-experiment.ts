@@ -12,10 +12,12 @@ import {
   type Winner,
 } from "@gridfold/spec";
 import type { Database } from "../database.js";
+import { readEnsemble } from "../ensembles/read-ensemble.js";
 import type { Prisma } from "../generated/client.js";
 import { findBestModel } from "../models/best-model.js";
 import { pageNewestFirst } from "../paging.js";
 import { viewPlan } from "@gridfold/planning";
+import { isPortfolio } from "../searches/time-budget.js";
 import { readVerdict } from "./read-verdict.js";
 import {
   decodeExperiment,
@@ -96,15 +98,15 @@ async function readWinners(
 }
 
 /** What happened on the way that another run might not repeat. */
-function runWarnings({
-  config,
-  engine,
-  ranOutOfTime,
-}: StoredExperiment): string[] {
+function runWarnings(experiment: StoredExperiment): string[] {
+  const { config, engine, ranOutOfTime } = experiment;
   const warnings: string[] = [];
   if (ranOutOfTime) {
+    const outcome = isPortfolio(experiment)
+      ? "The ensemble is made of the members that had finished."
+      : "Each winner is the best of what had finished.";
     warnings.push(
-      `The time budget of ${config.search.maxSeconds} s ran out. Each winner is the best of what had finished.`,
+      `The time budget of ${config.search.maxSeconds} s ran out. ${outcome}`,
     );
   }
   if (engine === null) {
@@ -155,6 +157,7 @@ export async function viewExperiment(
         }
       : null,
     bestModelId: bestModel?.id ?? null,
+    ensemble: await readEnsemble(db, experiment),
     verdict: await readVerdict(db, experiment),
     tasks: {
       total: experiment.tasksTotal,

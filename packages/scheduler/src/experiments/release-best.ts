@@ -12,7 +12,7 @@ async function areWinnersScored(
   const unfinished = await tx.task.count({
     where: {
       experimentId: id,
-      kind: "refit",
+      kind: { in: ["refit", "ensemble"] },
       status: { in: ["blocked", "pending", "running"] },
     },
   });

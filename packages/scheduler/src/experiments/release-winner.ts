@@ -1,6 +1,7 @@
-import { refitCostOf } from "@gridfold/learn";
-import type { ModelTypeName } from "@gridfold/spec";
+import { findEnsemble, refitCostOf } from "@gridfold/learn";
+import type { Candidate, ModelTypeName } from "@gridfold/spec";
 import { fromJson, type Transaction } from "../database.js";
+import { findFitted, reuseFits } from "../ensembles/fits.js";
 import type { Task } from "../generated/client.js";
 import { OWED } from "../tasks/status.js";
 import type { StoredExperiment } from "./stored-experiment.js";
@@ -17,15 +18,35 @@ export async function hasPending(
   return first?.isPending ?? false;
 }
 
+/** Ends the member tasks among these if the cache has the winner's fits. Returns the others. */
+async function withoutReused(
+  tx: Transaction,
+  experiment: StoredExperiment,
+  winner: Candidate,
+  tasks: Task[],
+): Promise<Task[]> {
+  const members = tasks.filter(({ kind }) => kind === "member");
+  if (members.length === 0) return tasks;
+  await reuseFits(tx, experiment, [winner]);
+  if (!(await findFitted(tx, experiment)).has(winner.index)) return tasks;
+  await tx.task.updateMany({
+    where: { id: { in: members.map(({ id }) => id) } },
+    data: { status: "completed", cost: 0 },
+  });
+  return tasks.filter(({ kind }) => kind !== "member");
+}
+
 /**
  * Releases the tasks that wait for an entry's winner, or fails them if it has none. After a retry
  * the winner may be another, and what was done with the old one is then done again.
  */
 export async function releaseWinner(
   tx: Transaction,
-  { id: experimentId, plan }: StoredExperiment,
+  experiment: StoredExperiment,
   entry: number,
 ): Promise<Task[]> {
+  const { id: experimentId, config, plan } = experiment;
+  if (entry === findEnsemble(config.models)?.entry) return [];
   const where = { experimentId, entry };
   const best = await tx.candidate.findFirstOrThrow({
     where,
@@ -61,13 +82,17 @@ export async function releaseWinner(
     data: { status: "pending", candidates: [best.index], error: null },
   });
 
+  const winner: Candidate = {
+    index: best.index,
+    entry,
+    type: best.type as ModelTypeName,
+    params: fromJson(best.params),
+  };
+
   // Whether a refit is split, or may overtake, depends on a cost that was a guess until now.
   const refit = released.find(({ kind }) => kind === "refit");
   if (refit && plan.shape) {
-    const cost = refitCostOf(
-      { type: best.type as ModelTypeName, params: fromJson(best.params) },
-      plan.shape,
-    );
+    const cost = refitCostOf(winner, plan.shape);
     if (cost !== refit.cost) {
       await tx.task.updateMany({
         where: { id: refit.id, parts: { none: {} } },
@@ -75,5 +100,5 @@ export async function releaseWinner(
       });
     }
   }
-  return released;
+  return withoutReused(tx, experiment, winner, released);
 }

@@ -1,6 +1,7 @@
 import { hasEnded, Refusal } from "@gridfold/spec";
 import { sharedEngine } from "../fleet/deployment.js";
 import { Prisma } from "../generated/client.js";
+import { searchSecondsOf } from "../searches/time-budget.js";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
 import { prioritize } from "../tasks/priority.js";
@@ -67,7 +68,7 @@ export async function retryExperiment(
     }
     // The time budget starts again too, or what was just reopened might be dropped at once.
     await tx.$executeRaw`
-      UPDATE experiments SET deadline_at = now() + ${config.search.maxSeconds ?? null}::float8 * interval '1 second'
+      UPDATE experiments SET deadline_at = now() + ${searchSecondsOf(experiment)}::float8 * interval '1 second'
       WHERE id = ${id} AND status = 'running'`;
     return [
       ...tasks.filter(({ kind }) => kind === "score"),

@@ -17,40 +17,13 @@ import { planExperiment, type Planned } from "@gridfold/planning";
 import type { QueuedTask } from "../queue.js";
 import { startRound } from "../searches/start-round.js";
 import type { Services } from "../services.js";
-import { addTasks, type NewTask } from "../tasks/add-tasks.js";
+import { addTasks } from "../tasks/add-tasks.js";
 import { enqueue } from "../tasks/enqueue.js";
 import { advanceEntries } from "./advance-experiment.js";
 import type { StoredExperiment } from "./stored-experiment.js";
+import { winnerTasks } from "./winner-tasks.js";
 
 const MANY_ROWS = 1000;
-
-/** One for each entry's winner, and perhaps one for the best of them. */
-function refitRows(
-  { id, config }: StoredExperiment,
-  { refitCosts, allRowsCost }: Planned["schedule"],
-): NewTask[] {
-  const waiting = { experimentId: id, entries: [], status: "blocked" } as const;
-  const refits = refitCosts.map((cost, entry): NewTask => ({
-    ...waiting,
-    id: `${id}-refit${entry}`,
-    kind: "refit",
-    label: `${config.name}: refit the best ${config.models[entry]?.name}`,
-    cost,
-    entry,
-  }));
-  if (allRowsCost === undefined) return refits;
-  const label = `${config.name}: refit the best model on all rows`;
-  return [
-    ...refits,
-    {
-      ...waiting,
-      id: `${id}-refit-all`,
-      kind: "refitAll",
-      label,
-      cost: allRowsCost,
-    },
-  ];
-}
 
 /** Returns those that can start. */
 async function writeTasks(
@@ -60,7 +33,7 @@ async function writeTasks(
 ): Promise<QueuedTask[]> {
   const { id, config } = experiment;
   const scoring = await startRound(tx, experiment, candidates, 0);
-  const refits = refitRows(experiment, schedule);
+  const refits = winnerTasks(experiment, schedule);
   const { forecasts, tasks: forecastTasks } = forecastRows(
     id,
     config,
@@ -75,7 +48,7 @@ async function writeTasks(
   await tx.forecast.createMany({ data: forecasts });
   const tasks = await addTasks(
     tx,
-    config,
+    experiment,
     [...scoring, ...refits, ...forecasting],
     schedule.refitCosts,
   );

@@ -1,5 +1,6 @@
 import { messageOf } from "@gridfold/spec";
 import { repeat } from "../deadline.js";
+import { dropOldFits } from "../ensembles/fits.js";
 import type { Services } from "../services.js";
 import { reconcile } from "../tasks/reconcile.js";
 
@@ -11,6 +12,7 @@ export async function tidy({ db, cache }: Services): Promise<void> {
   await db.$executeRaw`DELETE FROM workers WHERE expires_at < now() - interval '1 hour'`;
   await db.$executeRaw`
     DELETE FROM cached_results WHERE created_at < now() - ${KEPT_RESULT_DAYS} * interval '1 day'`;
+  await dropOldFits(db);
   await cache.trim();
 }
 

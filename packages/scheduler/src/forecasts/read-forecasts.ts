@@ -51,6 +51,8 @@ export async function readForecasts(
     const request = fromJson<ForecastRequest>(stored);
     config.models.forEach(({ name: model, type }, entry) => {
       const own = tasks.filter((task) => task.entry === entry);
+      // An ensemble makes none, and nor does a member that ran out of time.
+      if (own.length === 0) return;
       const lost = own.find(
         ({ status }) => status === "failed" || status === "cancelled",
       );

@@ -8,7 +8,7 @@ import {
   type PageQuery,
 } from "@gridfold/spec";
 import type pg from "pg";
-import { readChunks } from "../chunks.js";
+import { readWhole } from "../chunks.js";
 import { fromJson, type Database } from "../database.js";
 import { pageNewestFirst } from "../paging.js";
 
@@ -88,21 +88,11 @@ export async function modelExists(db: Database, id: string): Promise<boolean> {
   return (await db.model.count({ where: { id } })) > 0;
 }
 
-/** In shared memory, so that handing it to a thread copies nothing. */
 export async function readModelFile(
   pool: pg.Pool,
   id: string,
 ): Promise<Uint8Array> {
-  const sql =
-    "SELECT sum(length(data))::float8 AS bytes FROM model_chunks WHERE model_id = $1";
-  const bytes =
-    (await pool.query<{ bytes: number | null }>(sql, [id])).rows[0]?.bytes ?? 0;
-  const file = new Uint8Array(new SharedArrayBuffer(bytes));
-  let read = 0;
-  for await (const chunk of readChunks(pool, "model", id)) {
-    file.set(chunk, read);
-    read += chunk.length;
-  }
-  if (read === 0 || read < bytes) throw noSuchModel(id);
+  const file = await readWhole(pool, "model", id);
+  if (!file) throw noSuchModel(id);
   return file;
 }

@@ -2,7 +2,7 @@ import assert from "node:assert";
 import type { Refit } from "@gridfold/learn";
 import type { ModelDescription } from "@gridfold/spec";
 import { modelKeyOf } from "../cache/models.js";
-import { CHUNK_BYTES } from "../chunks.js";
+import { writeChunks } from "../chunks.js";
 import { newId, type Transaction } from "../database.js";
 import type { ClaimedTask } from "../tasks/claimed-task.js";
 
@@ -12,17 +12,6 @@ export interface SavedModel {
 }
 
 export type RefitResult = SavedModel & Omit<Refit, "model">;
-
-async function writeFile(
-  tx: Transaction,
-  id: string,
-  file: SavedModel["file"],
-): Promise<void> {
-  for (let index = 0; index * CHUNK_BYTES < file.length; index++) {
-    const data = file.subarray(index * CHUNK_BYTES, (index + 1) * CHUNK_BYTES);
-    await tx.$executeRaw`INSERT INTO model_chunks (model_id, index, data) VALUES (${id}, ${index}, ${data})`;
-  }
-}
 
 export async function recordModel(
   tx: Transaction,
@@ -41,7 +30,7 @@ export async function recordModel(
             ${JSON.stringify(description)}::json, ${JSON.stringify(train)}::json,
             ${test && JSON.stringify(test)}::json, ${JSON.stringify(diagnostics)}::json,
             ${JSON.stringify(findings)}::json, ${modelKeyOf(task)})`;
-  await writeFile(tx, id, file);
+  await writeChunks(tx, "model", id, file);
 }
 
 /** No row is left to score it on, so it takes the scores of the winner that it is a refit of. */
@@ -61,5 +50,5 @@ export async function recordModelOfAllRows(
     written === 1,
     "A refit on all rows is owed only while its winner is kept",
   );
-  await writeFile(tx, id, file);
+  await writeChunks(tx, "model", id, file);
 }

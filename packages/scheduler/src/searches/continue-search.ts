@@ -120,6 +120,6 @@ export async function continueSearch(
     await tx.$executeRaw`
       UPDATE experiments SET later_costs[${entry + 1}::int] = greatest(0, later_costs[${entry + 1}::int] - ${cost}::float8)
       WHERE id = ${id}`;
-    return rows.length > 0 ? addTasks(tx, config, rows) : [];
+    return rows.length > 0 ? addTasks(tx, experiment, rows) : [];
   }
 }

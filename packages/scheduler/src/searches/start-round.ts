@@ -1,8 +1,9 @@
 import assert from "node:assert";
-import { scheduleTasks, type ScoreTask } from "@gridfold/learn";
+import { keepsFits, scheduleTasks, type ScoreTask } from "@gridfold/learn";
 import { counted, higherIsBetter, type Candidate } from "@gridfold/spec";
 import { reuseScores } from "../cache/scores.js";
 import type { Transaction } from "../database.js";
+import { findFitted, reuseFits } from "../ensembles/fits.js";
 import type { StoredExperiment } from "../experiments/stored-experiment.js";
 import { finishCandidates } from "./finish-candidates.js";
 
@@ -29,6 +30,23 @@ async function writeCandidates(
   });
 }
 
+/** Scores will not do for a candidate whose fits an ensemble needs, unless those are found too. */
+async function findReusable(
+  tx: Transaction,
+  experiment: StoredExperiment,
+  candidates: Candidate[],
+): Promise<Candidate[]> {
+  const { models } = experiment.config;
+  const keeping = models.map((_, entry) => keepsFits(models, entry));
+  const kept = candidates.filter(({ entry }) => keeping[entry]);
+  if (kept.length === 0) return candidates;
+  await reuseFits(tx, experiment, kept);
+  const fitted = await findFitted(tx, experiment);
+  return candidates.filter(
+    ({ entry, index }) => !keeping[entry] || fitted.has(index),
+  );
+}
+
 /** Returns the candidates that are left to compute. */
 async function reuse(
   tx: Transaction,
@@ -37,7 +55,11 @@ async function reuse(
 ): Promise<Candidate[]> {
   if (!experiment.config.cache) return candidates;
   const { id } = experiment;
-  const reused = await reuseScores(tx, experiment, candidates);
+  const reused = await reuseScores(
+    tx,
+    experiment,
+    await findReusable(tx, experiment, candidates),
+  );
   const known = candidates.filter(({ index }) => reused.has(index));
   if (known.length > 0) {
     await finishCandidates(tx, experiment, known, { reused: true });
@@ -83,7 +105,7 @@ export async function startRound(
   };
   const prefix =
     round === 0 ? id : `${id}-entry${fresh[0]?.entry}-round${round}`;
-  return scheduleTasks(fresh, plan.shape).scoreTasks.map(
+  return scheduleTasks(fresh, plan.shape, config.models).scoreTasks.map(
     (task, index) =>
       ({
         ...task,

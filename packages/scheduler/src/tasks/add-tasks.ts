@@ -1,8 +1,9 @@
 import { byLongestChain } from "@gridfold/learn";
-import type { ExperimentConfig } from "@gridfold/spec";
 import type { Transaction } from "../database.js";
+import type { StoredExperiment } from "../experiments/stored-experiment.js";
 import type { Prisma } from "../generated/client.js";
 import type { QueuedTask } from "../queue.js";
+import { isPortfolio } from "../searches/time-budget.js";
 import { prioritize } from "./priority.js";
 
 export type NewTask = Omit<Prisma.TaskCreateManyInput, "priority"> & {
@@ -10,17 +11,30 @@ export type NewTask = Omit<Prisma.TaskCreateManyInput, "priority"> & {
   entries: readonly number[];
 };
 
+/** Each member is finished before the next is begun, so that a time budget loses little. */
+function byEntry(tasks: NewTask[]): NewTask[] {
+  const placeOf = ({ kind, entry, entries }: NewTask) =>
+    kind === "ensemble" || kind === "refitAll"
+      ? Number.MAX_SAFE_INTEGER
+      : (entry ?? Math.min(...entries));
+  return tasks.toSorted((a, b) => placeOf(a) - placeOf(b));
+}
+
 /** Writes one experiment's new tasks, and returns those that can start. */
 export async function addTasks(
   tx: Transaction,
-  config: ExperimentConfig,
+  experiment: StoredExperiment,
   tasks: NewTask[],
   refitCosts: number[] = [],
 ): Promise<QueuedTask[]> {
-  const ordered = byLongestChain(tasks, refitCosts).map(
-    ({ entries: _entries, ...task }) => task,
+  const ordered = isPortfolio(experiment)
+    ? byEntry(tasks)
+    : byLongestChain(tasks, refitCosts);
+  const placed = await prioritize(
+    tx,
+    experiment.config,
+    ordered.map(({ entries: _entries, ...task }) => task),
   );
-  const placed = await prioritize(tx, config, ordered);
   await tx.task.createMany({ data: placed });
   return placed.filter(({ status }) => status === "pending");
 }

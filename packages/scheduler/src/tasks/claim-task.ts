@@ -6,6 +6,7 @@ import {
 } from "@gridfold/spec";
 import { fromJson } from "../database.js";
 import { findExperiment } from "../experiments/stored-experiment.js";
+import { searchSecondsOf } from "../searches/time-budget.js";
 import type { Services } from "../services.js";
 import type { ClaimedTask } from "./claimed-task.js";
 import { failTask } from "./fail-task.js";
@@ -48,7 +49,7 @@ export async function claimTask(
   if (experiment.status === "queued") {
     await db.$executeRaw`
       UPDATE experiments SET status = 'running', started_at = now(),
-        deadline_at = now() + ${experiment.config.search.maxSeconds ?? null}::float8 * interval '1 second'
+        deadline_at = now() + ${searchSecondsOf(experiment)}::float8 * interval '1 second'
       WHERE id = ${experimentId} AND status = 'queued'`;
   }
   const stored = await db.candidate.findMany({
@@ -56,6 +57,13 @@ export async function claimTask(
     select: { index: true, entry: true, type: true, params: true, share: true },
     orderBy: { index: "asc" },
   });
+  // An ensemble's own candidate stays first.
+  if (kind === "ensemble") {
+    stored.sort(
+      (a, b) =>
+        row.candidates.indexOf(a.index) - row.candidates.indexOf(b.index),
+    );
+  }
   const candidates = stored.map(({ share, ...each }): Candidate => ({
     ...each,
     ...(share !== null && { share }),

@@ -28,7 +28,8 @@ export async function failTask(
     }
 
     await tx.task.updateMany({ where: { id }, data: { status: "failed" } });
-    const lost = kind === "score" ? candidates : [];
+    // Of an ensemble's task, only its own candidate is still pending.
+    const lost = kind === "score" || kind === "ensemble" ? candidates : [];
     await tx.candidate.updateMany({
       where: {
         experimentId,

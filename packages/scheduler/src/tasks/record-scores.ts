@@ -1,4 +1,4 @@
-import { costAlone, type FoldScore } from "@gridfold/learn";
+import { costAlone, isEnsemble, type FoldScore } from "@gridfold/learn";
 import { keepScores } from "../cache/scores.js";
 import type { Transaction } from "../database.js";
 import { finishCandidates } from "../searches/finish-candidates.js";
@@ -43,6 +43,8 @@ export async function recordScores(
   const finished = await finishCandidates(tx, experiment, task.candidates, {
     reused: false,
   });
-  if (finished.length > 0) await keepScores(tx, experiment, finished);
+  // An ensemble's key would not say who its members are.
+  const kept = finished.filter((candidate) => !isEnsemble(candidate));
+  if (kept.length > 0) await keepScores(tx, experiment, kept);
   return finished.map(({ entry }) => entry);
 }

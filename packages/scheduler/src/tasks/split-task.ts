@@ -3,6 +3,7 @@
 // only ever save time, and a lost one needs no retry and has no place in the experiment's totals.
 import {
   countPieces,
+  fitsAlone,
   isWorthSplitting,
   planParts,
   thresholdCostOf,
@@ -34,6 +35,8 @@ async function chooseParts(db: Database, task: ClaimedTask): Promise<Part[]> {
   const { kind, candidates, experiment, wasSplit } = task;
   const { shape } = experiment.plan;
   if (!shape || wasSplit || (kind !== "score" && kind !== "refit")) return [];
+  const { models } = experiment.config;
+  if (candidates.some(({ entry }) => fitsAlone(models, entry))) return [];
   const winner = kind === "refit" ? candidates[0] : undefined;
   // The fits that choose a threshold stay with the task itself.
   const cost = task.cost - (winner ? thresholdCostOf(winner, shape) : 0);

@@ -5,20 +5,18 @@ import type { Prisma, TaskStatus } from "../generated/client.js";
 /** A running task is owed too: its worker may be dead. */
 export const OWED = { in: ["pending", "running"] satisfies TaskStatus[] };
 
-/** A task that needs a winner is another task once a retry has changed the winner. */
+/** A task that needs winners is another task once a retry has changed them. */
 export function isStillOwed(task: {
   id: string;
   kind: string;
   candidates: Candidate[];
 }): Prisma.TaskWhereInput {
-  const winner =
-    task.kind === "score" || task.kind === "part"
-      ? undefined
-      : task.candidates[0];
+  const isFixed = task.kind === "score" || task.kind === "part";
+  const indices = task.candidates.map(({ index }) => index);
   return {
     id: task.id,
     status: OWED,
-    candidates: winner && { equals: [winner.index] },
+    candidates: isFixed ? undefined : { equals: indices },
   };
 }
 

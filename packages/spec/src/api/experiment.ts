@@ -199,9 +199,17 @@ export const taskView = z
     id: z.string(),
     label: z.string(),
     kind: z
-      .enum(["score", "refit", "forecast", "part", "refitAll"])
+      .enum([
+        "score",
+        "refit",
+        "forecast",
+        "part",
+        "refitAll",
+        "member",
+        "ensemble",
+      ])
       .describe(
-        "A part grows some trees of a long forest, and refitAll fits the best winner on all rows.",
+        "A part grows some trees of a long forest, and refitAll fits the best winner on all rows. A member task fits a winner on one fold for the ensemble.",
       ),
     status: taskStatus,
     error: z.string().nullable(),
