@@ -4,8 +4,8 @@ import path from "node:path";
 import { problemOf } from "@gridfold/spec";
 import { describe, expect, test } from "vitest";
 import { parse, stringify } from "yaml";
-import { proposeModels } from "../apps/cli/src/init/models.js";
 import { readAndPropose } from "../apps/cli/src/init/read-and-propose.js";
+import { proposeModels } from "../packages/planning/src/propose/models.js";
 import { useCommand } from "./support/command.js";
 import { outsideData } from "./support/needs.js";
 

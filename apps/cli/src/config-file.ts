@@ -6,13 +6,13 @@ import {
   checkConfig,
   parseYaml,
   Refusal,
-  type SubmittedConfig,
+  type CheckedConfig,
 } from "@gridfold/spec";
 import { findFiles, isFile, type LocalDataset } from "./local-dataset.js";
 
 export interface ConfigFile {
   /** When the config lists files, `dataset` is a stand-in until they are uploaded. */
-  config: SubmittedConfig;
+  config: CheckedConfig;
   local: LocalDataset | undefined;
 }
 

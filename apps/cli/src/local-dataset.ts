@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 import path from "node:path";
-import { quote, Refusal, type ImportOptions } from "@gridfold/spec";
+import { importOptions, limits, parse, parseYaml, quote, Refusal, type ImportOptions } from "@gridfold/spec";
 import { glob } from "tinyglobby";
 
 /** Files on this machine that make one dataset. */
@@ -55,4 +55,34 @@ export async function findFiles(
   }
   if (stations !== undefined && files.size > 1) files.delete(stations);
   return { files: [...files], stations, options };
+}
+
+/** The files of a command line, with its `--stations` and `--options`. */
+export function findNamedFiles(
+  patterns: string[],
+  flags: { stations?: string; options?: string },
+): Promise<LocalDataset> {
+  const given = parseYaml(Buffer.from(flags.options ?? "{}"), "--options");
+  const options = parse(importOptions, given, ["options"]);
+  return findFiles(patterns, flags.stations, options, {
+    folder: process.cwd(),
+    cure: "",
+  });
+}
+
+/** The first file's name, without its endings. */
+export function nameOf({ files }: LocalDataset): string {
+  return path
+    .basename(files[0] ?? "")
+    .replace(/(?<=.)\..*$/, "")
+    .slice(0, limits.nameLength);
+}
+
+export function readingAsText(
+  local: LocalDataset,
+  columns: string[],
+): LocalDataset {
+  const { types } = local.options;
+  const text = [...(types?.text ?? []), ...columns];
+  return { ...local, options: { ...local.options, types: { ...types, text } } };
 }

@@ -10,5 +10,6 @@ export { countAround } from "./select/count-around.js";
 export { showsEffect } from "./select/category-effect.js";
 export * from "./select/default-features.js";
 export * from "./select/survey.js";
+export * from "./select/survey-spread.js";
 export * from "./select/survey-target.js";
 export type { StoredDataset } from "./stored.js";

@@ -88,6 +88,7 @@ export function checkMeantAsLabels(
 export function suggestClassifying(
   target: NamedColumn,
   [lower, higher]: [number, number],
+  hasLinear: boolean,
 ): string {
   const values =
     target.type === "boolean" ? "false and true" : `${lower} and ${higher}`;
@@ -95,7 +96,7 @@ export function suggestClassifying(
     lower === 0 && higher === 1 ? "" : ` and \`positiveLabel: ${higher}\``;
   return (
     `This is a regression, but ${quote(target.name)} has only the values ${values}. ` +
-    `If they are labels, add \`task: classification\`${naming}, and use \`logistic\` for \`linear\`.`
+    `If they are labels, add \`task: classification\`${naming}${hasLinear ? ", and use `logistic` for `linear`" : ""}.`
   );
 }
 
@@ -129,7 +130,7 @@ function findNamed(labels: Label[], named: Label): number {
 }
 
 /** A word that says yes, or the one beside a word that says no; failing that, the rarer. */
-function guessPositive(
+export function guessPositive(
   labels: Label[],
   [first = 0, second = 0]: number[],
 ): number {

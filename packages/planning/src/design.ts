@@ -168,7 +168,10 @@ export async function designExperiment(
   );
   const twoValues =
     task === "regression" && (await findTwoValues(dataset, selection, target));
-  if (twoValues) warnings.push(suggestClassifying(targetColumn, twoValues));
+  if (twoValues) {
+    const hasLinear = config.models.some(({ type }) => type === "linear");
+    warnings.push(suggestClassifying(targetColumn, twoValues, hasLinear));
+  }
   const inUse = findColumnsInUse(dataset.columns, features, selection);
   return {
     design: {

@@ -17,7 +17,7 @@ const WIDEST_SCALE = 1e100;
 const ROWS_TO_OUTWEIGH = 20;
 
 export function findWeight(
-  { weight }: SubmittedConfig,
+  { weight }: Pick<SubmittedConfig, "weight">,
   columns: NamedColumn[],
   target: string,
 ): string | undefined {
@@ -32,7 +32,7 @@ export function findWeight(
 
 /** Refuses weights that mean nothing, in the rows that would be used, and returns what there is to say of the others. */
 export async function checkWeights(
-  { models }: SubmittedConfig,
+  { models }: Pick<SubmittedConfig, "models">,
   dataset: StoredDataset,
   selection: RowSelection,
 ): Promise<string[]> {

@@ -1,11 +1,14 @@
 export * from "./api/experiment.js";
 export * from "./api/fleet.js";
 export * from "./api/model.js";
+export * from "./api/proposal.js";
 export * from "./api/requests.js";
 export * from "./api/scores.js";
 export * from "./api/statuses.js";
 export * from "./api/verdict.js";
 
+export { TUNED_METRIC, type AutoConfig } from "./auto-config.js";
+export { fewestMembers, whyNoFoldModels } from "./check-ensemble.js";
 export * from "./check-problem.js";
 export * from "./clock.js";
 export * from "./columns.js";

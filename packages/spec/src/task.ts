@@ -59,7 +59,7 @@ function signsOf(config: Stated): Sign[] {
 }
 
 function checkEntry(
-  { type, params, grid }: ModelEntry,
+  { type, params, grid, logTarget }: ModelEntry,
   task: TaskName,
   field: string,
 ): void {
@@ -68,6 +68,12 @@ function checkEntry(
     throw Refusal.at(
       `${field}.type`,
       `A ${type} predicts a measured quantity, and cannot classify. Use ${typesThat(({ problems }) => problems.includes("binary"))}.`,
+    );
+  }
+  if (classifies && logTarget) {
+    throw Refusal.at(
+      `${field}.logTarget`,
+      "is for a target of numbers, and this is a classification. Remove it.",
     );
   }
   const listed = Array.isArray(grid.lossType) ? grid.lossType : [];

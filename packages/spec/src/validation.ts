@@ -137,3 +137,12 @@ export const validation = strict({
 });
 
 export type Validation = z.output<typeof validation>;
+
+/** The method that is named, or else the only one that has a use for the keys that are given. */
+export function impliedMethod(
+  given: Partial<Validation>,
+): Validation["method"] | undefined {
+  if (given.method) return given.method;
+  if (given.gap !== undefined) return "time";
+  return given.validationFraction === undefined ? undefined : "holdout";
+}

@@ -4,7 +4,8 @@ import {
   runQuery,
   type StoredDataset,
 } from "@gridfold/datasets";
-import { findReadyDataset, type Services } from "@gridfold/scheduler";
+import { viewProposal } from "@gridfold/planning";
+import { findDataset, findReadyDataset, type Services } from "@gridfold/scheduler";
 import {
   columnsQuery,
   correlationsView,
@@ -13,6 +14,8 @@ import {
   parse,
   previewQuery,
   profileView,
+  proposalQuery,
+  proposalView,
   queryResult,
   Refusal,
 } from "@gridfold/spec";
@@ -83,6 +86,21 @@ export function explorationRoutes({ db, cache }: Services): Route[] {
         explore(id, response, (dataset, signal) =>
           correlate(dataset, query.column, signal),
         ),
+    }),
+    route({
+      method: "get",
+      path: "/datasets/:id/proposal",
+      name: "proposeConfig",
+      summary: "Propose a first config, as `gridfold init` does",
+      query: proposalQuery,
+      answer: proposalView,
+      async handle({ id, query, response }) {
+        const found = await findDataset(db, id);
+        const named = { id: found.id, name: id === found.id ? found.name : id };
+        return explore(found.id, response, (dataset) =>
+          viewProposal(dataset, named, query),
+        );
+      },
     }),
     route({
       method: "post",

@@ -1,16 +1,11 @@
 import { existsSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
-import {
-  importOptions,
-  limits,
-  parse,
-  parseYaml,
-  Refusal,
-} from "@gridfold/spec";
+import { Refusal } from "@gridfold/spec";
+import { withFlagNames } from "../as-flags.js";
 import { readAndPropose } from "../init/read-and-propose.js";
 import { configText } from "../init/write-config.js";
-import { findFiles } from "../local-dataset.js";
+import { findNamedFiles, nameOf } from "../local-dataset.js";
 import { workLine } from "../output/experiment.js";
 import { fileWarnings, printNotes } from "../output/import-notes.js";
 import { printable } from "../output/terminal.js";
@@ -24,16 +19,8 @@ interface Flags {
 }
 
 export async function init(patterns: string[], flags: Flags): Promise<void> {
-  const given = parseYaml(Buffer.from(flags.options ?? "{}"), "--options");
-  const options = parse(importOptions, given, ["options"]);
-  const local = await findFiles(patterns, flags.stations, options, {
-    folder: process.cwd(),
-    cure: "",
-  });
-  const name = path
-    .basename(local.files[0] ?? "")
-    .replace(/(?<=.)\..*$/, "")
-    .slice(0, limits.nameLength);
+  const local = await findNamedFiles(patterns, flags);
+  const name = nameOf(local);
   const output = flags.output ?? `${name}.yaml`;
   if (output !== "-" && existsSync(output) && !flags.force) {
     throw new Refusal(
@@ -46,7 +33,9 @@ export async function init(patterns: string[], flags: Flags): Promise<void> {
     plan,
     dataset: imported,
     options: reading,
-  } = await readAndPropose(local, flags.target);
+  } = await readAndPropose(local, flags.target).catch((error: unknown) => {
+    throw withFlagNames(error, { target: "--target" });
+  });
   printNotes([...fileWarnings(imported), ...plan.warnings]);
   const folder = path.dirname(path.resolve(output));
   const relative = (file: string) =>
@@ -70,4 +59,7 @@ export async function init(patterns: string[], flags: Flags): Promise<void> {
   await writeFile(output, text);
   console.log(printable(`Wrote ${output}: ${workLine(plan.work)}.`));
   console.log(printable(`Look it over, and then: gridfold run ${output}`));
+  console.log(
+    "For the best model with no config, give the same file and target to `gridfold fit`.",
+  );
 }

@@ -5,7 +5,7 @@ import {
   plainDuration,
   Refusal,
   type CandidateStatus,
-  type SubmittedConfig,
+  type CheckedConfig,
   type ExperimentView,
   type Forecasts,
   type Leaderboard,
@@ -37,7 +37,7 @@ const LONG_WAIT_MS = 10_000;
 export async function uploadFiles(
   client: Client,
   { config, local }: ConfigFile,
-): Promise<SubmittedConfig> {
+): Promise<CheckedConfig> {
   return local
     ? { ...config, dataset: await uploadForUse(client, local) }
     : config;
@@ -46,7 +46,7 @@ export async function uploadFiles(
 /** Sending it twice with one key makes one experiment. */
 export function submit(
   client: Client,
-  config: SubmittedConfig,
+  config: CheckedConfig,
   key: string = randomUUID(),
 ): Promise<ExperimentView> {
   return client.post("/experiments", config, { "Idempotency-Key": key });

@@ -6,7 +6,7 @@ import {
   problemOf,
   quote,
   parseConfig,
-  type SubmittedConfig,
+  type CheckedConfig,
   type PlanView,
 } from "@gridfold/spec";
 import { Client } from "../client/client.js";
@@ -19,10 +19,10 @@ import { noteLines, printBlocks, printJson } from "../output/terminal.js";
 import { readLocally } from "../read-locally.js";
 import { findStack } from "../stack/stack-file.js";
 
-type Verdict = PlanView | Pick<PlanView, "work" | "warnings">;
+type Verdict = PlanView | { work?: PlanView["work"]; warnings: string[] };
 
 function planFromFiles(
-  config: SubmittedConfig,
+  config: CheckedConfig,
   local: LocalDataset,
 ): Promise<PlanView> {
   return readLocally(local, async (dataset) => {
@@ -37,9 +37,13 @@ function planFromFiles(
   });
 }
 
-function planWithoutData(submitted: SubmittedConfig): Verdict {
+function planWithoutData(submitted: CheckedConfig): Verdict {
+  const unchecked = `No server is running, so the config was not checked against the dataset ${quote(submitted.dataset)}.`;
+  if (submitted.models === "auto") {
+    return { warnings: [`${unchecked} The work of \`models: auto\` depends on it.`] };
+  }
   const config = parseConfig(submitted);
-  const { dataset, validation, search } = config;
+  const { validation, search } = config;
   const folds = countFolds(validation);
   // So large that no tasks are batched.
   const shape = {
@@ -56,9 +60,7 @@ function planWithoutData(submitted: SubmittedConfig): Verdict {
   };
   const assumed =
     validation.method === "column" ? ` ${folds} folds are assumed.` : "";
-  const warning =
-    `No server is running, so the config was not checked against the dataset ${quote(dataset)}. ` +
-    `A small dataset needs fewer tasks.${assumed}`;
+  const warning = `${unchecked} A small dataset needs fewer tasks.${assumed}`;
   return {
     work: scheduleSearch(config, shape).schedule.work,
     warnings: [warning],
@@ -66,7 +68,7 @@ function planWithoutData(submitted: SubmittedConfig): Verdict {
 }
 
 async function planOnServer(
-  config: SubmittedConfig,
+  config: CheckedConfig,
   given: string | undefined,
 ): Promise<Verdict> {
   const { dataDir, token } = readSettings();
@@ -94,6 +96,6 @@ export async function validate(
   const lines =
     "rows" in verdict
       ? planLines(verdict, config.classWeight)
-      : [workLine(verdict.work), ...noteLines(verdict.warnings)];
+      : [...(verdict.work ? [workLine(verdict.work)] : []), ...noteLines(verdict.warnings)];
   printBlocks([`${file} is valid.`, ...lines]);
 }

@@ -1,9 +1,8 @@
+import { findNumberedCategories, propose, type Proposed } from "@gridfold/planning";
 import type { ImportOptions } from "@gridfold/spec";
-import type { LocalDataset } from "../local-dataset.js";
+import { readingAsText, type LocalDataset } from "../local-dataset.js";
 import { explainingRefusal } from "../output/import-notes.js";
 import { readLocally, type ImportedDataset } from "../read-locally.js";
-import { findNumberedCategories } from "./ids.js";
-import { propose, type Proposed } from "./propose.js";
 
 interface Read extends Proposed {
   dataset: ImportedDataset;
@@ -33,12 +32,6 @@ export async function readAndPropose(
     return numbered.length > 0 ? numbered : proposeFor(dataset, local.options);
   });
   if (!Array.isArray(first)) return first;
-  const { types } = local.options;
-  const options = {
-    ...local.options,
-    types: { ...types, text: [...(types?.text ?? []), ...first] },
-  };
-  return readLocally({ ...local, options }, (dataset) =>
-    proposeFor(dataset, options),
-  );
+  const again = readingAsText(local, first);
+  return readLocally(again, (dataset) => proposeFor(dataset, again.options));
 }

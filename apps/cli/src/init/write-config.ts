@@ -1,6 +1,6 @@
+import type { Proposal } from "@gridfold/planning";
 import { Document, isMap, isScalar, isSeq, visit } from "yaml";
 import { printable } from "../output/terminal.js";
-import type { Proposal } from "./propose.js";
 
 const SCHEMA_URL = "http://127.0.0.1:4100/config.schema.json";
 const WIDTH = 100;

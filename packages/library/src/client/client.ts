@@ -128,6 +128,13 @@ export class GridfoldClient extends Connection {
     return this.post(address("datasets", id, "/query"), query);
   }
 
+  proposeConfig(
+    id: string,
+    query: api.ProposalQuery,
+  ): Promise<api.ProposalView> {
+    return this.get(address("datasets", id, "/proposal", query));
+  }
+
   validateExperiment(config: ExperimentRequest): Promise<api.PlanView> {
     return this.post("/experiments/validate", config);
   }

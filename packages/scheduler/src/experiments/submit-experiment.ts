@@ -6,8 +6,8 @@ import {
   problemOf,
   settleConfig,
   upgradeConfig,
+  type CheckedConfig,
   type Plan,
-  type SubmittedConfig,
 } from "@gridfold/spec";
 import { newId, toJson, type Database, type Transaction } from "../database.js";
 import { findReadyDataset } from "../datasets/read-dataset.js";
@@ -74,20 +74,21 @@ async function updateStatistics({ db, log }: Services): Promise<void> {
 
 async function findRepeated(
   db: Database,
-  submitted: SubmittedConfig,
+  submitted: CheckedConfig,
   idempotencyKey: string | undefined,
 ) {
   if (idempotencyKey === undefined) return undefined;
   const earlier = await db.experiment.findUnique({ where: { idempotencyKey } });
   if (!earlier) return undefined;
-  const { kind } = problemOf(earlier.plan as Pick<Plan, "classes">);
-  const config = settleConfig(submitted, kind);
-  if (
-    isDeepStrictEqual(
-      upgradeConfig(earlier.config),
-      JSON.parse(JSON.stringify(config)),
-    )
-  ) {
+  const plan = earlier.plan as Pick<Plan, "classes" | "auto">;
+  const [stored, given] =
+    submitted.models === "auto"
+      ? [plan.auto?.request, submitted]
+      : [
+          upgradeConfig(earlier.config),
+          settleConfig(submitted, problemOf(plan).kind),
+        ];
+  if (isDeepStrictEqual(stored, JSON.parse(JSON.stringify(given)))) {
     return { id: earlier.id, isNew: false };
   }
   throw Refusal.at(
@@ -100,7 +101,7 @@ async function findRepeated(
 /** Writes the experiment with its candidates and tasks in one transaction, and then enqueues. */
 export async function submitExperiment(
   services: Services,
-  submitted: SubmittedConfig,
+  submitted: CheckedConfig,
   idempotencyKey?: string,
 ): Promise<{ id: string; isNew: boolean }> {
   const { db, cache } = services;

@@ -1,9 +1,9 @@
 import {
-  countLabels,
+  countDistinct,
   namesItsRows,
+  surveyRows,
   type StoredDataset,
 } from "@gridfold/datasets";
-import { checkMeantAsLabels } from "@gridfold/planning";
 import {
   counted,
   groupLabels,
@@ -12,11 +12,14 @@ import {
   MOST_SPELLINGS,
   quote,
   Refusal,
-  type ColumnSummary,
   type CountedLabel,
   type Label,
+  type NamedColumn,
   type ProblemKind,
+  type RowSelection,
 } from "@gridfold/spec";
+import { checkMeantAsLabels } from "../classes.js";
+import { noRowsLeft } from "../settle-problem.js";
 import { wordsOf } from "./names.js";
 
 /** Values alone cannot tell codes from counts or ratings, so the name must say it. */
@@ -42,13 +45,41 @@ export interface Task {
   reason: string;
 }
 
+/** What a target holds in the selected rows. */
+export interface TargetValues {
+  rows: number;
+  /** Empty for numbers that are too many to be classes. */
+  classes: CountedLabel[];
+  /** How many labels there are, which may be more than are listed. */
+  count: number;
+}
+
+export async function surveyValues(
+  dataset: StoredDataset,
+  { name, type }: NamedColumn,
+  filters: Omit<RowSelection, "required"> = { derived: [], where: [] },
+): Promise<TargetValues> {
+  const { rows, dropped, labels } = await surveyRows(
+    dataset,
+    { ...filters, required: [name] },
+    { distinct: [], valueCounts: null, labels: name },
+  );
+  if (rows === 0 || !labels) throw noRowsLeft(dropped);
+  const { length } = labels.values;
+  if (type !== "text" && length > limits.classes) {
+    return { rows, classes: [], count: length };
+  }
+  const classes = groupLabels(labels);
+  const [distinct = length] =
+    length > MOST_SPELLINGS ? await countDistinct(dataset, [name]) : [];
+  return { rows, classes, count: distinct - (length - classes.length) };
+}
+
 function proposeForText(
-  { name, missing }: ColumnSummary,
-  rows: number,
-  classes: CountedLabel[],
-  count: number,
+  { name }: NamedColumn,
+  { rows, classes, count }: TargetValues,
 ): Task {
-  if (count > limits.classes || namesItsRows(count, rows - missing)) {
+  if (count > limits.classes || namesItsRows(count, rows)) {
     const listed = listSome(
       classes.map(({ label }) => quote(String(label))),
       5,
@@ -58,7 +89,7 @@ function proposeForText(
         ? `a classification takes at most ${limits.classes} classes`
         : "most are too rare to learn";
     throw Refusal.at(
-      "--target",
+      "target",
       `${quote(name)} has ${counted(count, "label")} (${listed}), and ${fault}. Choose a column of numbers, or of fewer labels.`,
     );
   }
@@ -71,9 +102,8 @@ function proposeForText(
 }
 
 function proposeForNumbers(
-  { name, missing }: ColumnSummary,
-  rows: number,
-  values: CountedLabel[],
+  { name }: NamedColumn,
+  { rows, classes: values }: TargetValues,
 ): Task {
   const { length } = values;
   const areWhole =
@@ -84,7 +114,7 @@ function proposeForNumbers(
     (NAMES_ANY_TARGET.test(words) &&
       length <= FEW_VALUES &&
       values.every(({ label }, at) => label === at));
-  if (areWhole && areCodes && !namesItsRows(length, rows - missing)) {
+  if (areWhole && areCodes && !namesItsRows(length, rows)) {
     return {
       kind: "multiclass",
       classes: values,
@@ -104,29 +134,19 @@ function proposeForNumbers(
 }
 
 /** Text and any two values are taken for labels, and so are whole numbers whose name says so. */
-export async function proposeTask(
-  dataset: StoredDataset,
-  target: ColumnSummary,
-  distinct: number,
-): Promise<Task> {
-  const { name, type, max } = target;
-  const [first = { values: [], counts: [] }] =
-    type === "text" || distinct <= limits.classes
-      ? await countLabels(dataset, [name], MOST_SPELLINGS)
-      : [];
-  const classes = groupLabels(first);
-  const count = distinct - (first.values.length - classes.length);
+export function proposeTask(target: NamedColumn, values: TargetValues): Task {
+  const { classes, count } = values;
   if (count === 2) {
     return {
       kind: "binary",
       classes,
-      ...(type === "number" && { positiveLabel: Number(max) }),
+      ...(target.type === "number" && { positiveLabel: classes[1]?.label }),
       reason: "The target has two labels.",
     };
   }
-  return type === "text"
-    ? proposeForText(target, dataset.rows, classes, count)
-    : proposeForNumbers(target, dataset.rows, classes);
+  return target.type === "text"
+    ? proposeForText(target, values)
+    : proposeForNumbers(target, values);
 }
 
 /** What to try if models would seldom predict one of the classes. */

@@ -1,5 +1,5 @@
 import type { StoredDataset } from "@gridfold/datasets";
-import { counted, limits, type Position, type Problem } from "@gridfold/spec";
+import { counted, limits, type ModelEntry, type Position, type Problem } from "@gridfold/spec";
 
 /** The most values in a table of each size. They keep a search to a few minutes on two cores. */
 const CELLS = { small: 50_000, modest: 1_000_000, large: 10_000_000 };
@@ -10,6 +10,8 @@ const LEAST_NETWORK_ROWS = 500;
 const MOST_COLUMNS_WITH_MANY_LEVELS = { linear: 1500, logistic: 900 };
 
 const NEARLY_ALL = 0.9;
+
+const KERNEL_SAMPLE_ROWS = 5000;
 
 export interface Work {
   rows: number;
@@ -94,7 +96,7 @@ export function proposeModels(work: Work): {
 export function proposeKernel(
   { columns, rows }: StoredDataset,
   position: Position,
-): object | undefined {
+): Omit<ModelEntry, "name"> | undefined {
   const names = [position.latitude, position.longitude, position.time];
   const needed = columns.filter(({ name }) => names.includes(name));
   if (needed.some(({ missing }) => rows - missing < NEARLY_ALL * rows)) {
@@ -109,4 +111,11 @@ export function proposeKernel(
     hHours: [2, 4],
   };
   return { type: "kernel", params: { history: "all" }, grid };
+}
+
+/** A kernel weighs every reading for every scored row, so among many rows only a sample is scored. */
+export function kernelSample(rows: number): { sampleRows?: number } {
+  return rows > 10 * KERNEL_SAMPLE_ROWS
+    ? { sampleRows: KERNEL_SAMPLE_ROWS }
+    : {};
 }

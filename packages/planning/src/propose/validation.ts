@@ -1,5 +1,5 @@
 import type { StoredDataset } from "@gridfold/datasets";
-import { lookUpColumn, quote } from "@gridfold/spec";
+import { lookUpColumn, quote, type Validation } from "@gridfold/spec";
 import { isFromWeatherSource } from "./names.js";
 import { spansYears } from "./time-features.js";
 import type { Timeline } from "./timeline.js";
@@ -10,7 +10,7 @@ const TEST_FRACTION = 0.2;
 
 export interface ProposedValidation {
   keys: {
-    method: string;
+    method: Validation["method"];
     column?: string;
     folds: number;
     testFraction: number;
@@ -26,7 +26,7 @@ export function proposeValidations(
   classifies: boolean,
 ): ProposedValidation[] {
   const usualFolds = rows > LARGE_ROWS ? 3 : 5;
-  const keysOf = (method: string, column?: string, folds = usualFolds) => ({
+  const keysOf = (method: Validation["method"], column?: string, folds = usualFolds) => ({
     method,
     ...(column !== undefined && { column }),
     folds,

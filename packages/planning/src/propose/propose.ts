@@ -1,10 +1,8 @@
 import {
-  countDistinct,
   MANY_LEVELS,
   tiesToTarget,
   type StoredDataset,
 } from "@gridfold/datasets";
-import { planExperiment } from "@gridfold/planning";
 import {
   DEFAULT_METRICS,
   findColumn,
@@ -12,23 +10,24 @@ import {
   parseConfig,
   problemOf,
   quoteAll,
-  Refusal,
   resolveDerived,
   type ColumnSummary,
   type DerivedFeature,
   type Label,
   type Plan,
 } from "@gridfold/spec";
-import { findTextClock } from "./clock.js";
-import { hardlyVaries, proposeFeatures } from "./features.js";
-import { seemsWhole } from "./ids.js";
-import { proposeKernel, proposeModels } from "./models.js";
-import { adviseOnRareClass, proposeTask, type Task } from "./target.js";
-import { proposeTimeFeatures } from "./time-features.js";
-import { surveyTimeline } from "./timeline.js";
+import { planExperiment } from "../plan-experiment.js";
+import { describeLeftOut, noFeatureLeft, proposeFeatures } from "./features.js";
+import { firstAllowed } from "./first-allowed.js";
+import { kernelSample, proposeKernel, proposeModels } from "./models.js";
+import { surveyColumns } from "./survey-columns.js";
+import {
+  adviseOnRareClass,
+  proposeTask,
+  surveyValues,
+  type Task,
+} from "./target.js";
 import { proposeValidations, type ProposedValidation } from "./validation.js";
-
-const KERNEL_SAMPLE_ROWS = 5000;
 
 /** A config's keys, each with what a newcomer should know about it. */
 export type Proposal = [key: string, value: unknown, comment: string][];
@@ -47,21 +46,6 @@ interface Groundwork {
   derived: DerivedFeature[];
 }
 
-/** Fractions that vary are measurements, and counting them would take longest. */
-async function countAllDistinct(dataset: StoredDataset, target: ColumnSummary) {
-  const names = dataset.columns
-    .filter(
-      (column) =>
-        column === target ||
-        column.type !== "number" ||
-        seemsWhole(column) ||
-        hardlyVaries(column),
-    )
-    .map(({ name }) => name);
-  const counts = await countDistinct(dataset, names);
-  return new Map(names.map((name, at) => [name, counts[at] ?? 0]));
-}
-
 /** The features, and the models that suit them. */
 async function proposeInputs(
   { dataset, target, distinct, task, derived: possible }: Groundwork,
@@ -75,12 +59,7 @@ async function proposeInputs(
     foldColumn,
   });
   const features = chosen.features.map(({ name }) => name);
-  if (features.length === 0) {
-    throw Refusal.at(
-      "--target",
-      ["No column is left to predict it from.", ...chosen.comment].join(" "),
-    );
-  }
+  if (features.length === 0) throw noFeatureLeft(chosen.leftOut);
   const widths = chosen.features.map(({ name, type }) =>
     type === "text" ? (distinct.get(name) ?? 0) : 1,
   );
@@ -101,7 +80,7 @@ async function proposeInputs(
     features,
     aboutFeatures: [
       ...(manyLevels.length > 0 ? [caution] : []),
-      ...chosen.comment,
+      ...describeLeftOut(chosen.leftOut),
     ],
     models,
     aboutModels,
@@ -199,8 +178,7 @@ async function proposeWith(
     proposeKernel(dataset, position);
   if (!kernel && positive === undefined) return { keys: draft, plan: first };
 
-  const isSampled = kernel && first.rows.used > 10 * KERNEL_SAMPLE_ROWS;
-  const sample = isSampled ? { sampleRows: KERNEL_SAMPLE_ROWS } : {};
+  const sample = kernel ? kernelSample(first.rows.used) : {};
   const keys = commentOn(
     groundwork,
     { ...inputs, models: [...inputs.models, ...(kernel ? [kernel] : [])] },
@@ -215,30 +193,15 @@ export async function propose(
   dataset: StoredDataset,
   targetName: string,
 ): Promise<Proposed> {
-  const target = findColumn(dataset.columns, targetName, "--target");
-  const distinct = await countAllDistinct(dataset, target);
-  const task = await proposeTask(
+  const target = findColumn(dataset.columns, targetName, "target");
+  const task = proposeTask(target, await surveyValues(dataset, target));
+  const { distinct, timeline, timeFeatures } = await surveyColumns(
     dataset,
-    target,
-    distinct.get(target.name) ?? 0,
+    target.name,
   );
-  const timeline = await surveyTimeline(dataset, distinct);
-  const clock = await findTextClock(dataset, distinct, target.name);
-  const derived = proposeTimeFeatures(dataset, timeline, clock, target.name);
-  const groundwork = { task, dataset, target, distinct, derived };
-  let refusal: unknown;
-  for (const validation of proposeValidations(
-    dataset,
-    distinct,
-    timeline,
-    task.kind !== "regression",
-  )) {
-    try {
-      return await proposeWith(groundwork, validation);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      refusal = error;
-    }
-  }
-  throw refusal;
+  const groundwork = { task, dataset, target, distinct, derived: timeFeatures };
+  return firstAllowed(
+    proposeValidations(dataset, distinct, timeline, task.kind !== "regression"),
+    (validation) => proposeWith(groundwork, validation),
+  );
 }

@@ -8,6 +8,7 @@ import {
 } from "@gridfold/datasets";
 import {
   quoteAll,
+  Refusal,
   traceSources,
   type ColumnSummary,
   type NamedColumn,
@@ -50,25 +51,35 @@ function isTimetable(distinct: number, rows: number): boolean {
   );
 }
 
-function describe(leftOut: LeftOut[]): string[] {
+/** Each reason, with the columns that it holds for. */
+export function groupByReason(leftOut: LeftOut[]): [string, string[]][] {
   const reasons = new Set(leftOut.map(({ reason }) => reason));
-  const lines = [...reasons].map((reason) => {
-    const names = leftOut
-      .filter((each) => each.reason === reason)
-      .map(({ name }) => name);
-    return `- ${reason}: ${quoteAll(names)}`;
-  });
+  return [...reasons].map((reason) => [
+    reason,
+    leftOut.filter((each) => each.reason === reason).map(({ name }) => name),
+  ]);
+}
+
+export function describeLeftOut(leftOut: LeftOut[]): string[] {
+  const lines = groupByReason(leftOut).map(
+    ([reason, names]) => `- ${reason}: ${quoteAll(names)}`,
+  );
   return lines.length > 0 ? ["Left out:", ...lines] : [];
 }
 
+export function noFeatureLeft(leftOut: LeftOut[]): Refusal {
+  const cause = "No column is left to predict it from.";
+  return Refusal.at("target", [cause, ...describeLeftOut(leftOut)].join(" "));
+}
+
 /**
- * The default features, less those that only seem useless. Such guesses belong in a config that its
- * user can read and correct.
+ * The default features, less those that only seem useless. Such guesses belong where their user is
+ * told of them and can correct them.
  */
 export async function proposeFeatures(
   dataset: StoredDataset,
   choice: FeatureChoice,
-): Promise<{ features: NamedColumn[]; comment: string[] }> {
+): Promise<{ features: NamedColumn[]; leftOut: LeftOut[] }> {
   const usual = defaultFeatures(choice);
   const names = usual.features.map(({ name }) => name);
   const flags = await findFlags(dataset, names, choice.distinct);
@@ -103,5 +114,5 @@ export async function proposeFeatures(
       !sources.includes(name) &&
       dataset.columns.some((column) => column.name === name),
   );
-  return { features, comment: describe(unused) };
+  return { features, leftOut: unused };
 }
