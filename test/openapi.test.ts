@@ -30,12 +30,12 @@ test("every JSON operation answers what the document says", async () => {
   );
   const operations = new Map(untried);
 
-  async function call(name, id = "", body?) {
+  async function call(name, id = "", body?, query = "") {
     const { path, method, responses, requestBody } = operations.get(name);
     untried.delete(name);
     const answer = await stack.api.send(
       method.toUpperCase(),
-      path.replace("/api/v1", "").replace("{id}", id),
+      path.replace("/api/v1", "").replace("{id}", id) + query,
       body,
     );
     const { content = {} } = responses[answer.status] ?? responses.default;
@@ -76,6 +76,15 @@ test("every JSON operation answers what the document says", async () => {
     ],
   };
   await call("validateExperiment", "", config);
+  for (const query of ["", "&models=auto"]) {
+    const asked = `?target=temperature${query}`;
+    const proposal = await call("proposeConfig", dataset, undefined, asked);
+    const plan = await call("validateExperiment", "", proposal.config);
+    expect([plan.target, plan.auto?.effort]).toEqual([
+      "temperature",
+      query ? "standard" : undefined,
+    ]);
+  }
   const { id } = await call("submitExperiment", "", config);
   const { winners } = await stack.api.finish(id);
   const place = { latitude: 58, longitude: 15 };
@@ -87,6 +96,7 @@ test("every JSON operation answers what the document says", async () => {
   for (const [name, { method, path, responses }] of operations) {
     if (
       method !== "get" ||
+      name === "proposeConfig" ||
       !responses[200].content["application/json"]?.schema
     ) {
       continue;

@@ -1,6 +1,14 @@
 import { stat } from "node:fs/promises";
 import path from "node:path";
-import { importOptions, limits, parse, parseYaml, quote, Refusal, type ImportOptions } from "@gridfold/spec";
+import {
+  importOptions,
+  limits,
+  parse,
+  parseYaml,
+  quote,
+  Refusal,
+  type ImportOptions,
+} from "@gridfold/spec";
 import { glob } from "tinyglobby";
 
 /** Files on this machine that make one dataset. */

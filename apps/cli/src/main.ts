@@ -4,16 +4,18 @@ import { printable } from "./output/terminal.js";
 import { addConfigCommands } from "./program/configs.js";
 import { addDatasetCommands } from "./program/datasets.js";
 import { addExperimentCommands } from "./program/experiments.js";
+import { addFitCommand } from "./program/fit.js";
 import { addModelCommands } from "./program/models.js";
 import { addServerCommands } from "./program/servers.js";
 
 const program = new Command("gridfold")
   .description(
-    "Compare regression and classification models by cross-validated grid, random, halving or TPE search, and predict with the winner.",
+    "Find the best regression or classification model for a table, or compare your own by cross-validated search, and predict with it.",
   )
   .version(VERSION)
   .showHelpAfterError("Add --help to see the options.");
 
+addFitCommand(program.commandsGroup("Start here:"));
 addServerCommands(program.commandsGroup("Servers:"));
 addConfigCommands(program.commandsGroup("Configs:"));
 addExperimentCommands(program.commandsGroup("Experiments:"));

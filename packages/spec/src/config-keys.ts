@@ -113,7 +113,7 @@ export const configKeys = {
 /** The keys that only `models: auto` takes. */
 export const autoKeys = {
   effort: z
-    .enum(EFFORTS)
+    .enum(EFFORTS, "must be quick, standard or best.")
     .optional()
     .describe(
       "With `models: auto`: how much work is done. The default is standard.",

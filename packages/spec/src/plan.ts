@@ -113,7 +113,9 @@ const autoView = z.object({
     .describe("For each key of the config: what was chosen, and why."),
   request: z
     .record(z.string(), z.unknown())
-    .describe("The config that was sent, with `models: auto` and the defaults that do not depend on the data."),
+    .describe(
+      "The config that was sent, with `models: auto` and the defaults that do not depend on the data.",
+    ),
 });
 export type AutoView = z.output<typeof autoView>;
 

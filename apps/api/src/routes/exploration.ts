@@ -5,7 +5,11 @@ import {
   type StoredDataset,
 } from "@gridfold/datasets";
 import { viewProposal } from "@gridfold/planning";
-import { findDataset, findReadyDataset, type Services } from "@gridfold/scheduler";
+import {
+  findDataset,
+  findReadyDataset,
+  type Services,
+} from "@gridfold/scheduler";
 import {
   columnsQuery,
   correlationsView,

@@ -1,12 +1,11 @@
 import { Refusal, type Diagnostics, type ModelView } from "@gridfold/spec";
 import type { Client } from "./client.js";
 
-/** Only a classifier's are printed. A model of an earlier version has none, which is no reason to print nothing else. */
+/** A model of an earlier version has none, which is no reason to print nothing else. */
 export async function findDiagnostics(
   client: Client,
-  { id, classes }: ModelView,
+  { id }: ModelView,
 ): Promise<Diagnostics | undefined> {
-  if (!classes) return undefined;
   try {
     return await client.getDiagnostics(id);
   } catch (error) {

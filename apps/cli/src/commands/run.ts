@@ -2,7 +2,9 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   hasEnded,
+  METRICS,
   plainDuration,
+  plainScoreFormat,
   Refusal,
   type CandidateStatus,
   type CheckedConfig,
@@ -24,6 +26,7 @@ import {
   fileWarnings,
   printNotes,
 } from "../output/import-notes.js";
+import { importanceLines } from "../output/importance.js";
 import { bestModelLines } from "../output/model.js";
 import { ProgressBar } from "../output/progress.js";
 import { printBlocks, printJson } from "../output/terminal.js";
@@ -49,7 +52,7 @@ export function submit(
   config: CheckedConfig,
   key: string = randomUUID(),
 ): Promise<ExperimentView> {
-  return client.post("/experiments", config, { "Idempotency-Key": key });
+  return client.start("/experiments", config, key);
 }
 
 async function submitFile(
@@ -66,7 +69,7 @@ async function submitFile(
 }
 
 function progressText(
-  { status, tasks, progress }: ExperimentView,
+  { status, tasks, progress, best, metric }: ExperimentView,
   waitedMs: number,
 ): string {
   if (status === "queued") {
@@ -77,7 +80,10 @@ function progressText(
       ? ""
       : `, about ${plainDuration(progress.secondsLeft)} left`;
   const failed = tasks.failed > 0 ? ` (${tasks.failed} failed)` : "";
-  return `${tasks.completed + tasks.failed} of ${tasks.total} tasks${failed}${left}`;
+  const score = best
+    ? `, best ${METRICS[metric].title} ${plainScoreFormat(best.mean)(best.mean)}`
+    : "";
+  return `${tasks.completed + tasks.failed} of ${tasks.total} tasks${failed}${score}${left}`;
 }
 
 /** Shows progress until the experiment ends. */
@@ -131,6 +137,7 @@ export async function report(
     ]);
     const { bestModelId } = experiment;
     const best = bestModelId && (await client.getModel(bestModelId));
+    const diagnostics = best ? await findDiagnostics(client, best) : undefined;
     printBlocks(
       ...experimentBlocks(experiment, leaderboard, {
         completed,
@@ -139,7 +146,8 @@ export async function report(
         cancelled,
         pending,
       }),
-      ...(best ? classBlocks(best, await findDiagnostics(client, best)) : []),
+      importanceLines(experiment, diagnostics),
+      ...(best ? classBlocks(best, diagnostics) : []),
       ...forecastBlocks(forecasts),
       verdictLines(experiment),
       best ? bestModelLines(best) : [],
@@ -147,28 +155,35 @@ export async function report(
   }
 }
 
-/** Follows an experiment to its end and prints it. Ctrl-C cancels it. */
+/** Follows an experiment to its end. Ctrl-C cancels it. */
+export function followOrCancel(
+  client: Client,
+  started: ExperimentView,
+): Promise<ExperimentView> {
+  return follow(client, started).catch(async (error: unknown) => {
+    await client.undo(
+      `/experiments/${started.id}/cancel`,
+      "POST",
+      `Cancelled ${started.id}.`,
+    );
+    throw error;
+  });
+}
+
+export function checkCompleted({ status, error }: ExperimentView): void {
+  if (status === "completed") return;
+  throw new Refusal(error ?? `The experiment was ${status}.`);
+}
+
+/** Follows an experiment to its end and prints it. */
 export async function seeThrough(
   client: Client,
   started: ExperimentView,
   options: { json?: boolean; top: number },
 ): Promise<void> {
-  const experiment = await follow(client, started).catch(
-    async (error: unknown) => {
-      await client.undo(
-        `/experiments/${started.id}/cancel`,
-        "POST",
-        `Cancelled ${started.id}.`,
-      );
-      throw error;
-    },
-  );
+  const experiment = await followOrCancel(client, started);
   await report(client, experiment, options);
-  if (experiment.status !== "completed") {
-    throw new Refusal(
-      experiment.error ?? `The experiment was ${experiment.status}.`,
-    );
-  }
+  checkCompleted(experiment);
 }
 
 export async function run(

@@ -23,7 +23,7 @@ function printAddresses(
   );
   console.log(`  Data         ${places.join(" and ")}`);
   console.log(
-    "Begin your own with `npx gridfold init FILE --target COLUMN`. Stop with Ctrl-C.",
+    "Begin your own with `npx gridfold fit FILE --target COLUMN`. Stop with Ctrl-C.",
   );
 }
 

@@ -40,7 +40,9 @@ function planFromFiles(
 function planWithoutData(submitted: CheckedConfig): Verdict {
   const unchecked = `No server is running, so the config was not checked against the dataset ${quote(submitted.dataset)}.`;
   if (submitted.models === "auto") {
-    return { warnings: [`${unchecked} The work of \`models: auto\` depends on it.`] };
+    return {
+      warnings: [`${unchecked} The work of \`models: auto\` depends on it.`],
+    };
   }
   const config = parseConfig(submitted);
   const { validation, search } = config;
@@ -96,6 +98,9 @@ export async function validate(
   const lines =
     "rows" in verdict
       ? planLines(verdict, config.classWeight)
-      : [...(verdict.work ? [workLine(verdict.work)] : []), ...noteLines(verdict.warnings)];
+      : [
+          ...(verdict.work ? [workLine(verdict.work)] : []),
+          ...noteLines(verdict.warnings),
+        ];
   printBlocks([`${file} is valid.`, ...lines]);
 }

@@ -1,4 +1,8 @@
-import { findNumberedCategories, propose, type Proposed } from "@gridfold/planning";
+import {
+  findNumberedCategories,
+  propose,
+  type Proposed,
+} from "@gridfold/planning";
 import type { ImportOptions } from "@gridfold/spec";
 import { readingAsText, type LocalDataset } from "../local-dataset.js";
 import { explainingRefusal } from "../output/import-notes.js";

@@ -110,7 +110,7 @@ export function classBlocks(
   const heading = styled(
     "bold",
     printable(
-      `Classes of ${modelId}, on the ${on === "test" ? "test" : "training"} rows`,
+      `Classes of ${modelId}, on the ${on === "train" ? "training" : on} rows`,
     ),
   );
   return hasMatrix

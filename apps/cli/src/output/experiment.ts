@@ -11,13 +11,29 @@ import {
   type WorkCount,
 } from "@gridfold/spec";
 import { classesText } from "./classes.js";
+import { ensembleLines } from "./ensemble.js";
 import { paramsText } from "./params.js";
 import { countColumn, scoreColumn, tableLines, textColumn } from "./table.js";
-import { noteLines, printable, printBlocks, styled } from "./terminal.js";
+import {
+  labelledLines,
+  noteLines,
+  printable,
+  printBlocks,
+  styled,
+} from "./terminal.js";
 import { pooledLines, winnerLines } from "./winners.js";
 
 const MOST_FEATURES = 30;
 const MOST_REASONS = 5;
+
+const CHOICE_LABELS: Record<string, string> = {
+  task: "Task",
+  features: "Features",
+  derived: "Derived",
+  metric: "Metric",
+  validation: "Folds",
+  models: "Models",
+};
 
 export function workLine({
   candidates,
@@ -75,27 +91,45 @@ function weightLines(weight?: string, classWeight?: string): string[] {
   return parts.length > 0 ? [printable(`Weights:   ${parts.join("; ")}`)] : [];
 }
 
-export function planLines(
-  { target, classes, weight, metric, features, rows, work, warnings }: PlanView,
-  classWeight?: string,
-): string[] {
+function rowLines({ rows, auto }: PlanView): string[] {
   const [train, test, total] = [rows.train, rows.test, rows.total].map(
     (count) => count.toLocaleString("en-US"),
   );
+  const tested = auto && rows.test === 0 ? "" : ` and ${test} to test`;
   return [
-    printable(`Target:    ${targetText({ target, classes })}`),
-    ...weightLines(weight, classWeight),
-    `Metric:    ${metric}`,
-    printable(
-      `Features:  ${listSome(features, MOST_FEATURES) || "none but position and time"}`,
-    ),
-    `Rows:      ${train} to train and ${test} to test, of ${total}`,
+    `Rows:      ${train} to train${tested}, of ${total}`,
     ...rows.dropped.map(({ count, reason }) =>
       printable(`Dropped:   ${counted(count, "row")}: ${reason}`),
     ),
-    `Work:      ${workLine(work)}`,
-    ...noteLines(warnings),
   ];
+}
+
+/** What `models: auto` chose, and why. */
+export function autoLines(plan: PlanView, classWeight?: string): string[] {
+  return [
+    ...(plan.auto?.choices ?? []).flatMap(({ key, text }) =>
+      labelledLines(CHOICE_LABELS[key] ?? key, text),
+    ),
+    ...weightLines(plan.weight, classWeight),
+    ...rowLines(plan),
+    ...noteLines(plan.warnings),
+  ];
+}
+
+export function planLines(plan: PlanView, classWeight?: string): string[] {
+  const { weight, metric, features, work, warnings } = plan;
+  const chosen = plan.auto
+    ? autoLines({ ...plan, warnings: [] }, classWeight)
+    : [
+        printable(`Target:    ${targetText(plan)}`),
+        ...weightLines(weight, classWeight),
+        `Metric:    ${metric}`,
+        printable(
+          `Features:  ${listSome(features, MOST_FEATURES) || "none but position and time"}`,
+        ),
+        ...rowLines(plan),
+      ];
+  return [...chosen, `Work:      ${workLine(work)}`, ...noteLines(warnings)];
 }
 
 function leaderboardLines(
@@ -180,13 +214,21 @@ function historyNotes(items: LeaderboardItem[]): string[] {
     : [];
 }
 
-function reuseLines({
+export function reuseLines({
   reused: { candidates, winners },
 }: ExperimentView): string[] {
   if (candidates + winners === 0) return [];
+  const refits = winners > 0 ? ` and ${counted(winners, "refit")}` : "";
   return [
-    `Reused:    ${counted(candidates, "candidate")} and ${counted(winners, "refit")} of earlier experiments`,
+    `Reused:    ${counted(candidates, "candidate")}${refits} of earlier experiments`,
   ];
+}
+
+export function headingOf(experiment: ExperimentView): string {
+  const { id, name, status, createdAt, finishedAt } = experiment;
+  const seconds =
+    (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
+  return `${styled("bold", printable(name))} (${id}) ${finishedAt ? `${status} in ${plainDuration(seconds)}` : `is ${status}`}`;
 }
 
 export function experimentBlocks(
@@ -194,10 +236,6 @@ export function experimentBlocks(
   items: LeaderboardItem[],
   tally: Tally,
 ): string[][] {
-  const { id, name, status, createdAt, finishedAt } = experiment;
-  const seconds =
-    (Date.parse(finishedAt ?? createdAt) - Date.parse(createdAt)) / 1000;
-  const heading = `${styled("bold", printable(name))} (${id}) ${finishedAt ? `${status} in ${plainDuration(seconds)}` : `is ${status}`}`;
   // The verdict repeats what the plan found in the rows.
   const notes = experiment.warnings.filter(
     (note) =>
@@ -212,7 +250,7 @@ export function experimentBlocks(
     );
   return [
     [
-      heading,
+      headingOf(experiment),
       ...planLines(
         { ...experiment, warnings: notes },
         experiment.config.classWeight,
@@ -226,6 +264,7 @@ export function experimentBlocks(
     ],
     winnerLines(experiment),
     pooledLines(experiment),
+    ensembleLines(experiment),
   ];
 }
 

@@ -11,6 +11,7 @@ import {
   type ModelView,
 } from "@gridfold/spec";
 import { classesText } from "./classes.js";
+import { memberLines } from "./ensemble.js";
 import { numberColumn } from "./number-column.js";
 import { bandedLines, shortNumber, tableLines, textColumn } from "./table.js";
 import { printable, printBlocks, styled } from "./terminal.js";
@@ -183,7 +184,7 @@ function figureLines(details: ModelDetails): string[] {
   ];
 }
 
-function thresholdLines({ classes, threshold }: ModelDetails): string[] {
+export function thresholdLines({ classes, threshold }: ModelDetails): string[] {
   return classes && threshold !== undefined
     ? [
         printable(
@@ -238,8 +239,12 @@ export function modelBlocks(details: ModelDetails): string[][] {
           .map(([key, value]) => `${key}=${value}`)
           .join(" "),
       ),
+      ...(details.logTarget
+        ? ["It was fitted to the target's logarithm."]
+        : []),
       ...thresholdLines(details),
     ],
+    memberLines(details.members),
     inputLines(details),
     scoreLines(details),
     learningCurve ? [printable(describeCurve(learningCurve))] : [],

@@ -1,4 +1,6 @@
 const BAR_WIDTH = 24;
+/** In a narrower terminal, the bar makes room for the text beside it. */
+const WIDE_COLUMNS = 105;
 const DRAW_MS = 80;
 const LINE_MS = 2000;
 const QUIET_MS = 30_000;
@@ -31,13 +33,13 @@ export class ProgressBar {
       process.stderr.write(`${this.label}: ${percent}%, ${detail}\n`);
       return;
     }
+    const columns = process.stderr.columns || 80;
+    const width = columns < WIDE_COLUMNS ? BAR_WIDTH / 3 : BAR_WIDTH;
     const bar = "█"
-      .repeat(Math.round((percent * BAR_WIDTH) / 100))
-      .padEnd(BAR_WIDTH, "░");
+      .repeat(Math.round((percent * width) / 100))
+      .padEnd(width, "░");
     const line = `${this.label} ${bar} ${String(percent).padStart(3)}%  ${detail}`;
-    process.stderr.write(
-      `\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`,
-    );
+    process.stderr.write(`\r${line.slice(0, columns - 1)}\x1b[K`);
   }
 
   close(): void {

@@ -1,5 +1,7 @@
 import { styleText } from "node:util";
 
+const LABEL_WIDTH = 11;
+
 /** Users' text must not be able to move the cursor or recolour the terminal. */
 export function printable(text: string): string {
   return text.replace(
@@ -13,6 +15,31 @@ export function styled(style: "bold" | "dim" | "yellow", text: string): string {
   return process.stdout.isTTY && process.stdout.hasColors()
     ? styleText(style, text)
     : text;
+}
+
+/** Text after a label. On a terminal it is wrapped at spaces, and goes on under its own start. */
+export function labelledLines(label: string, text: string): string[] {
+  const { isTTY, columns } = process.stdout;
+  const room = isTTY
+    ? Math.max(20, (columns || 80) - LABEL_WIDTH - 1)
+    : Infinity;
+  const lines: string[] = [];
+  for (const word of printable(text).split(" ")) {
+    const last = lines.at(-1);
+    if (last === undefined || last.length + word.length >= room)
+      lines.push(word);
+    else lines[lines.length - 1] = `${last} ${word}`;
+  }
+  return lines.map(
+    (line, at) => (at === 0 ? `${label}: ` : "").padEnd(LABEL_WIDTH) + line,
+  );
+}
+
+/** A word of a command that is printed to be pasted into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text)
+    ? text
+    : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export function printJson(value: unknown): void {

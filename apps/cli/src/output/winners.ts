@@ -65,10 +65,12 @@ export function winnerLines(experiment: ExperimentView): string[] {
       winners.map(({ model, params }) => paramsText(experiment, model, params)),
     ),
   ]);
-  return [
-    styled("bold", "Best of each model, refitted on all training rows"),
-    ...lines,
-  ];
+  const heading = experiment.config.models.some(
+    ({ params }) => params.foldModels,
+  )
+    ? "The ensemble, made of its members' models from the folds"
+    : "Best of each model, refitted on all training rows";
+  return [styled("bold", heading), ...lines];
 }
 
 export function pooledLines({

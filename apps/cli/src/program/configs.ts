@@ -2,18 +2,23 @@ import { configJsonSchema } from "@gridfold/spec";
 import type { Command } from "commander";
 import { printJson } from "../output/terminal.js";
 import { lazy } from "./lazy.js";
-import { data, json, top, url } from "./options.js";
+import {
+  data,
+  json,
+  readingOptions,
+  stations,
+  target,
+  top,
+  url,
+} from "./options.js";
 
 export function addConfigCommands(program: Command): void {
   program
     .command("init <files...>")
     .description("write a first config, with comments, for a data file")
-    .requiredOption("--target <column>", "the column to predict")
-    .option("--stations <file>", "the stations that the readings refer to")
-    .option(
-      "--options <yaml>",
-      "options for reading, such as '{dateOrder: day-first}'",
-    )
+    .addOption(target)
+    .addOption(stations)
+    .addOption(readingOptions)
     .option(
       "-o, --output <file>",
       "where to write it; - prints it (default: the file's name with .yaml)",

@@ -47,3 +47,15 @@ export const columns = new Option(
   "--column <names...>",
   "only these columns, with spaces between",
 );
+export const target = new Option(
+  "--target <column>",
+  "the column to predict",
+).makeOptionMandatory();
+export const stations = new Option(
+  "--stations <file>",
+  "the stations that the readings refer to",
+);
+export const readingOptions = new Option(
+  "--options <yaml>",
+  "options for reading, such as '{dateOrder: day-first}'",
+);

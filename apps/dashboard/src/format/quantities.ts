@@ -69,10 +69,7 @@ export function formatAge(time: number, now: number): string {
   return new Date(time).toLocaleDateString("en-GB", { dateStyle: "medium" });
 }
 
-export function formatBytes(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
-  return `${formatNumber(bytes / 1024 ** power, 3)} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
-}
+export { formatBytes } from "@gridfold/spec";
 
 export function formatPlace({
   latitude,

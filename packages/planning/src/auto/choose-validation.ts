@@ -36,7 +36,11 @@ export function listMethods(
   const { known, target, classifies } = problem;
   const method = impliedMethod(stated);
   if (stated.column !== undefined) {
-    const { name, type } = findColumn(known, stated.column, "validation.column");
+    const { name, type } = findColumn(
+      known,
+      stated.column,
+      "validation.column",
+    );
     return [
       { method: method ?? (type === "time" ? "time" : "group"), column: name },
     ];

@@ -73,7 +73,9 @@ function describeDerived({ stated, config, plan }: Decisions): string {
   if (config.derived.length === 0) return "";
   const names = config.derived.map(({ name }) => name);
   if (stated.derived) return `As asked: ${listNames(names)}.`;
-  const sources = new Set(plan.selection.derived.flatMap(({ inputs }) => inputs));
+  const sources = new Set(
+    plan.selection.derived.flatMap(({ inputs }) => inputs),
+  );
   const times = [...sources].filter((name) => !names.includes(name));
   return `${listNames(names)}, made from ${listNames(times)} so that models can learn cycles and trends in time.`;
 }
@@ -110,7 +112,12 @@ function describeFolds({ stated, config, plan }: Decisions): string {
 
 function describeValidation(decisions: Decisions): string {
   const { stated, config, plan } = decisions;
-  const { method, repeats = 1, keepCopiesTogether, sampleRows } = config.validation;
+  const {
+    method,
+    repeats = 1,
+    keepCopiesTogether,
+    sampleRows,
+  } = config.validation;
   const isOwn = (key: keyof AutoConfig["validation"]) =>
     stated.validation[key] === undefined;
   const time = plan.structure?.time;

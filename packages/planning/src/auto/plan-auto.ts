@@ -94,14 +94,18 @@ async function settleInputs(
   if (settled.design.features.length === 0) {
     throw Refusal.at("features", "There are none. Name at least one column.");
   }
-  return { settled, leftOut, facts: await gatherFacts(settled, dataset, kernel) };
+  return {
+    settled,
+    leftOut,
+    facts: await gatherFacts(settled, dataset, kernel),
+  };
 }
 
 /** Every effort must score the same rows, so one kernel at any of them decides for all. */
 function sampleFor(facts: TableFacts): Pick<Validation, "sampleRows"> {
-  const hasKernel = EFFORTS.flatMap((effort) => portfolioOf(effort, facts)).some(
-    ({ type }) => traitsOf(type).reads === "position",
-  );
+  const hasKernel = EFFORTS.flatMap((effort) =>
+    portfolioOf(effort, facts),
+  ).some(({ type }) => traitsOf(type).reads === "position");
   return hasKernel ? kernelSample(facts.rows) : {};
 }
 
@@ -154,7 +158,11 @@ async function planWith(
     ...(await warnOfNumberedCategories(groundwork, leftOut)),
     ...rowWarnings,
   ];
-  const planned = await planWork({ ...settled, config, warnings }, split, dataset);
+  const planned = await planWork(
+    { ...settled, config, warnings },
+    split,
+    dataset,
+  );
   const { plan } = planned;
   plan.auto = {
     effort: stated.effort,
@@ -182,7 +190,10 @@ export async function planAuto(
   const weight = findWeight(stated, known, target.name);
   const filters = { derived, where: stated.where, weight };
   // A weight at fault would otherwise be reported as a lack of rows.
-  await checkWeights({ models: [] }, dataset, { ...filters, required: [target.name] });
+  await checkWeights({ models: [] }, dataset, {
+    ...filters,
+    required: [target.name],
+  });
   const task = await chooseTask(stated, dataset, target, filters);
   const columns = await surveyColumns(dataset, target.name);
   const methods = listMethods(stated, dataset, columns, {

@@ -1,5 +1,11 @@
 import type { StoredDataset } from "@gridfold/datasets";
-import { counted, limits, type ModelEntry, type Position, type Problem } from "@gridfold/spec";
+import {
+  counted,
+  limits,
+  type ModelEntry,
+  type Position,
+  type Problem,
+} from "@gridfold/spec";
 
 /** The most values in a table of each size. They keep a search to a few minutes on two cores. */
 const CELLS = { small: 50_000, modest: 1_000_000, large: 10_000_000 };

@@ -26,7 +26,11 @@ export function proposeValidations(
   classifies: boolean,
 ): ProposedValidation[] {
   const usualFolds = rows > LARGE_ROWS ? 3 : 5;
-  const keysOf = (method: Validation["method"], column?: string, folds = usualFolds) => ({
+  const keysOf = (
+    method: Validation["method"],
+    column?: string,
+    folds = usualFolds,
+  ) => ({
     method,
     ...(column !== undefined && { column }),
     folds,
