@@ -15,6 +15,7 @@ import {
   type Derivation,
 } from "@gridfold/spec";
 import { z } from "zod";
+import { isSoundBackground } from "./background.js";
 import type { Members } from "./ensemble.js";
 import type { Fit } from "./fit.js";
 import type { SavedModel } from "./fitted-model.js";
@@ -183,5 +184,11 @@ export function checkModel(header: unknown): SavedModel {
   const model = header as SavedModel;
   checkFit(model);
   if (!remembersItsInputs(model)) throw refuseDamaged("inputs");
+  if (
+    "background" in model &&
+    !isSoundBackground(model.background, model.inputs)
+  ) {
+    throw refuseDamaged("background");
+  }
   return model;
 }

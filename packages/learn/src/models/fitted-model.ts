@@ -16,6 +16,7 @@ import {
   type Warn,
 } from "../features/read-rows.js";
 import { remembered as once } from "../numeric/remembered.js";
+import type { Background } from "./background.js";
 import { predictFeatures, type Fit } from "./fit.js";
 import { modelType } from "./registry.js";
 
@@ -26,6 +27,8 @@ export interface FittedModel extends Fit {
   threshold?: number;
   /** How the inputs were read for training. Models of earlier versions lack it. */
   remembered?: RememberedColumn[];
+  /** What explanations compare a row with. Kernels and models of earlier versions lack it. */
+  background?: Background;
 }
 
 /** Where a model came from and how it scored. A download has it, and a stored model does not. */

@@ -30,7 +30,8 @@ export class Passes {
   /** The gradients of those. A loss turns the scores into theirs in place. */
   readonly deltas: Address[];
   readonly scores: Address;
-  private readonly slopes: Address[];
+  /** The derivatives of each layer's units. */
+  readonly slopes: Address[];
   private readonly transposed: Address[];
   private readonly zeros: Address;
   private readonly slots: Address;
@@ -61,13 +62,17 @@ export class Passes {
     this.recordBytes = 4 * recordFloats(architecture.codings);
   }
 
-  /** Leaves in `scores` those of the `count` records whose indices are at `order`. */
+  /**
+   * Leaves in `scores` those of the `count` records whose indices are at `order`. `onSums` is called for each
+   * hidden layer while it holds its units' sums, which their values then replace.
+   */
   forward(
     weights: Address,
     order: Address,
     count: number,
     dropout = 0,
     key = 0,
+    onSums?: (layer: number) => void,
   ): void {
     const { loops } = this.arena;
     const { layers, slots } = this.layout;
@@ -100,6 +105,7 @@ export class Passes {
         columns,
       );
       if (out === this.scores) return;
+      onSums?.(at);
       loops.activateUnits(
         out,
         slopes[at],
@@ -140,13 +146,30 @@ export class Passes {
     });
   }
 
+  /** Takes the gradients of what leaves a layer back through its matrix. */
+  stepBack(layer: number, count: number): void {
+    const { units, rows, columns } = this.layout.layers[layer];
+    this.arena.loops.multiplyMatrices(
+      this.deltas[layer + 1],
+      4 * columns,
+      4,
+      this.transposed[layer],
+      this.zeros,
+      0,
+      this.deltas[layer],
+      count,
+      units,
+      rows,
+    );
+  }
+
   /** After `loss`: adds to the gradients of the layers and the tables. */
   backward(gradients: Address, order: Address, count: number): void {
     const { loops } = this.arena;
     const { layers, slots } = this.layout;
     const { values, deltas } = this;
     for (let at = layers.length - 1; at >= 0; at--) {
-      const { inputs, units, rows, columns, matrix, biases } = layers[at];
+      const { inputs, rows, columns, matrix, biases } = layers[at];
       const [after, sums] = [deltas[at + 1], gradients + 4 * matrix];
       loops.multiplyMatrices(
         values[at],
@@ -161,18 +184,7 @@ export class Passes {
         columns,
       );
       loops.addUpColumns(after, count, columns, gradients + 4 * biases);
-      loops.multiplyMatrices(
-        after,
-        4 * columns,
-        4,
-        this.transposed[at],
-        this.zeros,
-        0,
-        deltas[at],
-        count,
-        units,
-        rows,
-      );
+      this.stepBack(at, count);
       if (at === 0) break;
       loops.multiplyUnits(deltas[at], this.slopes[at - 1], count * rows);
     }
