@@ -53,7 +53,7 @@ export function report(
     test: test?.metrics ?? null,
     diagnostics: {
       ...diagnose(study, shown, on),
-      ...measureEffects(study, winner, probe.model, probe.rows),
+      ...measureEffects(study, probe.model, probe.rows),
     },
     findings: {
       ...gatherFindings(study, test),
