@@ -20,12 +20,18 @@ import {
   sampleByRank,
   visibleDots,
 } from "../apps/dashboard/src/experiment/parameters/summaries.js";
+import { reasonsOf } from "../apps/dashboard/src/experiment/predict/reasons.js";
+import {
+  rowOf,
+  textOf,
+} from "../apps/dashboard/src/experiment/predict/typed-row.js";
 import {
   columnFormat,
   formatPercent,
   formatTime,
   timeColumnFormat,
 } from "../apps/dashboard/src/format/quantities.js";
+import { readRows } from "../packages/learn/dist/features/read-rows.js";
 
 const seeded = { seed: 1, numRuns: 100 };
 
@@ -282,4 +288,96 @@ test("figures line up, and nothing that is not zero is written as zero", () => {
     "2020-01-02 00:00",
     "2020-01-02 06:00",
   ]);
+});
+
+test("the reasons that are shown add up to all the contributions, and are the largest", () => {
+  const contributions = fc.dictionary(
+    fc.string(),
+    fc.integer({ min: -99, max: 99 }),
+  );
+  const sumOf = (values) => values.reduce((sum, value) => sum + value, 0);
+  fc.assert(
+    fc.property(contributions, fc.integer({ min: 1, max: 9 }), (all, most) => {
+      const reasons = reasonsOf(all, most);
+      const values = Object.values(all);
+      const named = reasons.filter(({ column }) => column !== undefined);
+      expect(reasons).toHaveLength(Math.min(most, values.length));
+      expect(sumOf(reasons.map(({ value }) => value))).toBe(sumOf(values));
+      expect(sumOf(reasons.map(({ columns }) => columns))).toBe(values.length);
+      expect(named.map(({ column }) => Math.abs(all[column]))).toEqual(
+        values
+          .map(Math.abs)
+          .sort((a, b) => b - a)
+          .slice(0, named.length),
+      );
+    }),
+    seeded,
+  );
+});
+
+test("a dataset's value that is put in the form is read back as itself, however training wrote it", () => {
+  const number = fc.oneof(
+    fc.integer({ min: -1e7, max: 1e7 }).map((whole) => whole / 1000),
+    fc
+      .double({ noNaN: true, noDefaultInfinity: true })
+      .map((value) => value + 0),
+  );
+  const time = fc.date({
+    min: new Date(0),
+    max: new Date(4e12),
+    noInvalidDate: true,
+  });
+  const reading = fc.constantFrom(
+    {},
+    { decimalMark: "," },
+    { decimalMark: ".", unit: "%" },
+    { dateOrder: "day-first" },
+  );
+  fc.assert(
+    fc.property(
+      number,
+      time,
+      fc.boolean(),
+      reading,
+      (amount, when, flag, read) => {
+        const inputs = [
+          { name: "__proto__", type: "number", reading: read },
+          { name: "when", type: "time", reading: read },
+          { name: "flag", type: "boolean" },
+          { name: "gap", type: "number" },
+        ];
+        const texts = [amount, when.toISOString(), flag, null].map((cell, at) =>
+          textOf(cell, inputs[at]),
+        );
+        const sent = JSON.parse(JSON.stringify(rowOf(inputs, texts)));
+        const { columns } = readRows([sent], inputs, () => {});
+        expect(columns.map(({ values }) => values[0])).toEqual([
+          amount,
+          when.getTime(),
+          Number(flag),
+          NaN,
+        ]);
+      },
+    ),
+    seeded,
+  );
+});
+
+test("a proposal's comment cannot change its config, whatever names it quotes", () => {
+  const config = { name: "homes", target: "y", models: [{ type: "boost" }] };
+  const part = fc.oneof(
+    fc.string({ unit: "binary" }),
+    fc.constantFrom("\n", "\r", "\u0085", "\u2028", "seed: 2"),
+  );
+  fc.assert(
+    fc.property(fc.array(part), (parts) => {
+      const text = configText(config, {
+        target: parts.join(""),
+        models: "A list.",
+      });
+      expect(readYaml(text)).toEqual(config);
+      expect(text).toContain("# A list.\nmodels:");
+    }),
+    seeded,
+  );
 });

@@ -6,10 +6,12 @@ import { parse } from "yaml";
 import {
   button,
   downloaded,
+  drop,
   eventually,
   field,
   link,
   loaded,
+  numberIn,
   PHONE,
   region,
   rowsOf,
@@ -34,9 +36,16 @@ beforeAll(async () => {
 });
 
 const idIn = (page) => new URL(page.url()).pathname.split("/")[2];
-const numberIn = (text) => Number(text.replace("−", "-"));
 const configIn = async (page) =>
   parse(await field(page, "Config as YAML").inputValue());
+
+/** Removes the proposal's other entries. */
+async function keepOnly(page, kept) {
+  await button(page, `Remove ${kept}`).waitFor();
+  for (const { name, type } of (await configIn(page)).models) {
+    if (type !== kept) await button(page, `Remove ${name ?? type}`).click();
+  }
+}
 
 async function run(page) {
   await page.getByText("Ready to run.").waitFor();
@@ -53,16 +62,7 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
       readFileSync(path.join(ROOT, "experiments/data", name), "utf8"),
     ],
   );
-  const dataTransfer = await page.evaluateHandle((dropped) => {
-    const transfer = new DataTransfer();
-    for (const [name, text] of dropped) {
-      transfer.items.add(new File([text], name));
-    }
-    return transfer;
-  }, files);
-  await page
-    .getByText("Drop files here")
-    .dispatchEvent("drop", { dataTransfer });
+  await drop(page.getByText("Drop files here"), files);
   await field(page, "Name").fill("stations");
   await field(page, "List of stations").selectOption({
     label: "simulated-stations.csv",
@@ -72,12 +72,13 @@ test("from dropped files, through the form, to the verdict and a forecast", asyn
 
   await link(page, "New experiment").click();
   await field(page, "Target").selectOption("temperature");
-  await button(page, "Remove boost").click();
+  await keepOnly(page, "linear");
+  await field(page, "regParam").fill("0, 0.01");
   await button(page, "Add kernel").click();
   await field(page, "hDays").fill("7, 14");
-  // Four penalties, and 3 × 2 × 2 widths, on three folds.
+  // Two penalties of two kinds, and 3 × 2 × 2 widths, on five folds.
   await eventually(() => region(page, "Work").innerText()).toMatch(
-    /Candidates\s+16\s+on 3 folds\s+Fits\s+48/,
+    /Candidates\s+16\s+on 5 folds\s+Fits\s+80/,
   );
   const { id, verdict, winners } = await run(page);
   await page.getByText(verdict.summary.replace(/["`]/g, "")).waitFor();
@@ -226,10 +227,9 @@ test("a classification is set up in the form, and its winners have curves and do
     { name: "days of rain" },
   );
   const page = await open(stack.api, `/experiments/new?dataset=${id}`);
-  await field(page, "Task").selectOption("classification");
   await field(page, "Target").selectOption("day");
   await field(page, "Positive label").fill("wet");
-  await field(page, "Type").first().selectOption("logistic");
+  await keepOnly(page, "logistic");
   const { classes, winners } = await run(page);
   expect(classes).toEqual(["dry", "wet"]);
 

@@ -72,8 +72,20 @@ beforeAll(async () => {
     ],
     validation: { method: "holdout", testFraction: 0 },
   });
+  const auto = await stack.api.run({
+    name: "auto",
+    dataset: dataset.id,
+    target: TARGET,
+    models: "auto",
+    effort: "quick",
+  });
   addresses = [
     "/",
+    "/fit",
+    `/fit?dataset=${dataset.id}&target=${encodeURIComponent(TARGET)}`,
+    ...["", "/predict", "/winners"].map(
+      (tab) => `/experiments/${auto.id}${tab}`,
+    ),
     ...[
       "",
       "/parameters",

@@ -157,3 +157,19 @@ export async function downloaded(page, control) {
   ]);
   return Buffer.concat(await (await download.createReadStream()).toArray());
 }
+
+/** Drops files, each a name and its text, on an element. */
+export async function drop(target, files) {
+  const dataTransfer = await target.page().evaluateHandle((dropped) => {
+    const transfer = new DataTransfer();
+    for (const [name, text] of dropped) {
+      transfer.items.add(new File([text], name));
+    }
+    return transfer;
+  }, files);
+  await target.dispatchEvent("drop", { dataTransfer });
+}
+
+/** A number as a page writes it. */
+export const numberIn = (text) =>
+  Number(text.replace("−", "-").replace("%", ""));

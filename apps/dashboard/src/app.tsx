@@ -11,6 +11,7 @@ const ComparePage = lazy(() => import("./compare/compare-page.js"));
 const DatasetPage = lazy(() => import("./datasets/dataset-page.js"));
 const DatasetsPage = lazy(() => import("./datasets/datasets-page.js"));
 const EditorPage = lazy(() => import("./editor/editor-page.js"));
+const FitPage = lazy(() => import("./fit/fit-page.js"));
 const ForecastPage = lazy(() => import("./forecast/forecast-page.js"));
 const WorkersPage = lazy(() => import("./workers/workers-page.js"));
 
@@ -32,6 +33,7 @@ export function App() {
               <Route path="/experiments/:id/:tab?">
                 {({ id, tab }) => <ExperimentPage key={id} id={id} tab={tab} />}
               </Route>
+              <Route path="/fit" component={FitPage} />
               <Route path="/compare" component={ComparePage} />
               <Route path="/forecast" component={ForecastPage} />
               <Route path="/datasets" component={DatasetsPage} />

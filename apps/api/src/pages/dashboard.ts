@@ -4,7 +4,8 @@ import express, { Router } from "express";
 const root = fileURLToPath(new URL("../../../dashboard/dist", import.meta.url));
 
 /** Every view has its own address, and they all get the one page. */
-const VIEWS = /^\/((experiments|compare|datasets|forecast|workers)(\/.*)?)?$/;
+const VIEWS =
+  /^\/((fit|experiments|compare|datasets|forecast|workers)(\/.*)?)?$/;
 
 export function dashboardPages(): Router {
   const router = Router();

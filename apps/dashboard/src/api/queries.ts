@@ -1,12 +1,22 @@
 import {
   limits,
   type DatasetView,
+  type Diagnostics,
   type ExperimentView,
   type Leaderboard,
+  type ModelView,
   type Page,
+  type PlanView,
+  type ProposalQuery,
+  type ProposalView,
   type QueryResult,
+  type ScoreColumns,
 } from "@gridfold/spec";
-import { queryOptions } from "@tanstack/react-query";
+import {
+  keepPreviousData,
+  queryOptions,
+  skipToken,
+} from "@tanstack/react-query";
 import { addressOf, type Settings } from "../address.js";
 import { get, post } from "./request.js";
 
@@ -104,5 +114,42 @@ export function leadersOf({ id, config }: ExperimentView) {
         )
         .sort((a, b) => a.rank - b.rank);
     },
+  });
+}
+
+export const previewOf = (dataset: string, limit: number) =>
+  read<QueryResult>(["fixed"], pathOf("datasets", dataset, "preview"), {
+    limit,
+  });
+
+export const proposalOf = (dataset: string, query: ProposalQuery) =>
+  read<ProposalView>(["fixed"], pathOf("datasets", dataset, "proposal"), query);
+
+/** What a config, given as JSON, would do. Nothing is asked while there is none. */
+export function planOf(config: string | undefined) {
+  return queryOptions({
+    queryKey: ["datasets", "plan", config],
+    queryFn:
+      config === undefined
+        ? skipToken
+        : ({ signal }) =>
+            post<PlanView>("/experiments/validate", JSON.parse(config), {
+              signal,
+            }),
+    placeholderData: keepPreviousData,
+  });
+}
+
+export const modelById = (id: string) =>
+  read<ModelView>(["fixed"], pathOf("models", id));
+
+export const diagnosticsOf = (id: string) =>
+  read<Diagnostics>(["fixed"], pathOf("models", id, "diagnostics"));
+
+export function scoresOf(id: string) {
+  return queryOptions({
+    ...experimentPart<ScoreColumns>(id, "scores"),
+    // Comparing 100,000 scores with the last answer's would cost more than drawing them.
+    structuralSharing: false,
   });
 }

@@ -1,4 +1,9 @@
-import type { FieldIssue, ProblemDocument } from "@gridfold/spec";
+import {
+  messageOf,
+  Refusal,
+  type FieldIssue,
+  type ProblemDocument,
+} from "@gridfold/spec";
 
 export const API = "/api/v1";
 
@@ -73,4 +78,12 @@ export async function post<Answer>(
 
 export function isMissing(error: unknown): boolean {
   return error instanceof ApiError && error.status === 404;
+}
+
+export function issuesOf(error: unknown): FieldIssue[] {
+  const issues =
+    error instanceof Refusal || error instanceof ApiError ? error.issues : [];
+  return issues.length > 0
+    ? issues
+    : [{ field: "", message: messageOf(error) }];
 }

@@ -1,6 +1,6 @@
 import { counted, type DatasetView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
-import { CircleAlert, Plus } from "lucide-react";
+import { CircleAlert, Plus, Sparkles } from "lucide-react";
 import type { ComponentType } from "react";
 import { Link } from "wouter";
 import { addressOf } from "../address.js";
@@ -35,12 +35,20 @@ function Dataset({ dataset, tab }: { dataset: DatasetView; tab?: string }) {
   const actions = (
     <>
       {status === "ready" && (
-        <Link
-          className="button primary"
-          href={addressOf("/experiments/new", { dataset: id })}
-        >
-          <Plus /> New experiment
-        </Link>
+        <>
+          <Link
+            className="button primary"
+            href={addressOf("/fit", { dataset: id })}
+          >
+            <Sparkles /> Fit a model
+          </Link>
+          <Link
+            className="button"
+            href={addressOf("/experiments/new", { dataset: id })}
+          >
+            <Plus /> New experiment
+          </Link>
+        </>
       )}
       {status !== "importing" && (
         <DeleteButton

@@ -1,12 +1,7 @@
-import {
-  counted,
-  type DatasetView,
-  type ExperimentView,
-  type QueryResult,
-} from "@gridfold/spec";
+import { counted, type DatasetView, type ExperimentView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { Link } from "wouter";
-import { experimentList, pathOf, read } from "../api/queries.js";
+import { experimentList, pathOf, previewOf } from "../api/queries.js";
 import { formatCount } from "../format/quantities.js";
 import { Ago } from "../ui/clock.js";
 import { Card, Facts } from "../ui/page.js";
@@ -87,11 +82,7 @@ function Uses({ experiments }: { experiments: ExperimentView[] }) {
 }
 
 export function Summary({ dataset }: { dataset: DatasetView }) {
-  const preview = useQuery(
-    read<QueryResult>(["fixed"], pathOf("datasets", dataset.id, "preview"), {
-      limit: PREVIEW_ROWS,
-    }),
-  );
+  const preview = useQuery(previewOf(dataset.id, PREVIEW_ROWS));
   const experiments = useQuery(
     experimentList({ dataset: dataset.id, limit: RECENT_EXPERIMENTS }),
   );

@@ -1,11 +1,21 @@
 import { parseYaml } from "@gridfold/spec";
-import { Document, isScalar, parseDocument, visit, type Node } from "yaml";
+import {
+  Document,
+  isMap,
+  isScalar,
+  parseDocument,
+  visit,
+  type Node,
+} from "yaml";
 import { isRecord } from "../is-record.js";
 
 export type Path = (string | number)[];
 
 /** A value to put at a path. Undefined removes what is there. */
 export type Edit = [path: Path, value: unknown];
+
+/** As much as fits on a line of the editor. */
+const COMMENT_LINE = /\S.{0,55}(?=\s|$)|\S+/g;
 
 const STYLE = { flowCollectionPadding: false, lineWidth: 0 };
 
@@ -31,8 +41,18 @@ const isEmpty = (value: unknown) =>
   value !== null &&
   Object.keys(value).length === 0;
 
-/** A config as YAML, without the keys that hold nothing. */
-export function configText(config: unknown): string {
+/** A comment may quote a column's name, which must not be able to end it. */
+function asComment(text: string): string {
+  const lines =
+    text.replace(/[^\P{Control}\n]/gu, " ").match(COMMENT_LINE) ?? [];
+  return lines.map((line) => ` ${line}`).join("\n");
+}
+
+/** A config as YAML, without the keys that hold nothing, and with a comment above each key that has one. */
+export function configText(
+  config: unknown,
+  comments: Record<string, string> = {},
+): string {
   const document = new Document(
     config,
     (key: unknown, value: unknown) =>
@@ -42,6 +62,15 @@ export function configText(config: unknown): string {
     },
   );
   compact(document);
+  const pairs = isMap(document.contents) ? document.contents.items : [];
+  for (const { key } of pairs) {
+    const comment = isScalar(key) && comments[String(key.value)];
+    if (!comment) continue;
+    Object.assign(key, {
+      commentBefore: asComment(comment),
+      spaceBefore: true,
+    });
+  }
   return document.toString(STYLE);
 }
 

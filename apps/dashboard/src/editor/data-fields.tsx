@@ -1,7 +1,6 @@
 import { counted, type DatasetView } from "@gridfold/spec";
-import { useQuery } from "@tanstack/react-query";
 import { useState } from "react";
-import { allDatasets } from "../api/queries.js";
+import { datasetOptions } from "../datasets/ready-datasets.js";
 import { GroupError, Select, Toggle, toggled } from "../ui/controls.js";
 import { Card } from "../ui/page.js";
 import { valueAt, type Edit } from "./config-text.js";
@@ -12,13 +11,6 @@ import { TaskFields } from "./task-fields.js";
 export function listAt(draft: Draft, key: string): unknown[] {
   const value = draft.at([key]);
   return Array.isArray(value) ? value : [];
-}
-
-export function useReadyDatasets() {
-  return useQuery({
-    ...allDatasets,
-    select: (datasets) => datasets.filter(({ status }) => status === "ready"),
-  });
 }
 
 function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
@@ -43,7 +35,10 @@ function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
             key={name}
             checked={picked.includes(name)}
             onChange={(isOn) =>
-              draft.edit([["features"], toggled(picked, name, isOn)])
+              draft.edit(
+                [["features"], toggled(picked, name, isOn)],
+                [["exclude"], undefined],
+              )
             }
           >
             {name}
@@ -69,20 +64,12 @@ function Features({ draft, columns }: { draft: Draft; columns: string[] }) {
   );
 }
 
-/** One upload can have several names. Its latest stands for it. */
-function datasetOptions(datasets: DatasetView[]) {
-  return datasets
-    .filter(
-      ({ id }, index) => datasets.findIndex((each) => each.id === id) === index,
-    )
-    .map(({ id, name, rows }) => ({
-      value: id,
-      title: `${name} · ${counted(rows ?? 0, "row")}`,
-    }));
-}
-
-function columnsOf(draft: Draft, dataset: DatasetView | undefined): string[] {
-  const derived = listAt(draft, "derived").map((each) =>
+/** The dataset's columns, and those that the draft derives. */
+function columnsOf(
+  draft: Draft | undefined,
+  dataset: DatasetView | undefined,
+): string[] {
+  const derived = (draft ? listAt(draft, "derived") : []).map((each) =>
     spell(valueAt(each, ["name"])),
   );
   const own = dataset?.columns.map(({ name }) => name) ?? [];
@@ -97,40 +84,56 @@ function dropFeature(draft: Draft, name: string): Edit[] {
     : [];
 }
 
-export function DataFields({
-  draft,
-  datasets,
-  dataset,
-}: {
+/** What a proposal is made for. */
+export type Subject = Record<"dataset" | "target", string>;
+
+interface Props {
   draft: Draft;
   datasets: DatasetView[];
   dataset: DatasetView | undefined;
-}) {
+  /** Whether there is more to show than the dataset and the target. */
+  isOpen: boolean;
+  /** If given, another dataset or target replaces the whole config. */
+  propose: ((subject: Subject) => void) | undefined;
+}
+
+function SubjectFields({ draft, datasets, dataset, propose }: Props) {
+  return (
+    <>
+      <Select
+        label="Dataset"
+        value={dataset?.id ?? spell(draft.at(["dataset"]))}
+        options={datasetOptions(datasets)}
+        error={draft.errorAt(["dataset"])}
+        onChange={(id) =>
+          propose
+            ? propose({ dataset: id, target: "" })
+            : draft.edit([["dataset"], id])
+        }
+      />
+      <Select
+        label="Target"
+        blank="Choose one…"
+        value={spell(draft.at(["target"]))}
+        options={columnsOf(propose ? undefined : draft, dataset)}
+        error={draft.errorAt(["target"])}
+        onChange={(target) =>
+          propose && dataset
+            ? propose({ dataset: dataset.id, target })
+            : draft.edit([["target"], target], ...dropFeature(draft, target))
+        }
+      />
+    </>
+  );
+}
+
+function Roles({ draft, dataset }: Props) {
   const columns = columnsOf(draft, dataset);
   const typeOf = (column: unknown) =>
     dataset?.columns.find(({ name }) => name === column)?.type;
   const target = draft.at(["target"]);
   return (
-    <Card title="Data">
-      <div className="fields wide">
-        <ConfigField draft={draft} path={["name"]} label="Name" />
-        <Select
-          label="Dataset"
-          blank="Choose one…"
-          value={dataset?.id ?? spell(draft.at(["dataset"]))}
-          options={datasetOptions(datasets)}
-          error={draft.errorAt(["dataset"])}
-          onChange={(id) => draft.edit([["dataset"], id || undefined])}
-        />
-        <ConfigField
-          draft={draft}
-          path={["target"]}
-          label="Target"
-          options={columns}
-          blank="Choose one…"
-          along={(name) => dropFeature(draft, name)}
-        />
-      </div>
+    <>
       <TaskFields draft={draft} targetType={typeOf(target)}>
         <ConfigField
           draft={draft}
@@ -145,7 +148,7 @@ export function DataFields({
           along={(name) => dropFeature(draft, name)}
         />
       </TaskFields>
-      {columns.length > 0 && !draft.lacksTarget && (
+      {columns.length > 0 && (
         <Features
           draft={draft}
           columns={columns.filter(
@@ -153,6 +156,25 @@ export function DataFields({
           )}
         />
       )}
+    </>
+  );
+}
+
+export function DataFields(props: Props) {
+  const { draft, isOpen } = props;
+  return (
+    <Card
+      title="Data"
+      note={
+        !isOpen &&
+        "Choose the target, the column to predict. Gridfold then proposes a config for you to edit."
+      }
+    >
+      <div className="fields wide">
+        <SubjectFields {...props} />
+        {isOpen && <ConfigField draft={draft} path={["name"]} label="Name" />}
+      </div>
+      {isOpen && <Roles {...props} />}
     </Card>
   );
 }

@@ -1,14 +1,8 @@
-import {
-  checkConfig,
-  fieldName,
-  messageOf,
-  Refusal,
-  type FieldIssue,
-  type PlanView,
-} from "@gridfold/spec";
-import { keepPreviousData, skipToken, useQuery } from "@tanstack/react-query";
+import { checkConfig, fieldName, type FieldIssue } from "@gridfold/spec";
+import { useQuery } from "@tanstack/react-query";
 import { useEffect, useMemo, useState } from "react";
-import { ApiError, post } from "../api/request.js";
+import { planOf } from "../api/queries.js";
+import { issuesOf } from "../api/request.js";
 import { capitalized } from "../format/text.js";
 import { useSettled } from "../ui/use-settled.js";
 import {
@@ -20,14 +14,6 @@ import {
 } from "./config-text.js";
 
 const STORAGE_KEY = "gridfold-draft";
-
-export function issuesOf(error: unknown): FieldIssue[] {
-  const issues =
-    error instanceof Refusal || error instanceof ApiError ? error.issues : [];
-  return issues.length > 0
-    ? issues
-    : [{ field: "", message: messageOf(error) }];
-}
 
 function check(text: string): {
   value?: unknown;
@@ -64,12 +50,28 @@ export function remember(draft: [start: string, text: string] | []): void {
   }
 }
 
+/** The text begins again whenever `start` changes. */
+function useText(start: string) {
+  const [edited, setEdited] = useState(() => ({ start, text: recall(start) }));
+  if (edited.start !== start) setEdited({ start, text: recall(start) });
+  // A text that stands in while a proposal is on its way must not displace the proposal's draft.
+  useEffect(() => {
+    if (edited.text !== edited.start) remember([edited.start, edited.text]);
+    else if (recall(edited.start) !== edited.start) remember([]);
+  }, [edited]);
+  const setText = (next: string | ((current: string) => string)) =>
+    setEdited((last) => ({
+      ...last,
+      text: typeof next === "string" ? next : next(last.text),
+    }));
+  return [edited.text, setText] as const;
+}
+
 export type Draft = ReturnType<typeof useDraft>;
 
 /** The YAML is the only state. The form reads it and edits it, so the two cannot drift apart. */
 export function useDraft(start: string) {
-  const [text, setText] = useState(() => recall(start));
-  useEffect(() => remember([start, text]), [start, text]);
+  const [text, setText] = useText(start);
   const checked = useMemo(() => check(text), [text]);
   // While the YAML is broken, the form goes on showing the last that could be read.
   const [value, setValue] = useState(checked.value);
@@ -78,17 +80,7 @@ export function useDraft(start: string) {
   const body =
     checked.issues.length === 0 ? JSON.stringify(checked.value) : undefined;
   const settled = useSettled(body, 300);
-  const plan = useQuery({
-    queryKey: ["datasets", "plan", settled],
-    queryFn:
-      settled === undefined
-        ? skipToken
-        : ({ signal }) =>
-            post<PlanView>("/experiments/validate", JSON.parse(settled), {
-              signal,
-            }),
-    placeholderData: keepPreviousData,
-  });
+  const plan = useQuery(planOf(settled));
   const isCurrent =
     body !== undefined && settled === body && !plan.isPlaceholderData;
   const issues =
@@ -101,6 +93,8 @@ export function useDraft(start: string) {
     text,
     setText,
     lacksTarget,
+    isEdited: text !== start,
+    isAuto: valueAt(value, ["models"]) === "auto",
     value,
     isYaml: checked.isYaml,
     issues,

@@ -110,8 +110,11 @@ function Method({
   columns?: string[];
 }) {
   const schemas = SCHEMAS[section];
+  // `models: auto` chooses by the data what a list has defaults for.
+  const schemaOf = (key: string) =>
+    draft.isAuto ? { ...schemas[key], default: undefined } : schemas[key];
   const method = spell(
-    draft.at([section, "method"]) ?? schemas.method?.default,
+    draft.at([section, "method"]) ?? schemaOf("method")?.default,
   );
   const uses = (chosen: string, { methods }: Setting) =>
     methods?.includes(chosen) ?? true;
@@ -125,7 +128,8 @@ function Method({
         draft={draft}
         path={[section, "method"]}
         label={label}
-        schema={schemas.method}
+        schema={schemaOf("method")}
+        blank="Automatic"
         along={drop}
       />
       {SETTINGS[section]
@@ -139,9 +143,9 @@ function Method({
             draft={draft}
             path={[section, key]}
             label={setting.label}
-            schema={schemas[key]}
+            schema={schemaOf(key)}
             blank={
-              key === "trials" && method === "halving"
+              draft.isAuto || (key === "trials" && method === "halving")
                 ? "Automatic"
                 : blank?.toString()
             }

@@ -6,6 +6,7 @@ import { modelColors } from "../charts/colors.js";
 import { GroupError } from "../ui/controls.js";
 import { ModelName } from "../ui/model.js";
 import { Card } from "../ui/page.js";
+import { switchToAuto } from "./auto-fields.js";
 import { valueAt } from "./config-text.js";
 import { listAt } from "./data-fields.js";
 import type { Draft } from "./draft.js";
@@ -141,6 +142,15 @@ export function ModelFields({ draft }: { draft: Draft }) {
     <Card
       title="Models"
       note="One value fixes a parameter. Several, as in 3, 5, 7, are searched."
+      tools={
+        <button
+          type="button"
+          className="button small"
+          onClick={() => switchToAuto(draft)}
+        >
+          Choose them for me
+        </button>
+      }
       flush
     >
       {entries.map((entry, index) => (

@@ -1,11 +1,6 @@
-import { counted, type ExperimentView, type PlanView } from "@gridfold/spec";
-import { useMutation } from "@tanstack/react-query";
+import { counted, type PlanView } from "@gridfold/spec";
 import { Play } from "lucide-react";
-import { useMemo } from "react";
-import { useLocation } from "wouter";
-import { noteChange } from "../api/live.js";
-import { pathOf } from "../api/queries.js";
-import { post } from "../api/request.js";
+import { useSubmit } from "../api/use-submit.js";
 import { formatCount } from "../format/quantities.js";
 import { Message } from "../ui/message.js";
 import { Card, Stat } from "../ui/page.js";
@@ -38,29 +33,13 @@ function Work({ plan: { work, rows, warnings } }: { plan: PlanView }) {
 }
 
 export function Submission({ draft }: { draft: Draft }) {
-  const { text, value, issues, plan, isChecking } = draft;
-  const [, navigate] = useLocation();
-  // Sending the same text again after a lost answer must not run it twice. randomUUID needs HTTPS.
-  const key = useMemo(
-    () => crypto.getRandomValues(new Uint32Array(4)).join("-"),
-    [text],
-  );
-  const submission = useMutation({
-    mutationFn: (sent: { value: unknown; key: string }) =>
-      post<ExperimentView>("/experiments", sent.value, {
-        headers: { "Idempotency-Key": sent.key },
-      }),
-    onSuccess({ id }) {
-      remember([]);
-      noteChange({ kind: "experiment", id });
-      navigate(pathOf("experiments", id));
-    },
-  });
+  const { value, issues, plan, isChecking } = draft;
+  const submission = useSubmit(value, () => remember([]));
   const run = (
     <button
       className="button primary"
       disabled={issues.length > 0 || submission.isPending}
-      onClick={() => submission.mutate({ value, key })}
+      onClick={submission.submit}
     >
       <Play /> Run experiment
     </button>
@@ -101,7 +80,7 @@ export function Submission({ draft }: { draft: Draft }) {
               <Work plan={plan} />
             </div>
           )}
-      {submission.error && submission.variables.key === key && (
+      {submission.error && (
         <Notice tone="error">{submission.error.message}</Notice>
       )}
     </Card>

@@ -30,9 +30,30 @@ interface Props {
   experiment: ExperimentView;
   dataset: DatasetView | undefined;
   action: ReturnType<typeof useAction>;
+  hasExports: boolean;
 }
 
-export function Actions({ experiment, dataset, action }: Props) {
+function Exports({ id }: { id: string }) {
+  return ["CSV", "JSON"].map((format) => (
+    <a
+      key={format}
+      className="button"
+      aria-label={`Export as ${format}`}
+      title={`The leaderboard as ${format}`}
+      download
+      href={
+        API +
+        addressOf(pathOf("experiments", id, "export"), {
+          format: format.toLowerCase(),
+        })
+      }
+    >
+      <Download /> {format}
+    </a>
+  ));
+}
+
+export function Actions({ experiment, dataset, action, hasExports }: Props) {
   const { id, name, status } = experiment;
   return (
     <>
@@ -68,22 +89,7 @@ export function Actions({ experiment, dataset, action }: Props) {
       >
         <Copy /> Clone and edit
       </Link>
-      {["CSV", "JSON"].map((format) => (
-        <a
-          key={format}
-          className="button"
-          aria-label={`Export as ${format}`}
-          download
-          href={
-            API +
-            addressOf(pathOf("experiments", id, "export"), {
-              format: format.toLowerCase(),
-            })
-          }
-        >
-          <Download /> {format}
-        </a>
-      ))}
+      {hasExports && <Exports id={id} />}
       {hasEnded(status) && (
         <DeleteButton
           kind="experiment"

@@ -11,27 +11,59 @@ import { PageHead, Tabs, type Tab } from "../ui/page.js";
 import { Loaded, Notice, Skeleton } from "../ui/states.js";
 import { Status } from "../ui/status.js";
 import { Actions, useAction } from "./actions.js";
+import { EnsembleOverview } from "./ensemble/ensemble-overview.js";
 import { Failures } from "./failures.js";
 import { useBoardQuery } from "./overview/leaderboard.js";
-import { chartCode, Overview } from "./overview/overview.js";
-import { usePresentation, type Presentation } from "./presentation.js";
+import { chartCode, Comparison, Overview } from "./overview/overview.js";
+import {
+  makesEnsemble,
+  usePresentation,
+  type Presentation,
+} from "./presentation.js";
 
-const TABS: (Tab & { View: ComponentType<{ presentation: Presentation }> })[] =
-  [
-    { title: "Overview", View: Overview },
+const Parameters = lazy(() => import("./parameters/parameters.js"));
+const Predict = lazy(() => import("./predict/predict.js"));
+const Setup = lazy(() => import("./setup.js"));
+const Winners = lazy(() => import("./winners/winners.js"));
+
+interface ExperimentTab extends Tab {
+  View: ComponentType<{ presentation: Presentation }>;
+  /** Its address still works. */
+  isHidden?: boolean;
+}
+
+function tabsOf(experiment: ExperimentView): ExperimentTab[] {
+  const { config, tasks, auto } = experiment;
+  const isEnsemble = makesEnsemble(experiment);
+  const searches = config.models.some(
+    ({ grid }) => Object.keys(grid).length > 0,
+  );
+  return [
+    { title: "Overview", View: isEnsemble ? EnsembleOverview : Overview },
+    { path: "predict", title: "Predict", View: Predict },
+    {
+      path: "leaderboard",
+      title: "Leaderboard",
+      View: Comparison,
+      isHidden: !isEnsemble,
+    },
     {
       path: "parameters",
       title: "Parameters",
-      View: lazy(() => import("./parameters/parameters.js")),
+      View: Parameters,
+      isHidden: isEnsemble && !searches,
     },
+    { path: "winners", title: auto ? "Model" : "Winners", View: Winners },
+    { path: "setup", title: "Setup", View: Setup },
     {
-      path: "winners",
-      title: "Winners",
-      View: lazy(() => import("./winners/winners.js")),
+      path: "failures",
+      title: "Failures",
+      View: Failures,
+      count: tasks.failed || undefined,
+      isHidden: auto && tasks.failed === 0 && experiment.status !== "failed",
     },
-    { path: "setup", title: "Setup", View: lazy(() => import("./setup.js")) },
-    { path: "failures", title: "Failures", View: Failures },
   ];
+}
 
 function Experiment({
   experiment,
@@ -40,17 +72,16 @@ function Experiment({
   experiment: ExperimentView;
   tab?: string;
 }) {
-  const { id, work, config, tasks } = experiment;
+  const { id, work, config, auto } = experiment;
   const dataset = useQuery(datasetById(experiment.dataset)).data;
   const presentation = usePresentation(experiment, dataset);
   const action = useAction(id);
-  const View = TABS.find(({ path }) => path === tab)?.View;
+  const tabs = tabsOf(experiment);
+  const View = tabs.find(({ path }) => path === tab)?.View;
   if (!View) return <NotFound />;
-  const tabs = TABS.map((each) =>
-    each.View === Failures && tasks.failed > 0
-      ? { ...each, count: tasks.failed }
-      : each,
-  );
+  const method = auto
+    ? `${auto.effort} effort`
+    : `${config.search.method} search of ${counted(work.candidates, "candidate")}`;
   const took = durationOf(experiment);
   return (
     <>
@@ -58,19 +89,29 @@ function Experiment({
         title={experiment.name}
         badge={<Status status={experiment.status} />}
         actions={
-          <Actions experiment={experiment} dataset={dataset} action={action} />
+          <Actions
+            experiment={experiment}
+            dataset={dataset}
+            action={action}
+            // Beside a model and its predictions, they would be taken for those.
+            hasExports={!auto || View === Comparison}
+          />
         }
       >
         Predicts <b>{experiment.target}</b> in{" "}
         <Link href={pathOf("datasets", experiment.dataset)}>
           {experiment.datasetName}
         </Link>
-        {` · ${config.search.method} search of ${counted(work.candidates, "candidate")} · ${counted(work.folds, "fold")} · `}
+        {` · ${method} · ${counted(work.folds, "fold")} · `}
         <Ago time={experiment.createdAt} />
         {took && `, in ${took}`}
       </PageHead>
       {action.error && <Notice tone="error">{action.error.message}</Notice>}
-      <Tabs base={pathOf("experiments", id)} tabs={tabs} current={tab} />
+      <Tabs
+        base={pathOf("experiments", id)}
+        tabs={tabs.filter(({ path, isHidden }) => !isHidden || path === tab)}
+        current={tab}
+      />
       <Suspense fallback={<Skeleton height={360} />}>
         <View presentation={presentation} />
       </Suspense>

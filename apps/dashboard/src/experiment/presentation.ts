@@ -1,13 +1,18 @@
 import {
+  asLoss,
+  counted,
   higherIsBetter,
   METRICS,
   problemOf,
   scoreFormat,
+  traitsOf,
   type DatasetView,
+  type Diagnostics,
   type ExperimentView,
   type Interval,
   type Params,
   type ProblemKind,
+  type Winner,
 } from "@gridfold/spec";
 import { useMemo } from "react";
 import { modelColors } from "../charts/colors.js";
@@ -19,6 +24,42 @@ const BASELINE_NAMES: Record<ProblemKind, string> = {
   binary: "predicting the base rate",
   multiclass: "predicting each class’s base rate",
 };
+
+const ROW_NAMES: Record<Diagnostics["on"], string> = {
+  test: "test row",
+  train: "training row",
+  validation: "validation row",
+};
+
+export function rowsText({ rows, on }: Diagnostics): string {
+  return counted(rows, ROW_NAMES[on]);
+}
+
+/** `models: auto` counts as one even on the rare table that only a single model suits. */
+export function makesEnsemble({ auto, config }: ExperimentView): boolean {
+  return (
+    auto !== undefined ||
+    config.models.some(({ type }) => traitsOf(type).combinesWinners)
+  );
+}
+
+/** The config that runs it again. That may have given the dataset's name, which a later upload can have taken. */
+export function sentConfig({ auto, config, dataset }: ExperimentView): object {
+  return { ...(auto?.request ?? config), dataset };
+}
+
+export function bestFirst({
+  winners,
+  metric,
+  bestModelId,
+}: ExperimentView): Winner[] {
+  const isOther = ({ modelId }: Winner) => Number(modelId !== bestModelId);
+  return winners.toSorted(
+    (a, b) =>
+      isOther(a) - isOther(b) ||
+      asLoss(metric, a.cv.mean) - asLoss(metric, b.cv.mean),
+  );
+}
 
 export type Presentation = ReturnType<typeof presentationOf>;
 

@@ -7,7 +7,7 @@ import {
   type ExperimentView,
 } from "@gridfold/spec";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
-import { FlaskConical, Plus, SearchX } from "lucide-react";
+import { FlaskConical, Plus, SearchX, Sparkles } from "lucide-react";
 import { useState } from "react";
 import { Link } from "wouter";
 import { addressOf, chosen, useAddress } from "../address.js";
@@ -119,13 +119,14 @@ function NoneYet() {
       icon={FlaskConical}
       title="No experiments yet"
       action={
-        <Link className="button" href="/datasets">
-          Upload a dataset
+        <Link className="button primary large" href="/fit">
+          Fit your first model
         </Link>
       }
     >
-      An experiment compares models on one dataset. Describe one here, or run{" "}
-      <code>gridfold run config.yaml</code> and watch it appear.
+      Drop a file, pick the column to predict, and Gridfold finds a model for
+      it. What you start with <code>gridfold fit</code> or{" "}
+      <code>gridfold run</code> shows here too.
     </Empty>
   );
 }
@@ -211,9 +212,14 @@ export function ExperimentsPage() {
       <PageHead
         title="Experiments"
         actions={
-          <Link className="button primary" href="/experiments/new">
-            <Plus /> New experiment
-          </Link>
+          <>
+            <Link className="button primary" href="/fit">
+              <Sparkles /> Fit a model
+            </Link>
+            <Link className="button" href="/experiments/new">
+              <Plus /> New experiment
+            </Link>
+          </>
         }
       />
       <div className="card">

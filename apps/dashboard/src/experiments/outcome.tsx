@@ -8,11 +8,19 @@ export function durationOf({
   return formatDuration(Date.parse(finishedAt) - Date.parse(startedAt));
 }
 
+type Badge = [words: string, tone: string];
+
+const GAPS = {
+  real: ["Clear winner", "good"],
+  negligible: ["Practically equal", "active"],
+  unclear: ["Too close to call", "active"],
+} satisfies Record<string, Badge>;
+
 function describeGap({
   verdict,
   status,
   work,
-}: ExperimentView): [words: string, tone: string] | undefined {
+}: ExperimentView): Badge | undefined {
   if (!verdict) return undefined;
   const { best, runnerUp, tied, warnings } = verdict;
   if (status !== "completed") return ["Partial results", ""];
@@ -26,11 +34,12 @@ function describeGap({
     return ["No better than the baseline", "caution"];
   }
   if (work.candidates === 1) return ["One candidate only", ""];
+  if (runnerUp?.gap) return GAPS[runnerUp.gap];
   if (tied === null) return ["Too few folds to tell", ""];
   // With several models the question is which of them, and with one, which of its candidates.
   return (runnerUp ? runnerUp.tiedWithBest : tied > 0)
-    ? ["Too close to call", "active"]
-    : ["Clear winner", "good"];
+    ? GAPS.unclear
+    : GAPS.real;
 }
 
 /** Whether the gap is real, in a few words. */

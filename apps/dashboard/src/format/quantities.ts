@@ -12,6 +12,18 @@ export function formatCompact(value: number): string {
   });
 }
 
+/** For an axis of any size: 0.002, 1990, 250K. */
+export function formatTick(value: number): string {
+  return Math.abs(value) < 1e4
+    ? formatNumber(value, 6)
+    : formatWith(value, { notation: "compact", maximumSignificantDigits: 6 });
+}
+
+/** A probability, or a change in one, to a tenth of a point. */
+export function formatPoints(fraction: number): string {
+  return formatWith(fraction, { style: "percent", minimumFractionDigits: 1 });
+}
+
 export function formatPercent(fraction: number): string {
   const isNearEnd = [Math.abs(fraction), Math.abs(1 - fraction)].some(
     (gap) => gap > 0 && gap < 0.01,

@@ -7,7 +7,14 @@ import { read } from "../api/queries.js";
 import logo from "./logo.svg";
 import { switchTheme } from "./theme.js";
 
-const SECTIONS = ["Experiments", "Compare", "Forecast", "Datasets", "Workers"];
+const SECTIONS = [
+  "Fit",
+  "Experiments",
+  "Compare",
+  "Forecast",
+  "Datasets",
+  "Workers",
+];
 
 const CONNECTION_WORDS = {
   connecting: "Connecting",

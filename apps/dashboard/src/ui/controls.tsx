@@ -104,7 +104,14 @@ interface InputProps
     Labelled,
     Pick<
       InputHTMLAttributes<HTMLInputElement>,
-      "type" | "placeholder" | "inputMode" | "min" | "max" | "required" | "step"
+      | "type"
+      | "placeholder"
+      | "inputMode"
+      | "min"
+      | "max"
+      | "required"
+      | "step"
+      | "list"
     > {
   value: string;
   onChange: (text: string) => void;

@@ -3,6 +3,7 @@ import {
   usePrefetchQuery,
   useQuery,
 } from "@tanstack/react-query";
+import type { ReactNode } from "react";
 import { leadersOf } from "../../api/queries.js";
 import { Loaded } from "../../ui/states.js";
 import type { Presentation } from "../presentation.js";
@@ -42,15 +43,31 @@ function Models({ presentation }: { presentation: Presentation }) {
   );
 }
 
-export function Overview({ presentation }: { presentation: Presentation }) {
+export function Comparison({
+  presentation,
+  children,
+}: {
+  presentation: Presentation;
+  children?: ReactNode;
+}) {
   // Asked for now, the server works on this while the page is first drawn.
   usePrefetchQuery(leadersOf(presentation.experiment));
   return (
     <>
-      <VerdictCard presentation={presentation} />
       {presentation.experiment.best && <Models presentation={presentation} />}
-      <Warnings experiment={presentation.experiment} />
+      {children}
       <Leaderboard presentation={presentation} />
+    </>
+  );
+}
+
+export function Overview({ presentation }: { presentation: Presentation }) {
+  return (
+    <>
+      <VerdictCard presentation={presentation} />
+      <Comparison presentation={presentation}>
+        <Warnings experiment={presentation.experiment} />
+      </Comparison>
     </>
   );
 }

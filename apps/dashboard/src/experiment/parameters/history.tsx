@@ -1,6 +1,7 @@
-import { formatDuration, type ScoreColumns } from "@gridfold/spec";
+import { asLoss, formatDuration, type ScoreColumns } from "@gridfold/spec";
 import * as Plot from "@observablehq/plot";
 import { Chart, Legend } from "../../charts/chart.js";
+import { MUTED, SURFACE } from "../../charts/colors.js";
 import { ModelName } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import type { Presentation } from "../presentation.js";
@@ -8,73 +9,99 @@ import { spaced } from "./axis.js";
 import { scoreScale } from "./score-scale.js";
 import { recordBreakers } from "./summaries.js";
 
+export const HISTORY_TITLE = "Best score over time";
+
 const MOST_STEPS = 200;
 
-export function History({
-  presentation,
-  models,
-}: {
+interface Props {
   presentation: Presentation;
   models: ScoreColumns["models"];
-}) {
-  const end = models.reduce(
-    (latest, { seconds }) => seconds.reduce((a, b) => Math.max(a, b), latest),
-    0,
-  );
-  const [unit, seconds] =
-    end > 7200 ? ["Hours", 3600] : end > 180 ? ["Minutes", 60] : ["Seconds", 1];
-  const series = models.map(({ model, mean, seconds: times }) =>
+  /** Draws one line for the best of all the models, in place of a line for each. */
+  asOne?: boolean;
+}
+
+interface Step {
+  model: string;
+  color: string;
+  seconds: number;
+  score: number;
+}
+
+/** Each model's records, in order of time. */
+function recordsOf({ presentation, models }: Props): Step[][] {
+  return models.map(({ model, mean, seconds }) =>
     // Thinned from the best backwards, so that the last step is always there.
-    spaced(recordBreakers(times).reverse(), MOST_STEPS)
+    spaced(recordBreakers(seconds).reverse(), MOST_STEPS)
       .reverse()
       .map((index) => ({
         model,
         color: presentation.colorOf(model),
-        time: (times[index] ?? 0) / seconds,
-        score: mean[index],
-        tip: `${model}: ${presentation.score(mean[index])}\nafter ${formatDuration(1000 * (times[index] ?? 0))}`,
+        seconds: seconds[index] ?? 0,
+        score: mean[index] ?? NaN,
       })),
   );
+}
+
+function bestOfAll({ experiment: { metric } }: Presentation, steps: Step[]) {
+  const ranked = steps.toSorted(
+    (a, b) => asLoss(metric, a.score) - asLoss(metric, b.score),
+  );
+  return recordBreakers(ranked.map(({ seconds }) => seconds))
+    .flatMap((index) => ranked[index] ?? [])
+    .map((step) => ({ ...step, model: "", color: MUTED }));
+}
+
+export function History(props: Props) {
+  const { presentation, models, asOne } = props;
+  const { title, score: format, colorOf, direction } = presentation;
+  const end = models.reduce(
+    (latest, { seconds }) => seconds.reduce((a, b) => Math.max(a, b), latest),
+    0,
+  );
+  const [unit, length] =
+    end > 7200 ? ["Hours", 3600] : end > 180 ? ["Minutes", 60] : ["Seconds", 1];
+  const series = recordsOf(props);
   const records = series.flat();
   // A little past the last score, so that a record set at the very end has a line too.
-  const last = (1.05 * end) / seconds || 1;
-  const lines = series.flatMap((steps) => [
-    ...steps,
-    { ...steps.at(-1), time: last },
-  ]);
+  const last = 1.05 * end || 1;
+  const lines = (asOne ? [bestOfAll(presentation, records)] : series).flatMap(
+    (steps) => [...steps, { ...steps.at(-1), seconds: last }],
+  );
+  const position = { x: (step: Step) => step.seconds / length, y: "score" };
+  const tip = ({ model, score, seconds }: Step) =>
+    `${model}: ${format(score)}\nafter ${formatDuration(1000 * seconds)}`;
+  const note = asOne
+    ? `A dot is a model, and the line is the best so far. ${direction}`
+    : "Each model’s best so far. A dot marks a new record.";
   return (
-    <Card
-      title="Best score over time"
-      note="Each model’s best so far. A dot marks a new record."
-    >
+    <Card title={HISTORY_TITLE} note={note}>
       <Chart
-        label={`Best ${presentation.title} over time: ${models.map(({ model, mean }) => `${model} reached ${presentation.score(mean[0])}`).join(", ")}`}
+        label={`Best ${title} over time: ${models.map(({ model, mean }) => `${model} reached ${format(mean[0])}`).join(", ")}`}
         options={(width) => ({
           height: 240,
           ...scoreScale(
             presentation,
-            records.map(({ score }) => score ?? 0),
+            records.map(({ score }) => score),
           ),
           x: {
             label: `${unit} from the start`,
-            domain: [0, last],
+            domain: [0, last / length],
             ticks: width / 90,
           },
           marks: [
             Plot.line(lines, {
-              x: "time",
-              y: "score",
+              ...position,
               z: "model",
               stroke: "color",
               curve: "step-after",
               strokeWidth: 2,
             }),
             Plot.dot(records, {
-              x: "time",
-              y: "score",
+              ...position,
               fill: "color",
-              r: 3,
-              title: "tip",
+              stroke: SURFACE,
+              r: asOne ? 5 : 3.5,
+              title: tip,
               tip: true,
             }),
           ],
@@ -82,11 +109,7 @@ export function History({
       />
       <Legend>
         {models.map(({ model }) => (
-          <ModelName
-            key={model}
-            name={model}
-            color={presentation.colorOf(model)}
-          />
+          <ModelName key={model} name={model} color={colorOf(model)} />
         ))}
       </Legend>
     </Card>

@@ -3,7 +3,7 @@ import { useQuery } from "@tanstack/react-query";
 import { ChartScatter } from "lucide-react";
 import { useMemo, type ReactNode } from "react";
 import { useAddress } from "../../address.js";
-import { experimentPart } from "../../api/queries.js";
+import { scoresOf } from "../../api/queries.js";
 import { Bars } from "../../charts/bars.js";
 import { formatPercent } from "../../format/quantities.js";
 import { Select } from "../../ui/controls.js";
@@ -190,11 +190,7 @@ export default function Parameters({
 }) {
   const { id, best, status, config } = presentation.experiment;
   const [address, change] = useAddress();
-  // Comparing 100,000 scores with the last answer's would cost more than drawing them.
-  const query = useQuery({
-    ...experimentPart<ScoreColumns>(id, "scores"),
-    structuralSharing: false,
-  });
+  const query = useQuery(scoresOf(id));
   return (
     <Loaded query={query} height={420}>
       {({ models }) => {

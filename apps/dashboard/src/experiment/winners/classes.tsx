@@ -10,7 +10,7 @@ import { shortenedInside } from "../../format/text.js";
 import { Select } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";
 import { Table } from "../../ui/table.js";
-import { rowsText } from "./fit.js";
+import { rowsText } from "../presentation.js";
 
 interface Props {
   diagnostics: Diagnostics;

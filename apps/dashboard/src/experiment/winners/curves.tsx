@@ -4,7 +4,7 @@ import { Chart, Key, Legend } from "../../charts/chart.js";
 import { MUTED } from "../../charts/colors.js";
 import { formatPercent } from "../../format/quantities.js";
 import { Card } from "../../ui/page.js";
-import { rowsText } from "./fit.js";
+import { rowsText } from "../presentation.js";
 
 interface CurveProps {
   title: string;
@@ -60,7 +60,8 @@ interface Props {
   color: string;
   diagnostics: Diagnostics;
   curves: NonNullable<Diagnostics["curves"]>;
-  metrics: Metrics;
+  /** Of the same rows. */
+  metrics: Metrics | null;
 }
 
 export function Curves({
@@ -70,14 +71,14 @@ export function Curves({
   metrics,
 }: Props) {
   const note = (area?: number | null) =>
-    `Area ${scoreFormat(0.5)(area)} on ${rowsText(diagnostics)}.`;
+    `${metrics ? `Area ${scoreFormat(0.5)(area)} on` : "On"} ${rowsText(diagnostics)}.`;
   // When every row is called positive, the precision is the share of positives.
   const baseRate = pr.precision.at(-1) ?? 0;
   return (
     <>
       <Curve
         title="ROC curve"
-        note={note(metrics.areaUnderROC)}
+        note={note(metrics?.areaUnderROC)}
         color={color}
         x={["False positive rate", roc.falsePositiveRate]}
         y={["True positive rate", roc.truePositiveRate]}
@@ -85,7 +86,7 @@ export function Curves({
       />
       <Curve
         title="Precision and recall"
-        note={note(metrics.areaUnderPR)}
+        note={note(metrics?.areaUnderPR)}
         color={color}
         x={["Recall", pr.recall]}
         y={["Precision", pr.precision]}

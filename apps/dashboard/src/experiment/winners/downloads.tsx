@@ -3,18 +3,12 @@ import { Download } from "lucide-react";
 import type { ReactNode } from "react";
 import { pathOf } from "../../api/queries.js";
 import { API, send } from "../../api/request.js";
+import { saveFile } from "../../api/save-file.js";
 import { Notice } from "../../ui/states.js";
 
-const SAVING_MS = 60_000;
-
-/** A plain link would save a refusal as the file, and never show its reason. */
 async function saveOnnx(modelId: string): Promise<void> {
   const response = await send(pathOf("models", modelId, "onnx"));
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(await response.blob());
-  link.download = `${modelId}.onnx`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), SAVING_MS);
+  saveFile(await response.blob(), `${modelId}.onnx`);
 }
 
 /** A model's files, on one line with `children`. */

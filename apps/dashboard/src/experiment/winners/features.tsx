@@ -4,9 +4,9 @@ import {
   traitsOf,
   type ModelView,
 } from "@gridfold/spec";
-import { useState, type ComponentProps, type ReactNode } from "react";
 import { useAddress } from "../../address.js";
-import { Bars } from "../../charts/bars.js";
+import { bySize } from "../../charts/by-size.js";
+import { Largest } from "../../charts/largest.js";
 import { formatPercent } from "../../format/quantities.js";
 import {
   hasKernelWidths,
@@ -15,45 +15,9 @@ import {
 import { Select } from "../../ui/controls.js";
 import { Card } from "../../ui/page.js";
 
-const FIRST_BARS = 10;
-
 interface Props {
   model: ModelView;
   color: string;
-}
-
-interface LargestProps extends Omit<ComponentProps<typeof Bars>, "bars"> {
-  note: string;
-  figures: Record<string, number>;
-  tools?: ReactNode;
-}
-
-function Largest({ note, figures, tools, ...chart }: LargestProps) {
-  const [showsAll, setShowsAll] = useState(false);
-  const bars = Object.entries(figures)
-    .map(([name, value]) => ({ name, value }))
-    .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
-  const more = bars.length > FIRST_BARS && (
-    <button className="button small" onClick={() => setShowsAll(!showsAll)}>
-      {showsAll ? `Show the largest ${FIRST_BARS}` : `Show all ${bars.length}`}
-    </button>
-  );
-  return (
-    <Card
-      title={chart.label}
-      note={note}
-      tools={
-        (tools || more) && (
-          <>
-            {tools}
-            {more}
-          </>
-        )
-      }
-    >
-      <Bars {...chart} bars={showsAll ? bars : bars.slice(0, FIRST_BARS)} />
-    </Card>
-  );
 }
 
 function Coefficients({ model, color }: Props) {
@@ -84,7 +48,7 @@ function Coefficients({ model, color }: Props) {
           />
         )
       }
-      figures={coefficients}
+      bars={bySize(coefficients)}
       axis={`Change in ${byClass ? "the class’s score" : effect} per unit`}
       color={color}
       format={(value) => formatNumber(value, 3)}
@@ -109,7 +73,7 @@ export function Features({ model, color }: Props) {
       <Largest
         label="Feature importances"
         note="How much the model relies on each feature. For trees, that is its share of the gain from all splits."
-        figures={featureImportances}
+        bars={bySize(featureImportances)}
         axis="Share of the importance"
         color={color}
         format={formatPercent}

@@ -5,7 +5,7 @@ import { MUTED } from "../../charts/colors.js";
 import { formatCompact, formatCount } from "../../format/quantities.js";
 import { withUnit } from "../../format/units.js";
 import { Card } from "../../ui/page.js";
-import type { Presentation } from "../presentation.js";
+import { rowsText, type Presentation } from "../presentation.js";
 
 interface Props {
   presentation: Presentation;
@@ -14,10 +14,6 @@ interface Props {
 }
 
 const HEIGHT = 340;
-
-export function rowsText({ rows, on }: Diagnostics): string {
-  return counted(rows, `${on === "test" ? "test" : "training"} row`);
-}
 
 export function PredictedAndActual({
   presentation,

@@ -1,20 +1,19 @@
 import {
-  asLoss,
   counted,
   hasEnded,
   type Diagnostics,
-  type ModelView,
   type Winner,
 } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { Trophy } from "lucide-react";
 import { useAddress } from "../../address.js";
-import { pathOf, read } from "../../api/queries.js";
+import { diagnosticsOf, modelById } from "../../api/queries.js";
 import { isMissing } from "../../api/request.js";
 import { ModelChoice, ModelName, ParamList } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
-import type { Presentation } from "../presentation.js";
+import { Effects } from "../effects/effects.js";
+import { bestFirst, type Presentation } from "../presentation.js";
 import { Classes } from "./classes.js";
 import { Curves } from "./curves.js";
 import { Downloads } from "./downloads.js";
@@ -28,9 +27,6 @@ interface Props {
   presentation: Presentation;
   winner: Winner;
 }
-
-const modelById = (id: string) =>
-  read<ModelView>(["fixed"], pathOf("models", id));
 
 function Errors({
   presentation,
@@ -67,7 +63,9 @@ function Errors({
           <Curves
             {...shared}
             curves={curves}
-            metrics={winner.test ?? winner.train}
+            metrics={
+              diagnostics.on === "validation" ? null : winner[diagnostics.on]
+            }
           />
         </div>
       )}
@@ -78,9 +76,7 @@ function Errors({
 function Details({ presentation, winner }: Props) {
   const { modelId } = winner;
   const model = useQuery(modelById(modelId));
-  const diagnostics = useQuery(
-    read<Diagnostics>(["fixed"], pathOf("models", modelId, "diagnostics")),
-  );
+  const diagnostics = useQuery(diagnosticsOf(modelId));
   const { data } = diagnostics;
   const color = presentation.colorOf(winner.model);
   const curve = model.data?.learningCurve;
@@ -111,6 +107,13 @@ function Details({ presentation, winner }: Props) {
             />
           )}
         </Loaded>
+      )}
+      {data && model.data && (
+        <Effects
+          presentation={presentation}
+          model={model.data}
+          diagnostics={data}
+        />
       )}
       {curve && <LearningCurve curve={curve} color={color} />}
       <Loaded query={model}>
@@ -153,11 +156,9 @@ export default function Winners({
 }: {
   presentation: Presentation;
 }) {
-  const { metric, status, bestModelId } = presentation.experiment;
+  const { status, bestModelId } = presentation.experiment;
   const [address, change] = useAddress();
-  const winners = presentation.experiment.winners.toSorted(
-    (a, b) => asLoss(metric, a.cv.mean) - asLoss(metric, b.cv.mean),
-  );
+  const winners = bestFirst(presentation.experiment);
   const winner =
     winners.find(({ model }) => model === address.get("model")) ?? winners[0];
   if (!winner) {

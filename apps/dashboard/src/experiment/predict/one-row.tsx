@@ -1,0 +1,110 @@
+import type { ModelView, Predictions, QueryResult } from "@gridfold/spec";
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import { CircleAlert } from "lucide-react";
+import { useState } from "react";
+import { pathOf } from "../../api/queries.js";
+import { issuesOf, post } from "../../api/request.js";
+import { formatValue } from "../../format/quantities.js";
+import { Card } from "../../ui/page.js";
+import { Empty, Loaded } from "../../ui/states.js";
+import { useSettled } from "../../ui/use-settled.js";
+import { Answer, type Answered } from "./answer.js";
+import { Coverage, useCoverage } from "./coverage.js";
+import { RowForm } from "./row-form.js";
+import { errorOf, inputsOf, rowOf, textOf } from "./typed-row.js";
+
+interface Props {
+  model: ModelView;
+  unit: string | undefined;
+  /** Rows of the dataset, to start from. */
+  examples: QueryResult["rows"];
+}
+
+function usePrediction(model: ModelView, row: Answered["row"]) {
+  const interval = useCoverage(model);
+  const typed = JSON.stringify(row);
+  const settled = useSettled(typed);
+  const query = useQuery({
+    queryKey: ["fixed", model.id, "predict", settled, interval],
+    async queryFn({ signal }): Promise<Answered> {
+      const asked = JSON.parse(settled) as Answered["row"];
+      const answer = await post<Predictions>(
+        pathOf("models", model.id, "predict"),
+        { rows: [asked], interval, explain: model.hasContributions },
+        { signal },
+      );
+      return { row: asked, interval, answer };
+    },
+    placeholderData: keepPreviousData,
+  });
+  return { query, isStale: typed !== settled || query.isPlaceholderData };
+}
+
+function noteOf({ model, examples }: Props, at: number, isEdited: boolean) {
+  const example = examples[at];
+  if (isEdited || !example) return "An empty field is an unknown value.";
+  return `Row ${at + 1} of your data, whose ${model.target} is ${formatValue(example[model.target], 6)}. Change any value, and the prediction follows.`;
+}
+
+export function OneRow(props: Props) {
+  const { model, unit, examples } = props;
+  const inputs = inputsOf(model);
+  const [at, setAt] = useState(0);
+  const [edited, setEdited] = useState<string[]>();
+  const texts =
+    edited ?? inputs.map((input) => textOf(examples[at]?.[input.name], input));
+  const { query, isStale } = usePrediction(model, rowOf(inputs, texts));
+  const issues = query.error ? issuesOf(query.error) : [];
+  const faulty = inputs.find((input) => errorOf(issues, input));
+  const tools = (
+    <>
+      {examples.length > 1 && (
+        <button
+          className="button small"
+          onClick={() => {
+            setAt((at + 1) % examples.length);
+            setEdited(undefined);
+          }}
+        >
+          Another row
+        </button>
+      )}
+      <button
+        className="button small"
+        onClick={() => setEdited(inputs.map(() => ""))}
+      >
+        Clear
+      </button>
+    </>
+  );
+  return (
+    <div className="side-by-side one-row">
+      <Card
+        title="Type a row"
+        note={noteOf(props, at, edited !== undefined)}
+        tools={tools}
+      >
+        <RowForm {...{ inputs, texts, issues }} onChange={setEdited} />
+      </Card>
+      <Card
+        title={`Predicted ${model.target}`}
+        tools={model.hasIntervals && <Coverage model={model} />}
+        flush
+      >
+        <div className={isStale ? "stale" : undefined} aria-busy={isStale}>
+          {faulty ? (
+            <div role="alert">
+              <Empty icon={CircleAlert} title={`Check ${faulty.name}`}>
+                {errorOf(issues, faulty)}
+              </Empty>
+            </div>
+          ) : (
+            <Loaded query={query} height={280}>
+              {(answered) => <Answer {...answered} {...{ model, unit }} />}
+            </Loaded>
+          )}
+        </div>
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,21 @@
+import { PageHead } from "../ui/page.js";
+import { DataStep } from "./data-step.js";
+import { StartStep } from "./start-step.js";
+import { TargetStep } from "./target-step.js";
+import { useRequest } from "./use-request.js";
+import { useSource } from "./use-source.js";
+
+export default function FitPage() {
+  const source = useSource();
+  const request = useRequest(source.dataset);
+  return (
+    <div className="stack narrow-page">
+      <PageHead title="Fit a model">
+        From a table to a model that predicts one of its columns.
+      </PageHead>
+      <DataStep source={source} />
+      <TargetStep source={source} request={request} />
+      <StartStep request={request} />
+    </div>
+  );
+}
