@@ -114,7 +114,13 @@ test("every JSON operation answers what the document says", async () => {
   const streamsAndFiles = [...untried.values()].map(({ path }) =>
     path.split("/").at(-1),
   );
-  expect(streamsAndFiles.sort()).toEqual(["events", "export", "file", "onnx"]);
+  expect(streamsAndFiles.sort()).toEqual([
+    "events",
+    "export",
+    "file",
+    "onnx",
+    "predictions",
+  ]);
 });
 
 test("the config's schema accepts every example, and catches mistakes", async () => {

@@ -200,7 +200,7 @@ test.each([
 );
 
 test("refuses a name that promises JSON", async () => {
-  await expect(predict(csvOf(ROWS), { output: "o.json" })).rejects.toThrow(
+  await expect(predict(csvOf(ROWS), { output: "o.xlsx" })).rejects.toThrow(
     "End it in .csv",
   );
 });

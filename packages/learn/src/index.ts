@@ -16,15 +16,21 @@ export { refit } from "./report/refit.js";
 export type { Refit } from "./report/report.js";
 export { forecast } from "./forecast/forecast.js";
 export {
-  describeModel,
   labelMatchers,
-  predictColumns,
   predictRows,
   rememberedInputs,
   type FittedModel,
   type Provenance,
   type SavedModel,
 } from "./models/fitted-model.js";
+export { describeModel } from "./serving/describe.js";
+export {
+  checkOptions,
+  scoreColumns,
+  scoreRows,
+  secondsToExplain,
+  type Scores,
+} from "./serving/score.js";
 export { checkSignature, loadModel, saveModel } from "./models/model-file.js";
 export { LabelMatcher } from "./features/match-labels.js";
 export { missingCodes, ValueReader } from "./features/value-reader.js";

@@ -1,5 +1,5 @@
 // All of this is public, through `packages/entry`. Nothing here may load DuckDB, Postgres or Kafka.
-export type { GivenColumns as Columns } from "@gridfold/learn";
+export type { GivenColumns as Columns, Scores } from "@gridfold/learn";
 export {
   Refusal,
   type ChangeEvent,
@@ -16,6 +16,7 @@ export {
   type Page,
   type PlanView,
   type Predictions,
+  type PredictOptions,
   type Problem,
   type TaskView,
 } from "@gridfold/spec";
@@ -23,6 +24,7 @@ export {
   GridfoldClient,
   type ClientOptions,
   type ExperimentRequest,
+  type ScoredFile,
   type Upload,
 } from "./client/index.js";
 export { loadModel, Model, type ModelDetails, type Row } from "./model.js";

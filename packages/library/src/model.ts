@@ -1,18 +1,21 @@
 import { createReadStream } from "node:fs";
 import {
   callClasses,
+  checkOptions,
   checkSignature,
   describeModel,
   givesParts,
   labelMatchers,
   loadModel as decodeModel,
-  predictColumns,
-  predictRows,
   rememberedInputs,
   saveModel,
+  scoreColumns,
+  scoreRows,
+  secondsToExplain,
   type GivenColumns,
   type Provenance,
   type SavedModel,
+  type Scores,
 } from "@gridfold/learn";
 import { exportOnnx } from "@gridfold/onnx";
 import {
@@ -28,9 +31,13 @@ import {
   type ModelDescription,
   type NamedColumn,
   type Predictions,
+  type PredictOptions,
   type Problem,
   type RememberedColumn,
 } from "@gridfold/spec";
+import { listScores } from "./list-scores.js";
+
+const STEP_SECONDS = 0.25;
 
 /** Column names and their values. Null or NaN is an unknown value, and other keys are ignored. */
 export type Row = object;
@@ -65,18 +72,17 @@ export class Model {
   }
 
   /** Answers as `POST /models/:id/predict` does, to the bit. */
-  predict(rows: readonly Row[]): Predictions {
+  predict(rows: readonly Row[], options: PredictOptions = {}): Predictions {
     if (!Array.isArray(rows)) {
       throw Refusal.at("rows", "must be a list. For one row, give [row].");
     }
     const warnings: string[] = [];
-    const scores = predictRows(this.saved, rows, (warning) =>
+    const scored = scoreRows(this.saved, rows, options, (warning) =>
       warnings.push(warning),
     );
-    refuseOverflow(scores, this.problem);
     return {
-      predictions: this.labelsOf(scores),
-      ...probabilitiesOf(scores, this.problem),
+      predictions: this.labelsOf(scored.scores),
+      ...listScores(scored, this),
       ...(warnings.length > 0 && { warnings }),
     };
   }
@@ -89,9 +95,33 @@ export class Model {
     columns: GivenColumns,
     warn: (warning: string) => void = () => undefined,
   ): Float64Array {
-    const scores = predictColumns(this.saved, columns, warn);
-    refuseOverflow(scores, this.problem);
-    return scores;
+    return this.scoreColumns(columns, {}, warn).scores;
+  }
+
+  /** The same as `scores`, with the intervals and contributions that `options` ask for. */
+  scoreColumns(
+    columns: GivenColumns,
+    options: PredictOptions = {},
+    warn: (warning: string) => void = () => undefined,
+  ): Scores {
+    return scoreColumns(this.saved, columns, options, warn);
+  }
+
+  /** Refuses options that this model cannot meet, before there are rows. `prefix` goes before their names. */
+  checkOptions(options: PredictOptions, prefix = ""): void {
+    checkOptions(this.saved, options, prefix);
+  }
+
+  /** A rough estimate from the model's size, for one processor core. */
+  secondsToExplain(rows: number): number {
+    return secondsToExplain(this.saved, rows);
+  }
+
+  /** How many rows to score at a time, if the process has other things to do in between. */
+  rowsPerStep({ explain }: PredictOptions): number {
+    return explain
+      ? Math.ceil(STEP_SECONDS / this.secondsToExplain(1))
+      : Infinity;
   }
 
   /** Each row's label, from what `predictColumns` gave. A regression's numbers stay as they are. */
@@ -143,37 +173,6 @@ export class Model {
   toOnnx(provenance = this.saved.provenance): Uint8Array {
     return exportOnnx({ ...this.saved, provenance });
   }
-}
-
-function refuseOverflow(scores: Float64Array, { outputs }: Problem): void {
-  for (let at = 0; at < scores.length; at++) {
-    if (!Number.isFinite(scores[at])) {
-      throw Refusal.at(
-        `rows[${Math.floor(at / outputs)}]`,
-        "Its values are too large to predict from.",
-      );
-    }
-  }
-}
-
-function probabilitiesOf(
-  scores: Float64Array,
-  { kind, outputs }: Problem,
-): Pick<Predictions, "probabilities" | "classProbabilities"> {
-  if (kind === "regression") return {};
-  const values = Array.from(scores);
-  if (kind === "binary") {
-    return {
-      probabilities: values,
-      classProbabilities: values.map((second) => [1 - second, second]),
-    };
-  }
-  return {
-    classProbabilities: Array.from(
-      { length: values.length / outputs },
-      (_, row) => values.slice(row * outputs, (row + 1) * outputs),
-    ),
-  };
 }
 
 /** In pieces, since the file may be a pipe, or larger than the 2 GiB that `readFile` takes. */

@@ -1,7 +1,7 @@
 import {
+  addedFields,
   findColumn,
   lookUpColumn,
-  probabilityNames,
   quote,
   quoteAll,
   Refusal,
@@ -29,7 +29,7 @@ export function checkRenames({
 /** Refuses fields with which every record would be a dead letter, and a whole topic be used up for nothing. */
 export function checkFields(
   fields: string[],
-  { model, predictionName, format, summaries }: StreamSettings,
+  { model, predictionName, extras = {}, format, summaries }: StreamSettings,
 ): void {
   const refuse = (problem: string) => {
     const cure =
@@ -47,9 +47,7 @@ export function checkFields(
       `Two fields are called ${quote(twice)}. Give each its own name.`,
     );
   }
-  const added = model
-    ? [predictionName, ...probabilityNames(predictionName, model.problem)]
-    : [];
+  const added = model ? addedFields(predictionName, model.problem, extras) : [];
   const taken = added.find((name) => fields.includes(name));
   if (taken !== undefined) {
     throw refuse(

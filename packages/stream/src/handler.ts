@@ -57,7 +57,7 @@ export function makeHandler({
     const records = messages.map((message) =>
       attempt(() => decoder.decode(message)),
     );
-    const scores = scorer?.score(
+    const scores = await scorer?.score(
       records.filter(
         (record): record is Decoded => !(record instanceof Refusal),
       ),

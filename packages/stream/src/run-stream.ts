@@ -41,7 +41,8 @@ async function run(
   signal: AbortSignal,
   atEnd: (close: () => Promise<void> | void) => void,
 ): Promise<Tally> {
-  const { model, predictionName, source, note } = settings;
+  const { model, predictionName, extras = {}, source, note } = settings;
+  model?.checkOptions(extras, "--");
   const format = { ...settings.format, renames: checkRenames(settings) };
   const decoder = new Decoder(format, model, (names) =>
     checkFields(names, settings),
@@ -73,7 +74,7 @@ async function run(
   const summaries = new Summaries(settings.summaries, model, (report) =>
     reports.add(settings.describe(report)),
   );
-  const scorer = model && new Scorer(model, predictionName, note);
+  const scorer = model && new Scorer(model, predictionName, extras, note);
   const handleRecords = makeHandler({
     decoder,
     scorer,

@@ -1,10 +1,13 @@
+import { setImmediate } from "node:timers/promises";
 import type { Model } from "@gridfold/library";
 import {
-  probabilityNames,
+  addedFields,
   probabilityNotes,
   quote,
   Refusal,
   type Label,
+  type Predictions,
+  type PredictOptions,
 } from "@gridfold/spec";
 import type { Decoded } from "./decoder.js";
 
@@ -23,34 +26,36 @@ export interface Scored {
 
 export class Scorer {
   private readonly warnings = new Set<string>();
-  private readonly probabilityNames: string[];
+  private readonly names: string[];
 
   constructor(
     private readonly model: Model,
-    private readonly name: string,
+    name: string,
+    private readonly extras: PredictOptions,
     private readonly note: (text: string) => void,
   ) {
-    this.probabilityNames = probabilityNames(name, model.problem);
+    this.names = addedFields(name, model.problem, extras);
     for (const text of probabilityNotes(name, model.problem)) note(text);
   }
 
-  /** Scores records together. When one is refused, halving finds it and spares the others. */
-  score(records: Decoded[]): (Scored | Refusal)[] {
-    if (records.length === 0) return [];
+  /** It pauses between slow steps, so that Kafka's heartbeats go on. */
+  async score(records: Decoded[]): Promise<(Scored | Refusal)[]> {
+    const step = this.model.rowsPerStep(this.extras);
+    const steps: (Scored | Refusal)[][] = [];
+    for (let start = 0; start < records.length; start += step) {
+      if (start > 0) await setImmediate();
+      steps.push(this.scoreTogether(records.slice(start, start + step)));
+    }
+    return steps.flat();
+  }
+
+  /** When one record is refused, halving finds it and spares the others. */
+  private scoreTogether(records: Decoded[]): (Scored | Refusal)[] {
     try {
-      const {
-        predictions,
-        classProbabilities,
-        warnings = [],
-      } = this.model.predict(records.map(({ fields }) => fields));
-      for (const warning of warnings) this.warn(warning);
-      return records.map((record, at) => {
-        const prediction = predictions[at] ?? NaN;
-        const outputs = classProbabilities?.[at]?.slice(
-          -this.model.problem.outputs,
-        );
-        return this.append(record, prediction, outputs ?? [Number(prediction)]);
-      });
+      const rows = records.map(({ fields }) => fields);
+      const answer = this.model.predict(rows, this.extras);
+      for (const warning of answer.warnings ?? []) this.warn(warning);
+      return records.map((record, at) => this.append(record, answer, at));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (records.length === 1) {
@@ -58,21 +63,30 @@ export class Scorer {
       }
       const half = records.length >> 1;
       return [
-        ...this.score(records.slice(0, half)),
-        ...this.score(records.slice(half)),
+        ...this.scoreTogether(records.slice(0, half)),
+        ...this.scoreTogether(records.slice(half)),
       ];
     }
   }
 
   private append(
     record: Decoded,
-    prediction: Label,
-    outputs: number[],
+    answer: Predictions,
+    row: number,
   ): Scored | Refusal {
-    const added: [string, unknown][] = [[this.name, prediction]];
-    this.probabilityNames.forEach((name, at) =>
-      added.push([name, outputs[at]]),
+    const { lower, upper, baseValue, contributions } = answer;
+    const prediction = answer.predictions[row] ?? NaN;
+    const probabilities = answer.classProbabilities?.[row]?.slice(
+      -this.model.problem.outputs,
     );
+    const outputs = probabilities ?? [Number(prediction)];
+    const values: unknown[] = [prediction, ...(probabilities ?? [])];
+    if (lower && upper) values.push(lower[row], upper[row]);
+    if (contributions) {
+      const base = Array.isArray(baseValue) ? baseValue[row] : baseValue;
+      values.push(base, contributions[row]);
+    }
+    const added = this.names.map((name, at) => [name, values[at]] as const);
     const taken = added.find(([name]) => record.has(name));
     if (taken) {
       return new Refusal(

@@ -13,8 +13,8 @@ import {
 import { messageOf, Refusal, type ImportProgress } from "@gridfold/spec";
 import type { Request } from "express";
 import pLimit from "p-limit";
+import { runInChild } from "../child/run-in-child.js";
 import { ServerFault } from "../problems.js";
-import { readInChild } from "./read-in-child.js";
 import { makeScratch, removeScratch } from "./scratch.js";
 import { receiveUpload, type Upload } from "./upload.js";
 
@@ -119,9 +119,11 @@ export class Importer {
     await mkdir(scratchDir);
     const onProgress = ({ stage, fraction }: ImportProgress) =>
       report({ stage, fraction: fraction * READING_SHARE });
-    const contents = await readInChild(
-      { files, stations, options, outputPath, scratchDir, onProgress },
+    const contents = await runInChild(
+      "importFiles",
+      { files, stations, options, outputPath, scratchDir },
       signal,
+      onProgress,
     );
 
     const { size } = await stat(outputPath);

@@ -17,6 +17,7 @@ import {
 } from "@gridfold/spec";
 import busboy from "busboy";
 import type { Request } from "express";
+import { z } from "zod";
 import { parseJson } from "../body.js";
 
 const PARTS_HELP =
@@ -24,6 +25,18 @@ const PARTS_HELP =
 
 /** Raise this when a reader's output changes, so that old bytes make a new dataset. */
 const READER_VERSION = 2;
+
+export const uploadForm = z.object({
+  file: z
+    .array(z.file())
+    .min(1)
+    .describe("The files that make one table, in order."),
+  stations: z
+    .file()
+    .optional()
+    .describe("The stations that the readings refer to."),
+  options: importOptions.optional(),
+});
 
 export interface Upload {
   id: string;
@@ -41,16 +54,18 @@ interface Parts {
   options: string[];
 }
 
-function tooLarge(): Refusal {
+function tooLarge(mostBytes: number): Refusal {
+  const [unit, bytes] =
+    mostBytes < 2 ** 30 ? ["MiB", 2 ** 20] : ["GiB", 2 ** 30];
   return new Refusal(
-    `An upload may be at most ${limits.uploadBytes / 2 ** 30} GiB.`,
+    `An upload may be at most ${mostBytes / bytes} ${unit}.`,
     "too-large",
   );
 }
 
-function openParser(request: Request): busboy.Busboy {
-  if (Number(request.get("Content-Length")) > limits.uploadBytes) {
-    throw tooLarge();
+function openParser(request: Request, mostBytes: number): busboy.Busboy {
+  if (Number(request.get("Content-Length")) > mostBytes) {
+    throw tooLarge(mostBytes);
   }
   if (!request.is("multipart/form-data")) throw new Refusal(PARTS_HELP);
   try {
@@ -80,14 +95,14 @@ async function readOptionsPart(stream: Readable): Promise<string> {
 }
 
 /** Streams file parts into `folder` under names of our own, hashing them on the way. */
-function fileTaker(parts: Parts, folder: string) {
+function fileTaker(parts: Parts, folder: string, mostBytes: number) {
   let bytes = 0;
 
   async function save(stream: Readable, file: ReceivedFile): Promise<void> {
     const hash = createHash("sha256");
     const counting = async function* (chunks: AsyncIterable<Buffer>) {
       for await (const chunk of chunks) {
-        if ((bytes += chunk.length) > limits.uploadBytes) throw tooLarge();
+        if ((bytes += chunk.length) > mostBytes) throw tooLarge(mostBytes);
         hash.update(chunk);
         yield chunk;
       }
@@ -138,10 +153,14 @@ function fileTaker(parts: Parts, folder: string) {
   };
 }
 
-function receiveParts(request: Request, folder: string): Promise<Parts> {
-  const parser = openParser(request);
+function receiveParts(
+  request: Request,
+  folder: string,
+  mostBytes: number,
+): Promise<Parts> {
+  const parser = openParser(request, mostBytes);
   const parts: Parts = { files: [], stations: [], options: [] };
-  const takeFile = fileTaker(parts, folder);
+  const takeFile = fileTaker(parts, folder, mostBytes);
   const writes: Promise<unknown>[] = [];
   return new Promise((resolve, reject) => {
     const fail = (error: unknown) => {
@@ -182,8 +201,9 @@ function receiveParts(request: Request, folder: string): Promise<Parts> {
 export async function receiveUpload(
   request: Request,
   folder: string,
+  mostBytes = limits.uploadBytes,
 ): Promise<Upload> {
-  const parts = await receiveParts(request, folder);
+  const parts = await receiveParts(request, folder, mostBytes);
   const { files } = parts;
   const [stations] = parts.stations;
   if (!files[0]) throw Refusal.at("file", `is required. ${PARTS_HELP}`);

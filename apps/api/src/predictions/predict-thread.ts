@@ -2,21 +2,21 @@
 import type { Provenance } from "@gridfold/learn";
 import { Model, type Row } from "@gridfold/library";
 import {
-  counted,
-  limits,
-  Refusal,
   sendError,
   type Predictions,
+  type PredictOptions,
   type SentError,
 } from "@gridfold/spec";
 import { LRUCache } from "lru-cache";
+import { checkRequestSize } from "./check-size.js";
 
 const KEPT_BYTES = 2 * 2 ** 30;
 
 export type ExportFormat = "gridfold" | "onnx";
 
 export type ModelWork =
-  { rows: unknown[] } | { format: ExportFormat; provenance: Provenance };
+  | { rows: unknown[]; options: PredictOptions }
+  | { format: ExportFormat; provenance: Provenance };
 
 export interface ModelRequest {
   modelId: string;
@@ -30,19 +30,11 @@ export type ModelReply =
 
 const models = new LRUCache<string, Model>({ maxSize: KEPT_BYTES });
 
-/** The answer has a probability for each row and class, so a small request could ask for a huge one. */
-function predict(model: Model, rows: unknown[]): Predictions {
-  const { outputs } = model.problem;
-  const most = Math.floor(limits.predictCells / outputs);
-  if (rows.length <= most) return model.predict(rows as Row[]);
-  throw Refusal.at(
-    "rows",
-    `With ${outputs} classes, a request takes at most ${counted(most, "row")}. Send several, or use \`gridfold predict\`.`,
-  );
-}
-
 function answer(model: Model, work: ModelWork): Predictions | Uint8Array {
-  if ("rows" in work) return predict(model, work.rows);
+  if ("rows" in work) {
+    checkRequestSize(model, work.rows.length, work.options);
+    return model.predict(work.rows as Row[], work.options);
+  }
   return work.format === "onnx"
     ? model.toOnnx(work.provenance)
     : model.toBytes(work.provenance);
@@ -54,7 +46,8 @@ export default function serve({
   file,
 }: ModelRequest): ModelReply {
   try {
-    const model = file ? new Model(file) : models.get(modelId);
+    // Requests that arrive together each bring the file.
+    const model = models.get(modelId) ?? (file && new Model(file));
     if (!model) return undefined;
     if (file) models.set(modelId, model, { size: file.length });
     return { answer: answer(model, work) };

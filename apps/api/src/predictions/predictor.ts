@@ -6,7 +6,11 @@ import {
   THREAD_FLAGS,
   type Services,
 } from "@gridfold/scheduler";
-import { receiveError, type Predictions } from "@gridfold/spec";
+import {
+  receiveError,
+  type Predictions,
+  type PredictOptions,
+} from "@gridfold/spec";
 import { Piscina } from "piscina";
 import type {
   ExportFormat,
@@ -26,14 +30,16 @@ export class Predictor {
     idleTimeout: IDLE_MS,
   });
 
+  private readonly reads = new Map<string, Promise<Uint8Array>>();
+
   constructor(private readonly services: Services) {}
 
   predict(
     modelId: string,
-    rows: unknown[],
+    { rows, ...options }: PredictOptions & { rows: unknown[] },
     signal: AbortSignal,
   ): Promise<Predictions> {
-    return this.run(modelId, { rows }, signal) as Promise<Predictions>;
+    return this.run(modelId, { rows, options }, signal) as Promise<Predictions>;
   }
 
   export(
@@ -52,18 +58,29 @@ export class Predictor {
     return this.threads.destroy();
   }
 
+  /** An ensemble may have tens of megabytes, so requests that arrive together share one read. */
+  private readFile(modelId: string): Promise<Uint8Array> {
+    const read =
+      this.reads.get(modelId) ??
+      readModelFile(this.services.pool, modelId).finally(() =>
+        this.reads.delete(modelId),
+      );
+    this.reads.set(modelId, read);
+    return read;
+  }
+
   private async run(
     modelId: string,
     work: ModelWork,
     signal: AbortSignal,
   ): Promise<Predictions | Uint8Array> {
-    const { db, pool } = this.services;
+    const { db } = this.services;
     // A thread may still hold a model that has been deleted.
     if (!(await modelExists(db, modelId))) throw noSuchModel(modelId);
     const reply =
       (await this.threads.run({ modelId, work }, { signal })) ??
       (await this.threads.run(
-        { modelId, work, file: await readModelFile(pool, modelId) },
+        { modelId, work, file: await this.readFile(modelId) },
         { signal },
       ));
     if (!reply) throw noSuchModel(modelId);

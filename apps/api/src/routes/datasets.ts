@@ -9,26 +9,13 @@ import {
 import {
   API_PREFIX,
   datasetView,
-  importOptions,
   pageQuery,
   pageView,
   waitQuery,
 } from "@gridfold/spec";
-import { z } from "zod";
 import { importFailure, type Importer } from "../imports/importer.js";
+import { uploadForm } from "../imports/upload.js";
 import { route, type Route } from "./route.js";
-
-const uploadForm = z.object({
-  file: z
-    .array(z.file())
-    .min(1)
-    .describe("The files that make one table, in order."),
-  stations: z
-    .file()
-    .optional()
-    .describe("The stations that the readings refer to."),
-  options: importOptions.optional(),
-});
 
 export function datasetRoutes(services: Services, importer: Importer): Route[] {
   const { db } = services;

@@ -7,8 +7,11 @@ import {
   parse,
   predictBody,
   predictions,
+  scoreFileQuery,
 } from "@gridfold/spec";
 import type { Response } from "express";
+import { uploadForm } from "../imports/upload.js";
+import { answerWithPredictions } from "../predictions/predict-file.js";
 import { whenAbandoned } from "../waiting.js";
 import type { ExportFormat } from "../predictions/predict-thread.js";
 import type { Predictor } from "../predictions/predictor.js";
@@ -86,7 +89,8 @@ export function modelRoutes(services: Services, predictor: Predictor): Route[] {
       path: "/models/:id/onnx",
       name: "downloadOnnx",
       summary: "Download a model with its whole feature pipeline, as ONNX",
-      description: "A kernel cannot be expressed in ONNX, and is refused.",
+      description:
+        "ONNX cannot express a kernel, so it is refused, as is an ensemble with one.",
       produces: [BINARY],
       handle: (call) => download(services, predictor, "onnx", call),
     }),
@@ -100,9 +104,22 @@ export function modelRoutes(services: Services, predictor: Predictor): Route[] {
       handle: ({ id, body, response }) =>
         predictor.predict(
           id,
-          parse(predictBody, body).rows,
+          parse(predictBody, body),
           whenAbandoned(response),
         ),
+    }),
+    route({
+      method: "post",
+      path: "/models/:id/predictions",
+      name: "predictFile",
+      summary: "Score a data file, and get the predictions as CSV",
+      description:
+        "The answer has a row for each row of the file, as `gridfold predict` writes it. The header `Gridfold-Rows` counts them. " +
+        "`Gridfold-Notes` is a JSON list of notes, such as on values that training never met.",
+      query: scoreFileQuery,
+      form: uploadForm,
+      produces: ["text/csv"],
+      handle: (call) => answerWithPredictions(services, call),
     }),
   ];
 }

@@ -23,6 +23,8 @@ interface Flags extends KafkaFlags {
   missing?: string[];
   rename?: Map<string, string>;
   as: string;
+  interval?: number;
+  explain?: boolean;
   topic?: string;
   group?: string;
   from?: "beginning" | "end";
@@ -95,7 +97,9 @@ function checkFlags(flags: Flags, hasModel: boolean): void {
       "Give a model to score with, or --key with --heavy-hitters or --decay to summarise.",
     );
   }
-  const scoring = (["outputTopic", "truth"] as const).find(isGiven);
+  const scoring = (
+    ["outputTopic", "truth", "interval", "explain"] as const
+  ).find(isGiven);
   if (scoring) throw new Refusal(`${spell(scoring)} needs a model.`);
   if (isGiven("decay") && !isGiven("value")) {
     throw new Refusal("Without a model, --decay needs --value.");
@@ -174,6 +178,7 @@ export async function stream(
   const settings: StreamSettings = {
     model,
     predictionName: flags.as,
+    extras: { interval: flags.interval, explain: flags.explain },
     format: formatOf(flags),
     summaries: { ...flags, counters: flags.heavyHitters },
     cluster,

@@ -1,7 +1,7 @@
 import { Option, type Command } from "commander";
 import { lazy } from "./lazy.js";
 import { json, url } from "./options.js";
-import { as, rename } from "./scoring-options.js";
+import { as, explain, interval, rename } from "./scoring-options.js";
 import { addStream } from "./stream.js";
 
 const models = () => import("../commands/models.js");
@@ -53,8 +53,8 @@ function addPredict(program: Command): void {
     .addOption(
       new Option(
         "--output-format <format>",
-        "default: parquet if --output ends in .parquet",
-      ).choices(["csv", "parquet"]),
+        "default: what --output ends in, or else csv",
+      ).choices(["csv", "parquet", "json", "jsonl"]),
     )
     .option("--keep <columns...>", "copy these columns, with spaces between")
     .addOption(
@@ -63,6 +63,8 @@ function addPredict(program: Command): void {
       ),
     )
     .addOption(as)
+    .addOption(interval)
+    .addOption(explain)
     .addOption(rename)
     .option("--stations <file>", "the stations that the readings refer to")
     .option("--format <format>", "the files' format (default: detected)")

@@ -3,7 +3,7 @@ import type { Span } from "@gridfold/stream";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { lazy } from "./lazy.js";
 import { url, wholeNumber } from "./options.js";
-import { as, rename } from "./scoring-options.js";
+import { as, explain, interval, rename } from "./scoring-options.js";
 
 const UNIT_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 const LONGEST_MS = 168 * UNIT_MS.h;
@@ -71,7 +71,9 @@ function addRecordOptions(command: Command): void {
       addWord,
     )
     .addOption(rename)
-    .addOption(as);
+    .addOption(as)
+    .addOption(interval)
+    .addOption(explain);
 }
 
 function addKafkaOptions(command: Command): void {

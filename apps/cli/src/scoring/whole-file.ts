@@ -10,11 +10,9 @@ import {
 } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
+import type { Write } from "@gridfold/api/scoring";
 import { codeOf, quote, Refusal } from "@gridfold/spec";
 import { watchStopSignals } from "../signals.js";
-
-/** Resolves when the piece has been taken, so that a slow reader holds its maker up. */
-export type Write = (piece: Uint8Array | string) => Promise<void>;
 
 type Content =
   | Iterable<Uint8Array>

@@ -43,10 +43,14 @@ export function fitOnAllRows(
   const model = isEnsemble(winner)
     ? fitMembers(scored.state as Members)
     : fit(winner);
-  const { threshold } = scored;
+  const { threshold, intervals } = scored;
   return withBackground(
     study,
-    { ...model, ...(threshold !== undefined && { threshold }) },
+    {
+      ...model,
+      ...(threshold !== undefined && { threshold }),
+      ...(intervals && { intervals }),
+    },
     rows,
   );
 }

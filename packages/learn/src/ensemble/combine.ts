@@ -22,6 +22,7 @@ import { scoreOutcome, type FoldScore } from "../study/score.js";
 import type { Study } from "../study/study.js";
 import { assemble } from "./assemble.js";
 import { expectedScoreOf } from "./expected-score.js";
+import { narrowIntervals } from "./narrow-intervals.js";
 import {
   firstRepeatOf,
   gatherOutOfFold,
@@ -137,7 +138,7 @@ export function combine(
   const key = seedKey(study.settings.seed, Purpose.reportSample);
   const some = sampleIndices(rows.length, OWN_ROWS, key).map((at) => rows[at]);
   const {
-    model: complete,
+    model: reportedModel,
     findings,
     ...reported
   } = report(study, ensemble, model, {
@@ -152,6 +153,12 @@ export function combine(
       unseen: { model: withFirstFits(model), rows: folds[0].rows },
     }),
   });
+  const complete = narrowIntervals(
+    study,
+    outOfFold,
+    weighed.mix,
+    reportedModel,
+  );
   const file = saveModel(complete);
   const best = findBestMember(study, outOfFold, metric);
   const bestFiles = built.filesOf(best);

@@ -22,7 +22,7 @@ function meanTerm(outcome: Outcome, terms: Terms): number {
 }
 
 /** The withheld rows, and what two folds' ensembles predict for each, neither of which has seen it. */
-function predictTwice(study: Study, outOfFold: OutOfFold, mix: Mix) {
+export function predictTwice(study: Study, outOfFold: OutOfFold, mix: Mix) {
   const { rows, starts, outcomes, fits } = outOfFold;
   const { outputs } = study.problem;
   const folds = starts.slice(1).map((_, fold) => {

@@ -19,6 +19,7 @@ import { isSoundBackground } from "./background.js";
 import type { Members } from "./ensemble.js";
 import type { Fit } from "./fit.js";
 import type { SavedModel } from "./fitted-model.js";
+import { areSoundIntervals } from "./intervals.js";
 import { modelType } from "./registry.js";
 
 const encoding = z.union([
@@ -189,6 +190,10 @@ export function checkModel(header: unknown): SavedModel {
     !isSoundBackground(model.background, model.inputs)
   ) {
     throw refuseDamaged("background");
+  }
+  const { intervals, encodings } = model;
+  if (intervals !== undefined && !areSoundIntervals(intervals, encodings)) {
+    throw refuseDamaged("intervals");
   }
   return model;
 }

@@ -1,13 +1,10 @@
 import assert from "node:assert";
 import {
-  traitsOf,
   type Column,
   type Explanation,
   type ParamsOf,
   type Table,
 } from "@gridfold/spec";
-import { columnOf } from "../features/derive.js";
-import { checkPositions } from "../features/read-rows.js";
 import type { Encoding, Inputs } from "../features/encoding.js";
 import { sharpen } from "../problem/sharpen.js";
 import { predictInputs, type Fit } from "./fit.js";
@@ -78,9 +75,6 @@ function predictMembers(
     const count = Math.min(BATCH_ROWS, inputs.rowCount - start);
     const table = decodeRows(inputs, start, count);
     for (const { weight, fits } of members) {
-      if (traitsOf(fits[0].type).reads === "position") {
-        checkPositions(fits[0].inputs.map(({ name }) => columnOf(table, name)));
-      }
       for (const fit of fits) {
         const predicted = predictInputs(typeOf(fit), fit, table);
         for (let at = 0; at < predicted.length; at++) {

@@ -1,23 +1,23 @@
-import {
-  type ModelDescription,
-  type ModelView,
-  type RememberedColumn,
-  type Table,
+import type {
+  Column,
+  ModelView,
+  RememberedColumn,
+  Table,
 } from "@gridfold/spec";
 import { columnOf, derive } from "../features/derive.js";
 import { LabelMatcher, matchLabels } from "../features/match-labels.js";
 import {
   checkClock,
   checkPositions,
-  readColumns,
   readRows,
   warnOfCode,
-  type GivenColumns,
   type Warn,
 } from "../features/read-rows.js";
 import { remembered as once } from "../numeric/remembered.js";
 import type { Background } from "./background.js";
+import type { Members } from "./ensemble.js";
 import { predictFeatures, type Fit } from "./fit.js";
+import type { Intervals } from "./intervals.js";
 import { modelType } from "./registry.js";
 
 /** A model with its whole feature pipeline: inputs, derivations, encodings, then the fit. */
@@ -29,6 +29,8 @@ export interface FittedModel extends Fit {
   remembered?: RememberedColumn[];
   /** What explanations compare a row with. Kernels and models of earlier versions lack it. */
   background?: Background;
+  /** For a regression. Models of earlier versions lack it. */
+  intervals?: Intervals;
 }
 
 /** Where a model came from and how it scored. A download has it, and a stored model does not. */
@@ -65,13 +67,21 @@ export const labelMatchers = once((model: FittedModel) => {
   return matchers;
 });
 
-function predictTable(
+/** The fit or member that reads positions, which has no stand-in for a missing one. */
+function findKernel(model: Fit): Fit | undefined {
+  const fits = modelType(model.type).combinesWinners
+    ? (model.state as Members).members.map(({ fits: [first] }) => first)
+    : [model];
+  return fits.find(({ type }) => modelType(type).reads === "position");
+}
+
+/** Checks a user's inputs, adds the derived features, and spells labels as training did. */
+export function prepareTable(
   model: FittedModel,
   inputs: Table,
   warn: Warn,
-): Float64Array {
-  const { type, derived, encodings } = model;
-  const clocks = derived.flatMap((step) =>
+): Table {
+  const clocks = model.derived.flatMap((step) =>
     step.type === "clock" ? step.inputs : [],
   );
   for (const input of rememberedInputs(model)) {
@@ -79,16 +89,34 @@ function predictTable(
     if (clocks.includes(input.name)) checkClock(column, input);
     warnOfCode(column, input, warn);
   }
-  const table = derive(inputs, derived);
-  const features = encodings.map(({ name }) => {
+  const table = derive(inputs, model.derived);
+  const matched = new Map<string, Column>();
+  for (const [name, matcher] of labelMatchers(model)) {
     const column = columnOf(table, name);
-    const matcher = labelMatchers(model).get(name);
-    return matcher && column.type === "text"
-      ? matchLabels(column, matcher, warn)
-      : column;
-  });
-  if (modelType(type).reads === "position") checkPositions(features);
-  return predictFeatures(modelType(type), model, features, table.rowCount);
+    if (column.type === "text") {
+      matched.set(name, matchLabels(column, matcher, warn));
+    }
+  }
+  const position = findKernel(model)?.encodings ?? [];
+  checkPositions(position.map(({ name }) => columnOf(table, name)));
+  return {
+    rowCount: table.rowCount,
+    columns: table.columns.map((each) => matched.get(each.name) ?? each),
+  };
+}
+
+/** Rows × outputs, from what `prepareTable` gave. */
+export function predictPrepared(
+  model: FittedModel,
+  table: Table,
+): Float64Array {
+  const features = model.encodings.map(({ name }) => columnOf(table, name));
+  return predictFeatures(
+    modelType(model.type),
+    model,
+    features,
+    table.rowCount,
+  );
 }
 
 /** Rows × outputs. `rows` map the dataset's own column names to values. */
@@ -98,33 +126,5 @@ export function predictRows(
   warn: Warn = () => undefined,
 ): Float64Array {
   const table = readRows(rows, rememberedInputs(model), warn);
-  return predictTable(model, table, warn);
-}
-
-/** The same, for values that are held column by column. */
-export function predictColumns(
-  model: FittedModel,
-  columns: GivenColumns,
-  warn: Warn,
-): Float64Array {
-  const table = readColumns(columns, rememberedInputs(model), warn);
-  return predictTable(model, table, warn);
-}
-
-export function describeModel(model: FittedModel): ModelDescription {
-  const { type, params, target, classes, inputs, encodings, state } = model;
-  const explanation = modelType(type).explain(state, encodings);
-  const features = modelType(type).reads === "position" ? inputs : encodings;
-  return {
-    type,
-    params,
-    target,
-    ...(classes && { classes }),
-    ...(model.threshold !== undefined && { threshold: model.threshold }),
-    ...(model.logTarget && { logTarget: true }),
-    inputs,
-    ...(model.remembered && { remembered: model.remembered }),
-    features,
-    ...explanation,
-  };
+  return predictPrepared(model, prepareTable(model, table, warn));
 }

@@ -8,6 +8,7 @@ import { classTotalsOf, confusionOf } from "../problem/measure.js";
 import { calledIn, withinBounds, type Outcome } from "../problem/outcome.js";
 import { finite } from "../numeric/statistics.js";
 import type { Predicted } from "./predicted.js";
+import { traceReliability } from "./reliability.js";
 
 const SAMPLE_ROWS = 2000;
 const MOST_BARS = 80;
@@ -149,7 +150,7 @@ function traceCurves({ outcome, metrics }: Predicted): Diagnostics["curves"] {
 
 function describeClasses(
   outcome: Outcome,
-): Pick<Diagnostics, "confusion" | "perClass"> {
+): Pick<Diagnostics, "confusion" | "perClass" | "calibration"> {
   const { classes } = outcome.problem;
   const perClass = classTotalsOf(outcome).map((totals, at) => {
     const { actual, called, right } = totals;
@@ -161,7 +162,11 @@ function describeClasses(
       f1: actual + called > 0 ? f1Of(totals) : null,
     };
   });
-  return { confusion: confusionOf(outcome), perClass };
+  return {
+    confusion: confusionOf(outcome),
+    perClass,
+    calibration: traceReliability(outcome),
+  };
 }
 
 export function diagnose(

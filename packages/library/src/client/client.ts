@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
+import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import type * as api from "@gridfold/spec";
 import type { z } from "zod";
@@ -10,6 +11,13 @@ const POLL_MS = 200;
 
 /** An experiment's config as a file would have it, with the id or name of an uploaded dataset. */
 export type ExperimentRequest = z.input<typeof api.experimentConfig>;
+
+export interface ScoredFile {
+  csv: Buffer;
+  rows: number;
+  /** What was guessed or emptied in the file, and the values that training never met. */
+  notes: string[];
+}
 
 type Query = Record<string, string | number | boolean | string[] | undefined>;
 type ForecastRequest = z.input<typeof api.forecastRequest>;
@@ -248,10 +256,34 @@ export class GridfoldClient extends Connection {
     return this.get(address("models", id, "/diagnostics"));
   }
 
-  predict(id: string, rows: readonly object[]): Promise<api.Predictions> {
+  predict(
+    id: string,
+    rows: readonly object[],
+    options: api.PredictOptions = {},
+  ): Promise<api.Predictions> {
     return this.post(address("models", id, "/predict"), {
+      ...options,
       rows: Array.isArray(rows) ? rows.map(sendable) : rows,
     });
+  }
+
+  /** Sends files to be scored, as `gridfold predict` would score them here. */
+  async predictFile(
+    id: string,
+    upload: Upload,
+    query: Partial<api.ScoreFileQuery> = {},
+  ): Promise<ScoredFile> {
+    return this.exchange(
+      address("models", id, "/predictions", query),
+      await prepareUpload(upload, () => undefined),
+      async (response) => ({
+        csv: await buffer(response),
+        rows: Number(response.headers["gridfold-rows"]),
+        notes: JSON.parse(
+          String(response.headers["gridfold-notes"]),
+        ) as string[],
+      }),
+    );
   }
 
   /** The model file, for `loadModel`. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { limits } from "../limits.js";
-import { name, strict } from "../parse.js";
+import { name, strict, text } from "../parse.js";
 import { candidateStatus, experimentStatus, taskStatus } from "./experiment.js";
 
 export const API_PREFIX = "/api/v1";
@@ -86,12 +86,57 @@ export const leaderboardQuery = strict({
     ),
 });
 
+const LEVEL = "must be above 0 and below 1, such as 0.9 for 90%.";
+const extras = {
+  interval: z
+    .number(LEVEL)
+    .gt(0, LEVEL)
+    .lt(1, LEVEL)
+    .optional()
+    .describe(
+      "For a regression: adds `lower` and `upper`, between which this fraction of true values falls.",
+    ),
+  explain: z
+    .boolean()
+    .optional()
+    .describe("Adds `baseValue`, and what each column contributes."),
+};
+
+/** What to give beside each prediction. */
+export const predictOptions = strict(extras);
+export type PredictOptions = z.output<typeof predictOptions>;
+
+export const scoreFileQuery = strict({
+  interval: z
+    .preprocess(
+      (given) => (typeof given === "string" ? Number(given) : given),
+      extras.interval.unwrap(),
+    )
+    .optional()
+    .describe(extras.interval.description ?? ""),
+  explain: queryFlag.optional().describe(extras.explain.description ?? ""),
+  keep: queryList(text)
+    .optional()
+    .describe("A column to copy beside the prediction. Repeat it for several."),
+  keepAll: queryFlag.optional().describe("Copies every column of the file."),
+  as: name.default("prediction").describe("What to call the prediction."),
+  rename: queryList(
+    text.regex(/^[^=]+=./s, "must be THEIRS=OURS, as in size=area."),
+  )
+    .optional()
+    .describe(
+      "THEIRS=OURS reads the model's column OURS from the file's THEIRS. Repeat it for several.",
+    ),
+});
+export type ScoreFileQuery = z.output<typeof scoreFileQuery>;
+
 // Rows stay unparsed here: zod would drop a column called __proto__.
 export const predictBody = strict({
   rows: z
     .array(z.unknown().meta({ type: "object" }))
     .max(limits.predictRows)
     .describe("Each maps column names to values. Null is an unknown value."),
+  ...extras,
 });
 
 export type PageQuery = z.output<typeof pageQuery>;

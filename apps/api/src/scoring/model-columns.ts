@@ -1,5 +1,5 @@
 import type { Batch } from "@gridfold/datasets";
-import type { Columns, Model } from "@gridfold/library";
+import type { Model } from "@gridfold/library";
 import {
   findColumn,
   lookUpColumn,
@@ -13,14 +13,20 @@ import {
 } from "@gridfold/spec";
 import { LabelTally } from "./label-tally.js";
 
+/** How a message names an option: as a flag of the command, or as a parameter or part of a request. */
+export function optionName(prefix: string, name: string): string {
+  return prefix ? prefix + name : `\`${name}\``;
+}
+
 /** The model's inputs, as it remembers them, under the names that the user's records have for them. */
 export function expectedColumns(
   model: Model,
   renames: Map<string, string>,
+  prefix: string,
 ): RememberedColumn[] {
   const theirs = new Map(
     [...renames].map(([from, to]) => [
-      findColumn(model.inputs, to, "--rename").name,
+      findColumn(model.inputs, to, `${prefix}rename`).name,
       from,
     ]),
   );
@@ -35,6 +41,7 @@ function refuseAbsent(
   absent: string[],
   columns: NamedColumn[],
   expected: NamedColumn[],
+  prefix: string,
 ): Refusal {
   const names = columns.map(({ name }) => name);
   const [first = ""] = absent;
@@ -51,8 +58,8 @@ function refuseAbsent(
   const cure =
     ["latitude", "longitude", "elevation"].includes(first) &&
     misspelt === undefined
-      ? "If they are readings of stations, give --stations."
-      : `If it has another name, give --rename ${quote(`${misspelt ?? "NAME"}=${first}`)}.`;
+      ? `If they are readings of stations, give ${optionName(prefix, "stations")}.`
+      : `If it has another name, give ${optionName(prefix, "rename")} ${quote(`${misspelt ?? "NAME"}=${first}`)}.`;
   return new Refusal(
     `The model needs ${quoteAll(absent)}, and the file has only ${quoteAll(names)}. ${cure}`,
   );
@@ -63,6 +70,7 @@ export function matchColumns(
   model: Model,
   expected: NamedColumn[],
   { columns, report }: DatasetContents,
+  prefix: string,
 ) {
   const found = expected.map(({ name }) => lookUpColumn(columns, name));
   // LIBSVM leaves out zeros, and so may never mention a feature.
@@ -74,6 +82,7 @@ export function matchColumns(
       absent.map(({ name }) => name),
       columns,
       expected,
+      prefix,
     );
   }
   expected.forEach(
@@ -89,7 +98,7 @@ export function matchColumns(
       column ? [columns.indexOf(column)] : [],
     ),
     /** The batch begins with the columns at `positions`. */
-    read: ({ rowCount, columns: given }: Batch): Columns => {
+    read: ({ rowCount, columns: given }: Batch) => {
       let next = 0;
       const entries = model.inputs.map(({ name }, at) => {
         const cells =
