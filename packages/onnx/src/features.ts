@@ -1,4 +1,5 @@
 import type { FittedModel } from "@gridfold/learn";
+import type { Encoding, Fit } from "@gridfold/learn/parts";
 import {
   CYCLE_DAYS,
   EARTH_RADIUS_KM,
@@ -114,16 +115,60 @@ function formula(graph: Graph, step: Derivation, inputs: string[]): Feature {
     case "difference":
       return { value: graph.subtract(first, inputs[1]) };
     case "ratio":
-      return { value: graph.divide(first, inputs[1]) };
+      // An infinite divisor is a missing one, and must not give 0.
+      return {
+        value: graph.where(
+          graph.isKnown(inputs[1]),
+          graph.divide(first, inputs[1]),
+          NaN,
+        ),
+      };
   }
 }
 
-/** The model's features, in the order of its encodings. */
-export function buildFeatures(graph: Graph, model: FittedModel): Feature[] {
-  const { derived, encodings } = model;
-  const features = new Map<string, Feature>(
+/** Features by their names. */
+export type Columns = Map<string, Feature>;
+
+export function readColumns(graph: Graph, model: FittedModel): Columns {
+  return new Map(
     [...readInputs(graph, model)].map(([name, value]) => [name, { value }]),
   );
+}
+
+/** A member's inputs, from the ensemble's features. It numbers categories by those that it met itself. */
+export function columnsOfMember(
+  graph: Graph,
+  member: Fit,
+  encodings: Encoding[],
+  features: Feature[],
+): Columns {
+  const own = new Map(member.encodings.map((each) => [each.name, each]));
+  return new Map(
+    encodings.map((shared, at) => {
+      const encoding = own.get(shared.name);
+      if (shared.type !== "text" || encoding?.type !== "text") {
+        return [shared.name, features[at]];
+      }
+      const indices = new Map(
+        encoding.categories.map((label, index) => [label, index]),
+      );
+      const unseen = encoding.categories.length;
+      const table = graph.constant("int64", [
+        ...shared.categories.map((label) => indices.get(label) ?? unseen),
+        unseen,
+      ]);
+      return [shared.name, { value: graph.gather(table, features[at].value) }];
+    }),
+  );
+}
+
+/** A fit's features, in the order of its encodings. */
+export function buildFeatures(
+  graph: Graph,
+  { derived, encodings }: Fit,
+  inputs: Columns,
+): Feature[] {
+  const features = new Map(inputs);
   const featureOf = (name: string) => features.get(name) ?? { value: name };
   for (const step of derived) {
     const values = step.inputs.map((name) => featureOf(name).value);

@@ -1,5 +1,8 @@
+import { createHash } from "node:crypto";
+import { limits, Refusal } from "@gridfold/spec";
 import {
   ELEMENT,
+  encodeAttributes,
   ML_DOMAIN,
   type Attribute,
   type Constant,
@@ -22,15 +25,32 @@ const PACKERS = {
   bool: (values: number[]) => Uint8Array.from(values),
 };
 
-/** Builds a graph, one operation at a time. Each method returns the name of its result. */
+function digestOf(parts: ArrayBufferView[]): string {
+  const hash = createHash("sha256");
+  for (const { buffer, byteOffset, byteLength } of parts) {
+    hash.update(new Uint8Array(buffer, byteOffset, byteLength));
+  }
+  return hash.digest("base64");
+}
+
+/**
+ * Builds a graph, one operation at a time. Each method returns the name of its result. What has been
+ * built before is not built again, so an ensemble's fits share their features, and often their bins.
+ */
 export class Graph {
+  /** Of the forests that have been given to the tree operator. */
+  treeNodes = 0;
   private readonly outputs: Port[] = [];
   private readonly constants: Constant[] = [];
   private readonly operations: Operation[] = [];
-  private readonly scalars = new Map<number, string>();
+  private readonly built = new Map<string, string>();
   private readonly names: Set<string>;
+  private bytes = 0;
 
-  constructor(private readonly inputs: Port[]) {
+  constructor(
+    private readonly inputs: Port[],
+    private readonly mostBytes: number = limits.onnxBytes,
+  ) {
     this.names = new Set(inputs.map(({ name }) => name));
   }
 
@@ -39,9 +59,10 @@ export class Graph {
     values: number[],
     shape = [values.length],
   ): string {
-    const name = this.claim();
-    this.constants.push({ name, type, shape, data: PACKERS[type](values) });
-    return name;
+    const data = PACKERS[type](values);
+    return this.once([type, shape], [data], (name) =>
+      this.constants.push({ name, type, shape, data }),
+    );
   }
 
   strings(data: string[]): string {
@@ -53,15 +74,16 @@ export class Graph {
   apply(
     operator: string,
     operands: Operand[],
-    attributes: Record<string, Attribute> = {},
-    output = this.claim(),
+    given: Record<string, Attribute> = {},
   ): string {
     const domain = ML_OPERATORS.includes(operator) ? ML_DOMAIN : "";
     const inputs = operands.map((each) =>
-      typeof each === "string" ? each : this.scalar(each),
+      typeof each === "string" ? each : this.constant("double", [each], []),
     );
-    this.operations.push({ operator, domain, inputs, output, attributes });
-    return output;
+    const attributes = encodeAttributes(given);
+    return this.once([operator, inputs], attributes, (output) =>
+      this.operations.push({ operator, domain, inputs, output, attributes }),
+    );
   }
 
   add(a: Operand, b: Operand): string {
@@ -126,7 +148,7 @@ export class Graph {
       rowShape,
       description: "",
     });
-    const step = { domain: "", attributes: {} };
+    const step = { domain: "", attributes: [] };
     const graph: GraphParts = {
       inputs: [port(sum, "double", [width]), port(index, "int32", [])],
       outputs: [port(next, "double", [width])],
@@ -147,7 +169,14 @@ export class Graph {
   }
 
   output(value: string, port: Port): void {
-    const name = this.apply("Identity", [value], {}, this.claim(port.name));
+    const name = this.claim(port.name);
+    this.operations.push({
+      operator: "Identity",
+      domain: "",
+      inputs: [value],
+      output: name,
+      attributes: [],
+    });
     this.outputs.push({ ...port, name });
   }
 
@@ -165,10 +194,25 @@ export class Graph {
     };
   }
 
-  private scalar(value: number): string {
-    const name =
-      this.scalars.get(value) ?? this.constant("double", [value], []);
-    this.scalars.set(value, name);
+  private once(
+    about: unknown[],
+    data: ArrayBufferView[],
+    build: (name: string) => void,
+  ): string {
+    const key = JSON.stringify(about) + (data.length > 0 ? digestOf(data) : "");
+    const known = this.built.get(key);
+    if (known !== undefined) return known;
+    for (const { byteLength } of data) this.bytes += byteLength;
+    if (this.bytes > this.mostBytes) {
+      throw new Refusal(
+        `As ONNX this model would be over ${this.mostBytes / 2 ** 20} MiB. ` +
+          "Download the model file, and use `gridfold predict` or the library.",
+        "too-large",
+      );
+    }
+    const name = this.claim();
+    build(name);
+    this.built.set(key, name);
     return name;
   }
 

@@ -1,74 +1,10 @@
-import { modelType, USUAL_THRESHOLD, type SavedModel } from "@gridfold/learn";
-import type { Coefficients, Encoding } from "@gridfold/learn/parts";
-import { problemOf, Refusal, type Classes } from "@gridfold/spec";
-import { boostedScores } from "./boosted.js";
-import { buildFeatures, type Feature } from "./features.js";
+import { USUAL_THRESHOLD, type SavedModel } from "@gridfold/learn";
+import { problemOf, type Classes } from "@gridfold/spec";
+import { readColumns } from "./features.js";
 import { Graph } from "./graph.js";
 import { listInputs } from "./inputs.js";
-import { linearScores } from "./linear.js";
-import { networkScores } from "./network.js";
 import { encodeModel, type ElementType } from "./protobuf.js";
-import { treeScores } from "./trees.js";
-
-type Writer = (
-  graph: Graph,
-  state: never,
-  encodings: Encoding[],
-  features: Feature[],
-  outputs: number,
-) => string;
-
-function sigmoid(graph: Graph, score: string): string {
-  return graph.divide(
-    1,
-    graph.add(1, graph.apply("Exp", [graph.apply("Neg", [score])])),
-  );
-}
-
-/** As `withinBounds`: least squares can score a row below 0 or above 1, which no probability is. */
-function bounded(graph: Graph, score: string): string {
-  const atMostOne = graph.where(graph.less(1, score), 1, score);
-  return graph.where(graph.less(score, 0), 0, atMostOne);
-}
-
-function coefficientsOf(state: unknown): Coefficients[] {
-  const linear = state as Coefficients | { byClass: Coefficients[] };
-  return "byClass" in linear ? linear.byClass : [linear];
-}
-
-/** By the form of a model's state. */
-const WRITERS = {
-  coefficients: (graph, state, encodings, features) =>
-    linearScores(graph, coefficientsOf(state), encodings, features),
-  trees: treeScores,
-  boosted: boostedScores,
-  network: networkScores,
-} satisfies Record<string, Writer>;
-
-/** Rows × outputs. */
-function predictionOf(graph: Graph, model: SavedModel): string {
-  const { type, state, encodings } = model;
-  const { exportsAs, keepsRows } = modelType(type);
-  if (!exportsAs || exportsAs === "members") {
-    const reason = keepsRows
-      ? ": it predicts from all its training readings, and ONNX has no operator for that"
-      : "";
-    throw new Refusal(
-      `A ${type} model cannot be exported to ONNX${reason}. ` +
-        "Download the model file, and use `gridfold predict` or the library.",
-    );
-  }
-  const features = buildFeatures(graph, model);
-  const { kind, outputs } = problemOf(model);
-  const write: Writer = WRITERS[exportsAs];
-  const scores = write(graph, state as never, encodings, features, outputs);
-  if (!modelType(type).givesLogOdds?.(state)) {
-    return kind === "binary" ? bounded(graph, scores) : scores;
-  }
-  return outputs === 1
-    ? sigmoid(graph, scores)
-    : graph.apply("Softmax", [scores], { axis: 1 });
-}
+import { checkExportable, scoresOf } from "./scores.js";
 
 function labelTable(
   graph: Graph,
@@ -110,8 +46,9 @@ function addClassOutputs(
 /** A whole pipeline as an ONNX file, with an input for each of the dataset's columns that it reads. */
 export function exportOnnx(model: SavedModel): Uint8Array {
   const { type, target, classes, threshold, params, provenance } = model;
+  checkExportable(model);
   const graph = new Graph(listInputs(model));
-  const value = predictionOf(graph, model);
+  const value = scoresOf(graph, model, readColumns(graph, model));
   if (classes) addClassOutputs(graph, model, value);
   else {
     graph.output(value, {

@@ -32,7 +32,8 @@ export interface Operation {
   domain: string;
   inputs: string[];
   output: string;
-  attributes: Record<string, Attribute>;
+  /** From `encodeAttributes`. */
+  attributes: Uint8Array[];
 }
 
 export interface Constant {
@@ -89,13 +90,22 @@ function writeAttribute(
   }
 }
 
+/** Done as each operation is made, because its trees take several times the memory as lists. */
+export function encodeAttributes(
+  attributes: Record<string, Attribute>,
+): Uint8Array[] {
+  return Object.entries(attributes).map((entry) => {
+    const out = new PbfWriter();
+    writeAttribute(entry, out);
+    return out.finish().slice();
+  });
+}
+
 function writeOperation(operation: Operation, out: PbfWriter): void {
   for (const input of operation.inputs) out.writeStringField(1, input);
   out.writeStringField(2, operation.output);
   out.writeStringField(4, operation.operator);
-  for (const entry of Object.entries(operation.attributes)) {
-    out.writeMessage(5, writeAttribute, entry);
-  }
+  for (const bytes of operation.attributes) out.writeBytesField(5, bytes);
   out.writeStringField(7, operation.domain);
 }
 

@@ -15,7 +15,7 @@ import type { Feature } from "./features.js";
 import type { Graph } from "./graph.js";
 import { sumShares } from "./shares.js";
 
-/** Beyond this, tables make half the file that the tree operator does, and take far less memory to load. */
+/** Beyond this in one graph, tables make half the file that the tree operator does, and take far less memory to load. */
 const MOST_OPERATOR_NODES = 1_000_000;
 
 /** A node, numbered among those of all the trees. A leaf is its own `next`. */
@@ -69,6 +69,7 @@ function leavesByOperator(
   { nodes, roots }: Forest,
   bins: string,
 ): string {
+  graph.treeNodes += nodes.length;
   const each = <Value>(
     pick: (node: PlacedNode, isLeaf: boolean, at: number) => Value,
   ) => nodes.map((node, at) => pick(node, node.next === at, at));
@@ -223,7 +224,8 @@ export function treeScores(
   const forest = placeNodes(state.trees);
   const { nodes } = forest;
   const leaves =
-    nodes.length > MOST_OPERATOR_NODES || nodes.some(({ hasSet }) => hasSet)
+    graph.treeNodes + nodes.length > MOST_OPERATOR_NODES ||
+    nodes.some(({ hasSet }) => hasSet)
       ? leavesByLookUp(graph, forest, bins, state)
       : leavesByOperator(graph, forest, bins);
   const shares = new Float64Array(outputs);
