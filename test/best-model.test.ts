@@ -2,6 +2,7 @@
 import { loadModel } from "@gridfold/library";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Deployment, useStack } from "./support/deployment.js";
+import { failing, intercepting } from "./support/intercept.js";
 import { until } from "./support/processes.js";
 import { simulatedCsv } from "./support/simulated.js";
 
@@ -25,21 +26,6 @@ const retry = async ({ id }) => {
 };
 const countModels = async ({ id }) =>
   (await stack.api.get(`/models?experiment=${id}`)).items.length;
-
-/** While `work` runs, Postgres does `action` in place of the writes that `when` picks. */
-async function intercepting(writes, when, action, work) {
-  const { deployment } = stack;
-  await deployment.sql(`
-    CREATE FUNCTION intercept() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ${action}; END $$;
-    CREATE TRIGGER intercept BEFORE ${writes} FOR EACH ROW WHEN (${when}) EXECUTE FUNCTION intercept()`);
-  return work().finally(() =>
-    deployment.sql("DROP FUNCTION intercept CASCADE"),
-  );
-}
-const failing = (table, when, config) =>
-  intercepting(`INSERT ON ${table}`, when, "RAISE 'It broke.'", () =>
-    stack.api.run(config),
-  );
 
 beforeAll(async () => {
   const csv = simulatedCsv(300);
@@ -130,10 +116,9 @@ describe("the best model", () => {
   test("is awaited, and its refit can be cancelled and retried", async () => {
     const { api } = stack;
     const isClaim = "NEW.kind = 'refitAll' AND NEW.status = 'running'";
-    const cancelled = await intercepting(
-      "UPDATE ON tasks",
+    const cancelled = await intercepting(stack, ["UPDATE ON tasks",
       isClaim,
-      "RETURN NULL",
+      "RETURN NULL"],
       async () => {
         const { id } = await api.post("/experiments", refitting);
         const waiting = await api.when(
@@ -162,8 +147,7 @@ describe("the best model", () => {
   });
 
   test("is refitted again when a retry finds a better one", async () => {
-    const failed = await failing(
-      "fold_scores",
+    const failed = await failing(stack, "fold_scores",
       "NEW.candidate_index = 1",
       refitting,
     );
@@ -185,7 +169,7 @@ describe("the best model", () => {
   });
 
   test("is null when no entry has a winner, and the experiment ends all the same", async () => {
-    const failed = await failing("models", "true", refitting);
+    const failed = await failing(stack, "models", "true", refitting);
     expect([failed.status, failed.bestModelId, failed.tasks.failed]).toEqual([
       "failed",
       null,

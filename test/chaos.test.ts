@@ -30,6 +30,14 @@ const CONFIGS = [
   USUAL,
   { ...USUAL, models: RANGES, search: { method: "tpe", trials: 14 } },
   { ...USUAL, models: RANGES, search: { method: "halving", trials: 12 } },
+  {
+    ...USUAL,
+    models: [
+      { type: "ensemble", params: { foldModels: true } },
+      { type: "linear" },
+      { type: "tree", grid: { maxDepth: [2, 6] } },
+    ],
+  },
 ];
 
 function listEvents(deployment, parts, random) {

@@ -65,8 +65,8 @@ const GRIDS = {
   },
 };
 
-test("every model type is held to this contract", () => {
-  expect(Object.keys(GRIDS).sort()).toEqual(Object.keys(modelParams).sort());
+test("every model type that has a fit of its own is held to this contract", () => {
+  expect([...Object.keys(GRIDS), "ensemble"].sort()).toEqual(Object.keys(modelParams).sort());
 });
 
 const SAMPLED_BOOSTING = {
