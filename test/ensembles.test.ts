@@ -136,7 +136,7 @@ describe("an ensemble of fold models", () => {
 
   test("does not take a plain fit's scores for those of a logarithm's", async () => {
     const logged = { ...BOOST, name: "logged", logTarget: true };
-    const config = configOf(true, { cache: true, seed: 5 }, [BOOST]);
+    const config = configOf(true, { cache: true, where: [{ column: "y", gte: 1 }] }, [BOOST]);
     await stack.api.run(config);
     const { reused, ensemble } = await stack.api.run({
       ...config,
@@ -212,7 +212,7 @@ describe("an ensemble is the same to the bit", () => {
     const { api, deployment } = stack;
     const [victim, other] = await Promise.all([
       deployment.startWorker(2),
-      deployment.startWorker(1, { GRIDFOLD_EXECUTOR: "processes" }),
+      deployment.startWorker(1, { GRIDFOLD_EXECUTOR: "process" }),
     ]);
     onTestFinished(() => other.stop());
     const { id } = await api.post("/experiments", configOf(true));

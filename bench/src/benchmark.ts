@@ -1,3 +1,5 @@
+import type { Effort } from "@gridfold/spec";
+
 export interface Target {
   measure: string;
   measured: string;
@@ -16,6 +18,10 @@ export interface Options {
   reusesPeers: boolean;
   /** For `auto`: whether to run the peers although their results are stored. */
   rerunsPeers: boolean;
+  /** For `auto` and `auto-scale`. */
+  efforts: Effort[];
+  /** For `auto`: the only tables to fit. */
+  tables: string[] | undefined;
   /** For `accuracy`: the only model types to fit. */
   types: string[] | undefined;
 }

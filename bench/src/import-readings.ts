@@ -2,7 +2,6 @@ import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmod, readFile, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { counted, type DatasetView } from "@gridfold/spec";
 import {
@@ -11,13 +10,10 @@ import {
   timed,
   type Benchmark,
 } from "./benchmark.js";
+import { GRIDFOLD } from "./deployment.js";
 import { watchMemory } from "./memory.js";
 import { findPython, runPeer } from "./peer.js";
 import { simulateReadings, simulateStations } from "./simulate.js";
-
-const GRIDFOLD = fileURLToPath(
-  new URL("../../apps/cli/bin/gridfold.js", import.meta.url),
-);
 
 function* readingLines(rows: number): Iterable<string> {
   const stamps = new Map<number, string>();

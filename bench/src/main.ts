@@ -2,8 +2,10 @@ import { mkdtemp, rm } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
-import { messageOf, suggest } from "@gridfold/spec";
+import { EFFORTS, messageOf, suggest } from "@gridfold/spec";
 import { accuracy } from "./accuracy.js";
+import { auto } from "./auto.js";
+import { autoScale } from "./auto-scale.js";
 import type { Benchmark } from "./benchmark.js";
 import { boostFit } from "./boost-fit.js";
 import { dashboard } from "./dashboard.js";
@@ -20,6 +22,8 @@ import { searchHalving } from "./search-halving.js";
 import { searchTpe } from "./search-tpe.js";
 
 const benchmarks = new Map<string, Benchmark>([
+  ["auto", auto],
+  ["auto-scale", autoScale],
   ["study-500k", study(500_000)],
   ["study-2m", study(2_000_000)],
   ["full-size", fullSize],
@@ -47,6 +51,8 @@ async function main(): Promise<void> {
       rounds: { type: "string", default: "3" },
       "reuse-peers": { type: "boolean", default: false },
       "rerun-peers": { type: "boolean", default: false },
+      efforts: { type: "string", default: EFFORTS.join() },
+      tables: { type: "string" },
       types: { type: "string" },
     },
   });
@@ -54,6 +60,11 @@ async function main(): Promise<void> {
   if (!(scale > 0 && rounds >= 1)) {
     throw new Error("--scale and --rounds take positive numbers.");
   }
+  const efforts = values.efforts.split(",").map((name) => {
+    const effort = EFFORTS.find((each) => each === name);
+    if (effort) return effort;
+    throw new Error(`There is no effort ${name}. ${suggest(name, EFFORTS)}`);
+  });
   const names = [...benchmarks.keys()];
   const chosen = (positionals.length > 0 ? positionals : names).map((name) => {
     const benchmark = benchmarks.get(name);
@@ -76,6 +87,8 @@ async function main(): Promise<void> {
         rounds,
         reusesPeers: values["reuse-peers"],
         rerunsPeers: values["rerun-peers"],
+        efforts,
+        tables: values.tables?.split(","),
         types: values.types?.split(","),
       })) {
         console.log(
