@@ -116,9 +116,9 @@ describe("the best model", () => {
   test("is awaited, and its refit can be cancelled and retried", async () => {
     const { api } = stack;
     const isClaim = "NEW.kind = 'refitAll' AND NEW.status = 'running'";
-    const cancelled = await intercepting(stack, ["UPDATE ON tasks",
-      isClaim,
-      "RETURN NULL"],
+    const cancelled = await intercepting(
+      stack,
+      ["UPDATE ON tasks", isClaim, "RETURN NULL"],
       async () => {
         const { id } = await api.post("/experiments", refitting);
         const waiting = await api.when(
@@ -147,7 +147,9 @@ describe("the best model", () => {
   });
 
   test("is refitted again when a retry finds a better one", async () => {
-    const failed = await failing(stack, "fold_scores",
+    const failed = await failing(
+      stack,
+      "fold_scores",
       "NEW.candidate_index = 1",
       refitting,
     );

@@ -136,7 +136,11 @@ describe("an ensemble of fold models", () => {
 
   test("does not take a plain fit's scores for those of a logarithm's", async () => {
     const logged = { ...BOOST, name: "logged", logTarget: true };
-    const config = configOf(true, { cache: true, where: [{ column: "y", gte: 1 }] }, [BOOST]);
+    const config = configOf(
+      true,
+      { cache: true, where: [{ column: "y", gte: 1 }] },
+      [BOOST],
+    );
     await stack.api.run(config);
     const { reused, ensemble } = await stack.api.run({
       ...config,

@@ -14,7 +14,10 @@ const MOST_ERROR = { quick: 1, standard: 0.98, best: 1 };
 const MOST_TABLE_ERROR = 1.05;
 
 /** The time targets are for 20,000 rows, and the suite's nearest tables have 11,000 to 34,000. */
-const MOST_SECONDS: Partial<Record<Effort, number>> = { quick: 10, standard: 25 };
+const MOST_SECONDS: Partial<Record<Effort, number>> = {
+  quick: 10,
+  standard: 25,
+};
 const TIMED_ROWS = 10_000;
 
 /** A quarter as many test rows show the coverage to about a hundredth. */

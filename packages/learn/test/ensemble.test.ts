@@ -92,17 +92,23 @@ describe("the weights", () => {
   });
 });
 
-test.each([0.5, 1, 2])("log-odds that are %s times too sure are mended", (by) => {
-  const random = uniformFrom(3);
-  const odds = Array.from({ length: 20_000 }, () => 6 * random() - 3);
-  const chance = (x) => 1 / (1 + Math.exp(-x));
-  const outcome = outcomeOf(
-    odds.map((x) => Number(random() < chance(x))),
-    odds.map((x) => chance(by * x)),
-    CLASSES,
-  );
-  expect(chooseSharpness(outcome, allRows(odds.length)) * by).toBeCloseTo(1, 1);
-});
+test.each([0.5, 1, 2])(
+  "log-odds that are %s times too sure are mended",
+  (by) => {
+    const random = uniformFrom(3);
+    const odds = Array.from({ length: 20_000 }, () => 6 * random() - 3);
+    const chance = (x) => 1 / (1 + Math.exp(-x));
+    const outcome = outcomeOf(
+      odds.map((x) => Number(random() < chance(x))),
+      odds.map((x) => chance(by * x)),
+      CLASSES,
+    );
+    expect(chooseSharpness(outcome, allRows(odds.length)) * by).toBeCloseTo(
+      1,
+      1,
+    );
+  },
+);
 
 test("a saved ensemble predicts the weighted mean of its fold models", () => {
   const members = [
@@ -190,7 +196,10 @@ describe("extraFeatures", () => {
       rmseOf(made.memberScores.filter(({ candidate }) => candidate === index)),
     );
     const { derived } = loadModel(openFit(fit).file);
-    return { columns: derived.map((step) => step.columns), gain: extra / plain };
+    return {
+      columns: derived.map((step) => step.columns),
+      gain: extra / plain,
+    };
   };
 
   test("finds a pair that the target follows", () => {

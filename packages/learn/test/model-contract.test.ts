@@ -66,7 +66,9 @@ const GRIDS = {
 };
 
 test("every model type that has a fit of its own is held to this contract", () => {
-  expect([...Object.keys(GRIDS), "ensemble"].sort()).toEqual(Object.keys(modelParams).sort());
+  expect([...Object.keys(GRIDS), "ensemble"].sort()).toEqual(
+    Object.keys(modelParams).sort(),
+  );
 });
 
 const SAMPLED_BOOSTING = {

@@ -16,7 +16,7 @@ import type { ColumnFacts } from "../propose/survey-columns.js";
 import { proposeValidations } from "../propose/validation.js";
 import { splitRows } from "../rehearse.js";
 import type { Settled } from "../settle-problem.js";
-import { autoFolds } from "./portfolio.js";
+import { autoFolds } from "./sizing.js";
 
 /**
  * Some repeats may be as common in new rows as they are here. But if this fraction of the scored rows has a
@@ -77,14 +77,14 @@ export function validationOf(
 function listFolds(
   { validation: stated }: AutoConfig,
   { method, folds, column }: Validation,
-  rows: number,
+  usual: number,
 ): Pick<Validation, "folds">[] {
   if (folds !== undefined || method === "holdout" || method === "column") {
     return [{}];
   }
   const isStated = (impliedMethod(stated) ?? stated.column) !== undefined;
   const fewer = isStated || column === undefined ? [3, 2] : [];
-  return [...new Set([autoFolds(rows), ...fewer])].map((count) => ({
+  return [...new Set([usual, ...fewer])].map((count) => ({
     folds: count,
   }));
 }
@@ -110,7 +110,11 @@ export function chooseFolds(
     const split = await splitRows(changed, design, dataset, survey, classified);
     return { validation, split };
   };
-  const counts = listFolds(stated, config.validation, survey.rows);
+  const counts = listFolds(
+    stated,
+    config.validation,
+    autoFolds(survey.rows, design.features.length),
+  );
   return firstAllowed(counts, async (folds) => {
     const plain = await splitBy(folds);
     const isOpen = stated.validation.keepCopiesTogether === undefined;

@@ -1,14 +1,18 @@
-import type { Effort, ModelEntry, Problem } from "@gridfold/spec";
+import { EFFORTS, type Effort, type ModelEntry } from "@gridfold/spec";
+import {
+  sizedBoost,
+  sizedForest,
+  sizedNetwork,
+  timesAffordable,
+  twoDigits,
+  type Sized,
+  type TableSize,
+} from "./sizing.js";
 
 /** All that the choice of members may depend on. */
-export interface TableFacts {
-  rows: number;
-  features: number;
+export interface TableFacts extends TableSize {
   /** How many of the features are numbers. */
   numbers: number;
-  /** The number of features once each category has its own column. */
-  width: number;
-  problem: Problem;
   targetDeviation: number;
   /** Whether every target is above 0, with a long tail of large ones. */
   isSkewed: boolean;
@@ -18,23 +22,82 @@ export interface TableFacts {
   foldsCoverRows: boolean;
 }
 
-/** It does not depend on the effort, so that a higher one finds the lower one's fits. */
-export function autoFolds(rows: number): number {
-  return rows > 500_000 ? 3 : 5;
+type Member = (Sized & Omit<Partial<ModelEntry>, "name">) | undefined;
+
+/** With fewer rows, a made-up feature that seems to help is mostly chance. */
+const LEAST_ROWS_FOR_EXTRA = 2000;
+
+/** Nothing if it has so many columns that it would take longer than the stronger members. */
+function linearOf(facts: TableFacts): Member {
+  const { rows, width, problem, targetDeviation } = facts;
+  const isRegression = problem.kind === "regression";
+  const type = isRegression ? "linear" : "logistic";
+  // A regression's penalty is in the target's unit.
+  const penalty = isRegression ? (width / rows) * targetDeviation : 10 / rows;
+  const params = {
+    regParam: twoDigits(Math.min(0.3 * targetDeviation, penalty)),
+  };
+  return timesAffordable(facts, 2, type, params) >= 1
+    ? { type, params }
+    : undefined;
+}
+
+/** What each effort adds to the one before, by name. Members that differ make different mistakes. */
+function membersOf(facts: TableFacts): Record<Effort, Record<string, Member>> {
+  const { rows, numbers, isSkewed, kernel } = facts;
+  const canCombine = numbers > 1 && rows >= LEAST_ROWS_FOR_EXTRA;
+  const extra = (extraFeatures: number) => canCombine && { extraFeatures };
+  const logged = isSkewed && { logTarget: true };
+  const linear = linearOf(facts);
+  const boost = sizedBoost.bind(undefined, facts);
+  const network = sizedNetwork.bind(undefined, facts);
+  const smooth = { maxBins: 2, activation: "relu", hiddenLayerSizes: "96,48" };
+  const wide = { hiddenLayerSizes: "128,128,64", learningRate: 0.005 };
+  const symmetric = { growPolicy: "symmetric", maxDepth: rows < 3000 ? 4 : 6 };
+  const leafwise = {
+    growPolicy: "lossguide",
+    colsampleBynode: 0.4,
+    subsample: 0.75,
+  };
+  return {
+    quick: {
+      // It takes no time, so even the shortest time budget has a model.
+      [linear?.type ?? "linear"]: linear,
+      boost: { ...boost(3), ...extra(4) },
+      mlp: network(4),
+      extraTrees: sizedForest(facts),
+    },
+    standard: {
+      "boost-long": { ...boost(6), ...extra(10) },
+      "mlp-long": { ...network(9), ...extra(10) },
+      kernel: kernel && { type: "kernel", ...kernel },
+      "boost-symmetric": { ...boost(2.5, symmetric), ...logged },
+      "mlp-smooth": { ...network(5, smooth), ...logged },
+    },
+    best: {
+      "boost-fine": boost(25, { maxBin: "auto", validationFraction: "auto" }),
+      "mlp-wide": { ...network(45, wide), ...extra(10) },
+      "boost-leafwise": { ...boost(10, leafwise), ...extra(20), ...logged },
+      "mlp-deep": {
+        ...network(25, { hiddenLayerSizes: "64,64,64,64" }),
+        ...logged,
+      },
+      "extraTrees-narrow": {
+        ...sizedForest(facts, { featureSubsetStrategy: "onethird" }),
+        ...extra(10),
+      },
+    },
+  };
 }
 
 /** The entries of `models: auto`: the ensemble, and then its members, most useful first. */
-export function portfolioOf(_effort: Effort, facts: TableFacts): ModelEntry[] {
-  const linear = facts.problem.kind === "regression" ? "linear" : "logistic";
-  const entry = (type: ModelEntry["type"], params = {}): ModelEntry => ({
-    name: type,
-    type,
-    params,
-    grid: {},
-  });
-  return [
-    entry("ensemble", { foldModels: facts.foldsCoverRows }),
-    entry(linear, { regParam: 0.01 }),
-    entry("boost", { nEstimators: 100, earlyStopping: false }),
-  ];
+export function portfolioOf(effort: Effort, facts: TableFacts): ModelEntry[] {
+  const members = membersOf(facts);
+  const entries = EFFORTS.slice(0, EFFORTS.indexOf(effort) + 1)
+    .flatMap((each) => Object.entries(members[each]))
+    .flatMap(([name, member]) =>
+      member ? [{ name, grid: {}, ...member }] : [],
+    );
+  const params = { foldModels: facts.foldsCoverRows };
+  return [{ name: "ensemble", type: "ensemble", params, grid: {} }, ...entries];
 }
