@@ -1,6 +1,6 @@
 import { suggest, type ModelTypeName } from "@gridfold/spec";
 import { openPeers, PEERS } from "./accuracy-peers.js";
-import type { Benchmark, Target } from "./benchmark.js";
+import { geometricMean, type Benchmark, type Target } from "./benchmark.js";
 import { fitOurs, type Fit, type Holdout } from "./holdout.js";
 import { loadSuiteTable, readSuite } from "./suite.js";
 
@@ -54,13 +54,9 @@ function describeFit({ error, seconds }: Fit): string {
 
 function summarize(tables: Results[], name: string) {
   const fits = tables.flatMap((results) => results.get(name) ?? []);
-  const geometricMean = (figure: keyof Fit) =>
-    Math.exp(
-      fits.reduce((sum, fit) => sum + Math.log(fit[figure]), 0) / fits.length,
-    );
   return {
-    error: geometricMean("error"),
-    seconds: geometricMean("seconds"),
+    error: geometricMean(fits.map(({ error }) => error)),
+    seconds: geometricMean(fits.map(({ seconds }) => seconds)),
     totalSeconds: fits.reduce((sum, { seconds }) => sum + seconds, 0),
   };
 }

@@ -1,7 +1,7 @@
 import { summarize } from "@gridfold/learn";
 import type { Effort } from "@gridfold/spec";
 import type { AutoPeer, StoredFit } from "./auto-peers.js";
-import type { Target } from "./benchmark.js";
+import { geometricMean, type Target } from "./benchmark.js";
 
 export const PEER_OF: Record<Effort, AutoPeer> = {
   quick: "FLAML",
@@ -32,10 +32,6 @@ export interface TableResult {
   stated: number;
   coverage?: number;
   peer: StoredFit;
-}
-
-function geometricMean(values: number[]): number {
-  return Math.exp(summarize(values.map(Math.log)).mean);
 }
 
 function worstOf(results: TableResult[], of: (each: TableResult) => number) {

@@ -20,7 +20,7 @@ export interface Options {
   rerunsPeers: boolean;
   /** For `auto` and `auto-scale`. */
   efforts: Effort[];
-  /** For `auto`: the only tables to fit. */
+  /** For `auto` and `auto-parts`: the only tables to fit. */
   tables: string[] | undefined;
   /** For `accuracy`: the only model types to fit. */
   types: string[] | undefined;
@@ -32,6 +32,11 @@ export type Benchmark = (options: Options) => Promise<Target[]>;
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function geometricMean(values: number[]): number {
+  const logs = values.reduce((sum, value) => sum + Math.log(value), 0);
+  return Math.exp(logs / values.length);
 }
 
 export function describeSeconds(seconds: number[]): string {

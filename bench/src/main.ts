@@ -5,6 +5,7 @@ import { parseArgs } from "node:util";
 import { EFFORTS, messageOf, suggest } from "@gridfold/spec";
 import { accuracy } from "./accuracy.js";
 import { auto } from "./auto.js";
+import { autoParts } from "./auto-parts.js";
 import { autoScale } from "./auto-scale.js";
 import type { Benchmark } from "./benchmark.js";
 import { boostFit } from "./boost-fit.js";
@@ -23,6 +24,7 @@ import { searchTpe } from "./search-tpe.js";
 
 const benchmarks = new Map<string, Benchmark>([
   ["auto", auto],
+  ["auto-parts", autoParts],
   ["auto-scale", autoScale],
   ["study-500k", study(500_000)],
   ["study-2m", study(2_000_000)],

@@ -11,7 +11,7 @@ import {
   type Evaluation,
 } from "@gridfold/learn";
 import { planExperiment } from "@gridfold/planning";
-import type { Candidate, ExperimentConfig, Shape } from "@gridfold/spec";
+import type { Candidate, CheckedConfig, ExperimentConfig, Shape } from "@gridfold/spec";
 
 export interface RealStudy {
   study: Study;
@@ -44,17 +44,17 @@ export async function importData(file: string, folder: string) {
 
 /** Imports and plans as the server would. The config's `dataset` is a path in GRIDFOLD_TEST_DATA. */
 export async function openStudy(
-  config: ExperimentConfig,
+  request: CheckedConfig,
   folder: string,
-): Promise<RealStudy> {
-  const dataset = await importData(config.dataset, folder);
-  const { plan } = await planExperiment(config, dataset);
+): Promise<RealStudy & { config: ExperimentConfig }> {
+  const dataset = await importData(request.dataset, folder);
+  const { config, plan } = await planExperiment(request, dataset);
   const table = await loadTable(
     dataset,
     plan.selection,
     sourcesOf(plan).sources,
   );
-  return { study: new Study(table, plan, config), shape: plan.shape as Shape };
+  return { study: new Study(table, plan, config), shape: plan.shape as Shape, config };
 }
 
 /** Each candidate's mean RMSE, from the very tasks that workers would get. */

@@ -1,7 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
 import { Study } from "@gridfold/learn";
-import type { ExperimentRequest } from "@gridfold/library";
 import {
   counted,
   type ExperimentView,
@@ -39,7 +38,7 @@ async function writeRows(
     position: null,
     selection,
   };
-  const { partition } = new Study({ rowCount, columns }, design, PRESSURE);
+  const { partition } = new Study({ rowCount, columns }, design, { ...PRESSURE, models: [] });
   const blocks = new Float64Array(rowCount);
   for (const block of [1, 2, 3]) {
     for (const row of partition.rowsOf([block])) blocks[row] = block;
@@ -66,16 +65,11 @@ function compareErrors({ winners }: ExperimentView, peers: PeerRun[]) {
 }
 
 /** The boosting that the peers do. */
-function withShrunkFirstTree(config: ExperimentRequest): ExperimentRequest {
-  return {
-    ...config,
-    models: config.models.map((model) =>
-      model.type === "gbt"
-        ? { ...model, params: { ...model.params, firstTree: "shrunk" } }
-        : model,
-    ),
-  };
-}
+const WITH_SHRUNK_FIRST_TREE = PRESSURE.models.map((model) =>
+  model.type === "gbt"
+    ? { ...model, params: { ...model.params, firstTree: "shrunk" } }
+    : model,
+);
 
 /** The whole pressure study. Each of our runs has a new worker, which must fetch and load the rows. */
 export function study(size: number): Benchmark {
@@ -92,7 +86,7 @@ export function study(size: number): Benchmark {
       for (let round = 0; round < rounds; round++) {
         done.full.push(await runAnew(deployment, config, 2));
         done.shrunk.push(
-          await runAnew(deployment, withShrunkFirstTree(config), 2),
+          await runAnew(deployment, { ...config, models: WITH_SHRUNK_FIRST_TREE }, 2),
         );
         for (const way of ["grid", "expert"] as const) {
           runs[way].push(
