@@ -76,7 +76,8 @@ function compareParts(trials: Trials, members: ModelEntry[]) {
   const usual = trials.errorOf(members);
   const without = (key: "extraFeatures" | "logTarget") =>
     members.some((member) => member[key])
-      ? usual / trials.errorOf(members.map((each) => ({ ...each, [key]: undefined })))
+      ? usual /
+        trials.errorOf(members.map((each) => ({ ...each, [key]: undefined })))
       : undefined;
   const [boost] = members.filter(({ type }) => type === "boost");
   // The choice sees the validation rows, which favours tuning.
@@ -106,7 +107,10 @@ export const autoParts: Benchmark = async ({ folder, tables }) => {
       validation: { method: "holdout", validationFraction: 0.2 },
     });
     const { study, config } = await openStudy(request, folder);
-    const found = compareParts(new Trials(study, config), config.models.slice(1));
+    const found = compareParts(
+      new Trials(study, config),
+      config.models.slice(1),
+    );
     const cells = Object.entries(found).map(
       ([part, ratio]) => `${part} ${ratio?.toFixed(3) ?? "unused"}`,
     );
@@ -122,7 +126,9 @@ export const autoParts: Benchmark = async ({ folder, tables }) => {
     return {
       measure: `Error with ${part}, over that without`,
       measured: `${mean.toFixed(4)} on ${ratios.length} tables`,
-      wanted: isUsed ? "below 1, since auto uses it" : "above 0.995, since auto leaves it out",
+      wanted: isUsed
+        ? "below 1, since auto uses it"
+        : "above 0.995, since auto leaves it out",
       met: isUsed ? mean < 1 : mean > 0.995,
     };
   });

@@ -11,7 +11,12 @@ import {
   type Evaluation,
 } from "@gridfold/learn";
 import { planExperiment } from "@gridfold/planning";
-import type { Candidate, CheckedConfig, ExperimentConfig, Shape } from "@gridfold/spec";
+import type {
+  Candidate,
+  CheckedConfig,
+  ExperimentConfig,
+  Shape,
+} from "@gridfold/spec";
 
 export interface RealStudy {
   study: Study;
@@ -54,7 +59,11 @@ export async function openStudy(
     plan.selection,
     sourcesOf(plan).sources,
   );
-  return { study: new Study(table, plan, config), shape: plan.shape as Shape, config };
+  return {
+    study: new Study(table, plan, config),
+    shape: plan.shape as Shape,
+    config,
+  };
 }
 
 /** Each candidate's mean RMSE, from the very tasks that workers would get. */

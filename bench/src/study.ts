@@ -38,7 +38,10 @@ async function writeRows(
     position: null,
     selection,
   };
-  const { partition } = new Study({ rowCount, columns }, design, { ...PRESSURE, models: [] });
+  const { partition } = new Study({ rowCount, columns }, design, {
+    ...PRESSURE,
+    models: [],
+  });
   const blocks = new Float64Array(rowCount);
   for (const block of [1, 2, 3]) {
     for (const row of partition.rowsOf([block])) blocks[row] = block;
@@ -86,7 +89,11 @@ export function study(size: number): Benchmark {
       for (let round = 0; round < rounds; round++) {
         done.full.push(await runAnew(deployment, config, 2));
         done.shrunk.push(
-          await runAnew(deployment, { ...config, models: WITH_SHRUNK_FIRST_TREE }, 2),
+          await runAnew(
+            deployment,
+            { ...config, models: WITH_SHRUNK_FIRST_TREE },
+            2,
+          ),
         );
         for (const way of ["grid", "expert"] as const) {
           runs[way].push(
