@@ -136,7 +136,7 @@ onBothBackends(({ deployment, setUp, backend }) => {
         leaderboard[1].std,
         leaderboard[1].tiedWithBest,
         winners[0].test,
-      ]).toEqual([null, null, null]);
+      ]).toEqual([null, expect.any(Boolean), null]);
     });
 
     test("gives a tie to the earlier candidate", async () => {

@@ -7,6 +7,7 @@ import { CORRECTED, SCORED } from "./support/released/configs.js";
 import {
   readFixture,
   resultsOf,
+  stable,
   uploadTables,
 } from "./support/released/results.js";
 
@@ -25,7 +26,9 @@ function bounded(answer) {
 }
 
 describe("scores", () => {
-  const [released, corrected] = ["scores", "corrected"].map(readFixture);
+  const [released, corrected] = ["scores", "corrected"]
+    .map(readFixture)
+    .map(stable);
   const deployment = new Deployment();
   let api;
   beforeAll(async () => {

@@ -41,6 +41,7 @@ function scoresOf(
       candidate: index,
       fold,
       metrics: { rmse: scoreOf(index, fold) },
+      influences: {},
     })),
   );
   return { kind: "score", scores };

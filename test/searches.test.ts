@@ -307,7 +307,9 @@ describe("an experiment's results", () => {
       runnerUp: { model: "linear", tiedWithBest: false },
     });
     for (const { difference, tiedWithBest, mean } of leaderboard) {
-      expect(difference.low <= 0 && 0 <= difference.high).toBe(tiedWithBest);
+      const best = leaderboard[0].mean;
+      const isSlight = 1 - best - difference.low <= 1.01 ** 2 * (1 - best);
+      expect(difference.high >= 0 || isSlight).toBe(tiedWithBest);
       expect(difference.mean).toBeCloseTo(mean - leaderboard[0].mean, 12);
     }
     // A lasso that keeps no coefficient predicts the mean.

@@ -6,7 +6,7 @@ import path from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Deployment } from "./support/deployment.js";
 import { ROOT } from "./support/processes.js";
-import { readFixture, resultsOf } from "./support/released/results.js";
+import { readFixture, resultsOf, stable } from "./support/released/results.js";
 
 const read = (...parts) => readFileSync(path.join(...parts), "utf8");
 const readMigration = (name) =>
@@ -107,9 +107,9 @@ describe("a database of the first format", () => {
     expect(old.winners[0].cv.folds).toEqual(
       old.leaderboard.find(({ model }) => model === "linear").folds,
     );
-    expect([unfinished.status, unfinished.leaderboard]).toEqual([
+    expect([unfinished.status, stable(unfinished.leaderboard)]).toEqual([
       "completed",
-      old.leaderboard,
+      stable(old.leaderboard),
     ]);
     expect(
       (
@@ -172,7 +172,9 @@ describe("a database of release 0.1.0", () => {
     )) {
       test(`finishes the experiment that was ${name}, as the release did`, async () => {
         expect(outcomes[id].status).toBe("completed");
-        expect(await resultsOf(stack.api, id)).toMatchObject(outcomes[id]);
+        expect(await resultsOf(stack.api, id)).toMatchObject(
+          stable(outcomes[id]),
+        );
       });
     }
   });

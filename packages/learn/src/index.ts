@@ -79,15 +79,16 @@ export {
 } from "./study/check-folds.js";
 export { layOut, oneStratum } from "./validation/layout.js";
 export { measure } from "./problem/measure.js";
-export { hash, Purpose, seedKey } from "./numeric/random.js";
+export { drawNormal, hash, Purpose, seedKey } from "./numeric/random.js";
 export { summarize } from "./numeric/statistics.js";
 export { poolScores, type FoldMetrics } from "./problem/pooled.js";
 export { quantileStrata, type Strata } from "./validation/strata.js";
+export { compareFolds, tieFactor } from "./validation/tie-test.js";
 export {
-  compareFolds,
-  tieFactor,
+  compareWith,
+  type Comparable,
   type Comparison,
-} from "./validation/tie-test.js";
+} from "./validation/compare.js";
 export type {
   Evidence,
   RankedCandidate,

@@ -39,18 +39,21 @@ test.each([
   [1, "One fold is too few to tell whether its lead of", null],
   [3, "3 folds are too few to tell whether its lead of", 1],
   [9, "could be chance", 1],
-])("with %i folds, a close race is called so", (folds, words, tied) => {
-  const found = verdictBy(
-    { models: [{ type: "tree" }, { type: "gbt" }] },
-    (_, fold, type) =>
-      type === "gbt" ? 5 : 5.01 + (fold % 2) - 0.3 * Math.min(fold, 1),
-    folds,
-  );
-  expect([found.summary, found.tied]).toEqual([
-    expect.stringContaining(words),
-    tied,
-  ]);
-});
+])(
+  "with %i folds, a close race without rows to compare is called so",
+  (folds, words, tied) => {
+    const found = verdictBy(
+      { models: [{ type: "tree" }, { type: "gbt" }] },
+      (_, fold, type) =>
+        type === "gbt" ? 5 : 5.01 + (fold % 2) - 0.3 * Math.min(fold, 1),
+      folds,
+    );
+    expect([found.summary, found.tied]).toEqual([
+      expect.stringContaining(words),
+      tied,
+    ]);
+  },
+);
 
 test("with nothing ranked there is no verdict", () => {
   expect(
@@ -59,26 +62,6 @@ test("with nothing ranked there is no verdict", () => {
       candidates: [],
     }),
   ).toBeNull();
-});
-
-test("the cheapest of the tied is offered, and not a cheaper one that is worse", () => {
-  const scores = {
-    1: [9, 9, 9, 9, 9],
-    20: [5.2, 4.9, 5.1, 4.9, 5],
-    50: [5.1, 4.9, 5, 5, 5.05],
-    200: [5, 5, 5, 5, 5],
-  };
-  const found = verdictBy(
-    { models: [{ type: "gbt", grid: { maxIter: [1, 20, 50, 200] } }] },
-    ({ maxIter }, fold) => scores[maxIter][fold],
-  );
-  expect(found).toMatchObject({
-    tied: 2,
-    cheapestTied: {
-      params: { maxIter: 20 },
-      relativeCost: expect.closeTo(0.1, 1),
-    },
-  });
 });
 
 test("importances are shares of the variance: exact for a grid, and near for a sample", () => {

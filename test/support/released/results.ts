@@ -15,7 +15,7 @@ export async function uploadTables(api, names = Object.keys(TABLES)) {
   for (const name of names) await api.upload(csvOf(TABLES[name]), { name });
 }
 
-/** Ids and clock readings differ from run to run. Warnings are advice, which may grow. */
+/** Ids and clock readings differ from run to run. The rest are judgements and advice, which may improve. */
 const UNSTABLE = new Set([
   "id",
   "modelId",
@@ -23,9 +23,15 @@ const UNSTABLE = new Set([
   "forecast",
   "createdAt",
   "warnings",
+  "summary",
+  "difference",
+  "tied",
+  "tiedWithBest",
+  "cheapestTied",
+  "widenedConfig",
 ]);
 
-function stable(answer) {
+export function stable(answer) {
   return JSON.parse(
     JSON.stringify(answer, (key, value) =>
       UNSTABLE.has(key) ? undefined : value,

@@ -190,7 +190,12 @@ function leaderboardLines(
     );
   }
   if (ranked.some(isTied)) {
-    lines.push(styled("dim", "~ these folds cannot tell it from the best"));
+    lines.push(
+      styled(
+        "dim",
+        "~ tied: its gap to the best could be chance, or is too small to matter",
+      ),
+    );
   }
   return [styled("bold", "Leaderboard"), ...lines];
 }

@@ -14,11 +14,20 @@ function percent(share: number): string {
 
 function factLines(
   experiment: ExperimentView,
-  { best, baseline, cheapestTied, importances }: Verdict,
+  { best, expected, baseline, cheapestTied, importances }: Verdict,
 ): string[] {
   const { metric } = experiment;
   const format = plainScoreFormat(best.mean);
   const lines: string[] = [];
+  if (expected) {
+    const { score, interval } = expected;
+    const range = interval
+      ? ` (95% interval ${format(interval.low)} to ${format(interval.high)})`
+      : "";
+    lines.push(
+      `Expect:    ${METRICS[metric].title} ${format(score)} on new rows${range}`,
+    );
+  }
   if (typeof baseline?.mean === "number") {
     const test = baseline.test?.[metric];
     const onTest =

@@ -16,6 +16,7 @@ import { rankingOf, stepsOf } from "./ranking.js";
 
 /** This many terms stay in the processor's cache. */
 const CHUNK_ROWS = 2048;
+const sharedChunk = new Float64Array(CHUNK_ROWS);
 
 /** Over some rows: the weighted sums of a metric's terms, of 1, and of the targets' squared deviations. */
 export interface Sums {
@@ -41,13 +42,13 @@ export function termsOf(outcome: Outcome, terms: Terms): Float64Array {
   return all;
 }
 
-function addTerms(
-  { actual, predicted, weights, problem }: Outcome,
+/** Hands on the terms of the rows from `start` to `end`, a few rows at a time. */
+export function eachChunkOfTerms(
+  { actual, predicted, problem }: Outcome,
   terms: Terms,
-) {
+  visit: (chunk: Float64Array, start: number, end: number) => void,
+): void {
   const { outputs } = problem;
-  const chunk = new Float64Array(Math.min(CHUNK_ROWS, actual.length));
-  let sum = 0;
   for (let start = 0; start < actual.length; start += CHUNK_ROWS) {
     const end = Math.min(actual.length, start + CHUNK_ROWS);
     const rows = {
@@ -55,14 +56,25 @@ function addTerms(
       predicted: predicted.subarray(start * outputs, end * outputs),
       outputs,
     };
-    terms(rows, chunk);
+    terms(rows, sharedChunk);
+    visit(sharedChunk, start, end);
+  }
+}
+
+function addTerms(outcome: Outcome, terms: Terms) {
+  const { weights } = outcome;
+  let total = 0;
+  eachChunkOfTerms(outcome, terms, (chunk, start, end) => {
+    // A variable of the closure would be boxed at every step.
+    let sum = total;
     if (weights) {
       for (let at = start; at < end; at++) {
         sum += weights[at] * chunk[at - start];
       }
     } else for (let at = 0; at < end - start; at++) sum += chunk[at];
-  }
-  return sum;
+    total = sum;
+  });
+  return total;
 }
 
 export function totalWeight({

@@ -1,12 +1,8 @@
-import {
-  foldMetrics,
-  winnerMetrics,
-  type MetricName,
-  type Metrics,
-} from "@gridfold/spec";
+import { winnerMetrics, type Metrics } from "@gridfold/spec";
 import { remembered } from "../numeric/remembered.js";
 import { pick } from "../numeric/statistics.js";
 import { measure } from "../problem/measure.js";
+import { measureFold, type Influences } from "../study/score.js";
 import type { Study } from "../study/study.js";
 import type { Split } from "../validation/blocks.js";
 import type { Partition } from "../validation/partition.js";
@@ -14,6 +10,8 @@ import type { Partition } from "../validation/partition.js";
 /** The scores of predicting the training rows' mean, which for classes is the share of each. */
 export interface BaselineScores {
   folds: Metrics[];
+  /** By fold. Earlier versions recorded none. */
+  influences?: Influences[];
   test: Metrics | null;
 }
 
@@ -36,7 +34,7 @@ function sumByBlock(study: Study, partition: Partition, origin: number) {
 }
 
 export const scoreBaseline = remembered((study: Study): BaselineScores => {
-  const { partition: first, target, weights, problem, settings } = study;
+  const { partition: first, target, weights, problem } = study;
   const { outputs, kind } = problem;
   // Offsets from one training target keep the mean of equal targets exact.
   const origin =
@@ -44,7 +42,7 @@ export const scoreBaseline = remembered((study: Study): BaselineScores => {
   const sumsOf = remembered((partition: Partition) =>
     sumByBlock(study, partition, origin),
   );
-  const score = (partition: Partition, split: Split, names: MetricName[]) => {
+  const predict = (partition: Partition, split: Split) => {
     const totalOf = (output: number) =>
       split.train.reduce(
         (all, block) => all + sumsOf(partition)[block][output],
@@ -64,17 +62,22 @@ export const scoreBaseline = remembered((study: Study): BaselineScores => {
       predicted,
       weights: weights && pick(weights, rows),
     };
-    return measure(study.withCalls(outcome), names);
+    return { rows, outcome };
   };
+  const folds = Array.from({ length: study.foldCount }, (_, fold) => {
+    const { partition, split } = study.foldAt(fold);
+    return measureFold(study, predict(partition, split));
+  });
   const { final } = first.layout;
   return {
-    folds: Array.from({ length: study.foldCount }, (_, fold) => {
-      const { partition, split } = study.foldAt(fold);
-      return score(partition, split, foldMetrics(kind, settings.metric));
-    }),
+    folds: folds.map(({ metrics }) => metrics),
+    influences: folds.map(({ influences }) => influences),
     test:
       first.countRows(final.scored) > 0
-        ? score(first, final, winnerMetrics(kind))
+        ? measure(
+            study.withCalls(predict(first, final).outcome),
+            winnerMetrics(kind),
+          )
         : null,
   };
 });

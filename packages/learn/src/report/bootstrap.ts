@@ -5,9 +5,9 @@ import {
   type MetricName,
 } from "@gridfold/spec";
 import { drawBelow, hash, Purpose, seedKey } from "../numeric/random.js";
+import type { Buckets } from "../problem/influence.js";
 import { weighClasses } from "../problem/labels.js";
 import type { Outcome } from "../problem/outcome.js";
-import type { Buckets } from "./buckets.js";
 import type { Predicted } from "./predicted.js";
 import { Resampler } from "./resampled.js";
 

@@ -1,8 +1,8 @@
 import type { PredictionCost } from "@gridfold/spec";
+import { dealBuckets } from "../study/buckets.js";
 import type { Study } from "../study/study.js";
 import { scoreBaseline, type BaselineScores } from "./baseline.js";
 import { bootstrap, BOOTSTRAP_BUCKETS, type Intervals } from "./bootstrap.js";
-import { dealBuckets } from "./buckets.js";
 import { findCopiedRows, type CopiedRows } from "./copied-rows.js";
 import { findFillValues, type FillValue } from "./fill-values.js";
 import { findLeak, type Leak } from "./leak.js";

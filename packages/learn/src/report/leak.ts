@@ -6,7 +6,8 @@ import type { Study } from "../study/study.js";
 import { weighClasses } from "../problem/labels.js";
 import { measure } from "../problem/measure.js";
 import { countBelow } from "../numeric/sorted.js";
-import { dealBuckets, type Buckets } from "./buckets.js";
+import type { Buckets } from "../problem/influence.js";
+import { dealBuckets } from "../study/buckets.js";
 
 /** The feature that predicts the target best by itself. */
 export interface Leak {

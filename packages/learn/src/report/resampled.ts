@@ -4,11 +4,11 @@ import type { Formula, Terms } from "@gridfold/spec";
 import { remembered } from "../numeric/remembered.js";
 import { countBelow } from "../numeric/sorted.js";
 import { weightedMedian } from "../numeric/statistics.js";
+import type { Buckets } from "../problem/influence.js";
 import { fromSums, termsOf } from "../problem/measure.js";
 import { calledIn, type Outcome } from "../problem/outcome.js";
 import { rankingOf } from "../problem/ranking.js";
 import { sortDoubles } from "../wasm/sort.js";
-import type { Buckets } from "./buckets.js";
 
 const EDGES_PER_CLASS = 64;
 const EDGES_OF_MEDIAN = 128;

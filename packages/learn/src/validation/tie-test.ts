@@ -21,7 +21,7 @@ export function twoSidedP(t: number, degrees: number): number {
 const criticalValues = new Map<number, number>();
 
 /** The t beyond which a two-sided test rejects, found by bisection. */
-function criticalT(degrees: number): number {
+export function criticalT(degrees: number): number {
   const known = criticalValues.get(degrees);
   if (known !== undefined) return known;
   let low = 0;
@@ -53,17 +53,12 @@ export function tieFactor(folds: FoldSize[]): number | null {
   );
 }
 
-export interface Comparison {
-  difference: Difference | null;
-  tied: boolean | null;
-}
-
 /** `scores` less `others`, with its 95% interval. Both answers are null for one fold. */
 export function compareFolds(
   scores: number[],
   others: number[],
   folds: FoldSize[],
-): Comparison {
+): { difference: Difference | null; tied: boolean | null } {
   const { mean, std } = summarize(
     scores.map((score, fold) => score - others[fold]),
   );

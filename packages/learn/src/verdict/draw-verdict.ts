@@ -1,40 +1,21 @@
-import {
-  problemOf,
-  type Baseline,
-  type Plan,
-  type ScoredCandidate,
-  type Shape,
-  type Verdict,
-} from "@gridfold/spec";
+import type { ScoredCandidate, Verdict } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
-import { costAlone } from "../tasks/schedule.js";
-import { summarize } from "../numeric/statistics.js";
-import { compareFolds } from "../validation/tie-test.js";
+import { compareWith } from "../validation/compare.js";
+import { baselineOf } from "./baseline.js";
+import { findCheapest } from "./cheapest.js";
 import { findEdges, warnOfEdges, widenConfig } from "./edges.js";
 import type { Evidence, RankedCandidate } from "./evidence.js";
+import { expectScore } from "./expected.js";
 import { weighParams } from "./importances.js";
+import { warnOfOverfit } from "./overfit.js";
 import { summarizeVerdict } from "./summary.js";
 import {
+  warnOfBaseline,
   warnOfConvergence,
   warnOfDesign,
-  warnOfEntry,
   warnOfFailures,
+  warnOfPenalty,
 } from "./warnings.js";
-
-function shapeOf(plan: Plan): Shape {
-  const { shape, folds, rows, features } = plan;
-  return (
-    shape ?? {
-      trainRows: folds[0].trainRows,
-      scoredRows: folds[0].scoredRows,
-      refitRows: rows.train,
-      features: features.length,
-      oneHotColumns: features.length,
-      folds: folds.length,
-      problem: problemOf(plan),
-    }
-  );
-}
 
 function view(
   { config }: Evidence,
@@ -43,88 +24,83 @@ function view(
   return { model: config.models[entry].name, type, params, mean, std };
 }
 
-function baselineOf({ config, winners }: Evidence): Baseline | null {
-  const scores = winners.find(({ findings }) => findings)?.findings?.baseline;
-  if (!scores) return null;
-  const folds = scores.folds.map((metrics) => metrics[config.metric] ?? null);
-  const overall = folds.every((score) => score !== null)
-    ? summarize(folds)
-    : { mean: null, std: null };
-  return { folds, ...overall, test: scores.test };
+/** The candidates of the entries that got a model, or all if none did. */
+function choicesOf({ candidates, winners }: Evidence): RankedCandidate[] {
+  const entries = new Set(winners.map(({ entry }) => entry));
+  const choices = candidates.filter(({ entry }) => entries.has(entry));
+  return choices.length > 0 ? choices : candidates;
 }
 
-/** Of equally cheap candidates, the better. */
-function findCheapest(
+function runnerUpTo(
   evidence: Evidence,
-  tied: RankedCandidate[],
-): Verdict["cheapestTied"] {
-  const shape = shapeOf(evidence.plan);
-  const bestCost = costAlone(evidence.candidates[0], shape);
-  let cheapest: Verdict["cheapestTied"] = null;
-  for (const candidate of tied) {
-    const relativeCost = costAlone(candidate, shape) / bestCost;
-    if (relativeCost < (cheapest?.relativeCost ?? 1)) {
-      cheapest = { ...view(evidence, candidate), relativeCost };
-    }
-  }
-  return cheapest;
+  best: RankedCandidate,
+): Verdict["runnerUp"] {
+  const second = evidence.candidates.find(({ entry }) => entry !== best.entry);
+  if (!second) return null;
+  const { difference, gap, tied } = compareWith(evidence, best)(second);
+  return {
+    ...view(evidence, second),
+    ...(gap && { gap }),
+    difference,
+    tiedWithBest: tied,
+  };
 }
 
-/** Says which model wins, whether the gap is real, and what to distrust. Null if none is ranked. */
-export function drawVerdict(evidence: Evidence): Verdict | null {
-  const { config, plan, candidates, winners } = evidence;
-  if (candidates.length === 0) return null;
-  const [best] = candidates;
-  const compare = ({ folds }: RankedCandidate) =>
-    compareFolds(folds, best.folds, plan.folds);
-  const tied = candidates
-    .slice(1)
-    .filter((candidate) => compare(candidate).tied);
-  const entries = groupBy(candidates, ({ entry }) => entry);
-  const second = entries.at(1)?.[0];
-  const baseline = baselineOf(evidence);
-  const facts = {
-    best: view(evidence, best),
-    runnerUp: second
+/** `ranked` are one entry's candidates, best first. */
+function review(
+  evidence: Evidence,
+  ranked: RankedCandidate[],
+  best: RankedCandidate,
+) {
+  const penalty = warnOfPenalty(evidence, ranked[0]);
+  // Beyond a penalty that leaves no coefficient there is only the same constant.
+  const edges = penalty.length > 0 ? [] : findEdges(evidence, ranked, best);
+  const warnings = [
+    ...warnOfConvergence(evidence, ranked),
+    ...warnOfBaseline(evidence, ranked[0]),
+    ...penalty,
+    ...warnOfOverfit(evidence, ranked),
+    ...(edges.length > 0 ? [warnOfEdges(evidence.config, edges)] : []),
+  ];
+  const entry = evidence.config.models[ranked[0].entry];
+  const importance = { model: entry.name, params: weighParams(entry, ranked) };
+  return { edges, warnings, importance };
+}
+
+type Advice = "cheapestTied" | "importances" | "warnings" | "widenedConfig";
+
+/** What to change in `models`. */
+function advise(
+  evidence: Evidence,
+  best: RankedCandidate,
+  tied: RankedCandidate[],
+): Pick<Verdict, Advice> {
+  const { config, plan, candidates } = evidence;
+  // With `models: auto` the user chose no member, and can change none.
+  if (plan.auto) {
+    const warnings = warnOfBaseline(evidence, best);
+    return {
+      cheapestTied: null,
+      importances: [],
+      warnings,
+      widenedConfig: null,
+    };
+  }
+  const reviews = groupBy(candidates, ({ entry }) => entry).map((ranked) =>
+    review(evidence, ranked, best),
+  );
+  const cheapest = findCheapest(evidence, best, tied);
+  return {
+    cheapestTied: cheapest
       ? {
-          ...view(evidence, second),
-          difference: compare(second).difference,
-          tiedWithBest: compare(second).tied,
+          ...view(evidence, cheapest.candidate),
+          relativeCost: cheapest.relativeCost,
         }
       : null,
-    tied: plan.folds.length > 1 ? tied.length : null,
-    baseline,
-  };
-
-  const reviews = entries.map((ranked) => {
-    const [first] = ranked;
-    const winner = winners.find(
-      ({ candidateIndex }) => candidateIndex === first.index,
-    );
-    const found = findEdges(evidence, ranked);
-    const warnings = [
-      ...warnOfConvergence(evidence, ranked, winner),
-      ...warnOfEntry(evidence, first, winner, baseline, found),
-    ];
-    // Beyond a penalty that leaves no coefficient there is only the same constant.
-    const edges = warnings.some(({ code }) => code === "all-coefficients-zero")
-      ? []
-      : found;
-    if (edges.length > 0) warnings.push(warnOfEdges(config, edges));
-    return { edges, warnings };
-  });
-  return {
-    summary: summarizeVerdict(evidence, facts),
-    ...facts,
-    cheapestTied: findCheapest(evidence, tied),
-    importances: entries
-      .map((ranked) => {
-        const entry = config.models[ranked[0].entry];
-        return { model: entry.name, params: weighParams(entry, ranked) };
-      })
+    importances: reviews
+      .map(({ importance }) => importance)
       .filter(({ params }) => params.length > 0),
     warnings: [
-      ...warnOfDesign(evidence),
       ...warnOfFailures(evidence),
       ...reviews.flatMap(({ warnings }) => warnings),
     ],
@@ -133,5 +109,31 @@ export function drawVerdict(evidence: Evidence): Verdict | null {
       reviews.flatMap(({ edges }) => edges),
       plan.folds.length,
     ),
+  };
+}
+
+/** Says which model wins, whether the gap is real, and what to distrust. Null if none is ranked. */
+export function drawVerdict(evidence: Evidence): Verdict | null {
+  const { candidates } = evidence;
+  if (candidates.length === 0) return null;
+  const choices = choicesOf(evidence);
+  const [best] = choices;
+  // As on the leaderboard, ties are with the first in rank, even if that has no model.
+  const [first] = candidates;
+  const compare = compareWith(evidence, first);
+  const tied = candidates.filter((each) => compare(each).tied);
+  const facts = {
+    best: view(evidence, best),
+    expected: expectScore(evidence, choices),
+    runnerUp: runnerUpTo(evidence, best),
+    tied: compare(first).tied === null ? null : tied.length - 1,
+    baseline: baselineOf(evidence),
+  };
+  const advice = advise(evidence, best, tied);
+  return {
+    summary: summarizeVerdict(evidence, best, facts),
+    ...facts,
+    ...advice,
+    warnings: [...warnOfDesign(evidence), ...advice.warnings],
   };
 }

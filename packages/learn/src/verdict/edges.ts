@@ -10,16 +10,21 @@ import {
   type VerdictWarning,
 } from "@gridfold/spec";
 import { axisOf } from "../search/space.js";
-import { compareFolds } from "../validation/tie-test.js";
-import { gainOver, type Evidence, type RankedCandidate } from "./evidence.js";
+import { compareWith } from "../validation/compare.js";
+import {
+  gainOver,
+  winnerOf,
+  type Evidence,
+  type RankedCandidate,
+} from "./evidence.js";
 import { weighParams } from "./importances.js";
 import { widen, type Side } from "./widen.js";
 
 /** A last step that takes less than this share off the error has levelled out. */
 const LEAST_GAIN = 0.001;
 
-/** A gain this large on average, and some on every fold, counts even if the folds are too few for the tie test. */
-const STEADY_GAIN = 0.01;
+/** `widenedConfig` takes this many more steps, each of which is unlikely to gain more than the last. */
+const MORE_STEPS = 2;
 
 /** Where trials differ in several parameters, one gets the credit only if it explains this much. */
 const LEAST_SHARE = 0.1;
@@ -33,22 +38,29 @@ export interface Edge {
   best: RankedCandidate;
   key: string;
   side: Side;
+  /** The fraction of the error that the last step took off. Infinity if that is not known. */
+  gain: number;
 }
 
-function isClearlyBetter(
-  { config: { metric }, plan }: Evidence,
+/**
+ * Whether the step from `other` to `best` gained something. A wider grid costs little to try, so this asks
+ * for less than a real gap: a gain on every fold will do, or one at each of the last two steps.
+ */
+function isImproving(
+  evidence: Evidence,
   best: RankedCandidate,
   other: RankedCandidate,
+  isTrend: boolean,
 ): boolean {
-  const gain = gainOver(metric, best.mean, other.mean);
-  if (gain <= LEAST_GAIN) return false;
-  const isSteady =
-    gain >= STEADY_GAIN &&
+  const { metric } = evidence.config;
+  if (gainOver(metric, best.mean, other.mean) <= LEAST_GAIN) return false;
+  const { difference } = compareWith(evidence, best)(other);
+  return (
+    isTrend ||
+    (difference !== null && (difference.low > 0 || difference.high < 0)) ||
     best.folds.every(
       (score, fold) => gainOver(metric, score, other.folds[fold]) > 0,
-    );
-  return (
-    isSteady || compareFolds(best.folds, other.folds, plan.folds).tied === false
+    )
   );
 }
 
@@ -70,37 +82,64 @@ function findEdge(
     return [];
   }
 
-  const { models, search } = evidence.config;
+  const { models, search, metric } = evidence.config;
   const entry = models[best.entry];
   const inner = ranked.filter((candidate) => fromEnd(candidate) > near);
   if (inner.length === 0) {
     // Halving ranks only its finalists. If several are all on the edge, the others lost to it.
     return search.method === "halving" && ranked.length > 2
-      ? [{ best, key, side }]
+      ? [{ best, key, side, gain: Infinity }]
       : [];
   }
-  const differsAlone = inner.some(({ params }) =>
+  // Another parameter may make up for this one further in, so look first along the best one's own line.
+  const inLine = inner.filter(({ params }) =>
     Object.keys(entry.grid).every(
       (other) => other === key || params[other] === best.params[other],
     ),
   );
-  const improves =
-    isClearlyBetter(evidence, best, inner[0]) &&
-    (differsAlone ||
-      weighParams(entry, ranked).some(
-        ({ name, share }) => name === key && share >= LEAST_SHARE,
-      ));
-  return improves ? [{ best, key, side }] : [];
+  const getsCredit =
+    inLine.length > 0 ||
+    weighParams(entry, ranked).some(
+      ({ name, share }) => name === key && share >= LEAST_SHARE,
+    );
+  const isTrend =
+    inLine.length > 1 &&
+    inLine.every(
+      (each, at) => fromEnd(each) >= fromEnd(inLine[at - 1] ?? best),
+    );
+  const other = inLine.at(0) ?? inner[0];
+  return getsCredit && isImproving(evidence, best, other, isTrend)
+    ? [{ best, key, side, gain: gainOver(metric, best.mean, other.mean) }]
+    : [];
 }
 
-/** `ranked` are one entry's candidates, best first. */
+/** Whether a wider grid for `own` could change the model that is delivered. */
+function couldMatter(
+  evidence: Evidence,
+  own: RankedCandidate,
+  edges: Edge[],
+  best: RankedCandidate,
+): boolean {
+  const members = winnerOf(evidence, best)?.findings?.ensemble?.weights ?? [];
+  const reach = MORE_STEPS * edges.reduce((sum, { gain }) => sum + gain, 0);
+  return (
+    gainOver(evidence.config.metric, best.mean, own.mean) <= reach ||
+    members.some(({ index, weight }) => index === own.index && weight > 0) ||
+    compareWith(evidence, best)(own).tied !== false
+  );
+}
+
+/** `ranked` are one entry's candidates, best first, and `best` is the experiment's. */
 export function findEdges(
   evidence: Evidence,
   ranked: RankedCandidate[],
+  best: RankedCandidate,
 ): Edge[] {
-  return Object.entries(evidence.config.models[ranked[0].entry].grid).flatMap(
-    ([key, choices]) => findEdge(evidence, ranked, key, choices),
+  const { grid } = evidence.config.models[ranked[0].entry];
+  const edges = Object.entries(grid).flatMap(([key, choices]) =>
+    findEdge(evidence, ranked, key, choices),
   );
+  return couldMatter(evidence, ranked[0], edges, best) ? edges : [];
 }
 
 /** `edges` are those of one entry. */
@@ -131,7 +170,7 @@ export function widenConfig(
   folds: number,
 ): ExperimentConfig | null {
   if (edges.length === 0) return null;
-  for (const count of [2, 1]) {
+  for (const count of [MORE_STEPS, 1]) {
     const models = structuredClone(config.models);
     for (const { best, key, side } of edges) {
       const { grid } = models[best.entry];

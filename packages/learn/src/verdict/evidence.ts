@@ -1,18 +1,16 @@
-import {
-  higherIsBetter,
-  METRICS,
-  type Candidate,
-  type ExperimentConfig,
-  type MetricName,
-  type Metrics,
-  type ModelDescription,
-  type Plan,
+import type {
+  Candidate,
+  ExperimentConfig,
+  MetricName,
+  Metrics,
+  ModelDescription,
+  Plan,
 } from "@gridfold/spec";
 import type { Findings } from "../report/findings.js";
+import { errorOf, type Comparable } from "../validation/compare.js";
 
 /** A candidate that has a finite score on every fold, from a full fit. */
-export interface RankedCandidate extends Omit<Candidate, "share"> {
-  folds: number[];
+export interface RankedCandidate extends Omit<Candidate, "share">, Comparable {
   mean: number;
   std: number | null;
   /** Whether its solver gave up on any fold. */
@@ -50,10 +48,16 @@ export interface Evidence {
   failures?: FailedCandidates[];
 }
 
-/** How far a score is from perfect. Squared errors are rooted, so one threshold suits all metrics. */
-export function errorOf(metric: MetricName, score: number): number {
-  const shortfall = Math.max(0, higherIsBetter(metric) ? 1 - score : score);
-  return METRICS[metric].isSquared ? Math.sqrt(shortfall) : shortfall;
+/** A candidate's model, if it has one. */
+export function winnerOf(
+  { winners }: Evidence,
+  { index }: RankedCandidate,
+): RefittedWinner | undefined {
+  return winners.find(({ candidateIndex }) => candidateIndex === index);
+}
+
+export function hasStopped(winner: RefittedWinner | undefined): boolean {
+  return winner?.description.learningCurve?.best !== undefined;
 }
 
 /** The share of `other`'s error that `score` is free of. */

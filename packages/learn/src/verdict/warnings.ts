@@ -1,147 +1,76 @@
 import {
   counted,
   METRICS,
-  problemOf,
   quote,
   shufflesRows,
-  type Baseline,
   type VerdictWarning,
 } from "@gridfold/spec";
 import { modelType } from "../models/registry.js";
-import { compareFolds } from "../validation/tie-test.js";
-import type { Edge } from "./edges.js";
+import { baselineOf, baselineTitle, beatsBaseline } from "./baseline.js";
 import {
-  errorOf,
   figure,
-  gainOver,
+  winnerOf,
   type Evidence,
   type RankedCandidate,
-  type RefittedWinner,
 } from "./evidence.js";
 import { warnOfRows } from "./row-warnings.js";
 
-/** Gains over the baseline: one too small to matter, and one too large for a few folds to deny. */
-const TRIFLING_GAIN = 0.005;
-const PLAIN_GAIN = 0.15;
-
-/** Overfitting is a training error this much lower, unless the gap is tiny beside the baseline's. */
-const OVERFIT_GAIN = 0.5;
-const TINY_GAP = 0.05;
-
 const LEAKING = 0.95;
 
-/** The side on which a parameter lets a model follow its training rows more closely. */
-const LOOSER: Record<string, Edge["side"]> = {
-  maxDepth: "highest",
-  minInstancesPerNode: "lowest",
-  minInfoGain: "lowest",
-  regParam: "lowest",
-  numLeaves: "highest",
-  minChildSamples: "lowest",
-  minChildWeight: "lowest",
-  minSplitGain: "lowest",
-  regAlpha: "lowest",
-  regLambda: "lowest",
-};
-
-export function baselineTitle({ config, plan }: Evidence): string {
-  const { kind } = problemOf(plan);
-  if (kind === "regression") return "predicting the mean";
-  if (!("ofClasses" in METRICS[config.metric].formula)) {
-    return `giving every row the same ${kind === "binary" ? "probability" : "probabilities"}`;
-  }
-  if (config.threshold !== undefined) return "giving every row the same class";
-  return `predicting the ${kind === "binary" ? "commoner" : "commonest"} class`;
-}
-
-export function beatsBaseline(
-  { config, plan }: Evidence,
-  { mean, folds }: RankedCandidate,
-  baseline: Baseline | null,
-): boolean {
-  if (baseline === null || baseline.mean === null) return true;
-  const gain = gainOver(config.metric, mean, baseline.mean);
-  if (gain < TRIFLING_GAIN) return false;
-  return (
-    gain >= PLAIN_GAIN ||
-    compareFolds(folds, baseline.folds.map(Number), plan.folds).tied !== true
-  );
-}
-
-/** What is amiss with one entry's best candidate. `winner` is its refit, if it has one. */
-export function warnOfEntry(
+/** For one entry's best candidate. */
+export function warnOfBaseline(
   evidence: Evidence,
   best: RankedCandidate,
-  winner: RefittedWinner | undefined,
-  baseline: Baseline | null,
-  edges: Edge[],
 ): VerdictWarning[] {
-  const { metric, models } = evidence.config;
-  const model = models[best.entry].name;
-  const title = METRICS[metric].title;
-  const warnings: VerdictWarning[] = [];
-  const warn = (code: VerdictWarning["code"], message: string) =>
-    warnings.push({ code, model, message });
+  if (beatsBaseline(evidence, best)) return [];
+  const { config, plan, candidates } = evidence;
+  const model = config.models[best.entry].name;
+  const [first] = candidates;
+  const features = "The features may say little about the target";
+  // If another entry learned something, the features are not to blame.
+  const cause = beatsBaseline(evidence, first)
+    ? `${quote(config.models[first.entry].name)} is, so this type or its parameters do not suit the data`
+    : `${features}${plan.auto ? "" : ", or its parameters may not suit the data"}`;
+  const message =
+    `${quote(model)} is not clearly better than ${baselineTitle(evidence)}: ${METRICS[config.metric].title} ` +
+    `${figure(best.mean)} against ${figure(baselineOf(evidence)?.mean ?? NaN)}. ${cause}.`;
+  return [{ code: "no-better-than-baseline", model, message }];
+}
 
-  if (!beatsBaseline(evidence, best, baseline)) {
-    warn(
-      "no-better-than-baseline",
-      `${quote(model)} is not clearly better than ${baselineTitle(evidence)}: ${title} ${figure(best.mean)} ` +
-        `against ${figure(baseline?.mean ?? NaN)}. Its features may say little about the target, or its settings may be too strict.`,
-    );
-  }
-  if (!winner) return warnings;
-
-  const { description } = winner;
+/** For one entry's best candidate. */
+export function warnOfPenalty(
+  evidence: Evidence,
+  best: RankedCandidate,
+): VerdictWarning[] {
+  const description = winnerOf(evidence, best)?.description;
+  const { regParam, elasticNetParam } = best.params;
+  const hasLasso = Number(regParam) * Number(elasticNetParam) > 0;
+  if (!description || !hasLasso) return [];
   const coefficients = (description.byClass ?? [description]).flatMap((each) =>
     Object.values(each.coefficients ?? {}),
   );
-  const hasLasso =
-    Number(best.params.regParam) * Number(best.params.elasticNetParam) > 0;
-  if (
-    hasLasso &&
-    coefficients.length > 0 &&
-    coefficients.every((value) => value === 0)
-  ) {
-    warn(
-      "all-coefficients-zero",
-      `The penalty of ${quote(model)} set every coefficient to 0, so it predicts the same for every row. ` +
-        `Try a regParam below ${best.params.regParam}, or a smaller elasticNetParam.`,
-    );
+  if (coefficients.length === 0 || coefficients.some((value) => value !== 0)) {
+    return [];
   }
-
-  const { keepsRows, advice } = modelType(best.type);
-  // Early stopping has already found how closely it pays to fit.
-  const hasStopped = description.learningCurve?.best !== undefined;
-  const train = keepsRows || hasStopped ? null : (winner.train[metric] ?? null);
-  if (train !== null && gainOver(metric, train, best.mean) > OVERFIT_GAIN) {
-    const gap = errorOf(metric, best.mean) - errorOf(metric, train);
-    if (gap > TINY_GAP * errorOf(metric, baseline?.mean ?? best.mean)) {
-      const cure = advice?.overfit;
-      // The folds have shown that a stricter model does worse.
-      const wantsLooser = edges.some(({ key, side }) => LOOSER[key] === side);
-      warn(
-        "overfit",
-        `${quote(model)} does far better on its training rows than on new ones: ${title} ${figure(train)} ` +
-          `against ${figure(best.mean)}. Expect the second figure. More rows may help${wantsLooser || !cure ? "" : `, or ${cure}`}.`,
-      );
-    }
-  }
-  return warnings;
+  const model = evidence.config.models[best.entry].name;
+  const message =
+    `The penalty of ${quote(model)} set every coefficient to 0, so it predicts the same for every row. ` +
+    `Try a regParam below ${regParam}, or a smaller elasticNetParam.`;
+  return [{ code: "all-coefficients-zero", model, message }];
 }
 
 /** For one entry's candidates, best first. A loser counts too, since it may have lost for this reason. */
 export function warnOfConvergence(
-  { config }: Evidence,
+  evidence: Evidence,
   ranked: RankedCandidate[],
-  winner: RefittedWinner | undefined,
 ): VerdictWarning[] {
   const [best, ...others] = ranked;
+  const winner = winnerOf(evidence, best);
   const losers = others.filter(({ unconverged }) => unconverged).length;
   const hitsBest =
     best.unconverged === true || winner?.findings?.unconverged === true;
   if (!hitsBest && losers === 0) return [];
-  const model = config.models[best.entry].name;
+  const model = evidence.config.models[best.entry].name;
   const which = [
     ...(hitsBest ? ["its best candidate"] : []),
     ...(losers > 0

@@ -44,7 +44,10 @@ export function evidenceOf(config, folds, scoresOf, planned = {}) {
   };
   const candidates = config.models
     .flatMap((_, entry) => nextRound(config, shape, entry, []))
-    .map((candidate) => ({ ...candidate, folds: scoresOf(candidate) }))
+    .map((candidate) => {
+      const scores = scoresOf(candidate);
+      return { ...candidate, ...(scores.folds ? scores : { folds: scores }) };
+    })
     .map((candidate) => ({ ...candidate, ...summarize(candidate.folds) }))
     .sort(
       (a, b) => asLoss(config.metric, a.mean) - asLoss(config.metric, b.mean),
@@ -65,6 +68,19 @@ export function evidenceOf(config, folds, scoresOf, planned = {}) {
   };
 }
 
+/** A candidate's folds and influences, by the study's metric. */
+export function scoresOn(study, candidate) {
+  const { metric } = study.settings;
+  const scores = Array.from(
+    { length: study.foldCount },
+    (_, fold) => scoreFold(study, [candidate], fold)[0],
+  );
+  return {
+    folds: scores.map(({ metrics }) => metrics[metric]),
+    influences: scores.map(({ influences }) => influences[metric]),
+  };
+}
+
 /** From real fits. */
 export function verdictOn(columns, rest, planned = {}) {
   const config = configOf(rest);
@@ -72,12 +88,7 @@ export function verdictOn(columns, rest, planned = {}) {
     ...config,
     classes: config.task === "classification" ? [0, 1] : undefined,
   });
-  const scoresOf = (candidate) =>
-    Array.from(
-      { length: study.foldCount },
-      (_, fold) =>
-        scoreFold(study, [candidate], fold)[0].metrics[config.metric],
-    );
+  const scoresOf = (candidate) => scoresOn(study, candidate);
   const evidence = evidenceOf(config, study.foldCount, scoresOf, planned);
   const winners = config.models.map((_, entry) => {
     const best = evidence.candidates.find(

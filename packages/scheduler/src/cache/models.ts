@@ -30,7 +30,7 @@ export async function findSameModel(
   const [same] = await db.$queryRaw<{ id: string }[]>`
     SELECT id FROM models
     WHERE cache_key = ${cacheKey} AND train::jsonb ?& ${winnerMetrics(problemOf(experiment.plan).kind)}::text[]
-      AND (on_all_rows OR (findings -> 'baseline' -> 'folds' -> 0)::jsonb ?& ${foldMetricsOf(experiment)}::text[])
+      AND (on_all_rows OR (findings -> 'baseline' -> 'influences' -> 0)::jsonb ?& ${foldMetricsOf(experiment)}::text[])
     LIMIT 1`;
   return same?.id;
 }

@@ -1,5 +1,6 @@
 import { METRIC_NAMES, type Candidate } from "@gridfold/spec";
 import type { Transaction } from "../database.js";
+import { storedKeysOf } from "../experiments/influences.js";
 import {
   foldMetricsOf,
   type StoredExperiment,
@@ -40,7 +41,7 @@ export async function keepScores(
       SELECT json_agg(later || jsonb_build_object('metrics', (earlier -> 'metrics') || (later -> 'metrics')))
       FROM jsonb_array_elements(known.scores::jsonb) AS earlier
       JOIN jsonb_array_elements(excluded.scores::jsonb) AS later ON earlier -> 'fold' = later -> 'fold')
-    WHERE NOT (known.scores -> 0 -> 'metrics')::jsonb ?& ${foldMetricsOf(experiment)}::text[]`;
+    WHERE NOT (known.scores -> 0 -> 'metrics')::jsonb ?& ${storedKeysOf(foldMetricsOf(experiment))}::text[]`;
 }
 
 /**
@@ -59,12 +60,12 @@ export async function reuseScores(
   const reused = await tx.$queryRaw<{ index: number }[]>`
     WITH copied AS (
       INSERT INTO fold_scores (experiment_id, candidate_index, fold, metrics, rows_without_history, fit_ms)
-      SELECT ${experiment.id}, given.index, s.fold, (s.metrics - ${unwanted}::text[])::json,
+      SELECT ${experiment.id}, given.index, s.fold, (s.metrics - ${storedKeysOf(unwanted)}::text[])::json,
              s.rows_without_history, s.fit_ms
       FROM json_to_recordset(${keys}::json) AS given (index int, key text)
       JOIN cached_results USING (key),
       json_to_recordset(scores) AS s (fold int, metrics jsonb, rows_without_history int, fit_ms float8)
-      WHERE (scores -> 0 -> 'metrics')::jsonb ?& ${wanted}::text[]
+      WHERE (scores -> 0 -> 'metrics')::jsonb ?& ${storedKeysOf(wanted)}::text[]
       RETURNING candidate_index
     ) SELECT DISTINCT candidate_index AS index FROM copied`;
   return new Set(reused.map(({ index }) => index));

@@ -5,13 +5,13 @@ import {
   suggest,
   type CandidateStatus,
   type LeaderboardQuery,
-  type Metrics,
   type ModelTypeName,
   type Params,
 } from "@gridfold/spec";
-import { tieFactor } from "@gridfold/learn";
+import { compareWith } from "@gridfold/learn";
 import type { Database } from "../database.js";
 import { Prisma } from "../generated/client.js";
+import { readScores, type StoredMetrics } from "./influences.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 
 const { sql, empty, join } = Prisma;
@@ -34,7 +34,7 @@ export interface LeaderboardRow {
   /** By fold number. */
   scores: Record<
     number,
-    { metrics: Metrics; rowsWithoutHistory: number | null } | undefined
+    { metrics: StoredMetrics; rowsWithoutHistory: number | null } | undefined
   > | null;
 }
 
@@ -61,16 +61,20 @@ function hasParam(setting: string): Prisma.Sql {
   return sql`params ->> ${setting.slice(0, at)}::text = ${value}`;
 }
 
-/** The twin of `compareFolds`, which gives each row that is shown its interval. */
-function isTied({ id, plan }: StoredExperiment): Prisma.Sql {
-  if (plan.folds.length < 2) {
-    return sql`(CASE WHEN place = 1 AND loss IS NOT NULL THEN true END)`;
-  }
-  return sql`(
-    SELECT abs(avg(own - best)) <= ${tieFactor(plan.folds)}::float8 * stddev_samp(own - best)
-    FROM unnest(folds, (SELECT folds FROM candidates WHERE experiment_id = ${id} ORDER BY loss, index LIMIT 1))
-      AS pair (own, best)
-    WHERE loss IS NOT NULL)`;
+/** The first in rank is tied with itself, even when no other can be compared with it. */
+async function hasTie(
+  db: Database,
+  experiment: StoredExperiment,
+  tied: boolean,
+): Promise<Prisma.Sql> {
+  const ranked = await readScores(db, experiment);
+  const [first] = ranked;
+  if (!first) return sql`false`;
+  const compare = compareWith(experiment, first);
+  const indices = ranked
+    .filter((each) => (each === first || compare(each).tied) === tied)
+    .map(({ index }) => index);
+  return sql`index IN (SELECT value::int FROM json_array_elements_text(${JSON.stringify(indices)}::json))`;
 }
 
 function sortKey(sort: string): Prisma.Sql {
@@ -82,7 +86,7 @@ function sortKey(sort: string): Prisma.Sql {
 }
 
 /** Ties go to the earlier candidate. Those without a rank come last, the furthest promoted first. */
-export function readLeaderboardRows(
+export async function readLeaderboardRows(
   db: Database,
   experiment: StoredExperiment,
   {
@@ -102,7 +106,7 @@ export function readLeaderboardRows(
   if (status !== undefined) {
     conditions.push(sql`status = ${status}::candidate_status`);
   }
-  if (tied !== undefined) conditions.push(sql`${isTied(experiment)} = ${tied}`);
+  if (tied !== undefined) conditions.push(await hasTie(db, experiment, tied));
   const direction = order === "desc" ? sql`DESC` : empty;
   const better = higherIsBetter(config.metric) ? sql`DESC NULLS LAST` : empty;
 

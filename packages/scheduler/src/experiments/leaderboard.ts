@@ -1,4 +1,4 @@
-import { compareFolds, modelType, poolScores } from "@gridfold/learn";
+import { compareWith, modelType, poolScores } from "@gridfold/learn";
 import {
   METRIC_NAMES,
   type Leaderboard,
@@ -9,11 +9,11 @@ import {
 } from "@gridfold/spec";
 import type { Database } from "../database.js";
 import { offsetOf, pageFrom } from "../paging.js";
+import { influenceKey, readScores } from "./influences.js";
 import {
   readLeaderboardRows,
   type LeaderboardRow,
 } from "./leaderboard-rows.js";
-import { readBest } from "./read-experiment.js";
 import {
   findExperiment,
   foldMetricsOf,
@@ -23,7 +23,8 @@ import {
 /** What all the items of one answer share. */
 interface Board {
   experiment: StoredExperiment;
-  bestFolds: number[];
+  /** With the first in rank. */
+  compare: ReturnType<typeof compareWith>;
   /** Those that its scores hold. An earlier version took fewer. */
   metrics: MetricName[];
 }
@@ -45,15 +46,16 @@ async function readBoard(
   const held = METRIC_NAMES.filter((name) =>
     scores.some((score) => score?.metrics[name] !== undefined),
   );
+  const [best = { folds: [] }] = await readScores(db, experiment, 1);
   return {
     experiment,
-    bestFolds: (await readBest(db, id))?.folds ?? [],
+    compare: compareWith(experiment, best),
     metrics: held.length > 0 ? held : foldMetricsOf(experiment),
   };
 }
 
 function toItem(
-  { experiment, bestFolds, metrics }: Board,
+  { experiment, compare, metrics }: Board,
   row: LeaderboardRow,
   timings = false,
 ): LeaderboardItem {
@@ -74,10 +76,11 @@ function toItem(
   const byFold = (metric: MetricName) =>
     plan.folds.map((_, fold) => row.scores?.[fold]?.metrics[metric] ?? null);
   const folds = byFold(config.metric);
+  const influences = plan.folds.map(
+    (_, fold) => row.scores?.[fold]?.metrics[influenceKey(config.metric)],
+  );
   const comparison =
-    rank === null
-      ? undefined
-      : compareFolds(folds.map(Number), bestFolds, plan.folds);
+    rank === null ? null : compare({ folds: folds.map(Number), influences });
   return {
     rank,
     model: config.models[entry]?.name ?? type,

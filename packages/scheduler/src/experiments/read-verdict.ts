@@ -7,6 +7,7 @@ import {
 } from "@gridfold/learn";
 import { hasEnded, type ModelDescription, type Verdict } from "@gridfold/spec";
 import { fromJson, type Database } from "../database.js";
+import { influencesSql } from "./influences.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 
 /** It reads every candidate, so the first reader keeps it for the others. */
@@ -22,12 +23,12 @@ export async function readVerdict(
     .map(({ type }) => type)
     .filter((type) => modelType(type).isUnconverged !== undefined);
   const candidates = await db.$queryRaw<RankedCandidate[]>`
-    SELECT index, entry, type, params, folds, mean, std,
+    SELECT index, entry, type, params, folds, mean, std, ${influencesSql(experiment)} AS influences,
            CASE WHEN type = ANY(${iterative}::text[]) THEN EXISTS (
              SELECT FROM fold_scores
              WHERE experiment_id = ${id} AND candidate_index = index AND metrics -> 'unconverged' IS NOT NULL
            ) ELSE false END AS unconverged
-    FROM candidates
+    FROM candidates c
     WHERE experiment_id = ${id} AND loss IS NOT NULL ORDER BY loss, index`;
   const models = await db.$queryRaw<
     (Omit<RefittedWinner, "description"> & { description: string })[]

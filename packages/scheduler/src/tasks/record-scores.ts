@@ -1,6 +1,7 @@
 import { costAlone, isEnsemble, type FoldScore } from "@gridfold/learn";
 import { keepScores } from "../cache/scores.js";
 import type { Transaction } from "../database.js";
+import { storeInfluences } from "../experiments/influences.js";
 import { finishCandidates } from "../searches/finish-candidates.js";
 import type { ClaimedTask } from "./claimed-task.js";
 
@@ -32,8 +33,9 @@ export async function recordScores(
 ): Promise<number[]> {
   const { experiment } = task;
   const times = shareOutTime(task, durationMs);
-  const timed = scores.map((score) => ({
+  const timed = scores.map(({ influences, ...score }) => ({
     ...score,
+    metrics: { ...score.metrics, ...storeInfluences(influences) },
     fitMs: times.get(score.candidate),
   }));
   await tx.$executeRaw`

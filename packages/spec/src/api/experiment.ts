@@ -134,7 +134,9 @@ export const leaderboardItem = z
     tiedWithBest: z
       .boolean()
       .nullable()
-      .describe("Null when unranked, or when one fold is too few to tell."),
+      .describe(
+        "Whether its gap to the first in rank could be chance, or is too small to matter. Null when unranked, or when there is no way to tell.",
+      ),
     difference: difference.nullable(),
     share: z
       .number()

@@ -12,6 +12,9 @@ export const difference = interval.extend({ mean: z.number() }).meta({
 });
 export type Difference = z.output<typeof difference>;
 
+export const gap = z.enum(["real", "negligible", "unclear"]);
+export type Gap = z.output<typeof gap>;
+
 export const pooled = metrics.describe(
   "The scores of all folds' predictions taken together, for the metrics that are means over rows.",
 );

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { configView } from "../config.js";
 import { metrics } from "../metrics.js";
-import { difference, interval, scoredCandidate } from "./scores.js";
+import { difference, gap, interval, scoredCandidate } from "./scores.js";
 
 export const baseline = z
   .object({
@@ -40,7 +40,7 @@ export const verdict = z
     summary: z
       .string()
       .describe("Which model wins, and whether the gap is real."),
-    best: scoredCandidate,
+    best: scoredCandidate.describe("The best candidate that has a model."),
     expected: z
       .object({ score: z.number(), interval: interval.nullable() })
       .optional()
@@ -49,8 +49,7 @@ export const verdict = z
       ),
     runnerUp: scoredCandidate
       .extend({
-        gap: z
-          .enum(["real", "negligible", "unclear"])
+        gap: gap
           .optional()
           .describe(
             "Whether the best one's lead is real, too small to matter, or could be chance.",
@@ -64,7 +63,7 @@ export const verdict = z
       .int()
       .nullable()
       .describe(
-        "How many others the folds cannot tell from the best. Null when one fold is too few to tell.",
+        "How many others are tied with the first on the leaderboard. Null when there is no way to tell.",
       ),
     cheapestTied: scoredCandidate
       .extend({
@@ -73,7 +72,7 @@ export const verdict = z
           .describe("Its estimated cost to fit, over the best one's."),
       })
       .nullable()
-      .describe("Null unless a tied candidate is cheaper than the best."),
+      .describe("Null unless a tied candidate is much cheaper than the best."),
     baseline: baseline.nullable(),
     importances: z
       .array(
