@@ -21,6 +21,7 @@ import { fullSize, twoWorkers } from "./scale.js";
 import { study } from "./study.js";
 import { searchHalving } from "./search-halving.js";
 import { searchTpe } from "./search-tpe.js";
+import { verdicts } from "./verdicts.js";
 
 const benchmarks = new Map<string, Benchmark>([
   ["auto", auto],
@@ -43,6 +44,7 @@ const benchmarks = new Map<string, Benchmark>([
   ["kernel-forecast", kernelForecast],
   ["tpe", searchTpe],
   ["halving", searchHalving],
+  ["verdicts", verdicts],
 ]);
 
 async function main(): Promise<void> {
