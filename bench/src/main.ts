@@ -10,6 +10,7 @@ import { autoScale } from "./auto-scale.js";
 import type { Benchmark } from "./benchmark.js";
 import { boostFit } from "./boost-fit.js";
 import { dashboard } from "./dashboard.js";
+import { explain } from "./explain.js";
 import { forests } from "./forests.js";
 import { gbtFit } from "./gbt-fit.js";
 import { gbtPredict } from "./gbt-predict.js";
@@ -38,6 +39,7 @@ const benchmarks = new Map<string, Benchmark>([
   ["forests", forests],
   ["gbt", gbtFit],
   ["predict", gbtPredict],
+  ["explain", explain],
   ["dashboard", dashboard],
   ["import", importReadings],
   ["kernel-grid", kernelGrid],

@@ -14,6 +14,9 @@ export { combine, type Handover } from "./ensemble/combine.js";
 export { ownOutOfFold } from "./ensemble/out-of-fold.js";
 export { refit } from "./report/refit.js";
 export type { Refit } from "./report/report.js";
+export { assemble } from "./ensemble/assemble.js";
+export { withBackground } from "./explain/background.js";
+export { measureEffects } from "./explain/effects.js";
 export { forecast } from "./forecast/forecast.js";
 export {
   labelMatchers,

@@ -83,7 +83,7 @@ test("columns that follow the target stay in step", () => {
   ).toBeLessThan(0.1);
 });
 
-test("test rows have no part in it", () => {
+test("it is made from the training rows alone", () => {
   const settings = { validation: { testFraction: 0.3 } };
   const backgroundOf = (columns) =>
     refit(studyOf(columns, settings), candidatesOf("linear", [{}])[0]).model

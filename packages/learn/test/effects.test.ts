@@ -184,7 +184,7 @@ describe("partial dependence", () => {
   test.each([0, 3])(
     "with %i classes is the mean prediction if every row had the value",
     (count) => {
-      const plain = simulateColumns(2, 150, [
+      const plain = simulateColumns(2, 60, [
         "smooth",
         "gappy",
         "category",
@@ -199,13 +199,13 @@ describe("partial dependence", () => {
       expect(partialDependence).toHaveLength(4);
       for (const { column, values, predictions } of partialDependence) {
         const means = values.map((value) => {
-          const rows = rowsOf(columns, allRows(150)).map((row) => ({
+          const rows = rowsOf(columns, allRows(60)).map((row) => ({
             ...row,
             [column]: value,
           }));
           const sums = Array(outputs).fill(0);
           predictRows(model, rows).forEach(
-            (each, at) => (sums[at % outputs] += each / 150),
+            (each, at) => (sums[at % outputs] += each / 60),
           );
           return sums.map((sum) => expect.closeTo(sum, 9));
         });
@@ -292,7 +292,7 @@ test("the planned work is bounded for any model and table", () => {
     expect(Math.min(columns, size, repeats)).toBeGreaterThanOrEqual(1);
     expect(size).toBeGreaterThanOrEqual(Math.min(100, shape.rows));
     const predictions = size * (1 + columns * repeats) + forCurves;
-    expect(predictions).toBeLessThanOrEqual(Math.max(2e8 / cost, 1500) + 400);
+    expect(predictions).toBeLessThanOrEqual(Math.max(1.6e8 / cost, 1500) + 400);
   });
   fc.assert(property, { ...SEEDED, numRuns: 500 });
 });

@@ -1,7 +1,8 @@
 import { modelParams } from "@gridfold/spec";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
-import { loadModel, predictRows } from "../src/index.js";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { loadModel, predictRows, scoreRows } from "../src/index.js";
+import { forest } from "../src/models/forest.js";
 import { ensembleOf } from "./support/ensembles.js";
 import {
   backgroundRows,
@@ -80,15 +81,18 @@ const near = (values, digits = 8) =>
     ]),
   );
 
-function expectPlainValues(model, rows, unlink?) {
-  explainRows(model, rows).forEach(({ contributions, output }, at) => {
-    expect(
-      Math.max(...Object.values(contributions).map(Math.abs)),
-    ).toBeGreaterThan(1e-4);
-    expect(contributions).toEqual(
-      near(plainContributions(model, rows[at], output, unlink), 6),
-    );
-  });
+/** The farthest that a contribution is from its plain twin, as a fraction of the row's largest. */
+function missOfPlain(model, rows, unlink?) {
+  const misses = explainRows(model, rows).flatMap(
+    ({ contributions, output }, at) => {
+      const plain = plainContributions(model, rows[at], output, unlink);
+      const largest = Math.max(...Object.values(plain).map(Math.abs));
+      return Object.keys(plain).map(
+        (name) => Math.abs(contributions[name] - plain[name]) / largest,
+      );
+    },
+  );
+  return Math.max(...misses);
 }
 
 const MIXED = simulateColumns(3, 200, ["smooth", "gappy", "category", "few"]);
@@ -137,14 +141,16 @@ describe("contributions are the Shapley values of the dataset's columns", () => 
     ]),
   ])("for %s with %i classes", (type, count) => {
     const model = explainable(studyFor(MIXED, count), type, PARAMS[type]);
-    expectPlainValues(model, awkwardRows(MIXED));
+    expect(missOfPlain(model, awkwardRows(MIXED))).toBeLessThan(1e-7);
   });
 
   test.each(["logistic", "gbt", "boost"])(
     "of the log-odds of %s, stretched to the probability",
     (type) => {
       const model = explainable(studyFor(MIXED, 2), type, PARAMS[type]);
-      expectPlainValues(model, awkwardRows(MIXED, [0, 5]).slice(0, 3), logit);
+      expect(
+        missOfPlain(model, awkwardRows(MIXED, [0, 5]).slice(0, 3), logit),
+      ).toBeLessThan(1e-7);
     },
   );
 
@@ -152,7 +158,7 @@ describe("contributions are the Shapley values of the dataset's columns", () => 
     const params = { ...PARAMS.boost, objective: "poisson" };
     const model = explainable(studyOf(MIXED), "boost", params);
     expect(model.state.link).toBe("log");
-    expectPlainValues(model, awkwardRows(MIXED), Math.log);
+    expect(missOfPlain(model, awkwardRows(MIXED), Math.log)).toBeLessThan(1e-7);
   });
 
   test("when boost splits a category on its levels, their frequency and their effect", () => {
@@ -178,7 +184,7 @@ describe("contributions are the Shapley values of the dataset's columns", () => 
     });
     const own = model.state.columns.filter(({ feature }) => feature === 0);
     expect(own.length).toBeGreaterThanOrEqual(3);
-    expectPlainValues(model, awkwardRows(columns));
+    expect(missOfPlain(model, awkwardRows(columns))).toBeLessThan(1e-7);
   });
 
   test.each(["linear", "forest", "boost"])(
@@ -209,9 +215,63 @@ describe("contributions are the Shapley values of the dataset's columns", () => 
       expect(
         Object.keys(explainRows(model, rows)[0].contributions).sort(),
       ).toEqual(["when", "x0", "x1", "x2"]);
-      expectPlainValues(model, rows);
+      expect(missOfPlain(model, rows)).toBeLessThan(1e-7);
     },
   );
+});
+
+describe("a network's contributions", () => {
+  const params = { ...PARAMS.mlp, maxEpochs: 15, earlyStopping: false };
+
+  test.each([
+    [0, "gelu"],
+    [2, "relu"],
+    [4, "gelu"],
+  ])(
+    "with %i classes are its Shapley values for three columns",
+    (count, activation) => {
+      const columns = MIXED.slice(1);
+      const model = explainable(studyFor(columns, count), "mlp", {
+        ...params,
+        activation,
+      });
+      expect(missOfPlain(model, awkwardRows(columns))).toBeLessThan(1e-4);
+    },
+  );
+
+  test("are near its Shapley values for more columns", () => {
+    const features = simulateColumns(7, 400, Array(7).fill("smooth")).slice(
+      0,
+      -1,
+    );
+    const [a, b, c, d] = features.map(({ values }) => values);
+    const y = a.map((each, row) => Math.max(each, b[row], c[row]) * d[row]);
+    const columns = [...features, numbers("y", y)];
+    const model = explainable(studyOf(columns), "mlp", params);
+    const [row] = rowsOf(columns, [1]);
+    const [{ contributions }] = explainRows(model, [row]);
+    const exact = Object.entries(plainContributions(model, row, 0));
+    const sumOf = (term) =>
+      exact.reduce((sum, each) => sum + Math.abs(term(each)), 0);
+    const miss = sumOf(([name, value]) => contributions[name] - value);
+    expect(miss / sumOf(([, value]) => value)).toBeLessThan(0.05);
+  });
+
+  test("take more steps than one pass holds, and find the one column of many that matters", () => {
+    const features = simulateColumns(7, 400, Array(40).fill("smooth")).slice(
+      0,
+      -1,
+    );
+    const columns = [...features, numbers("y", features[33].values)];
+    const model = explainable(studyOf(columns), "mlp", {
+      ...params,
+      maxEpochs: 40,
+    });
+    const [{ contributions }] = explainRows(model, [
+      { ...rowsOf(columns, [0])[0], x33: 9 },
+    ]);
+    expect(Math.abs(contributions.x33 - 9)).toBeLessThan(1.5);
+  });
 });
 
 test("a linear model's contribution is its coefficient times the distance from the training mean", () => {
@@ -279,16 +339,29 @@ test("a class that is out of the question does not spoil the others", () => {
   expect(worstMiss(model, rows)).toBeLessThan(1e-9);
 });
 
-test("a contribution that overflows is refused", () => {
-  const columns = [
-    numbers(
-      "x",
-      MIXED.at(-1).values.map((y) => y / 1000),
-    ),
-    MIXED.at(-1),
-  ];
-  const model = explainable(studyOf(columns), "linear");
-  expect(() => explainRows(model, [{ x: 1e308 }])).toThrow(/overflows/);
+test("a contribution that overflows is refused, though the probability does not", () => {
+  const small = numbers(
+    "x",
+    MIXED.at(-1).values.map((y) => y / 1000),
+  );
+  const study = studyFor([small, MIXED.at(-1)], 2);
+  const model = explainable(study, "logistic", PARAMS.logistic);
+  const rows = [{ x: 0.1 }, { x: 1e308 }];
+  expect(predictRows(model, rows)[1]).toBe(1);
+  expect(() => scoreRows(model, rows, { explain: true })).toThrow(/rows\[1\]/);
+});
+
+test("a type with no form of its own is explained through its predictions", () => {
+  const columns = MIXED.slice(1);
+  const model = explainable(studyFor(columns, 4), "forest", PARAMS.forest);
+  const rows = awkwardRows(columns);
+  const expected = explainRows(model, rows);
+  const { exportsAs } = forest;
+  onTestFinished(() => void Object.assign(forest, { exportsAs }));
+  delete forest.exportsAs;
+  explainRows({ ...model }, rows).forEach(({ contributions }, at) =>
+    expect(contributions).toEqual(near(expected[at].contributions)),
+  );
 });
 
 describe("an ensemble", () => {
@@ -328,7 +401,7 @@ describe("an ensemble", () => {
       mean,
       9,
     );
-    expectPlainValues(model, awkwardRows(MIXED));
+    expect(missOfPlain(model, awkwardRows(MIXED))).toBeLessThan(1e-7);
   });
 
   test("with extra features and logarithms adds up, in the dataset's columns", () => {
@@ -371,6 +444,6 @@ describe("an ensemble", () => {
       },
       ...entriesOf(["forest"]),
     ]);
-    expectPlainValues(model, rowsOf(columns, [3, 50]));
+    expect(missOfPlain(model, rowsOf(columns, [3, 50]))).toBeLessThan(1e-7);
   });
 });

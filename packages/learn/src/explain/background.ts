@@ -1,21 +1,22 @@
 // A model file is passed around, so its background must be like the training rows without being any of them.
-// Each column is summed up on its own, and only the order of its values is borrowed from real rows: from
-// other ones for each column, with about the same target. So columns that move with the target move together.
-import { traitsOf, type Column, type TextColumn } from "@gridfold/spec";
-import { columnOf } from "../features/derive.js";
+// Each column is summed up on its own, in slices. A background row then stands for a group of similar real
+// rows, which only say which slice it gets, and another of them for each column.
+import { traitsOf, type Column } from "@gridfold/spec";
 import { MOST_BACKGROUND_ROWS } from "../models/background.js";
 import type { FittedModel } from "../models/fitted-model.js";
-import { hash, Purpose, seedKey } from "../numeric/random.js";
+import { drawBelow, hash, Purpose, seedKey } from "../numeric/random.js";
 import { allRows } from "../numeric/rows.js";
+import { countBelow } from "../numeric/sorted.js";
 import { pick } from "../numeric/statistics.js";
 import type { Study } from "../study/study.js";
 import { sortDoubles } from "../wasm/sort.js";
-import { shuffled, spreadSample } from "./sample.js";
+import { cellsOf, shuffled, spreadSample, tableAt } from "./sample.js";
 
-const SAMPLE = { cells: 400_000, leastRows: 256, mostRows: 20_000 };
+const SAMPLE = { cells: 200_000, leastRows: 256, mostRows: 5000 };
 
-/** A background value stands for at least so many real ones, if there are as many. */
-const LEAST_SLICE_ROWS = 4;
+/** A slice or a group has at least so many rows, if there are as many. */
+const LEAST_ROWS = 4;
+const GROUP_ROWS = 6;
 
 /** The means of `count` equal slices, whose own mean is that of all the values. */
 function sliceMeans(sorted: Float64Array, count: number): number[] {
@@ -33,56 +34,74 @@ function sliceMeans(sorted: Float64Array, count: number): number[] {
   });
 }
 
-/** Ascending, and then a NaN for each slice of missing values. */
-function sumUpNumbers(
-  values: Float64Array,
-  count: number,
-  isTime: boolean,
-  key: number,
-): number[] {
-  const sorted = sortDoubles(values.filter(Number.isFinite));
-  const slices = Math.round((count * sorted.length) / values.length);
-  // Means of evenly spaced times could all fall on one hour or weekday.
-  const present = isTime
-    ? [...pick(sorted, spreadSample(allRows(sorted.length), slices, key))]
-    : sliceMeans(sorted, slices);
-  return [...present, ...Array<number>(count - slices).fill(NaN)];
-}
-
-/** Ascending codes, each about as often as in the rows. */
-function sumUpCodes(codes: Float64Array, count: number): number[] {
-  const sorted = sortDoubles(codes);
-  return Array.from(
-    { length: count },
-    (_, slice) => sorted[Math.floor(((slice + 0.5) * sorted.length) / count)],
+/** `count` values that are distributed as the column's: ascending, and then a NaN for each slice of gaps. */
+function sumUp(column: Column, count: number, key: number): Float64Array {
+  const all = sortDoubles(new Float64Array(cellsOf(column)));
+  const sorted = all.subarray(
+    all.findIndex(Number.isFinite),
+    all.findLastIndex(Number.isFinite) + 1,
   );
+  const slices = Math.round((count * sorted.length) / all.length);
+  const summary = new Float64Array(count).fill(NaN);
+  if (column.type === "text") {
+    return summary.map(
+      (_, at) => all[Math.floor(((at + 0.5) * all.length) / count)],
+    );
+  }
+  // Means of evenly spaced times could all fall on one hour or weekday.
+  summary.set(
+    column.type === "time"
+      ? pick(sorted, spreadSample(allRows(sorted.length), slices, key))
+      : sliceMeans(sorted, slices),
+  );
+  return summary;
 }
 
-function codesAt({ codes }: TextColumn, rows: Uint32Array): Float64Array {
-  return new Float64Array(rows).map((row) => codes[row]);
+interface Summed {
+  column: Column;
+  summary: Float64Array;
 }
 
-/** `byTarget` are rows in the order of their targets. */
-function makeUpColumn(
-  column: Column,
-  byTarget: Uint32Array,
-  count: number,
+/** The rows from `start` up to `end` that are most like the middle one, in ranks and categories. */
+function findGroup(columns: Summed[], start: number, end: number): Uint32Array {
+  const middle = (start + end) >> 1;
+  const distances = new Float64Array(end - start);
+  for (const { column, summary } of columns) {
+    const cells = cellsOf(column);
+    const rankOf = (row: number) =>
+      Number.isNaN(cells[row])
+        ? 1.5
+        : countBelow(summary, cells[row]) / summary.length;
+    const own = rankOf(middle);
+    for (let row = start; row < end; row++) {
+      distances[row - start] +=
+        column.type === "text"
+          ? 0.5 * Number(cells[row] !== cells[middle])
+          : Math.abs(rankOf(row) - own);
+    }
+  }
+  return allRows(end - start)
+    .sort((a, b) => distances[a] - distances[b])
+    .slice(0, GROUP_ROWS)
+    .map((at) => start + at);
+}
+
+/** Gives the summary's values to the groups, in the order of one row of each. */
+function dealOut(
+  { column, summary }: Summed,
+  groups: Uint32Array[],
   key: number,
 ) {
-  const read = (rows: Uint32Array) =>
-    column.type === "text" ? codesAt(column, rows) : pick(column.values, rows);
-  const summary =
-    column.type === "text"
-      ? sumUpCodes(read(byTarget), count)
-      : sumUpNumbers(read(byTarget), count, column.type === "time", key);
-  const lenders = read(spreadSample(byTarget, count, hash(key, 1))).map(
-    (value) => (Number.isNaN(value) ? Infinity : value),
-  );
-  const values = new Float64Array(count);
-  // Without the shuffle, equal lenders would rank by their targets.
-  shuffled(allRows(count), hash(key, 2))
-    .sort((a, b) => lenders[a] - lenders[b] || 0)
-    .forEach((row, rank) => (values[row] = summary[rank]));
+  const cells = cellsOf(column);
+  const lent = groups.map((rows, at) => {
+    const value = cells[rows[drawBelow(rows.length, hash(key, 0), at)]];
+    return Number.isNaN(value) ? Infinity : value;
+  });
+  const values = new Float64Array(groups.length);
+  // Without the shuffle, equal values would rank by their targets.
+  shuffled(allRows(groups.length), hash(key, 1))
+    .sort((a, b) => lent[a] - lent[b] || 0)
+    .forEach((group, rank) => (values[group] = summary[rank]));
   return column.type === "text"
     ? Array.from(values, (code) => column.labels[code] ?? null)
     : values;
@@ -109,10 +128,22 @@ export function withBackground(
   ).sort((a, b) => target[a] - target[b]);
   const count = Math.min(
     MOST_BACKGROUND_ROWS,
-    Math.max(1, Math.floor(byTarget.length / LEAST_SLICE_ROWS)),
+    Math.max(1, Math.floor(byTarget.length / LEAST_ROWS)),
   );
-  const background = inputs.map(({ name }, at) =>
-    makeUpColumn(columnOf(table, name), byTarget, count, hash(key, 2 + at)),
+  const columns = tableAt(table, inputs, byTarget).columns.map(
+    (column, at) => ({
+      column,
+      summary: sumUp(column, count, hash(hash(key, 2), at)),
+    }),
+  );
+  // One group from each slice of the targets, so that the groups' predictions are spread as the rows' are.
+  const startOf = (slice: number) =>
+    Math.floor((slice * byTarget.length) / count);
+  const groups = Array.from({ length: count }, (_, slice) =>
+    findGroup(columns, startOf(slice), startOf(slice + 1)),
+  );
+  const background = columns.map((column, at) =>
+    dealOut(column, groups, hash(hash(key, 3), at)),
   );
   return { ...model, background };
 }

@@ -70,37 +70,31 @@ const treesOf = remembered((state: BoostState) => {
   );
 });
 
-function binsOf({ columns }: BoostState, parts: Inputs[]): Uint8Array {
-  const rows = parts.reduce((sum, { rowCount }) => sum + rowCount, 0);
-  const bins = new Uint8Array(rows * columns.length);
-  let next = 0;
-  for (const inputs of parts) {
-    withArena((arena) => {
-      const binned = binColumns(arena, inputs, columns, 0, inputs.rowCount);
-      const { address, columnBytes } = binned;
-      for (let row = 0; row < inputs.rowCount; row++) {
-        for (let column = 0; column < columns.length; column++) {
-          bins[next++] = arena.bytes[address + column * columnBytes + row];
-        }
+function binsOf({ columns }: BoostState, inputs: Inputs): Uint8Array {
+  const bins = new Uint8Array(inputs.rowCount * columns.length);
+  return withArena((arena) => {
+    const { address, columnBytes } = binColumns(
+      arena,
+      inputs,
+      columns,
+      0,
+      inputs.rowCount,
+    );
+    for (let row = 0, at = 0; row < inputs.rowCount; row++) {
+      for (let column = 0; column < columns.length; column++) {
+        bins[at++] = arena.bytes[address + column * columnBytes + row];
       }
-    });
-  }
-  return bins;
+    }
+    return bins;
+  });
 }
 
 /** A category's own bins, its frequency and its effect are columns of one feature, and so one player. */
 function creditTrees(state: BoostState, pairs: Pairs, factor: number) {
-  const { rows, references, playerOfFeature, players, slopes } = pairs;
-  const walk = new TreeWalk({
-    bins: binsOf(state, [rows, references]),
-    rows: rows.rowCount,
-    references: references.rowCount,
-    playerOfColumn: Int32Array.from(
-      state.columns,
-      ({ feature }) => playerOfFeature[feature],
-    ),
-    players,
-    slopes,
+  const walk = new TreeWalk(pairs, {
+    rowBins: binsOf(state, pairs.rows),
+    referenceBins: binsOf(state, pairs.references),
+    featureOfColumn: state.columns.map(({ feature }) => feature),
   });
   treesOf(state).forEach((tree, at) =>
     walk.add(tree, factor, at % state.starts.length),

@@ -1,7 +1,7 @@
 // A row is compared with each row of the model's background, and the results are averaged. For each such
 // pair, the slope of the explained number is taken back through the ensemble's calibration, each part's
 // weight and its links, as far as the part's scores. The part then shares out the difference in those.
-import { problemOf, Refusal, type Table } from "@gridfold/spec";
+import { problemOf, type Table } from "@gridfold/spec";
 import { backgroundTable, checkExplainable } from "../models/background.js";
 import { predictInputs, type Fit } from "../models/fit.js";
 import type { FittedModel } from "../models/fitted-model.js";
@@ -24,8 +24,8 @@ export interface Contributions {
   contributions: Float64Array;
 }
 
-/** A batch's slopes and credits have about so many cells, and stay in the processor's cache. */
-const BATCH_CELLS = 65_536;
+/** So many rows' slopes and credits stay in the processor's cache. */
+const BATCH_ROWS = 128;
 
 const referencesOf = remembered((model: FittedModel) => {
   checkExplainable(model);
@@ -116,31 +116,24 @@ function outputsToExplain(model: Fit, inputs: Table): Uint8Array {
 
 /**
  * What each of the model's inputs adds to the prediction for each row. `inputs` has them, with labels spelled
- * as in training. A row's result does not depend on the other rows.
+ * as in training. A row's result does not depend on the other rows, and is not finite if its values overflow.
  */
 export function explainInputs(
   model: FittedModel,
   inputs: Table,
 ): Contributions {
-  const { table, means } = referencesOf(model);
+  const { means } = referencesOf(model);
   const columns = model.inputs.map(({ name }) => name);
   const explained = outputsToExplain(model, inputs);
   const contributions = new Float64Array(inputs.rowCount * columns.length);
-  const cells = table.rowCount * means.length + columns.length;
-  const size = Math.max(64, Math.floor(BATCH_CELLS / cells));
   const all = allRows(inputs.rowCount);
-  for (let start = 0; start < all.length; start += size) {
-    const batch = all.subarray(start, start + size);
+  for (let start = 0; start < all.length; start += BATCH_ROWS) {
+    const batch = all.subarray(start, start + BATCH_ROWS);
     explainBatch(
       model,
       tableAt(inputs, model.inputs, batch),
       explained.subarray(start),
       contributions.subarray(start * columns.length),
-    );
-  }
-  if (!contributions.every(Number.isFinite)) {
-    throw new Refusal(
-      "A row cannot be explained, because a number in it is so large that its contribution overflows.",
     );
   }
   const baseValues = Float64Array.from(explained, (output) => means[output]);

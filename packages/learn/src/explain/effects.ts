@@ -10,14 +10,17 @@ import { measurePermutations } from "./permutation.js";
 import { spreadSample, tableAt } from "./sample.js";
 
 /** The work, in estimated nanoseconds, is that of predicting the table so many times, within these bounds. */
-const WORK = { passes: 4, least: 2e7, most: 2e8 };
+const WORK = { passes: 3, least: 1e7, most: 1.6e8 };
+
+/** To score one prediction, which for an area means sorting it. */
+const SCORING_NANOSECONDS = 200;
 
 /** However slow the model, fewer predictions would show only noise. */
 const LEAST_PREDICTIONS = 1500;
 const PERMUTATIONS_SHARE = 0.75;
 
 /** Every column is shuffled in the same rows. Rather than use fewer of those, fewer columns are measured. */
-const ROWS = { least: 128, most: 5000 };
+const ROWS = { least: 128, most: 2500 };
 const LEAST_COLUMNS = 10;
 const MOST_REPEATS = 5;
 const CURVES = { most: 6, leastRows: 8, mostRows: 200 };
@@ -88,7 +91,7 @@ export function measureEffects(
   if (traitsOf(model.type).reads === "position") return {};
   const key = hash(seedKey(study.settings.seed, Purpose.explanation), -1);
   const pool = spreadSample(rows, POOL_ROWS, hash(key, 0));
-  const plan = planEffects(predictCost(model), {
+  const plan = planEffects(predictCost(model) + SCORING_NANOSECONDS, {
     tableRows: study.table.rowCount,
     rows: pool.length,
     columns: model.inputs.length,

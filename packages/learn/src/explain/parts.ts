@@ -1,4 +1,3 @@
-import assert from "node:assert";
 import { traceSources, type Derivation, type Table } from "@gridfold/spec";
 import type { BoostState } from "../boost/model.js";
 import { derive } from "../features/derive.js";
@@ -14,8 +13,8 @@ import type { EnsembleState } from "../trees/ensemble.js";
 import { explainBoosted } from "./boosted.js";
 import { explainCoefficients } from "./coefficients.js";
 import type { Explainer } from "./explainer.js";
-import { explainKernel } from "./kernel.js";
 import { eachValue } from "./links.js";
+import { explainByMixtures } from "./mixtures.js";
 import { explainNetwork } from "./network.js";
 import { explainTrees } from "./trees.js";
 
@@ -31,9 +30,7 @@ export interface Part {
 }
 
 function explainState(fit: Fit): Explainer {
-  const { exportsAs, reads } = modelType(fit.type);
-  if (reads === "position") return explainKernel(fit);
-  switch (exportsAs) {
+  switch (modelType(fit.type).exportsAs) {
     case "coefficients":
       return explainCoefficients(fit);
     case "trees":
@@ -43,7 +40,7 @@ function explainState(fit: Fit): Explainer {
     case "network":
       return explainNetwork(fit.state as NetworkState);
     default:
-      return assert.fail(`A ${fit.type} model cannot be explained`);
+      return explainByMixtures(fit);
   }
 }
 

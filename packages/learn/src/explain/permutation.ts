@@ -6,8 +6,14 @@ import { hash } from "../numeric/random.js";
 import { measure } from "../problem/measure.js";
 import { callClasses } from "../problem/outcome.js";
 import type { Study } from "../study/study.js";
-import { columnAt, shuffled, spreadSample, tableAt } from "./sample.js";
-import { cellsOf, predictVariants } from "./variants.js";
+import {
+  cellsOf,
+  columnAt,
+  shuffled,
+  spreadSample,
+  tableAt,
+} from "./sample.js";
+import { predictVariants } from "./variants.js";
 
 /** Rows that stand for more, with their inputs and the model's predictions. */
 export interface Probe {

@@ -29,6 +29,10 @@ export function shuffled(rows: Uint32Array, key: number): Uint32Array {
   return result;
 }
 
+export function cellsOf(column: Column): Float64Array | Int32Array {
+  return column.type === "text" ? column.codes : column.values;
+}
+
 export function columnAt(column: Column, rows: Uint32Array): Column {
   if (column.type !== "text") {
     return { ...column, values: pick(column.values, rows) };

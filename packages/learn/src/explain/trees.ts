@@ -7,10 +7,9 @@ import { withArena } from "../wasm/arena.js";
 import { logOddsLink, type Costs, type Explainer } from "./explainer.js";
 import { TreeWalk } from "./tree-walk.js";
 
-/** For one tree. A pair reaches far fewer leaves than there are, since it often goes one way. */
+/** For one pair in one tree, as fitted to timings. A pair reaches far fewer leaves than there are. */
 export function walkCost(leaves: number, features: number): number {
-  const reached = Math.min(leaves ** 0.6, 1.7 ** features);
-  return 15 + reached * (20 + 2 * Math.log2(leaves));
+  return 14 * Math.min(leaves ** 0.7, 2.1 ** features);
 }
 
 function costsOf({ trees, binnings }: EnsembleState): Costs {
@@ -24,21 +23,17 @@ function costsOf({ trees, binnings }: EnsembleState): Costs {
   return costs;
 }
 
-function binsOf({ binnings }: EnsembleState, parts: Inputs[]): Uint8Array {
+function binsOf({ binnings }: EnsembleState, inputs: Inputs): Uint8Array {
   const columns = binnings.length;
-  const rows = parts.reduce((sum, { rowCount }) => sum + rowCount, 0);
-  const bins = new Uint8Array(rows * columns);
-  let next = 0;
-  for (const inputs of parts) {
-    withArena((arena) => {
-      const { address, count, stride } = binRows(arena, inputs, binnings);
-      for (let row = 0; row < count; row++, next += columns) {
-        const start = address + row * stride;
-        bins.set(arena.bytes.subarray(start, start + columns), next);
-      }
-    });
-  }
-  return bins;
+  const bins = new Uint8Array(inputs.rowCount * columns);
+  return withArena((arena) => {
+    const { address, count, stride } = binRows(arena, inputs, binnings);
+    for (let row = 0; row < count; row++) {
+      const start = address + row * stride;
+      bins.set(arena.bytes.subarray(start, start + columns), row * columns);
+    }
+    return bins;
+  });
 }
 
 /** For a tree, a forest, extra trees and gbt. */
@@ -51,14 +46,11 @@ export function explainTrees(state: EnsembleState): Explainer {
     links: sumsLogOdds ? [logOddsLink(1)] : [],
     costs: costsOf(state),
     guessImportances: () => importances,
-    credit({ rows, references, playerOfFeature, players, slopes }) {
-      const walk = new TreeWalk({
-        bins: binsOf(state, [rows, references]),
-        rows: rows.rowCount,
-        references: references.rowCount,
-        playerOfColumn: Int32Array.from(playerOfFeature),
-        players,
-        slopes,
+    credit(pairs) {
+      const walk = new TreeWalk(pairs, {
+        rowBins: binsOf(state, pairs.rows),
+        referenceBins: binsOf(state, pairs.references),
+        featureOfColumn: [...state.binnings.keys()],
       });
       for (const tree of trees) walk.add(tree, 1 / divisor);
       return walk.credits;

@@ -1,15 +1,12 @@
 import type { Column, Table } from "@gridfold/spec";
 import { predictInputs, type Fit } from "../models/fit.js";
 import { modelType } from "../models/registry.js";
+import { cellsOf } from "./sample.js";
 
 /** Some rows with other values in one of their columns: numbers, or the codes of its labels. */
 export interface Variant {
   input: number;
   values: ArrayLike<number>;
-}
-
-export function cellsOf(column: Column): Float64Array | Int32Array {
-  return column.type === "text" ? column.codes : column.values;
 }
 
 /** Rows × outputs for each variant. They are predicted in one call, since a large model is slow to start. */

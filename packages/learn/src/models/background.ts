@@ -6,6 +6,7 @@ import {
 } from "@gridfold/spec";
 import type { Fit } from "./fit.js";
 
+/** A walk through a tree holds a set of them in one integer. */
 export const MOST_BACKGROUND_ROWS = 32;
 
 /**

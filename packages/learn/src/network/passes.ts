@@ -30,8 +30,7 @@ export class Passes {
   /** The gradients of those. A loss turns the scores into theirs in place. */
   readonly deltas: Address[];
   readonly scores: Address;
-  /** The derivatives of each layer's units. */
-  readonly slopes: Address[];
+  private readonly slopes: Address[];
   private readonly transposed: Address[];
   private readonly zeros: Address;
   private readonly slots: Address;
@@ -62,23 +61,16 @@ export class Passes {
     this.recordBytes = 4 * recordFloats(architecture.codings);
   }
 
-  /**
-   * Leaves in `scores` those of the `count` records whose indices are at `order`. `onSums` is called for each
-   * hidden layer while it holds its units' sums, which their values then replace.
-   */
+  /** Leaves in `scores` those of the `count` records whose indices are at `order`. */
   forward(
     weights: Address,
     order: Address,
     count: number,
     dropout = 0,
     key = 0,
-    onSums?: (layer: number) => void,
   ): void {
-    const { loops } = this.arena;
     const { layers, slots } = this.layout;
-    const { values, slopes } = this;
-    const isSmooth = Number(this.architecture.activation === "gelu");
-    loops.lookUpRows(
+    this.arena.loops.lookUpRows(
       this.records,
       this.recordBytes,
       order,
@@ -86,35 +78,44 @@ export class Passes {
       this.slots,
       slots.length,
       weights,
-      values[0],
+      this.values[0],
       4 * layers[0].rows,
     );
-    for (let at = 0; at < layers.length; at++) {
-      const { inputs, rows, columns, matrix, biases } = layers[at];
-      const out = values[at + 1];
-      loops.multiplyMatrices(
-        values[at],
-        4 * rows,
-        4,
-        weights + 4 * matrix,
-        weights + 4 * biases,
-        0,
-        out,
-        count,
-        Math.max(1, inputs),
-        columns,
-      );
-      if (out === this.scores) return;
-      onSums?.(at);
-      loops.activateUnits(
-        out,
-        slopes[at],
-        count * columns,
+    this.addUp(weights, 0, count);
+    this.finish(weights, count, dropout, key);
+  }
+
+  /** The rest of `forward`, from the first layer's sums in `values[1]`. */
+  finish(weights: Address, count: number, dropout = 0, key = 0): void {
+    const { layers } = this.layout;
+    const isSmooth = Number(this.architecture.activation === "gelu");
+    for (let at = 0; at < layers.length - 1; at++) {
+      this.arena.loops.activateUnits(
+        this.values[at + 1],
+        this.slopes[at],
+        count * layers[at].columns,
         isSmooth,
         dropout,
         hash(key, at),
       );
+      this.addUp(weights, at + 1, count);
     }
+  }
+
+  private addUp(weights: Address, layer: number, count: number): void {
+    const { inputs, rows, columns, matrix, biases } = this.layout.layers[layer];
+    this.arena.loops.multiplyMatrices(
+      this.values[layer],
+      4 * rows,
+      4,
+      weights + 4 * matrix,
+      weights + 4 * biases,
+      0,
+      this.values[layer + 1],
+      count,
+      Math.max(1, inputs),
+      columns,
+    );
   }
 
   /** After `forward`: the weighted sum of the losses. It leaves `scale` times its gradient for `backward`. */
@@ -146,30 +147,13 @@ export class Passes {
     });
   }
 
-  /** Takes the gradients of what leaves a layer back through its matrix. */
-  stepBack(layer: number, count: number): void {
-    const { units, rows, columns } = this.layout.layers[layer];
-    this.arena.loops.multiplyMatrices(
-      this.deltas[layer + 1],
-      4 * columns,
-      4,
-      this.transposed[layer],
-      this.zeros,
-      0,
-      this.deltas[layer],
-      count,
-      units,
-      rows,
-    );
-  }
-
   /** After `loss`: adds to the gradients of the layers and the tables. */
   backward(gradients: Address, order: Address, count: number): void {
     const { loops } = this.arena;
     const { layers, slots } = this.layout;
     const { values, deltas } = this;
     for (let at = layers.length - 1; at >= 0; at--) {
-      const { inputs, rows, columns, matrix, biases } = layers[at];
+      const { inputs, units, rows, columns, matrix, biases } = layers[at];
       const [after, sums] = [deltas[at + 1], gradients + 4 * matrix];
       loops.multiplyMatrices(
         values[at],
@@ -184,7 +168,18 @@ export class Passes {
         columns,
       );
       loops.addUpColumns(after, count, columns, gradients + 4 * biases);
-      this.stepBack(at, count);
+      loops.multiplyMatrices(
+        after,
+        4 * columns,
+        4,
+        this.transposed[at],
+        this.zeros,
+        0,
+        deltas[at],
+        count,
+        units,
+        rows,
+      );
       if (at === 0) break;
       loops.multiplyUnits(deltas[at], this.slopes[at - 1], count * rows);
     }

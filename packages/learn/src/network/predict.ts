@@ -44,15 +44,22 @@ function addUpScores(state: NetworkState, inputs: Inputs): Float64Array {
   });
 }
 
-export function predictNetworks(
+/** Turns the sums of the networks' scores into predictions, in place. */
+export function fromScores(
   state: NetworkState,
-  inputs: Inputs,
+  scores: Float64Array,
 ): Float64Array {
   const { offset, unit, networks, outputs } = state;
-  const scores = addUpScores(state, inputs);
   for (let at = 0; at < scores.length; at++) {
     scores[at] = offset + unit * (scores[at] / networks.length);
   }
   if (!state.givesLogOdds) return scores;
   return outputs === 1 ? toProbabilities(scores) : softmaxRows(scores, outputs);
+}
+
+export function predictNetworks(
+  state: NetworkState,
+  inputs: Inputs,
+): Float64Array {
+  return fromScores(state, addUpScores(state, inputs));
 }

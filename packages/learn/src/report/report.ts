@@ -47,7 +47,7 @@ export function report(
     model: withBackground(
       study,
       withIntervals(study, winner, model, heldOut),
-      own.rows,
+      partition.rowsOf(partition.layout.final.train),
     ),
     train: own.metrics,
     test: test?.metrics ?? null,
