@@ -4,13 +4,13 @@ import { request } from "node:http";
 import path from "node:path";
 import { limits } from "@gridfold/spec";
 import { parse } from "csv-parse/sync";
-import { GridfoldClient, loadModel } from "gridfold";
-import { beforeAll, describe, expect, test } from "vitest";
+import { GridfoldClient, loadModel, Model } from "gridfold";
+import { beforeAll, describe, expect, test, vi } from "vitest";
 import { runOnnx } from "../packages/onnx/test/run-onnx.js";
 import { start } from "../packages/stream/test/start.js";
 import { useStack } from "./support/deployment.js";
 import { predictHere } from "./support/predict.js";
-import { until } from "./support/processes.js";
+import { ROOT, until } from "./support/processes.js";
 import { csvOf, ROWS, TRAINING } from "./support/scored-rows.js";
 
 const stack = useStack();
@@ -124,6 +124,8 @@ test.each([
     },
   );
 
+  // As for a model that is slow to explain. The server scores all rows in one step.
+  const steps = vi.spyOn(Model.prototype, "rowsPerStep").mockReturnValue(7);
   const written = (output) =>
     predictHere(inSandbox(name), inSandbox("rows.csv"), {
       ...extras,
@@ -149,6 +151,7 @@ test.each([
       cells.slice(-numbers[0].length).map(Number),
     ),
   ).toEqual(numbers.map((cells) => cells.map((cell) => cell + 0)));
+  expect(steps.mock.calls.length).toBeGreaterThan(3);
   const sent = await send(name, csvOf(rows), extras);
   expect([String(sent.csv), sent.rows]).toEqual([text, rows.length]);
 
@@ -276,6 +279,51 @@ test("too many rows to explain are refused before any is read, with the number t
   await expect(
     send("number", csvOf(Array(most + 1).fill(rows[0])), { explain: true }),
   ).rejects.toMatchObject(refusal);
+});
+
+test("an ensemble with a kernel needs a position, and has no ONNX", async () => {
+  const data = (name) =>
+    path.join(ROOT, `experiments/data/simulated-${name}.csv`);
+  const { id: dataset } = await client.uploadDataset({
+    files: [data("readings")],
+    stations: data("stations"),
+  });
+  await client.waitForDataset(dataset);
+  const { id } = await client.submitExperiment({
+    name: "stations",
+    dataset,
+    target: "temperature",
+    features: ["latitude", "station"],
+    where: [{ column: "time", lt: "2020-03-01" }],
+    validation: { folds: 2 },
+    models: [{ type: "ensemble" }, { type: "kernel" }, { type: "tree" }],
+  });
+  const { winners } = await client.waitForExperiment(id);
+  ids.stations = winners.find(({ model }) => model === "ensemble").modelId;
+  await expect(client.downloadOnnx(ids.stations)).rejects.toThrow(
+    'member "kernel" is a kernel model',
+  );
+
+  const row = {
+    latitude: 58,
+    longitude: 15,
+    time: "2020-01-20T12:00",
+    station: "sim01",
+  };
+  await expect(
+    client.predict(ids.stations, [row, { ...row, time: null }]),
+  ).rejects.toThrow("rows[1].time: A kernel cannot do without it.");
+  const { predictions, lower, upper } = await client.predict(
+    ids.stations,
+    [row],
+    { interval: 0.9 },
+  );
+  const gappy = csvOf([row]).replace("\n", "\n,,,\n");
+  const { csv, notes } = await send("stations", gappy, { interval: 0.9 });
+  expect(String(csv)).toBe(
+    `prediction,lower,upper\n,,\n${predictions},${lower},${upper}\n`,
+  );
+  expect(notes.join()).toContain("empty in 1 row with no position");
 });
 
 describe("a file that is sent to be scored", () => {
