@@ -42,7 +42,10 @@ function linearOf(facts: TableFacts): Member {
     : undefined;
 }
 
-/** What each effort adds to the one before, by name. Members that differ make different mistakes. */
+/**
+ * What each effort adds to the one before, by name. Members that differ make different mistakes. Made-up
+ * features and the logarithm help on some tables and harm on others, so only some members have them.
+ */
 function membersOf(facts: TableFacts): Record<Effort, Record<string, Member>> {
   const { rows, numbers, isSkewed, kernel } = facts;
   const canCombine = numbers > 1 && rows >= LEAST_ROWS_FOR_EXTRA;
@@ -52,6 +55,7 @@ function membersOf(facts: TableFacts): Record<Effort, Record<string, Member>> {
   const boost = sizedBoost.bind(undefined, facts);
   const network = sizedNetwork.bind(undefined, facts);
   const smooth = { maxBins: 2, activation: "relu", hiddenLayerSizes: "96,48" };
+  const fine = { maxBin: "auto", validationFraction: "auto" };
   const wide = { hiddenLayerSizes: "128,128,64", learningRate: 0.005 };
   const symmetric = { growPolicy: "symmetric", maxDepth: rows < 3000 ? 4 : 6 };
   const leafwise = {
@@ -68,16 +72,16 @@ function membersOf(facts: TableFacts): Record<Effort, Record<string, Member>> {
       extraTrees: sizedForest(facts),
     },
     standard: {
-      "boost-long": { ...boost(6), ...extra(10) },
-      "mlp-long": { ...network(9), ...extra(10) },
+      "boost-long": boost(6),
+      "mlp-long": network(9),
       kernel: kernel && { type: "kernel", ...kernel },
-      "boost-symmetric": { ...boost(2.5, symmetric), ...logged },
-      "mlp-smooth": { ...network(5, smooth), ...logged },
+      "boost-symmetric": { ...boost(2.5, symmetric), ...extra(10), ...logged },
+      "mlp-smooth": { ...network(5, smooth), ...extra(10), ...logged },
     },
     best: {
-      "boost-fine": boost(25, { maxBin: "auto", validationFraction: "auto" }),
+      "boost-fine": { ...boost(25, fine), ...extra(10) },
       "mlp-wide": { ...network(45, wide), ...extra(10) },
-      "boost-leafwise": { ...boost(10, leafwise), ...extra(20), ...logged },
+      "boost-leafwise": { ...boost(10, leafwise), ...logged },
       "mlp-deep": {
         ...network(25, { hiddenLayerSizes: "64,64,64,64" }),
         ...logged,
