@@ -9,7 +9,6 @@ import {
 import { medianOf } from "../numeric/median.js";
 import { remembered } from "../numeric/remembered.js";
 import { allRows } from "../numeric/rows.js";
-import { countBelow } from "../numeric/sorted.js";
 import { eachChunkOfTerms, fromSums, termsOf } from "./measure.js";
 import { calledIn, type Outcome } from "./outcome.js";
 import { rankingOf } from "./ranking.js";
@@ -35,14 +34,26 @@ function ofOthers(sums: Float64Array, { count }: Buckets): Float64Array {
   return sums;
 }
 
+/** Adds the terms of the rows from `start` on. It is no closure, which would make the loop twice as slow. */
+function addByBucket(
+  sums: Float64Array,
+  ofRow: Uint16Array,
+  weights: Float64Array | undefined,
+  terms: Float64Array,
+  start: number,
+): void {
+  for (let at = 0; at < terms.length; at++) {
+    sums[ofRow[start + at]] += weights
+      ? weights[start + at] * terms[at]
+      : terms[at];
+  }
+}
+
 function sumTerms(outcome: Outcome, buckets: Buckets, terms: Terms) {
-  const { weights } = outcome;
-  const { count, ofRow } = buckets;
-  const sums = new Float64Array(count);
+  const sums = new Float64Array(buckets.count);
   eachChunkOfTerms(outcome, terms, (chunk, start, end) => {
-    for (let row = start; row < end; row++) {
-      sums[ofRow[row]] += (weights ? weights[row] : 1) * chunk[row - start];
-    }
+    const some = chunk.subarray(0, end - start);
+    addByBucket(sums, buckets.ofRow, outcome.weights, some, start);
   });
   return ofOthers(sums, buckets);
 }
@@ -78,8 +89,8 @@ function sumClasses(outcome: Outcome, buckets: Buckets) {
     const start = ofRow[row] * cells;
     sums[start + 3 * actual[row]] += weight;
     sums[start + 3 * called[row] + 1] += weight;
-    if (called[row] !== actual[row]) continue;
-    sums[start + 3 * called[row] + 2] += weight;
+    sums[start + 3 * called[row] + 2] +=
+      weight * Number(called[row] === actual[row]);
   }
   ofOthers(sums, buckets);
   return Array.from({ length: count }, (_, bucket) =>
@@ -114,9 +125,14 @@ function sumLevels(outcome: Outcome, buckets: Buckets) {
   const levels = 2 * edges.length + 1;
   const sums = new Float64Array(count * levels * 2);
   for (let row = 0; row < actual.length; row++) {
-    const below = countBelow(edges, predicted[row]);
-    const isEdge = below < edges.length && edges[below] === predicted[row];
-    const level = 2 * below + Number(isEdge);
+    const score = predicted[row];
+    // A bisection without branches, which the processor could not foresee. There are 2ⁿ edges.
+    let at = 0;
+    for (let half = edges.length >> 1; half > 0; half >>= 1) {
+      at += half & -Number(edges[at + half - 1] < score);
+    }
+    const level =
+      2 * at + Number(edges[at] <= score) + Number(edges[at] < score);
     sums[2 * (ofRow[row] * levels + level) + actual[row]] += weights
       ? weights[row]
       : 1;
