@@ -52,7 +52,15 @@ function defaultsOf<Params>(
   };
 }
 
-export function modelType<Name extends ModelTypeName>(name: Name) {
+function complete<Name extends ModelTypeName>(name: Name) {
   const type: ModelType<ParamsOf<Name>, unknown> = modelTypes[name];
   return { ...traitsOf(name), ...defaultsOf(type), ...type };
+}
+
+/** A large study asks for a type several times for each candidate. */
+const completed = new Map<ModelTypeName, unknown>();
+
+export function modelType<Name extends ModelTypeName>(name: Name) {
+  if (!completed.has(name)) completed.set(name, complete(name));
+  return completed.get(name) as ReturnType<typeof complete<Name>>;
 }
