@@ -247,6 +247,26 @@ describe("a cached result", () => {
     }
   });
 
+  test("of a version that compared only folds is computed again, and no answer shows what it gained", async () => {
+    const { api, deployment } = stack;
+    const config = { ...base, seed: 6 };
+    const first = await api.run(config);
+    await deployment.sql(
+      "UPDATE cached_results SET scores = replace(scores::text, 'influence:', 'absent:')::json",
+    );
+    const second = await api.run(config);
+    expect([second.reused.candidates, second.verdict]).toEqual([
+      0,
+      first.verdict,
+    ]);
+    const third = await api.run(config);
+    expect([third.reused.candidates, third.verdict]).toEqual([
+      2,
+      first.verdict,
+    ]);
+    expect(JSON.stringify(third)).not.toContain("influence");
+  });
+
   test("is kept apart by weights, class weights, thresholds and the metric that a threshold is tuned for", async () => {
     for (const change of [
       {},
