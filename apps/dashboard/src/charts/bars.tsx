@@ -9,10 +9,13 @@ interface Props {
   color: string;
   format: (value: number) => string;
   tickFormat?: string | ((value: number) => string);
+  /** A height that a few bars grow towards, to suit a chart beside them. */
+  room?: number;
 }
 
 /** Named values as horizontal bars from zero, each with its figure. */
-export function Bars({ label, axis, bars, color, format, tickFormat }: Props) {
+export function Bars(props: Props) {
+  const { label, axis, bars, color, format, tickFormat, room = 0 } = props;
   const names = bars.map(({ name }) => name);
   const values = [0, ...bars.map(({ value }) => value)];
   const [least, most] = [Math.min(...values), Math.max(...values)];
@@ -22,7 +25,10 @@ export function Bars({ label, axis, bars, color, format, tickFormat }: Props) {
       options={(width) => {
         const { margin, format: nameOf } = nameAxis(names, width);
         return {
-          height: 54 + bars.length * (bars.length > 8 ? 20 : 28),
+          height: Math.max(
+            54 + bars.length * (bars.length > 8 ? 20 : 28),
+            Math.min(room, 54 + bars.length * 46),
+          ),
           marginLeft: margin,
           marginRight: 62,
           x: {

@@ -10,6 +10,11 @@ import { EFFORT_NOTES } from "./efforts.js";
 import { Step } from "./step.js";
 import type { FitRequest } from "./use-request.js";
 
+interface Props {
+  request: FitRequest;
+  mustWait: boolean;
+}
+
 function Efforts({ current }: { current: Effort }) {
   const [, change] = useAddress();
   return (
@@ -50,7 +55,7 @@ function Plan({ request: { plan, isChecking } }: { request: FitRequest }) {
   );
 }
 
-function Start({ request }: { request: FitRequest }) {
+function Start({ request, mustWait }: Props) {
   const { config, effort, issues, target } = request;
   const { submit, isPending, error } = useSubmit(config);
   const byHand = addressOf("/experiments/new", {
@@ -67,7 +72,7 @@ function Start({ request }: { request: FitRequest }) {
       <div className="row spread">
         <button
           className="button primary large"
-          disabled={issues.length > 0 || isPending}
+          disabled={issues.length > 0 || isPending || mustWait}
           onClick={submit}
         >
           <Play /> {isPending ? "Starting…" : "Find the best model"}
@@ -81,7 +86,7 @@ function Start({ request }: { request: FitRequest }) {
   );
 }
 
-export function StartStep({ request }: { request: FitRequest }) {
+export function StartStep({ request, mustWait }: Props) {
   const isOpen =
     request.config && request.issues.every(({ field }) => field !== "target");
   return (
@@ -90,7 +95,7 @@ export function StartStep({ request }: { request: FitRequest }) {
       title="Train"
       note="Gridfold trains several kinds of model, checks each on rows that it has not seen, and combines the best."
     >
-      {isOpen && <Start request={request} />}
+      {isOpen && <Start request={request} mustWait={mustWait} />}
     </Step>
   );
 }

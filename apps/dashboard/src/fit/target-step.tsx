@@ -1,14 +1,11 @@
 import {
-  quoteAll,
   type ColumnSummary,
   type ColumnType,
   type DatasetView,
 } from "@gridfold/spec";
-import { useQuery } from "@tanstack/react-query";
 import { useAddress } from "../address.js";
-import { proposalOf } from "../api/queries.js";
 import { Select, Toggle, toggled } from "../ui/controls.js";
-import { Notice } from "../ui/states.js";
+import { CategoriesNotice, type Categories } from "./categories.js";
 import { Step } from "./step.js";
 import type { FitRequest } from "./use-request.js";
 import type { Source } from "./use-source.js";
@@ -16,6 +13,7 @@ import type { Source } from "./use-source.js";
 interface Props {
   source: Source;
   request: FitRequest;
+  categories: Categories;
   dataset: DatasetView;
 }
 
@@ -36,27 +34,28 @@ const optionOf = ({ name, type }: ColumnSummary) => ({
   title: `${name} · ${KINDS[type]}`,
 });
 
-function NumberedCategories({ source, request: { target }, dataset }: Props) {
-  const proposal = useQuery(proposalOf(dataset.id, { target, models: "auto" }));
-  const columns = proposal.data?.readAsText ?? [];
-  if (columns.length === 0) return null;
-  const { readAsText } = source;
-  const advice = readAsText
-    ? ""
-    : " To learn from them as categories, drop the file here again.";
+/** Scores are honest only if the scored rows differ from the training rows as new ones will. */
+function NewRows({ request: { target, apart }, dataset }: Props) {
+  const [, change] = useAddress();
+  const options = dataset.columns
+    .filter(
+      ({ name, type }) =>
+        name !== target && (type === "time" || type === "text"),
+    )
+    .map(({ name, type }) => ({
+      value: name,
+      title: type === "time" ? `Later in ${name}` : `From a new ${name}`,
+    }));
   return (
-    <Notice
-      tone="info"
-      action={
-        readAsText && (
-          <button className="button small" onClick={() => readAsText(columns)}>
-            Read as categories
-          </button>
-        )
-      }
-    >
-      {`The numbers in ${quoteAll(columns)} look like names of things, not amounts.${advice}`}
-    </Notice>
+    options.length > 0 && (
+      <Select
+        label="The rows to predict will be"
+        blank="Let Gridfold judge"
+        value={apart}
+        options={options}
+        onChange={(name) => change({ apart: name })}
+      />
+    )
   );
 }
 
@@ -112,10 +111,12 @@ function Fields(props: Props) {
             change({
               target: name,
               task: null,
+              apart: null,
               exclude: toggled(exclude, name, false),
             })
           }
         />
+        {column && !error && <NewRows {...props} />}
         {mayBeCodes && (task ?? planned) && (
           <Select
             label="Its numbers are"
@@ -128,23 +129,23 @@ function Fields(props: Props) {
       {column && !error && (
         <>
           <Exclusions {...props} />
-          <NumberedCategories {...props} />
+          <CategoriesNotice {...props} />
         </>
       )}
     </>
   );
 }
 
-export function TargetStep({ source, request }: Omit<Props, "dataset">) {
-  const { dataset } = source;
+export function TargetStep(props: Omit<Props, "dataset">) {
+  const { dataset } = props.source;
   return (
     <Step
       number={2}
       title="What to predict"
       note="The column that holds the answer: an amount such as a price, or a label such as yes or no."
-      isDone={request.plan !== undefined}
+      isDone={props.request.plan !== undefined}
     >
-      {dataset && <Fields {...{ source, request, dataset }} />}
+      {dataset && <Fields {...props} dataset={dataset} />}
     </Step>
   );
 }

@@ -14,6 +14,7 @@ export function useRequest(dataset: DatasetView | undefined) {
   const task = chosen(address.get("task"), taskName.options);
   const effort = chosen(address.get("effort"), EFFORTS) ?? "standard";
   const exclude = address.getAll("exclude");
+  const apart = address.get("apart") ?? "";
   const config =
     dataset && target !== ""
       ? {
@@ -22,6 +23,7 @@ export function useRequest(dataset: DatasetView | undefined) {
           target,
           task,
           exclude: exclude.length > 0 ? exclude : undefined,
+          validation: apart === "" ? undefined : { column: apart },
           models: "auto",
           effort,
         }
@@ -36,6 +38,7 @@ export function useRequest(dataset: DatasetView | undefined) {
     task,
     effort,
     exclude,
+    apart,
     config,
     issues,
     /** While another is on its way, the last plan for this target. */

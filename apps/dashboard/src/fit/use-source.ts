@@ -1,11 +1,10 @@
 import { useQuery } from "@tanstack/react-query";
 import { useAddress } from "../address.js";
 import { datasetById } from "../api/queries.js";
-import { readOptions, useUpload, type Sent } from "../datasets/use-upload.js";
-import { isRecord } from "../is-record.js";
+import { useUpload, type Sent } from "../datasets/use-upload.js";
 
 /** These settings name columns, so they do not outlast their dataset. */
-const FORGOTTEN = { target: null, task: null, exclude: null };
+const FORGOTTEN = { target: null, task: null, exclude: null, apart: null };
 
 export type Source = ReturnType<typeof useSource>;
 
@@ -36,15 +35,5 @@ export function useSource() {
       sending.reset();
       change({ ...FORGOTTEN, dataset });
     },
-    /** Sends the same files again, with these columns as text. */
-    readAsText:
-      sent &&
-      ((columns: string[]) => {
-        const given = readOptions(sent.options);
-        const types = isRecord(given.types) ? given.types : {};
-        const text = [types.text ?? [], columns].flat();
-        const options = JSON.stringify({ ...given, types: { ...types, text } });
-        send({ ...sent, options });
-      }),
   };
 }

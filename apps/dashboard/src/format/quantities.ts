@@ -12,11 +12,13 @@ export function formatCompact(value: number): string {
   });
 }
 
-/** For an axis of any size: 0.002, 1990, 250K. */
-export function formatTick(value: number): string {
-  return Math.abs(value) < 1e4
-    ? formatNumber(value, 6)
-    : formatWith(value, { notation: "compact", maximumSignificantDigits: 6 });
+/** For an axis that holds these values: 0.002 and 1990 in full, but 5K beside 250K. */
+export function tickFormatFor(values: number[]): (tick: number) => string {
+  const isLarge = values.some((value) => Math.abs(value) >= 1e4);
+  return (tick) =>
+    isLarge
+      ? formatWith(tick, { notation: "compact", maximumSignificantDigits: 6 })
+      : formatNumber(tick, 6);
 }
 
 /** A probability, or a change in one, to a tenth of a point. */

@@ -9,7 +9,7 @@ import { rowsText } from "../presentation.js";
 type Bin = NonNullable<Diagnostics["calibration"]>[number];
 
 interface Props {
-  classes: NonNullable<ModelView["classes"]>;
+  model: ModelView;
   diagnostics: Diagnostics;
   bins: Bin[];
   color: string;
@@ -20,13 +20,15 @@ const SHARE = { domain: [0, 1], grid: true, ticks: 5, tickFormat: "%" };
 const tipOf = ({ predicted, observed, rows }: Bin) =>
   `Said ${formatPercent(predicted)}, came true ${formatPercent(observed)} (${counted(Math.round(rows), "row")})`;
 
-export function Calibration({ classes, diagnostics, bins, color }: Props) {
-  const subject = classes.length === 2 ? classes[1] : "the predicted class";
+export function Calibration({ model, diagnostics, bins, color }: Props) {
+  const { classes = [], target } = model;
+  const claim =
+    classes.length === 2 ? `${target} is ${classes[1]}` : "its answer is right";
   const position = { x: "predicted", y: "observed" };
   return (
     <Card
       title="Can its probabilities be trusted?"
-      note={`Calibration on ${rowsText(diagnostics)}. Of the rows that get 70% for ${subject}, about 70% should have it.`}
+      note={`Calibration on ${rowsText(diagnostics)}. When it is 70% sure that ${claim}, that should be so about 70% of the time.`}
     >
       <Chart
         label={`Calibration. ${bins.map(tipOf).join(". ")}`}

@@ -5,7 +5,7 @@ import { Chart, nameAxis } from "../../charts/chart.js";
 import { SURFACE } from "../../charts/colors.js";
 import {
   formatPercent,
-  formatTick,
+  tickFormatFor,
   formatTime,
   formatValue,
 } from "../../format/quantities.js";
@@ -30,7 +30,8 @@ interface PanelProps {
   color: string;
 }
 
-const HEIGHT = 190;
+const HEIGHT = 200;
+const FEW_VALUES = 6;
 
 function describe({ column, isTime, points, scale }: PanelProps) {
   const names = points.map(({ value }) => {
@@ -51,15 +52,19 @@ function Curve(props: PanelProps) {
     isTime ? new Date(String(value)) : value,
   );
   const position = { x, y: means };
+  const numbers = x.filter((value) => typeof value === "number");
+  // A flag or a grade has nothing between its values.
+  const isStepped =
+    numbers.length <= FEW_VALUES &&
+    numbers.every((value, at) => value === Math.round(numbers[0] ?? 0) + at);
   return (
     <Chart
       label={label}
       options={(width) => ({
         height: HEIGHT,
-        marginBottom: isTime ? 40 : 26,
         x: {
-          ticks: width / 90,
-          tickFormat: isTime ? undefined : formatTick,
+          ticks: !isTime && isStepped ? numbers : width / 80,
+          tickFormat: isTime ? undefined : tickFormatFor(numbers),
           inset: 4,
         },
         y: {
@@ -68,6 +73,7 @@ function Curve(props: PanelProps) {
           tickFormat: scale.tickFormat,
           grid: true,
           ticks: 4,
+          nice: 4,
           inset: 6,
         },
         marks: [
@@ -133,7 +139,7 @@ function scaleOf(means: number[], isProbability: boolean): Scale {
         domain,
         title: "Prediction",
         format: (value) => formatNumber(value),
-        tickFormat: formatTick,
+        tickFormat: tickFormatFor(domain),
       };
 }
 

@@ -5,7 +5,7 @@ import {
 } from "@gridfold/spec";
 import type { ReactNode } from "react";
 import { Largest } from "../../charts/largest.js";
-import { formatTick } from "../../format/quantities.js";
+import { tickFormatFor } from "../../format/quantities.js";
 import type { Presentation } from "../presentation.js";
 import { Calibration } from "./calibration.js";
 import { Dependence } from "./dependence.js";
@@ -38,12 +38,15 @@ export function Effects({ presentation, model, diagnostics, children }: Props) {
             axis={`${change} in ${title}`}
             color={color}
             format={presentation.score}
-            tickFormat={formatTick}
+            tickFormat={tickFormatFor(
+              permutationImportance.map(({ increase }) => increase),
+            )}
+            room={330}
           />
         )}
-        {calibration && model.classes && (
+        {calibration && (
           <Calibration
-            classes={model.classes}
+            model={model}
             diagnostics={diagnostics}
             bins={calibration}
             color={color}

@@ -77,19 +77,17 @@ export default function Findings({ presentation }: Props) {
   );
   return (
     <>
+      <div className="columns">
+        <div className="stack filled">
+          <Improvement presentation={presentation} />
+          {ensemble && <Cost {...{ presentation, ensemble }} />}
+        </div>
+        {ensemble ? <Members {...{ presentation, ensemble }} /> : choices}
+      </div>
       {bestModelId && (
         <Learned presentation={presentation} modelId={bestModelId} />
       )}
-      <div className="columns">
-        <Improvement presentation={presentation} />
-        {ensemble ? <Members {...{ presentation, ensemble }} /> : choices}
-      </div>
-      {ensemble && (
-        <div className="columns top">
-          {choices}
-          <Cost {...{ presentation, ensemble }} />
-        </div>
-      )}
+      {ensemble && choices}
     </>
   );
 }

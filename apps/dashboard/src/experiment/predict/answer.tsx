@@ -23,29 +23,38 @@ interface Props extends Answered {
   unit: string | undefined;
 }
 
-function Amount({ answer, interval, unit }: Props) {
-  const value = Number(answer.predictions[0]);
-  const [lower, upper] = [answer.lower?.[0], answer.upper?.[0]];
-  const format = scoreFormat(Math.max(Math.abs(value), Math.abs(upper ?? 0)));
-  return (
-    <>
-      <p className="predicted">
-        {format(value)} {unit && <small>{unit}</small>}
-      </p>
-      {interval !== undefined && lower !== undefined && (
-        <p>
-          Likely between <b>{format(lower)}</b> and <b>{format(upper)}</b>.{" "}
-          <span className="muted">
-            About {formatPercent(interval)} of true values fall in such an
-            interval.
-          </span>
-        </p>
-      )}
-    </>
+function formatOf({ predictions, upper }: Predictions) {
+  return scoreFormat(
+    Math.max(Math.abs(Number(predictions[0])), Math.abs(upper?.[0] ?? 0)),
   );
 }
 
-function Label({ model: { classes = [], threshold }, answer }: Props) {
+export function predictedText(
+  { classes }: ModelView,
+  answer: Predictions,
+): string {
+  const [value] = answer.predictions;
+  return classes ? String(value) : formatOf(answer)(Number(value));
+}
+
+function Range({ answer, interval }: Props) {
+  const [lower, upper] = [answer.lower?.[0], answer.upper?.[0]];
+  const format = formatOf(answer);
+  return (
+    interval !== undefined &&
+    lower !== undefined && (
+      <p>
+        Likely between <b>{format(lower)}</b> and <b>{format(upper)}</b>.{" "}
+        <span className="muted">
+          About {formatPercent(interval)} of true values fall in such an
+          interval.
+        </span>
+      </p>
+    )
+  );
+}
+
+function Chances({ model: { classes = [], threshold }, answer }: Props) {
   const likeliest = classes
     .map((label, at) => ({
       label: String(label),
@@ -55,7 +64,6 @@ function Label({ model: { classes = [], threshold }, answer }: Props) {
     .slice(0, MOST_CLASSES);
   return (
     <>
-      <p className="predicted">{String(answer.predictions[0])}</p>
       <dl className="chances">
         {likeliest.map(({ label, probability }) => (
           <div key={label}>
@@ -78,7 +86,7 @@ function Label({ model: { classes = [], threshold }, answer }: Props) {
 }
 
 export function Answer(props: Props) {
-  const { model, row, answer } = props;
+  const { model, row, answer, unit } = props;
   const { classes } = model;
   const contributions = answer.contributions?.[0];
   const [baseValue] = [answer.baseValue].flat();
@@ -86,7 +94,10 @@ export function Answer(props: Props) {
   return (
     <>
       <div className="card-body" role="status">
-        {classes ? <Label {...props} /> : <Amount {...props} />}
+        <p className="predicted">
+          {predictedText(model, answer)} {unit && <small>{unit}</small>}
+        </p>
+        {classes ? <Chances {...props} /> : <Range {...props} />}
         <div className="notices">
           <Notices tone="warning" messages={answer.warnings ?? []} />
         </div>
@@ -94,7 +105,7 @@ export function Answer(props: Props) {
       {contributions && baseValue !== undefined && (
         <ReasonsTable
           {...{ row, contributions, baseValue }}
-          explained={classes && String(explained)}
+          explained={classes && `${model.target} is ${explained}`}
         />
       )}
     </>

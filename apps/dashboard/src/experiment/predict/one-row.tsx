@@ -8,7 +8,7 @@ import { formatValue } from "../../format/quantities.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded } from "../../ui/states.js";
 import { useSettled } from "../../ui/use-settled.js";
-import { Answer, type Answered } from "./answer.js";
+import { Answer, predictedText, type Answered } from "./answer.js";
 import { Coverage, useCoverage } from "./coverage.js";
 import { RowForm } from "./row-form.js";
 import { errorOf, inputsOf, rowOf, textOf } from "./typed-row.js";
@@ -43,7 +43,38 @@ function usePrediction(model: ModelView, row: Answered["row"]) {
 function noteOf({ model, examples }: Props, at: number, isEdited: boolean) {
   const example = examples[at];
   if (isEdited || !example) return "An empty field is an unknown value.";
-  return `Row ${at + 1} of your data, whose ${model.target} is ${formatValue(example[model.target], 6)}. Change any value, and the prediction follows.`;
+  return `This is row ${at + 1} of your data. Its true ${model.target}: ${formatValue(example[model.target], 6)}.`;
+}
+
+function Outcome({
+  model,
+  unit,
+  query,
+  isStale,
+}: Omit<Props, "examples"> & ReturnType<typeof usePrediction>) {
+  const issues = query.error ? issuesOf(query.error) : [];
+  const faulty = model.inputs.find((input) => errorOf(issues, input));
+  return (
+    <Card
+      title={`Predicted ${model.target}`}
+      tools={model.hasIntervals && <Coverage model={model} />}
+      flush
+    >
+      <div className={isStale ? "stale" : undefined} aria-busy={isStale}>
+        {faulty ? (
+          <div role="alert">
+            <Empty icon={CircleAlert} title={`Check ${faulty.name}`}>
+              {errorOf(issues, faulty)}
+            </Empty>
+          </div>
+        ) : (
+          <Loaded query={query} height={280}>
+            {(answered) => <Answer {...answered} {...{ model, unit }} />}
+          </Loaded>
+        )}
+      </div>
+    </Card>
+  );
 }
 
 export function OneRow(props: Props) {
@@ -55,7 +86,6 @@ export function OneRow(props: Props) {
     edited ?? inputs.map((input) => textOf(examples[at]?.[input.name], input));
   const { query, isStale } = usePrediction(model, rowOf(inputs, texts));
   const issues = query.error ? issuesOf(query.error) : [];
-  const faulty = inputs.find((input) => errorOf(issues, input));
   const tools = (
     <>
       {examples.length > 1 && (
@@ -81,30 +111,21 @@ export function OneRow(props: Props) {
     <div className="side-by-side one-row">
       <Card
         title="Type a row"
-        note={noteOf(props, at, edited !== undefined)}
+        note="Change any value, and the prediction follows."
         tools={tools}
       >
         <RowForm {...{ inputs, texts, issues }} onChange={setEdited} />
+        <p className="note">{noteOf(props, at, edited !== undefined)}</p>
+        {query.data && (
+          <p className="peek" aria-hidden>
+            {model.target}:{" "}
+            <b className={isStale ? "stale" : undefined}>
+              {predictedText(model, query.data.answer)}
+            </b>
+          </p>
+        )}
       </Card>
-      <Card
-        title={`Predicted ${model.target}`}
-        tools={model.hasIntervals && <Coverage model={model} />}
-        flush
-      >
-        <div className={isStale ? "stale" : undefined} aria-busy={isStale}>
-          {faulty ? (
-            <div role="alert">
-              <Empty icon={CircleAlert} title={`Check ${faulty.name}`}>
-                {errorOf(issues, faulty)}
-              </Empty>
-            </div>
-          ) : (
-            <Loaded query={query} height={280}>
-              {(answered) => <Answer {...answered} {...{ model, unit }} />}
-            </Loaded>
-          )}
-        </div>
-      </Card>
+      <Outcome {...{ model, unit, query, isStale }} />
     </div>
   );
 }

@@ -11,7 +11,7 @@ interface Props {
   row: Record<string, Cell | undefined>;
   contributions: Record<string, number>;
   baseValue: number;
-  /** The class whose probability is explained. Absent for a regression. */
+  /** What a classifier gives the probability of. Absent for a regression. */
   explained: string | undefined;
 }
 
@@ -35,9 +35,7 @@ export function ReasonsTable(props: Props) {
   const head = (
     <>
       <th className="prose">
-        {explained === undefined
-          ? "Why"
-          : `Why this probability of ${explained}`}
+        {explained === undefined ? "Why" : `Probability that ${explained}`}
       </th>
       <th className="directions">
         <span>← Lowers</span> <span>Raises →</span>
@@ -64,7 +62,7 @@ export function ReasonsTable(props: Props) {
             />
           </td>
           <td className="number">
-            {value > 0 && "+"}
+            {value > 0 && format(value) !== format(0) && "+"}
             {format(value)}
           </td>
         </tr>

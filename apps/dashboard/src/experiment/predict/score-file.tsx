@@ -1,7 +1,7 @@
 import { counted, listSome, type ModelView } from "@gridfold/spec";
-import { useMutation } from "@tanstack/react-query";
+import { skipToken, useQuery } from "@tanstack/react-query";
 import { Download } from "lucide-react";
-import { useRef, useState } from "react";
+import { useState } from "react";
 import { addressOf, type Settings } from "../../address.js";
 import { pathOf } from "../../api/queries.js";
 import { send } from "../../api/request.js";
@@ -60,41 +60,39 @@ function Scored(scored: Awaited<ReturnType<typeof score>>) {
   );
 }
 
-function useScoring(model: ModelView) {
-  const interval = useCoverage(model);
-  const stop = useRef<AbortController>(undefined);
-  const scoring = useMutation({
-    mutationFn({ sent, explains }: { sent: Sent; explains: boolean }) {
-      stop.current?.abort();
-      stop.current = new AbortController();
-      const settings = { keepAll: true, interval, explain: explains || null };
-      return score(model.id, sent, settings, stop.current.signal);
-    },
+/** It is a query, so that another interval predicts the file again, and leaving the page stops the work. */
+function useScoring(model: ModelView, settings: Settings) {
+  const [job, setJob] = useState<{ sent: Sent; id: number }>();
+  const scoring = useQuery({
+    queryKey: ["fixed", model.id, "file", job?.id, settings],
+    queryFn: job
+      ? ({ signal }) => score(model.id, job.sent, settings, signal)
+      : skipToken,
+    gcTime: 0,
+    retry: false,
   });
-  function cancel(): void {
-    stop.current?.abort();
-    scoring.reset();
-  }
-  return { scoring, cancel, interval };
+  return {
+    scoring,
+    sent: job?.sent,
+    start: (sent: Sent) => setJob({ sent, id: performance.now() }),
+    cancel: () => setJob(undefined),
+  };
 }
 
 export function ScoreFile({ model }: { model: ModelView }) {
   const [explains, setExplains] = useState(false);
-  const { scoring, cancel, interval } = useScoring(model);
-  const sent = scoring.variables?.sent;
-  const start = (files: Sent) => scoring.mutate({ sent: files, explains });
+  const interval = useCoverage(model);
+  const { scoring, sent, start, cancel } = useScoring(model, {
+    keepAll: true,
+    interval,
+    explain: explains || null,
+  });
   const columns = listSome(
     model.inputs.map(({ name }) => name),
     MOST_NAMES,
   );
   const reasons = model.hasContributions && (
-    <Check
-      checked={explains}
-      onChange={(isOn) => {
-        setExplains(isOn);
-        if (sent) scoring.mutate({ sent, explains: isOn });
-      }}
-    >
+    <Check checked={explains} onChange={setExplains}>
       Add each row’s reasons (slower)
     </Check>
   );
