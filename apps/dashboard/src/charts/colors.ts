@@ -31,6 +31,8 @@ export const MUTED = "var(--muted)";
 export const NEUTRAL = "var(--neutral-mark)";
 export const SURFACE = "var(--surface)";
 
+export const typeColor = (type: ModelTypeName) => `var(--${BY_TYPE[type]})`;
+
 /** A type's first entry has the type's colour in every experiment. Further entries take those left over. */
 export function modelColors(
   entries: readonly { name: string; type: ModelTypeName | undefined }[],

@@ -35,8 +35,8 @@ function settingsOf({
       { ...others, dataset: `${datasetName} (${dataset})`, features },
       "",
     ),
-    ...models.flatMap(({ name, type, params, grid }) =>
-      Object.entries({ type, ...params, ...grid }).map(
+    ...models.flatMap(({ name, params, grid, ...entry }) =>
+      Object.entries({ ...entry, ...params, ...grid }).map(
         ([key, value]): [string, string] => [`${name}: ${key}`, spell(value)],
       ),
     ),

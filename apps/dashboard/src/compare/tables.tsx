@@ -8,7 +8,7 @@ import {
   presentationOf,
   type Presentation,
 } from "../experiment/presentation.js";
-import { durationOf, GapBadge } from "../experiments/outcome.js";
+import { bestOf, durationOf, GapBadge } from "../experiments/outcome.js";
 import { formatCount } from "../format/quantities.js";
 import { Check, toggled } from "../ui/controls.js";
 import { ModelName, ParamList } from "../ui/model.js";
@@ -91,6 +91,10 @@ const RESULTS: [string, (presentation: Presentation) => ReactNode][] = [
   ],
   ["Test", testScore],
   [
+    "Expected",
+    ({ experiment, score }) => score(experiment.verdict?.expected?.score),
+  ],
+  [
     "Baseline",
     ({ experiment, score }) => score(experiment.verdict?.baseline?.mean),
   ],
@@ -101,15 +105,17 @@ const RESULTS: [string, (presentation: Presentation) => ReactNode][] = [
   ],
   [
     "Work",
-    ({ experiment: { work } }) =>
-      `${counted(work.candidates, "candidate")}, ${counted(work.folds, "fold")}`,
+    ({ experiment: { work, auto } }) =>
+      `${auto ? `${auto.effort} effort, ` : ""}${counted(work.candidates, "candidate")}, ${counted(work.folds, "fold")}`,
   ],
   ["Took", ({ experiment }) => durationOf(experiment)],
 ];
 
 export function Results({ experiments }: Props) {
   const [address, change] = useAddress();
-  const presentations = experiments.map((each) => presentationOf(each));
+  const presentations = experiments.map((each) =>
+    presentationOf({ ...each, best: bestOf(each) }),
+  );
   const heads = experiments.map(({ id, name }, index) => (
     <th key={id}>
       <span className="badge">{letterOf(index)}</span>{" "}

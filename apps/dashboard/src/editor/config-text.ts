@@ -15,7 +15,7 @@ export type Path = (string | number)[];
 export type Edit = [path: Path, value: unknown];
 
 /** As much as fits on a line of the editor. */
-const COMMENT_LINE = /\S.{0,55}(?=\s|$)|\S+/g;
+const COMMENT_LINE = /\S.{0,51}(?=\s|$)|\S+/g;
 
 const STYLE = { flowCollectionPadding: false, lineWidth: 0 };
 

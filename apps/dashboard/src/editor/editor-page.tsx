@@ -1,6 +1,7 @@
 import type { DatasetView } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { Database } from "lucide-react";
+import { useState } from "react";
 import { Link } from "wouter";
 import { useAddress } from "../address.js";
 import { experimentById, proposalOf } from "../api/queries.js";
@@ -31,13 +32,18 @@ function Clone({ id, datasets }: { id: string; datasets: DatasetView[] }) {
 
 /** Once the address names a target, the config starts as the one that `gridfold init` would write. */
 function Fresh({
-  dataset: { id, name },
+  latest,
   datasets,
 }: {
-  dataset: DatasetView;
+  latest: DatasetView;
   datasets: DatasetView[];
 }) {
   const [address, change] = useAddress();
+  // Someone's upload must not change the dataset under a draft.
+  const [first] = useState(latest);
+  const { id, name } =
+    [first, ...datasets].find((each) => each.id === address.get("dataset")) ??
+    first;
   const target = address.get("target") ?? "";
   const { data, error, isLoading } = useQuery({
     ...proposalOf(id, { target }),
@@ -50,7 +56,12 @@ function Fresh({
     <Editor
       start={start}
       datasets={datasets}
-      proposer={{ isLoading, error, propose: change }}
+      proposer={{
+        isLoading,
+        error,
+        readAsText: data?.readAsText ?? [],
+        propose: change,
+      }}
     />
   );
 }
@@ -83,10 +94,8 @@ export default function EditorPage() {
       <Loaded key={from} query={useReadyDatasets()} height={HEIGHT}>
         {(datasets) => {
           if (from) return <Clone id={from} datasets={datasets} />;
-          const dataset =
-            datasets.find(({ id }) => id === address.get("dataset")) ??
-            datasets[0];
-          return dataset ? <Fresh {...{ dataset, datasets }} /> : <NoDataset />;
+          const [latest] = datasets;
+          return latest ? <Fresh {...{ latest, datasets }} /> : <NoDataset />;
         }}
       </Loaded>
     </>

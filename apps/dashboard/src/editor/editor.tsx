@@ -1,4 +1,4 @@
-import type { DatasetView } from "@gridfold/spec";
+import { quoteAll, type DatasetView } from "@gridfold/spec";
 import { Card } from "../ui/page.js";
 import { Notice, Skeleton } from "../ui/states.js";
 import { AutoFields } from "./auto-fields.js";
@@ -13,6 +13,8 @@ import { Submission } from "./submission.js";
 interface Proposer {
   isLoading: boolean;
   error: Error | null;
+  /** Number columns that seem to be categories. */
+  readAsText: string[];
   propose: (subject: Subject) => void;
 }
 
@@ -56,6 +58,29 @@ function Yaml({
   );
 }
 
+function Remarks({
+  proposer: { error, readAsText },
+  draft,
+}: {
+  proposer: Proposer;
+  draft: Draft;
+}) {
+  if (error && !draft.isEdited && !draft.errorAt(["target"])) {
+    return (
+      <Notice tone="error" title="No config could be proposed">
+        {error.message}
+      </Notice>
+    );
+  }
+  return (
+    readAsText.length > 0 && (
+      <Notice tone="info">
+        {`The numbers in ${quoteAll(readAsText)} look like names of things. To use them as categories, upload the file again with the reading option \`types: {text: ${JSON.stringify(readAsText)}}\`.`}
+      </Notice>
+    )
+  );
+}
+
 export function Editor({ start, datasets, proposer }: Props) {
   const draft = useDraft(start);
   const reference = draft.at(["dataset"]);
@@ -79,11 +104,7 @@ export function Editor({ start, datasets, proposer }: Props) {
           // A new proposal would overwrite what has been edited.
           propose={draft.isEdited ? undefined : proposer?.propose}
         />
-        {proposer?.error && !draft.isEdited && !draft.errorAt(["target"]) && (
-          <Notice tone="error" title="No config could be proposed">
-            {proposer.error.message}
-          </Notice>
-        )}
+        {proposer && <Remarks proposer={proposer} draft={draft} />}
         {isProposing && <Skeleton height={360} />}
         {isOpen && (
           <>

@@ -33,7 +33,11 @@ interface ExperimentTab extends Tab {
 }
 
 function tabsOf(experiment: ExperimentView): ExperimentTab[] {
-  const { config, tasks, auto } = experiment;
+  const { config, tasks, auto, status, verdict } = experiment;
+  const hasFailures =
+    tasks.failed > 0 ||
+    status === "failed" ||
+    verdict?.warnings.some(({ code }) => code === "failed-candidates");
   const isEnsemble = makesEnsemble(experiment);
   const searches = config.models.some(
     ({ grid }) => Object.keys(grid).length > 0,
@@ -60,7 +64,7 @@ function tabsOf(experiment: ExperimentView): ExperimentTab[] {
       title: "Failures",
       View: Failures,
       count: tasks.failed || undefined,
-      isHidden: auto && tasks.failed === 0 && experiment.status !== "failed",
+      isHidden: !hasFailures,
     },
   ];
 }

@@ -15,7 +15,7 @@ import {
   type Winner,
 } from "@gridfold/spec";
 import { useMemo } from "react";
-import { modelColors } from "../charts/colors.js";
+import { modelColors, NEUTRAL, typeColor } from "../charts/colors.js";
 import { unitOf, withUnit } from "../format/units.js";
 import { capitalized } from "../format/text.js";
 
@@ -61,6 +61,15 @@ export function bestFirst({
   );
 }
 
+/** `auto` has more members than there are colours, and names them by their types. */
+function colorsOf({ auto, config: { models } }: ExperimentView) {
+  if (!auto) return modelColors(models);
+  const colors = new Map(
+    models.map(({ name, type }) => [name, typeColor(type)]),
+  );
+  return (name: string) => colors.get(name) ?? NEUTRAL;
+}
+
 export type Presentation = ReturnType<typeof presentationOf>;
 
 /** An experiment, with the colours, words and formats that every view of it shares. */
@@ -78,7 +87,7 @@ export function presentationOf(
   return {
     experiment,
     problem,
-    colorOf: modelColors(config.models),
+    colorOf: colorsOf(experiment),
     title,
     unit,
     targetUnit,

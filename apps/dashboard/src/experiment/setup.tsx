@@ -67,7 +67,7 @@ function factsOf(experiment: ExperimentView) {
     ],
     [
       "Fits",
-      `${formatCount(work.fits)}, shared down to ${formatCount(work.sharedFits)}, and ${counted(work.refits, "refit")}`,
+      `${formatCount(work.fits)}${work.sharedFits < work.fits ? `, shared down to ${formatCount(work.sharedFits)},` : ""} and ${counted(work.refits, "refit")}`,
     ],
     [
       "Tasks",

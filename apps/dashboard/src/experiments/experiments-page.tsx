@@ -23,7 +23,7 @@ import { capitalized, shortened } from "../format/text.js";
 import { Meter, progressText, Status } from "../ui/status.js";
 import { Pager, Table, useCursor } from "../ui/table.js";
 import { useSettled } from "../ui/use-settled.js";
-import { durationOf, GapBadge } from "./outcome.js";
+import { bestOf, durationOf, GapBadge } from "./outcome.js";
 
 const PAGE_SIZE = 30;
 
@@ -34,7 +34,8 @@ interface RowProps {
 }
 
 function Row({ experiment, isPicked, onPick }: RowProps) {
-  const { id, name, status, progress, best, metric } = experiment;
+  const { id, name, status, progress, metric } = experiment;
+  const best = bestOf(experiment);
   return (
     <tr>
       <td className="snug">

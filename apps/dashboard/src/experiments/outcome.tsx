@@ -1,4 +1,10 @@
-import { formatDuration, type ExperimentView } from "@gridfold/spec";
+import {
+  asLoss,
+  formatDuration,
+  traitsOf,
+  type ExperimentView,
+  type Gap,
+} from "@gridfold/spec";
 
 export function durationOf({
   startedAt,
@@ -8,18 +14,31 @@ export function durationOf({
   return formatDuration(Date.parse(finishedAt) - Date.parse(startedAt));
 }
 
+/** In the end that is the best with a model, which an ensemble's member may lack. */
+export function bestOf({ verdict, best }: ExperimentView) {
+  return verdict?.best ?? best;
+}
+
 type Badge = [words: string, tone: string];
 
 const GAPS = {
   real: ["Clear winner", "good"],
   negligible: ["Practically equal", "active"],
   unclear: ["Too close to call", "active"],
-} satisfies Record<string, Badge>;
+} satisfies Record<Gap, Badge>;
+
+/** An ensemble is the one to use even in a tie, so there is no call to make. */
+const ENSEMBLE_GAPS = {
+  real: ["Beats its best member", "good"],
+  negligible: ["Practically equals its best member", "active"],
+  unclear: ["Tied with its best member", "active"],
+} satisfies Record<Gap, Badge>;
 
 function describeGap({
   verdict,
   status,
   work,
+  metric,
 }: ExperimentView): Badge | undefined {
   if (!verdict) return undefined;
   const { best, runnerUp, tied, warnings } = verdict;
@@ -34,7 +53,14 @@ function describeGap({
     return ["No better than the baseline", "caution"];
   }
   if (work.candidates === 1) return ["One candidate only", ""];
-  if (runnerUp?.gap) return GAPS[runnerUp.gap];
+  if (runnerUp?.gap) {
+    const isBehind = asLoss(metric, best.mean - runnerUp.mean) > 0;
+    if (isBehind && runnerUp.gap === "real")
+      return ["Behind its best member", "caution"];
+    return (traitsOf(best.type).combinesWinners ? ENSEMBLE_GAPS : GAPS)[
+      runnerUp.gap
+    ];
+  }
   if (tied === null) return ["Too few folds to tell", ""];
   // With several models the question is which of them, and with one, which of its candidates.
   return (runnerUp ? runnerUp.tiedWithBest : tied > 0)

@@ -73,7 +73,6 @@ function Curve(props: PanelProps) {
           tickFormat: scale.tickFormat,
           grid: true,
           ticks: 4,
-          nice: 4,
           inset: 6,
         },
         marks: [

@@ -78,11 +78,15 @@ export default function Findings({ presentation }: Props) {
   return (
     <>
       <div className="columns">
-        <div className="stack filled">
-          <Improvement presentation={presentation} />
-          {ensemble && <Cost {...{ presentation, ensemble }} />}
-        </div>
-        {ensemble ? <Members {...{ presentation, ensemble }} /> : choices}
+        <Improvement presentation={presentation} />
+        {ensemble ? (
+          <div className="stack filled">
+            <Members {...{ presentation, ensemble }} />
+            <Cost {...{ presentation, ensemble }} />
+          </div>
+        ) : (
+          choices
+        )}
       </div>
       {bestModelId && (
         <Learned presentation={presentation} modelId={bestModelId} />

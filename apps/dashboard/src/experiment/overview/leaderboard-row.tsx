@@ -59,7 +59,9 @@ export function LeaderboardRow({
       <td className="snug muted">{rank ?? ABSENT}</td>
       <th scope="row">
         <ModelName name={model} color={presentation.colorOf(model)} />
-        <div className="cramped">{searched}</div>
+        {!presentation.experiment.auto && (
+          <div className="cramped">{searched}</div>
+        )}
       </th>
       {paramColumns.map((name) => (
         <td key={name} className="number roomy">

@@ -117,9 +117,9 @@ function Gaps(props: Props) {
   return (
     <Card
       title="Is the gap real?"
-      note="A line that crosses zero is a tie with the best."
+      note="Tied if its line crosses zero, or the gap is too small to matter."
     >
-      {presentation.experiment.work.folds < 2 ? (
+      {leaders.every(({ rank, difference }) => rank === 1 || !difference) ? (
         <Empty title="One fold cannot tell">
           A gap is judged by how it varies between folds. Validate on several to
           find out.
@@ -138,7 +138,7 @@ function Gaps(props: Props) {
             ]}
           />
           <Legend>
-            <Key shape="dot">Mean over the folds</Key>
+            <Key shape="dot">Difference</Key>
             <Key shape="line">95% interval</Key>
           </Legend>
         </>
@@ -229,11 +229,14 @@ function TrainAndTest(props: Props) {
 }
 
 export const ModelCharts = memo(function ModelCharts(props: Props) {
+  const refitsWinners = props.presentation.experiment.config.models.every(
+    ({ params }) => params.foldModels !== true,
+  );
   return (
     <div className="columns narrow">
       <Scores {...props} />
       {props.leaders.length > 1 && <Gaps {...props} />}
-      <TrainAndTest {...props} />
+      {refitsWinners && <TrainAndTest {...props} />}
     </div>
   );
 });

@@ -3,7 +3,7 @@ import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
 import { pathOf, read } from "../../api/queries.js";
-import { GapBadge } from "../../experiments/outcome.js";
+import { bestOf, GapBadge } from "../../experiments/outcome.js";
 import { formatCount } from "../../format/quantities.js";
 import { Message } from "../../ui/message.js";
 import { Notice } from "../../ui/states.js";
@@ -56,6 +56,10 @@ function Conclusion({ presentation }: { presentation: Presentation }) {
     (best ? `${quote(best.model)} has the best ${title}.` : unscored);
   const meaning =
     verdict?.expected && meaningOf(metric, verdict.expected.score, target);
+  const ranking = <Message boldNames byLine text={summary} />;
+  // Whoever left the models to `auto` asks how good the result is, more than which model won.
+  const [first, second] =
+    experiment.auto && meaning ? [meaning, ranking] : [ranking, meaning];
   return (
     <>
       {verdict && (
@@ -68,10 +72,8 @@ function Conclusion({ presentation }: { presentation: Presentation }) {
           )}
         </div>
       )}
-      <p className="verdict-sentence">
-        <Message boldNames byLine text={summary} />
-      </p>
-      {meaning && <p className="verdict-meaning">{meaning}</p>}
+      <p className="verdict-sentence">{first}</p>
+      {second && <p className="verdict-detail">{second}</p>}
     </>
   );
 }
@@ -84,7 +86,8 @@ export function VerdictCard({
   presentation: Presentation;
   children?: ReactNode;
 }) {
-  const { id, status, error, verdict, best } = presentation.experiment;
+  const { id, status, error, verdict } = presentation.experiment;
+  const best = bestOf(presentation.experiment);
   return (
     <>
       {error && status === "failed" && (

@@ -1,4 +1,5 @@
 import {
+  asLoss,
   counted,
   higherIsBetter,
   type ScoredCandidate,
@@ -152,6 +153,36 @@ function CheapestTied({
   );
 }
 
+function Lead({
+  presentation,
+  verdict: { best, runnerUp },
+}: {
+  presentation: Presentation;
+  verdict: Verdict;
+}) {
+  if (!runnerUp) return null;
+  const { model, mean, difference } = runnerUp;
+  const isBehind = asLoss(presentation.experiment.metric, best.mean - mean) > 0;
+  // A difference is the runner-up's score less the best one's. The gap is shown as positive.
+  const ends =
+    difference &&
+    [difference.low, difference.high].map((end) =>
+      mean < best.mean ? -end : end,
+    );
+  return (
+    <Stat
+      label={`${isBehind ? "Behind" : "Lead over"} ${model}`}
+      value={
+        <Score presentation={presentation} value={Math.abs(mean - best.mean)} />
+      }
+    >
+      {ends
+        ? `95%: ${presentation.range({ low: Math.min(...ends), high: Math.max(...ends) })}`
+        : "One fold gives no interval"}
+    </Stat>
+  );
+}
+
 export function VerdictStats({
   presentation,
   verdict,
@@ -159,33 +190,13 @@ export function VerdictStats({
   presentation: Presentation;
   verdict: Verdict;
 }) {
-  const { best, runnerUp, baseline } = verdict;
+  const { best, baseline } = verdict;
   const isError = !higherIsBetter(presentation.experiment.metric);
-  // A difference is the runner-up's score less the best one's. A lead is positive whichever way is better.
-  const ends =
-    runnerUp?.difference &&
-    [runnerUp.difference.low, runnerUp.difference.high].map((end) =>
-      isError ? end : -end,
-    );
   const gain =
     isError && baseline?.mean ? 1 - best.mean / baseline.mean : undefined;
   return (
     <>
-      {runnerUp && (
-        <Stat
-          label={`Lead over ${runnerUp.model}`}
-          value={
-            <Score
-              presentation={presentation}
-              value={Math.abs(runnerUp.mean - best.mean)}
-            />
-          }
-        >
-          {ends
-            ? `95%: ${presentation.range({ low: Math.min(...ends), high: Math.max(...ends) })}`
-            : "One fold gives no interval"}
-        </Stat>
-      )}
+      <Lead presentation={presentation} verdict={verdict} />
       {typeof baseline?.mean === "number" && (
         <Stat
           label={`Baseline ${presentation.title}`}

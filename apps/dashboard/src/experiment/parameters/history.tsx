@@ -51,9 +51,25 @@ function bestOfAll({ experiment: { metric } }: Presentation, steps: Step[]) {
     .map((step) => ({ ...step, model: "", color: MUTED }));
 }
 
+function Names({ presentation: { experiment, colorOf }, models }: Props) {
+  const colors = new Map(
+    models.map(({ model, type }) => [
+      experiment.auto ? type : model,
+      colorOf(model),
+    ]),
+  );
+  return (
+    <Legend>
+      {[...colors].map(([name, color]) => (
+        <ModelName key={name} name={name} color={color} />
+      ))}
+    </Legend>
+  );
+}
+
 export function History(props: Props) {
   const { presentation, models, asOne } = props;
-  const { title, score: format, colorOf, direction } = presentation;
+  const { title, score: format, direction } = presentation;
   const end = models.reduce(
     (latest, { seconds }) => seconds.reduce((a, b) => Math.max(a, b), latest),
     0,
@@ -78,7 +94,7 @@ export function History(props: Props) {
       <Chart
         label={`Best ${title} over time: ${models.map(({ model, mean }) => `${model} reached ${format(mean[0])}`).join(", ")}`}
         options={(width) => ({
-          height: 240,
+          height: asOne ? Math.min(360, 0.75 * width) : 240,
           ...scoreScale(
             presentation,
             records.map(({ score }) => score),
@@ -107,11 +123,7 @@ export function History(props: Props) {
           ],
         })}
       />
-      <Legend>
-        {models.map(({ model }) => (
-          <ModelName key={model} name={model} color={colorOf(model)} />
-        ))}
-      </Legend>
+      <Names {...props} />
     </Card>
   );
 }

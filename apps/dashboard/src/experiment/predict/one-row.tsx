@@ -118,7 +118,7 @@ export function OneRow(props: Props) {
         <p className="note">{noteOf(props, at, edited !== undefined)}</p>
         {query.data && (
           <p className="peek" aria-hidden>
-            {model.target}:{" "}
+            Predicted {model.target}:{" "}
             <b className={isStale ? "stale" : undefined}>
               {predictedText(model, query.data.answer)}
             </b>

@@ -15,8 +15,6 @@ import { Card } from "../../ui/page.js";
 import { Notice, Notices } from "../../ui/states.js";
 import { useCoverage } from "./coverage.js";
 
-const MOST_NAMES = 8;
-
 async function score(
   modelId: string,
   sent: Sent,
@@ -87,10 +85,7 @@ export function ScoreFile({ model }: { model: ModelView }) {
     interval,
     explain: explains || null,
   });
-  const columns = listSome(
-    model.inputs.map(({ name }) => name),
-    MOST_NAMES,
-  );
+  const columns = listSome(model.inputs.map(({ name }) => name));
   const reasons = model.hasContributions && (
     <Check checked={explains} onChange={setExplains}>
       Add each row’s reasons (slower)

@@ -23,11 +23,22 @@ interface Props {
   winner: Winner;
 }
 
-/** A model of an earlier version has fewer. */
+/** Above this, a relative error only says that some targets are zero. */
+const LARGEST_RELATIVE = 1e6;
+
+/** Those that mean something for this target. A model of an earlier version has fewer. */
 function metricsOf({ presentation: { experiment, problem }, winner }: Props) {
-  const meant = [experiment.metric, ...metricsFor(problem.kind)];
+  const meant = metricsFor(problem.kind).filter((name) => {
+    const score = winner.train[name];
+    return (
+      score !== null &&
+      !(METRICS[name].dividesByTarget && (score ?? 0) > LARGEST_RELATIVE)
+    );
+  });
   return METRIC_NAMES.filter(
-    (name) => meant.includes(name) && name in winner.train,
+    (name) =>
+      (name === experiment.metric || meant.includes(name)) &&
+      name in winner.train,
   );
 }
 
