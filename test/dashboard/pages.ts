@@ -78,6 +78,7 @@ beforeAll(async () => {
     target: TARGET,
     models: "auto",
     effort: "quick",
+    validation: { folds: 2 },
   });
   addresses = [
     "/",
