@@ -224,6 +224,12 @@ test("on a phone, a bad file and a hopeless target are explained, and a classifi
     .getByText("empty.csv could not be read")
     .waitFor();
 
+  await drop(zone, [["days.csv", "day,rain\n01/02/2020,1\n"]]);
+  await field(page, "Reading options").fill("dateOrder: day-first");
+  await button(page, "Try again").click();
+  await page.getByRole("cell", { name: "2020-02-01" }).waitFor();
+  await button(page, "Use other data").click();
+
   await drop(zone, [["orders.csv", orders]]);
   const step = region(page, "What to predict");
   await field(page, "Column to predict").selectOption("note");

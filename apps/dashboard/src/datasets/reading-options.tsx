@@ -16,15 +16,18 @@ export function ReadingOptions(props: {
   );
 }
 
-/** Sends refused files again. Many a refusal names the reading option that mends it. */
+/** Sends refused files again, if the refusal names a reading option that may mend it. */
 export function Retry({
   sent,
+  refusal,
   onRetry,
 }: {
   sent: Sent;
+  refusal: string;
   onRetry: (sent: Sent) => void;
 }) {
   const [options, setOptions] = useState(sent.options);
+  if (sent.options === "" && !/\boptions?\b/.test(refusal)) return null;
   return (
     <form
       className="field-and-button"

@@ -4,6 +4,7 @@ import {
   traitsOf,
   type ExperimentView,
   type Gap,
+  type Verdict,
 } from "@gridfold/spec";
 
 export function durationOf({
@@ -34,6 +35,14 @@ const ENSEMBLE_GAPS = {
   unclear: ["Tied with its best member", "active"],
 } satisfies Record<Gap, Badge>;
 
+export function beatsNoBaseline({ best, warnings }: Verdict): boolean {
+  return warnings.some(
+    ({ code, model }) =>
+      code === "no-better-than-baseline" &&
+      (model ?? best.model) === best.model,
+  );
+}
+
 function describeGap({
   verdict,
   status,
@@ -41,25 +50,18 @@ function describeGap({
   metric,
 }: ExperimentView): Badge | undefined {
   if (!verdict) return undefined;
-  const { best, runnerUp, tied, warnings } = verdict;
+  const { best, runnerUp, tied } = verdict;
   if (status !== "completed") return ["Partial results", ""];
-  if (
-    warnings.some(
-      ({ code, model }) =>
-        code === "no-better-than-baseline" &&
-        (model ?? best.model) === best.model,
-    )
-  ) {
+  if (beatsNoBaseline(verdict))
     return ["No better than the baseline", "caution"];
-  }
   if (work.candidates === 1) return ["One candidate only", ""];
   if (runnerUp?.gap) {
     const isBehind = asLoss(metric, best.mean - runnerUp.mean) > 0;
-    if (isBehind && runnerUp.gap === "real")
+    if (isBehind && runnerUp.gap === "real") {
       return ["Behind its best member", "caution"];
-    return (traitsOf(best.type).combinesWinners ? ENSEMBLE_GAPS : GAPS)[
-      runnerUp.gap
-    ];
+    }
+    const badges = traitsOf(best.type).combinesWinners ? ENSEMBLE_GAPS : GAPS;
+    return badges[runnerUp.gap];
   }
   if (tied === null) return ["Too few folds to tell", ""];
   // With several models the question is which of them, and with one, which of its candidates.

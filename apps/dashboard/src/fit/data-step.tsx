@@ -124,7 +124,9 @@ function Body({ source }: { source: Source }) {
           {error}
         </Notice>
       )}
-      {sent && <Retry sent={sent} onRetry={source.send} />}
+      {sent && error && (
+        <Retry sent={sent} refusal={error} onRetry={source.send} />
+      )}
       <Chooser source={source} />
     </>
   );

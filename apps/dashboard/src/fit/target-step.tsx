@@ -24,6 +24,8 @@ const KINDS: Record<ColumnType, string> = {
   time: "times",
 };
 
+const WIDEST_CODES = 1000;
+
 const TASKS = [
   { value: "regression", title: "Amounts, such as prices" },
   { value: "classification", title: "Codes of classes" },
@@ -92,11 +94,13 @@ function Fields(props: Props) {
   const [, change] = useAddress();
   const column = columns.find(({ name }) => name === target);
   const error = issues.find(({ field }) => field === "target")?.message;
-  // Only whole numbers can be either, and two values are plainly classes.
+  // Two values are plainly classes, and fractions or a wide range plainly amounts.
+  const span = Number(column?.max) - Number(column?.min);
+  const mayBeEither = plan?.classes
+    ? plan.classes.length > 2
+    : Number.isInteger(span) && span <= WIDEST_CODES;
   const mayBeCodes =
-    column?.type === "number" &&
-    (task !== undefined || plan?.classes?.length !== 2) &&
-    [column.min, column.max].every((end) => Number.isInteger(end));
+    column?.type === "number" && (task !== undefined || mayBeEither);
   const planned = plan && (plan.classes ? "classification" : "regression");
   return (
     <>
@@ -116,7 +120,6 @@ function Fields(props: Props) {
             })
           }
         />
-        {column && !error && <NewRows {...props} />}
         {mayBeCodes && (task ?? planned) && (
           <Select
             label="Its numbers are"
@@ -125,6 +128,7 @@ function Fields(props: Props) {
             onChange={(value) => change({ task: value })}
           />
         )}
+        {column && !error && <NewRows {...props} />}
       </div>
       {column && !error && (
         <>

@@ -1,9 +1,19 @@
-import { counted, hasEnded, quote, type FleetView } from "@gridfold/spec";
+import {
+  counted,
+  hasEnded,
+  quote,
+  type ExperimentView,
+  type FleetView,
+} from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
 import { pathOf, read } from "../../api/queries.js";
-import { bestOf, GapBadge } from "../../experiments/outcome.js";
+import {
+  beatsNoBaseline,
+  bestOf,
+  GapBadge,
+} from "../../experiments/outcome.js";
 import { formatCount } from "../../format/quantities.js";
 import { Message } from "../../ui/message.js";
 import { Notice } from "../../ui/states.js";
@@ -44,9 +54,29 @@ function Progress({
   );
 }
 
+/** What the result means for someone who wants to predict. */
+function adviceOn({
+  verdict,
+  bestModelId,
+  status,
+  metric,
+  target,
+}: ExperimentView): string | undefined {
+  if (!verdict) return undefined;
+  if (bestModelId === null) {
+    return status === "completed"
+      ? undefined
+      : "It stopped before a model was saved. Retry goes on from here.";
+  }
+  if (beatsNoBaseline(verdict)) {
+    return `The models found little in these columns that predicts ${target}.`;
+  }
+  return verdict.expected && meaningOf(metric, verdict.expected.score, target);
+}
+
 function Conclusion({ presentation }: { presentation: Presentation }) {
   const { experiment, title } = presentation;
-  const { status, verdict, best, metric, target } = experiment;
+  const { status, verdict, best } = experiment;
   const unscored =
     status === "cancelled"
       ? "It was cancelled before any candidate had a score."
@@ -54,8 +84,7 @@ function Conclusion({ presentation }: { presentation: Presentation }) {
   const summary =
     verdict?.summary ??
     (best ? `${quote(best.model)} has the best ${title}.` : unscored);
-  const meaning =
-    verdict?.expected && meaningOf(metric, verdict.expected.score, target);
+  const meaning = adviceOn(experiment);
   const ranking = <Message boldNames byLine text={summary} />;
   // Whoever left the models to `auto` asks how good the result is, more than which model won.
   const [first, second] =

@@ -61,8 +61,10 @@ export function Warnings({ experiment }: { experiment: ExperimentView }) {
       {reused.candidates > 0 && (
         <Notice tone="info" title="Reused">
           {reused.candidates.toLocaleString("en-US")} of{" "}
-          {counted(work.candidates, "candidate")} and{" "}
-          {counted(reused.winners, "winner")} came from earlier experiments.
+          {counted(work.candidates, "candidate")}
+          {reused.winners > 0 &&
+            ` and ${counted(reused.winners, "winner")}`}{" "}
+          came from earlier experiments.
         </Notice>
       )}
       <Notices tone="info" messages={notes} />

@@ -118,7 +118,7 @@ export function ScoreFile({ model }: { model: ModelView }) {
           >
             {scoring.error.message}
           </Notice>
-          <Retry sent={sent} onRetry={start} />
+          <Retry sent={sent} refusal={scoring.error.message} onRetry={start} />
         </>
       )}
       {scoring.data && <Scored {...scoring.data} />}
