@@ -1,6 +1,7 @@
 // From a dropped file to predictions, as someone who writes no config does it. The tables are simulated.
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
+import { uniformFrom } from "../../packages/learn/test/support/tables.js";
 import {
   button,
   downloaded,
@@ -175,6 +176,31 @@ test("a typed row gets the API's prediction, interval and reasons, and a bad val
     "noise is unknown": near(contributions[0].noise),
     "This row": near(predictions[0]),
   });
+});
+
+test("a wide table's form starts with the columns that matter most", async () => {
+  const random = uniformFrom(3);
+  const names = Array.from({ length: 26 }, (_, at) => `x${at}`);
+  const lines = Array.from({ length: 80 }, () => {
+    const values = names.map(() => Math.floor(100 * random()));
+    return [...values, 3 * values[25] + values[20] + random()].join();
+  });
+  await stack.api.upload(`${names.join()},y\n${lines.join("\n")}\n`, {
+    name: "wide",
+  });
+  const { id } = await stack.api.run({
+    name: "wide",
+    dataset: "wide",
+    target: "y",
+    models: [{ type: "linear" }],
+  });
+  const page = await open(stack.api, `/experiments/${id}/predict`);
+  const labels = () =>
+    region(page, "Type a row").locator("label").allTextContents();
+  await eventually(labels).toHaveLength(12);
+  expect((await labels()).slice(0, 2)).toEqual(["x25", "x20"]);
+  await page.getByText("Show all 26 columns").click();
+  await eventually(labels).toEqual(names);
 });
 
 test("a dropped file comes back with its predictions, or with what is wrong with it", async () => {

@@ -52,8 +52,9 @@ function describeGap({
   if (!verdict) return undefined;
   const { best, runnerUp, tied } = verdict;
   if (status !== "completed") return ["Partial results", ""];
-  if (beatsNoBaseline(verdict))
+  if (beatsNoBaseline(verdict)) {
     return ["No better than the baseline", "caution"];
+  }
   if (work.candidates === 1) return ["One candidate only", ""];
   if (runnerUp?.gap) {
     const isBehind = asLoss(metric, best.mean - runnerUp.mean) > 0;

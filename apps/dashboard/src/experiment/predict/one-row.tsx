@@ -18,6 +18,7 @@ interface Props {
   unit: string | undefined;
   /** Rows of the dataset, to start from. */
   examples: QueryResult["rows"];
+  ranking: string[];
 }
 
 function usePrediction(model: ModelView, row: Answered["row"]) {
@@ -51,7 +52,7 @@ function Outcome({
   unit,
   query,
   isStale,
-}: Omit<Props, "examples"> & ReturnType<typeof usePrediction>) {
+}: Pick<Props, "model" | "unit"> & ReturnType<typeof usePrediction>) {
   const issues = query.error ? issuesOf(query.error) : [];
   const faulty = model.inputs.find((input) => errorOf(issues, input));
   return (
@@ -78,7 +79,7 @@ function Outcome({
 }
 
 export function OneRow(props: Props) {
-  const { model, unit, examples } = props;
+  const { model, unit, examples, ranking } = props;
   const inputs = inputsOf(model);
   const [at, setAt] = useState(0);
   const [edited, setEdited] = useState<string[]>();
@@ -114,7 +115,7 @@ export function OneRow(props: Props) {
         note="Change any value, and the prediction follows."
         tools={tools}
       >
-        <RowForm {...{ inputs, texts, issues }} onChange={setEdited} />
+        <RowForm {...{ inputs, ranking, texts, issues }} onChange={setEdited} />
         <p className="note">{noteOf(props, at, edited !== undefined)}</p>
         {query.data && (
           <p className="peek" aria-hidden>

@@ -2,7 +2,7 @@ import { hasEnded } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { Sparkles } from "lucide-react";
 import { useAddress } from "../../address.js";
-import { modelById, previewOf } from "../../api/queries.js";
+import { diagnosticsOf, modelById, previewOf } from "../../api/queries.js";
 import { ModelChoice } from "../../ui/model.js";
 import { Empty, Loaded, Skeleton } from "../../ui/states.js";
 import { bestFirst, type Presentation } from "../presentation.js";
@@ -18,11 +18,15 @@ interface Props {
 
 function WithModel({ presentation, modelId }: Props & { modelId: string }) {
   const query = useQuery(modelById(modelId));
-  // The form does without examples if they cannot be had.
+  // The form does without these two if they cannot be had.
   const preview = useQuery(
     previewOf(presentation.experiment.dataset, EXAMPLES),
   );
-  if (preview.isPending) return <Skeleton height={HEIGHT} />;
+  const diagnostics = useQuery(diagnosticsOf(modelId));
+  if (preview.isPending || diagnostics.isPending) {
+    return <Skeleton height={HEIGHT} />;
+  }
+  const importances = diagnostics.data?.permutationImportance ?? [];
   return (
     <Loaded query={query} height={HEIGHT}>
       {(model) => (
@@ -30,6 +34,7 @@ function WithModel({ presentation, modelId }: Props & { modelId: string }) {
           <OneRow
             model={model}
             unit={presentation.targetUnit}
+            ranking={importances.map(({ column }) => column)}
             examples={preview.data?.rows ?? []}
           />
           <ScoreFile model={model} />

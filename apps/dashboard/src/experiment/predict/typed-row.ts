@@ -33,6 +33,17 @@ export function inputsOf({
   });
 }
 
+/** The inputs that matter most, filled up with the first of the others. */
+export function leadingOf(
+  inputs: Input[],
+  ranking: string[],
+  count: number,
+): Input[] {
+  const places = new Map(ranking.map((name, place) => [name, place]));
+  const placeOf = ({ name }: Input) => places.get(name) ?? ranking.length;
+  return inputs.toSorted((a, b) => placeOf(a) - placeOf(b)).slice(0, count);
+}
+
 /** The text that the server reads back as this value. */
 export function textOf(
   cell: Cell | undefined,
