@@ -3,13 +3,14 @@ import type { Services } from "@gridfold/scheduler";
 import { API_PREFIX, quote, Refusal } from "@gridfold/spec";
 import compression from "compression";
 import express, { type Express, type Request, type Response } from "express";
-import { guardAccess, isLoopback } from "./access/guard.js";
+import { guardAccess } from "./access/guard.js";
 import { securityHeaders } from "./access/headers.js";
+import { isLoopback } from "./access/loopback.js";
 import type { ChangeFeed } from "./changes.js";
 import type { Importer } from "./imports/importer.js";
 import { createMetrics } from "./metrics.js";
 import { dashboardPages } from "./pages/dashboard.js";
-import { queueBoard, QUEUES_PATH } from "./pages/queue-board.js";
+import { queuePages, QUEUES_PATH } from "./pages/queue-pages.js";
 import { referencePages } from "./pages/reference.js";
 import type { Predictor } from "./predictions/predictor.js";
 import { problemHandler } from "./problems.js";
@@ -76,7 +77,7 @@ export function createApp(
 
   app.use(compression({ filter: isWorthCompressing }));
   app.use(API_PREFIX, routerOf(routes));
-  app.use(QUEUES_PATH, queueBoard(services));
+  app.use(QUEUES_PATH, queuePages(services));
   app.get("/metrics", metrics.serve);
   app.use(referencePages(routes), dashboardPages());
   app.get("/", (_, response) => void response.json(describeServer(services)));

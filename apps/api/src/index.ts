@@ -24,12 +24,13 @@ export interface RunningApi {
 export async function startApi(
   services: Services,
   listener: Listener,
+  { expectsDownload = false } = {},
 ): Promise<RunningApi> {
   const { server } = listener;
   const secret = await leadDeployment(services.db);
   await sweepScratch(services.settings.dataDir);
   const importer = new Importer(services);
-  const predictor = new Predictor(services);
+  const predictor = new Predictor(services, expectsDownload);
   const changes = new ChangeFeed(services);
   listener.serve(createApp(services, { importer, predictor, changes, secret }));
   const stopMaintaining = keepMaintaining(services);

@@ -3,7 +3,7 @@ import { createServer, type RequestListener, type Server } from "node:http";
 import { isIPv6, type AddressInfo } from "node:net";
 import type { Settings } from "@gridfold/scheduler";
 import { codeOf, messageOf, Refusal } from "@gridfold/spec";
-import { isLoopback } from "./access/guard.js";
+import { isLoopback } from "./access/loopback.js";
 
 const SILENCE_MS = 600_000;
 /** Longer than load balancers keep an idle connection, so that none is closed just as it is reused. */

@@ -19,10 +19,10 @@ export function sqlPaths(paths: readonly string[]): string {
   return `[${literals.join(", ")}]`;
 }
 
-/** Runs `work` on a private in-memory database that never downloads an extension. */
-export async function withDuckDb<Result>(
+/** Runs `work` with a private in-memory database that never downloads an extension. */
+export async function withInstance<Result>(
   settings: Record<string, string>,
-  work: (connection: DuckDBConnection) => Promise<Result>,
+  work: (instance: DuckDBInstance) => Promise<Result>,
 ): Promise<Result> {
   const instance = await DuckDBInstance.create(":memory:", {
     autoinstall_known_extensions: "false",
@@ -30,14 +30,29 @@ export async function withDuckDb<Result>(
     ...settings,
   });
   try {
-    const connection = await instance.connect();
-    try {
-      await connection.run("SET TimeZone = 'UTC'");
-      return await work(connection);
-    } finally {
-      connection.closeSync();
-    }
+    return await work(instance);
   } finally {
     instance.closeSync();
   }
+}
+
+export async function withConnection<Result>(
+  instance: DuckDBInstance,
+  work: (connection: DuckDBConnection) => Promise<Result>,
+): Promise<Result> {
+  const connection = await instance.connect();
+  try {
+    await connection.run("SET TimeZone = 'UTC'");
+    return await work(connection);
+  } finally {
+    connection.closeSync();
+  }
+}
+
+/** Runs `work` on the only connection to such a database. */
+export function withDuckDb<Result>(
+  settings: Record<string, string>,
+  work: (connection: DuckDBConnection) => Promise<Result>,
+): Promise<Result> {
+  return withInstance(settings, (instance) => withConnection(instance, work));
 }

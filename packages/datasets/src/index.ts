@@ -12,4 +12,4 @@ export * from "./select/default-features.js";
 export * from "./select/survey.js";
 export * from "./select/survey-spread.js";
 export * from "./select/survey-target.js";
-export type { StoredDataset } from "./stored.js";
+export { sharingDatabase, type StoredDataset } from "./stored.js";

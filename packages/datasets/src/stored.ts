@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
-import type { DuckDBConnection, JS } from "@duckdb/node-api";
+import type { DuckDBConnection, DuckDBInstance, JS } from "@duckdb/node-api";
 import { Refusal, type ColumnSummary, type ImportReport } from "@gridfold/spec";
-import { withDuckDb } from "./duckdb.js";
+import { withConnection, withInstance } from "./duckdb.js";
 
 /** An imported dataset on this machine's disk. */
 export interface StoredDataset {
@@ -10,9 +10,28 @@ export interface StoredDataset {
   columns: ColumnSummary[];
   /** What the import emptied. */
   report?: ImportReport | null;
+  /** Present within `sharingDatabase`. */
+  database?: DuckDBInstance;
 }
 
 const MEMORY_LIMIT = "1GB";
+
+/** Starting a database takes longer than most queries of a small table. All those of `work` share one. */
+export function sharingDatabase<Result>(
+  dataset: StoredDataset,
+  work: (
+    dataset: Required<Pick<StoredDataset, "database">> & StoredDataset,
+  ) => Promise<Result>,
+): Promise<Result> {
+  if (dataset.database) return work({ ...dataset, database: dataset.database });
+  const settings = {
+    memory_limit: MEMORY_LIMIT,
+    // The system already caches the file.
+    enable_external_file_cache: "false",
+    temp_directory: `${dataset.path}.${randomUUID()}.spill`,
+  };
+  return withInstance(settings, (database) => work({ ...dataset, database }));
+}
 
 /** Runs queries on a dataset in bounded memory. `signal` interrupts them. */
 export function withStored<Result>(
@@ -20,13 +39,7 @@ export function withStored<Result>(
   signal: AbortSignal | undefined,
   work: (connection: DuckDBConnection) => Promise<Result>,
 ): Promise<Result> {
-  const settings = {
-    memory_limit: MEMORY_LIMIT,
-    // The system already caches the file.
-    enable_external_file_cache: "false",
-    temp_directory: `${dataset.path}.${randomUUID()}.spill`,
-  };
-  return withDuckDb(settings, async (connection) => {
+  const watched = async (connection: DuckDBConnection) => {
     // An interrupt that falls between two statements is lost, so it is repeated.
     const watch = setInterval(
       () => signal?.aborted && connection.interrupt(),
@@ -55,7 +68,10 @@ export function withStored<Result>(
     } finally {
       clearInterval(watch);
     }
-  });
+  };
+  return sharingDatabase(dataset, ({ database }) =>
+    withConnection(database, watched),
+  );
 }
 
 export async function selectRows(

@@ -1,4 +1,4 @@
-import type { StoredDataset } from "@gridfold/datasets";
+import { sharingDatabase, type StoredDataset } from "@gridfold/datasets";
 import type { CheckedConfig, PlanView, SubmittedConfig } from "@gridfold/spec";
 import { planAuto } from "./auto/plan-auto.js";
 import { checkEntries } from "./entries.js";
@@ -31,9 +31,11 @@ export function planExperiment(
   checked: CheckedConfig,
   dataset: StoredDataset,
 ): Promise<Planned> {
-  return checked.models === "auto"
-    ? planAuto(checked, dataset)
-    : planListed(checked, dataset);
+  return sharingDatabase(dataset, (shared) =>
+    checked.models === "auto"
+      ? planAuto(checked, shared)
+      : planListed(checked, shared),
+  );
 }
 
 export function viewPlan({

@@ -1,16 +1,9 @@
-import { isIPv4 } from "node:net";
 import type { Services } from "@gridfold/scheduler";
 import { Router, type Request, type RequestHandler } from "express";
 import { sendProblem } from "../problems.js";
 import { Credentials } from "./credentials.js";
+import { isLoopback } from "./loopback.js";
 import { sendSignIn, signInRoutes, TOO_MANY } from "./sign-in.js";
-
-export function isLoopback(host: string): boolean {
-  return (
-    ["localhost", "::1", "[::1]"].includes(host) ||
-    (isIPv4(host) && host.startsWith("127."))
-  );
-}
 
 const refuseOtherOrigins: RequestHandler = (request, response, next) => {
   const origin = request.get("Origin");

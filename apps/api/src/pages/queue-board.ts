@@ -10,8 +10,6 @@ import {
 } from "@gridfold/scheduler";
 import { Router, type RequestHandler } from "express";
 
-export const QUEUES_PATH = "/admin/queues";
-
 /** bull-board cannot find its own page from inside a bundle. */
 const uiBasePath = path.dirname(
   createRequire(import.meta.resolve("@bull-board/api")).resolve(
@@ -54,8 +52,8 @@ function retryButtons(services: Services): Router {
   return router;
 }
 
-export function queueBoard(services: Services): Router {
-  const serverAdapter = new ExpressAdapter().setBasePath(QUEUES_PATH);
+export function queueBoard(services: Services, basePath: string): Router {
+  const serverAdapter = new ExpressAdapter().setBasePath(basePath);
   createBullBoard({
     queues: [new BullMQAdapter(services.queue.bull)],
     serverAdapter,

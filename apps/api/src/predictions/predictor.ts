@@ -22,17 +22,23 @@ import type {
 const IDLE_MS = 300_000;
 
 export class Predictor {
-  private readonly threads = new Piscina<ModelRequest, ModelReply>({
-    filename: new URL("./predict-thread.js", import.meta.url).href,
-    execArgv: THREAD_FLAGS,
-    minThreads: 0,
-    maxThreads: 2,
-    idleTimeout: IDLE_MS,
-  });
-
+  private readonly threads: Piscina<ModelRequest, ModelReply>;
   private readonly reads = new Map<string, Promise<Uint8Array>>();
 
-  constructor(private readonly services: Services) {}
+  constructor(
+    private readonly services: Services,
+    startsAhead: boolean,
+  ) {
+    this.threads = new Piscina({
+      filename: new URL("./predict-thread.js", import.meta.url).href,
+      execArgv: THREAD_FLAGS,
+      minThreads: startsAhead ? 1 : 0,
+      maxThreads: 2,
+      idleTimeout: IDLE_MS,
+    });
+    // A request to a thread that dies gets the error itself.
+    this.threads.on("error", () => undefined);
+  }
 
   predict(
     modelId: string,

@@ -7,7 +7,7 @@ import {
   type ServerView,
 } from "@gridfold/spec";
 import type { ChangeFeed } from "../changes.js";
-import { QUEUES_PATH } from "../pages/queue-board.js";
+import { QUEUES_PATH } from "../pages/queue-pages.js";
 import { route, type Route } from "./route.js";
 
 export function describeServer({ settings }: Services): ServerView {

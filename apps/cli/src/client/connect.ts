@@ -2,7 +2,7 @@ import os from "node:os";
 import { baseUrl } from "@gridfold/library/client";
 import { readSettings } from "@gridfold/scheduler/process";
 import { watchStopSignals } from "../signals.js";
-import type { Stack } from "../stack/stack.js";
+import type { Expected, Stack } from "../stack/stack.js";
 import { claimFolder } from "../stack/stack-file.js";
 import { Client } from "./client.js";
 
@@ -18,7 +18,10 @@ export function checkUrl(url: string): string {
 export async function withClient(
   url: string | undefined,
   work: (client: Client) => Promise<void>,
-  { computes = false } = {},
+  {
+    computes = false,
+    expects,
+  }: { computes?: boolean; expects?: Expected } = {},
 ): Promise<void> {
   const settings = readSettings();
   const signal = watchStopSignals();
@@ -36,7 +39,7 @@ export async function withClient(
       computes || settings.databaseUrl === undefined
         ? os.availableParallelism()
         : 0,
-      { isGuest: true },
+      { isGuest: true, expects },
     );
     return own.url;
   };

@@ -109,7 +109,7 @@ export async function fit(patterns: string[], flags: FitFlags): Promise<void> {
           output,
           flags,
         ),
-      { computes: true },
+      { computes: true, expects: { upload: true, download: true } },
     );
   } catch (error) {
     throw withFlagNames(error, flagsByKey(flags));

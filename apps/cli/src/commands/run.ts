@@ -101,8 +101,16 @@ export async function follow(
         experiment.progress.fraction,
         progressText(experiment, waitedMs),
       );
-      await sleep(Math.min(SLOWEST_POLL_MS, QUICKEST_POLL_MS + waitedMs / 20));
-      experiment = await client.get(`/experiments/${experiment.id}`);
+      // A request that waits is answered the moment that the experiment ends.
+      const waits = (experiment.progress.secondsLeft ?? Infinity) <= 1;
+      const pauseMs = Math.min(
+        SLOWEST_POLL_MS,
+        QUICKEST_POLL_MS + waitedMs / 20,
+      );
+      await sleep(waits ? QUICKEST_POLL_MS : pauseMs);
+      experiment = await client.get(
+        `/experiments/${experiment.id}${waits ? "?wait=1" : ""}`,
+      );
     }
     return experiment;
   } finally {
@@ -195,6 +203,6 @@ export async function run(
     options.url,
     async (client) =>
       seeThrough(client, await submitFile(client, configFile), options),
-    { computes: true },
+    { computes: true, expects: { upload: configFile.local !== undefined } },
   );
 }

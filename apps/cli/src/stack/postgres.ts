@@ -7,7 +7,6 @@ import { connect, createServer, type AddressInfo } from "node:net";
 import path from "node:path";
 import { repeat } from "@gridfold/scheduler/process";
 import { messageOf, Refusal } from "@gridfold/spec";
-import pg from "pg";
 import { preparePostgresHome, type PostgresHome } from "./postgres-home.js";
 
 const USER = "gridfold";
@@ -25,6 +24,7 @@ async function runProgram(
   { bin, folder, account }: PostgresHome,
   name: string,
   args: string[],
+  meanwhile?: () => void,
 ): Promise<void> {
   const logPath = path.join(folder, "postgres.log");
   const log = await open(logPath, "a");
@@ -41,6 +41,7 @@ async function runProgram(
     detached: true,
     windowsHide: true,
   });
+  meanwhile?.();
   const exited: unknown[] = await once(child, "exit").finally(() =>
     log.close(),
   );
@@ -57,7 +58,10 @@ async function runProgram(
 }
 
 /** A cluster gets its name only when it is whole, so a start that is killed leaves no half of one. */
-async function createCluster(home: PostgresHome): Promise<void> {
+async function createCluster(
+  home: PostgresHome,
+  meanwhile?: () => void,
+): Promise<void> {
   const passwordFile = path.join(home.folder, "password");
   await writeFile(passwordFile, randomBytes(24).toString("hex"), {
     mode: 0o600,
@@ -66,14 +70,19 @@ async function createCluster(home: PostgresHome): Promise<void> {
     await chown(passwordFile, home.account.uid, home.account.gid);
   }
   await rm(path.join(home.folder, "draft"), { recursive: true, force: true });
-  await runProgram(home, "initdb", [
-    "--pgdata=draft",
-    `--username=${USER}`,
-    "--pwfile=password",
-    "--auth=scram-sha-256",
-    "--encoding=UTF8",
-    "--locale=C",
-  ]);
+  await runProgram(
+    home,
+    "initdb",
+    [
+      "--pgdata=draft",
+      `--username=${USER}`,
+      "--pwfile=password",
+      "--auth=scram-sha-256",
+      "--encoding=UTF8",
+      "--locale=C",
+    ],
+    meanwhile,
+  );
   await rename(path.join(home.folder, "draft"), path.join(home.folder, "data"));
 }
 
@@ -96,6 +105,7 @@ async function isListening(port: number): Promise<boolean> {
 }
 
 async function answers(connectionString: string): Promise<boolean> {
+  const { default: pg } = await import("pg");
   const client = new pg.Client({
     connectionString,
     connectionTimeoutMillis: 3000,
@@ -110,18 +120,23 @@ async function answers(connectionString: string): Promise<boolean> {
     );
 }
 
-/** Starts the data folder's Postgres on loopback, or takes over one that a killed stack left. */
+/**
+ * Starts the data folder's Postgres on loopback, or takes over one that a killed stack left. `meanwhile`
+ * is called whenever there is a program to wait for.
+ */
 export async function startPostgres(
   dataDir: string,
+  meanwhile?: () => void,
 ): Promise<EmbeddedPostgres> {
   const home = await preparePostgresHome(dataDir);
   const { folder } = home;
-  if (!existsSync(path.join(folder, "data"))) await createCluster(home);
+  if (!existsSync(path.join(folder, "data")))
+    await createCluster(home, meanwhile);
   const password = await readFile(path.join(folder, "password"), "utf8");
   const urlOf = (port: number) =>
     `postgresql://${USER}:${password}@127.0.0.1:${port}/postgres`;
   const control = (...args: string[]) =>
-    runProgram(home, "pg_ctl", ["--pgdata=data", "--wait", ...args]);
+    runProgram(home, "pg_ctl", ["--pgdata=data", "--wait", ...args], meanwhile);
 
   const lockLines = await readFile(
     path.join(folder, "data", "postmaster.pid"),

@@ -1,11 +1,7 @@
-import { listen, startApi } from "@gridfold/api";
-import {
-  leadDeployment,
-  openServices,
-  type Settings,
-} from "@gridfold/scheduler";
+import { prepareChild } from "@gridfold/api/child";
+import { listen } from "@gridfold/api/listen";
+import type { Settings } from "@gridfold/scheduler/process";
 import { messageOf } from "@gridfold/spec";
-import { startWorker } from "@gridfold/worker";
 import { startPostgres } from "./postgres.js";
 import { announce, keepingClaim, releaseFolder } from "./stack-file.js";
 
@@ -16,12 +12,21 @@ export interface Stack {
   stop(): Promise<void>;
 }
 
+/** What a command is known to ask of its stack. The processes for it start while a core is free. */
+export interface Expected {
+  upload?: boolean;
+  download?: boolean;
+}
+
 /** Postgres, the API and, unless `concurrency` is 0, a worker, for a data folder that this process has claimed. */
 export async function startStack(
   settings: Settings,
   port: number,
   concurrency: number,
-  { isGuest = false } = {},
+  {
+    isGuest = false,
+    expects = {},
+  }: { isGuest?: boolean; expects?: Expected } = {},
 ): Promise<Stack> {
   const { dataDir, redisUrl } = settings;
   const stops: (() => Promise<unknown> | undefined)[] = [
@@ -37,11 +42,23 @@ export async function startStack(
 
   try {
     const listener = await listen(settings, port);
+    let loading: Promise<typeof import("./servers.js")> | undefined;
+    const load = () => (loading ??= import("./servers.js"));
     const postgres =
       settings.databaseUrl === undefined
-        ? await keepingClaim(dataDir, startPostgres(dataDir))
+        ? await keepingClaim(
+            dataDir,
+            // A failure to load is reported below, once Postgres can be stopped.
+            startPostgres(dataDir, () => void load().catch(() => undefined)),
+          )
         : undefined;
     stops.push(() => postgres?.stop());
+    if (expects.upload) {
+      const dismiss = prepareChild();
+      stops.push(() => void dismiss());
+    }
+    const { openServices, leadDeployment, startWorker, startApi } =
+      await load();
     const databaseUrl = postgres?.url ?? settings.databaseUrl ?? "";
     const logLevel = settings.logLevel ?? "warn";
     const services = await keepingClaim(
@@ -55,7 +72,9 @@ export async function startStack(
       const worker = await startWorker(services, concurrency);
       stops.push(() => worker.stop());
     }
-    const api = await startApi(services, listener);
+    const api = await startApi(services, listener, {
+      expectsDownload: expects.download,
+    });
     stops.push(() => api.stop());
     await announce(dataDir, { url: listener.url, databaseUrl, redisUrl });
     stops.push(() => announce(dataDir));

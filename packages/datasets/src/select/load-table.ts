@@ -20,7 +20,7 @@ async function prepareColumn(
   }
   const labelType = `labels_${term.sql}`;
   await connection.run(
-    `CREATE TYPE ${labelType} AS ENUM (
+    `CREATE TEMP TYPE ${labelType} AS ENUM (
        SELECT DISTINCT ${term.sql} ${kept} AND ${term.sql} IS NOT NULL ORDER BY 1)`,
   );
   const listed = await selectRows(

@@ -1,0 +1,8 @@
+import { isIPv4 } from "node:net";
+
+export function isLoopback(host: string): boolean {
+  return (
+    ["localhost", "::1", "[::1]"].includes(host) ||
+    (isIPv4(host) && host.startsWith("127."))
+  );
+}
