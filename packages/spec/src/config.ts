@@ -139,7 +139,7 @@ function checkListedConfig(input: unknown): SubmittedConfig {
     ...config,
     ...(task && { task }),
     search: withResource(config.search),
-    models: config.models.map(({ task: _, ...entry }) => entry),
+    models: config.models.map(({ task: _task, ...entry }) => entry),
   };
   checkWeighing(settleWithoutData(checked));
   return checked;

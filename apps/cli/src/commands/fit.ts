@@ -7,6 +7,7 @@ import { withFlagNames } from "../as-flags.js";
 import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
 import { findDiagnostics } from "../client/find-diagnostics.js";
+import { withAdviceInFlags, withErrorInFlags } from "../fit/advice.js";
 import {
   configOf,
   flagsByKey,
@@ -59,7 +60,9 @@ async function train(
     dataset,
     submit(client, { ...config, dataset: dataset.id }),
   );
-  if (!flags.json) console.log(`${autoLines(started).join("\n")}\n`);
+  if (!flags.json) {
+    console.log(`${autoLines(withAdviceInFlags(started)).join("\n")}\n`);
+  }
   return followOrCancel(client, started);
 }
 
@@ -90,7 +93,7 @@ async function deliver(
     ensembleLines(experiment),
     importanceLines(experiment, diagnostics),
     ...classBlocks(model, diagnostics),
-    verdictLines(experiment),
+    verdictLines(withAdviceInFlags(experiment)),
     nextStepLines(experiment, model, output, flags),
   );
 }
@@ -112,6 +115,6 @@ export async function fit(patterns: string[], flags: FitFlags): Promise<void> {
       { computes: true, expects: { upload: true, download: true } },
     );
   } catch (error) {
-    throw withFlagNames(error, flagsByKey(flags));
+    throw withErrorInFlags(withFlagNames(error, flagsByKey(flags)));
   }
 }

@@ -43,7 +43,7 @@ export function nextStepLines(
     ),
   ]);
   return [
-    styled("bold", printable(`Saved ${output} (${model.id})`)),
+    styled("bold", printable(`Saved ${output} (${model.model}, ${model.id})`)),
     ...thresholdLines(model),
     ...lines,
   ];

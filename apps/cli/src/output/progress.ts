@@ -1,6 +1,5 @@
 const BAR_WIDTH = 24;
-/** In a narrower terminal, the bar makes room for the text beside it. */
-const WIDE_COLUMNS = 105;
+const LEAST_BAR_WIDTH = 6;
 const DRAW_MS = 80;
 const LINE_MS = 2000;
 const QUIET_MS = 30_000;
@@ -11,6 +10,7 @@ export class ProgressBar {
     process.stderr.isTTY && process.env.TERM !== "dumb";
   private shownAt = -Infinity;
   private shownPercent = 0;
+  private width = BAR_WIDTH;
 
   constructor(private readonly label: string) {}
 
@@ -34,11 +34,14 @@ export class ProgressBar {
       return;
     }
     const columns = process.stderr.columns || 80;
-    const width = columns < WIDE_COLUMNS ? BAR_WIDTH / 3 : BAR_WIDTH;
+    const text = `${String(percent).padStart(3)}%  ${detail}`;
+    // The bar makes room for its text. It does not grow again, which would make the line jump.
+    const room = columns - this.label.length - text.length - 3;
+    this.width = Math.max(LEAST_BAR_WIDTH, Math.min(this.width, room));
     const bar = "█"
-      .repeat(Math.round((percent * width) / 100))
-      .padEnd(width, "░");
-    const line = `${this.label} ${bar} ${String(percent).padStart(3)}%  ${detail}`;
+      .repeat(Math.round((percent * this.width) / 100))
+      .padEnd(this.width, "░");
+    const line = `${this.label} ${bar} ${text}`;
     process.stderr.write(`\r${line.slice(0, columns - 1)}\x1b[K`);
   }
 

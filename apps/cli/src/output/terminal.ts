@@ -26,9 +26,9 @@ export function labelledLines(label: string, text: string): string[] {
   const lines: string[] = [];
   for (const word of printable(text).split(" ")) {
     const last = lines.at(-1);
-    if (last === undefined || last.length + word.length >= room)
+    if (last === undefined || last.length + word.length >= room) {
       lines.push(word);
-    else lines[lines.length - 1] = `${last} ${word}`;
+    } else lines[lines.length - 1] = `${last} ${word}`;
   }
   return lines.map(
     (line, at) => (at === 0 ? `${label}: ` : "").padEnd(LABEL_WIDTH) + line,

@@ -130,8 +130,9 @@ export async function startPostgres(
 ): Promise<EmbeddedPostgres> {
   const home = await preparePostgresHome(dataDir);
   const { folder } = home;
-  if (!existsSync(path.join(folder, "data")))
+  if (!existsSync(path.join(folder, "data"))) {
     await createCluster(home, meanwhile);
+  }
   const password = await readFile(path.join(folder, "password"), "utf8");
   const urlOf = (port: number) =>
     `postgresql://${USER}:${password}@127.0.0.1:${port}/postgres`;

@@ -29,12 +29,10 @@ export async function startStack(
   }: { isGuest?: boolean; expects?: Expected } = {},
 ): Promise<Stack> {
   const { dataDir, redisUrl } = settings;
-  const stops: (() => Promise<unknown> | undefined)[] = [
-    () => releaseFolder(dataDir),
-  ];
+  const stops: (() => unknown)[] = [() => releaseFolder(dataDir)];
   const stop = async () => {
     for (const step of stops.splice(0).reverse()) {
-      await step()?.catch((error: unknown) =>
+      await Promise.resolve(step()).catch((error: unknown) =>
         console.error(`gridfold: ${messageOf(error)}`),
       );
     }
@@ -54,8 +52,7 @@ export async function startStack(
         : undefined;
     stops.push(() => postgres?.stop());
     if (expects.upload) {
-      const dismiss = prepareChild();
-      stops.push(() => void dismiss());
+      stops.push(prepareChild());
     }
     const { openServices, leadDeployment, startWorker, startApi } =
       await load();
