@@ -1,20 +1,21 @@
 import type { FittedModel } from "../models/fitted-model.js";
 import { measure } from "../problem/measure.js";
+import type { Outcome } from "../problem/outcome.js";
 import type { Study } from "../study/study.js";
-import { predictTwice } from "./expected-score.js";
+import { leftByAveraging } from "./averaging.js";
 import type { OutOfFold } from "./out-of-fold.js";
 import type { Mix } from "./weigh.js";
-import { blend } from "./weights.js";
 
-/** The largest part of the variance that averaging is believed to shed. With fewer withheld rows it is less. */
-const MOST_GAIN = 0.6;
-const ENOUGH_ROWS = 200;
+/** From absolute errors, since the largest few would decide a sum of squares, and not a quantile. */
+function gainOfTwo(...outcomes: Outcome[]): number {
+  const [first, second, both] = outcomes.map(
+    (outcome) => measure(outcome, ["mae"]).mae ?? NaN,
+  );
+  const ratio = (2 * both) / (first + second);
+  return 1 - ratio * ratio;
+}
 
-/**
- * Out-of-fold errors are those of one fold's models, and the average of all the folds' errs less. Intervals
- * made of them would cover too much, so they shrink by what averaging gains on the withheld rows. That is
- * measured on absolute errors, since the largest few would decide a sum of squares, and not a quantile.
- */
+/** Intervals made of out-of-fold errors would cover too much, so they shrink by what averaging the fold models gains. */
 export function narrowIntervals(
   study: Study,
   outOfFold: OutOfFold,
@@ -23,18 +24,7 @@ export function narrowIntervals(
 ): FittedModel {
   const { intervals } = model;
   if (!intervals) return model;
-  const { rows, pair } = predictTwice(study, outOfFold, mix);
-  if (rows.length === 0) return model;
-  const [first, second, both] = [...pair, blend(pair, [0.5, 0.5])].map(
-    (predicted) =>
-      measure(study.outcomeOf(rows, predicted), ["mae"]).mae ?? NaN,
-  );
-  // An average of two sheds half of the variance that endlessly many would, and one of K sheds 1 - 1/K of it.
-  const ratio = (2 * both) / (first + second);
-  const gain = 2 * (1 - ratio * ratio) * (1 - 1 / study.foldCount);
-  if (!(gain > 0)) return model;
-  const most = MOST_GAIN * Math.min(1, rows.length / ENOUGH_ROWS);
-  const factor = Math.sqrt(1 - Math.min(gain, most));
+  const factor = Math.sqrt(leftByAveraging(study, outOfFold, mix, gainOfTwo));
   const scores = intervals.scores.map((score) => factor * score);
   return { ...model, intervals: { ...intervals, scores } };
 }
