@@ -83,6 +83,22 @@ test("columns that follow the target stay in step", () => {
   ).toBeLessThan(0.1);
 });
 
+test("the base value is near the mean target, though columns interact", () => {
+  const misses = [1, 2, 3, 4, 5, 6].map((seed) => {
+    const random = uniformFrom(seed);
+    const [a, b] = [0, 1].map(() =>
+      Array.from({ length: 640 }, () => random() - 0.5),
+    );
+    const y = a.map((each, row) => 12 * each * b[row]);
+    const columns = [numbers("a", a), numbers("b", b), numbers("y", y)];
+    const model = explainable(studyOf(columns), "tree", { maxDepth: 12 });
+    const [{ baseValue }] = explainRows(model, [{ a: 0, b: 0 }]);
+    return Math.abs(baseValue - y.reduce((sum, each) => sum + each) / 640);
+  });
+  // The target's deviation is 1, so 32 rows drawn at random would miss by about 0.18.
+  expect(Math.max(...misses)).toBeLessThan(0.06);
+});
+
 test("it is made from the training rows alone", () => {
   const settings = { validation: { testFraction: 0.3 } };
   const backgroundOf = (columns) =>

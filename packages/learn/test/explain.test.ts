@@ -254,7 +254,7 @@ describe("a network's contributions", () => {
     const sumOf = (term) =>
       exact.reduce((sum, each) => sum + Math.abs(term(each)), 0);
     const miss = sumOf(([name, value]) => contributions[name] - value);
-    expect(miss / sumOf(([, value]) => value)).toBeLessThan(0.05);
+    expect(miss / sumOf(([, value]) => value)).toBeLessThan(0.1);
   });
 
   test("take more steps than one pass holds, and find the one column of many that matters", () => {

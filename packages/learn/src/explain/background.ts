@@ -1,110 +1,61 @@
-// A model file is passed around, so its background must be like the training rows without being any of them.
-// Each column is summed up on its own, in slices. A background row then stands for a group of similar real
-// rows, which only say which slice it gets, and another of them for each column.
-import { traitsOf, type Column } from "@gridfold/spec";
-import { MOST_BACKGROUND_ROWS } from "../models/background.js";
+import { problemOf, traitsOf } from "@gridfold/spec";
+import {
+  backgroundTable,
+  MOST_BACKGROUND_ROWS,
+  type Background,
+} from "../models/background.js";
+import { predictInputs } from "../models/fit.js";
 import type { FittedModel } from "../models/fitted-model.js";
-import { drawBelow, hash, Purpose, seedKey } from "../numeric/random.js";
-import { allRows } from "../numeric/rows.js";
-import { countBelow } from "../numeric/sorted.js";
-import { pick } from "../numeric/statistics.js";
+import { modelType } from "../models/registry.js";
+import { hash, Purpose, seedKey } from "../numeric/random.js";
+import { joinAll } from "../numeric/statistics.js";
 import type { Study } from "../study/study.js";
-import { sortDoubles } from "../wasm/sort.js";
-import { cellsOf, shuffled, spreadSample, tableAt } from "./sample.js";
+import { predictCost } from "./cost.js";
+import { shuffled, spreadSample, tableAt } from "./sample.js";
+import { arrange, sumUp } from "./synthetic-rows.js";
 
 const SAMPLE = { cells: 200_000, leastRows: 256, mostRows: 5000 };
 
-/** A slice or a group has at least so many rows, if there are as many. */
+/** A background row stands for at least so many real ones, if there are as many. */
 const LEAST_ROWS = 4;
-const GROUP_ROWS = 6;
 
-/** The means of `count` equal slices, whose own mean is that of all the values. */
-function sliceMeans(sorted: Float64Array, count: number): number[] {
-  const width = sorted.length / count;
-  return Array.from({ length: count }, (_, slice) => {
-    const [start, end] = [slice * width, (slice + 1) * width];
-    // Offsets keep the mean of equal values exact, and halves cannot overflow.
-    const first = sorted[Math.floor(start)];
-    let half = 0;
-    for (let at = Math.floor(start); at < Math.min(end, sorted.length); at++) {
-      const overlap = Math.min(end, at + 1) - Math.max(start, at);
-      half += (overlap / width) * (sorted[at] / 2 - first / 2);
-    }
-    return first + half + half;
-  });
-}
+/** As many arrangements are tried as this work allows. */
+const DRAWS = { most: 8, nanoseconds: 4e7, nanosecondsPerCell: 60 };
 
-/** `count` values that are distributed as the column's: ascending, and then a NaN for each slice of gaps. */
-function sumUp(column: Column, count: number, key: number): Float64Array {
-  const all = sortDoubles(new Float64Array(cellsOf(column)));
-  const sorted = all.subarray(
-    all.findIndex(Number.isFinite),
-    all.findLastIndex(Number.isFinite) + 1,
-  );
-  const slices = Math.round((count * sorted.length) / all.length);
-  const summary = new Float64Array(count).fill(NaN);
-  if (column.type === "text") {
-    return summary.map(
-      (_, at) => all[Math.floor(((at + 0.5) * all.length) / count)],
-    );
+/** So few rows can miss the average by chance. This is the draw whose mean prediction is nearest the targets'. */
+function mostTypical(
+  model: FittedModel,
+  draws: Background[],
+  targets: Float64Array,
+): Background {
+  if (draws.length === 1) return draws[0];
+  const { outputs } = problemOf(model);
+  const wanted = new Float64Array(outputs);
+  for (const target of targets) {
+    if (outputs === 1) wanted[0] += target / targets.length;
+    else wanted[target] += 1 / targets.length;
   }
-  // Means of evenly spaced times could all fall on one hour or weekday.
-  summary.set(
-    column.type === "time"
-      ? pick(sorted, spreadSample(allRows(sorted.length), slices, key))
-      : sliceMeans(sorted, slices),
-  );
-  return summary;
-}
-
-interface Summed {
-  column: Column;
-  summary: Float64Array;
-}
-
-/** The rows from `start` up to `end` that are most like the middle one, in ranks and categories. */
-function findGroup(columns: Summed[], start: number, end: number): Uint32Array {
-  const middle = (start + end) >> 1;
-  const distances = new Float64Array(end - start);
-  for (const { column, summary } of columns) {
-    const cells = cellsOf(column);
-    const rankOf = (row: number) =>
-      Number.isNaN(cells[row])
-        ? 1.5
-        : countBelow(summary, cells[row]) / summary.length;
-    const own = rankOf(middle);
-    for (let row = start; row < end; row++) {
-      distances[row - start] +=
-        column.type === "text"
-          ? 0.5 * Number(cells[row] !== cells[middle])
-          : Math.abs(rankOf(row) - own);
-    }
-  }
-  return allRows(end - start)
-    .sort((a, b) => distances[a] - distances[b])
-    .slice(0, GROUP_ROWS)
-    .map((at) => start + at);
-}
-
-/** Gives the summary's values to the groups, in the order of one row of each. */
-function dealOut(
-  { column, summary }: Summed,
-  groups: Uint32Array[],
-  key: number,
-) {
-  const cells = cellsOf(column);
-  const lent = groups.map((rows, at) => {
-    const value = cells[rows[drawBelow(rows.length, hash(key, 0), at)]];
-    return Number.isNaN(value) ? Infinity : value;
+  const joined = model.inputs.map(({ type }, input) => {
+    const parts = draws.map((draw) => draw[input]);
+    return type === "text"
+      ? (parts as (string | null)[][]).flat()
+      : joinAll(parts as Float64Array[]);
   });
-  const values = new Float64Array(groups.length);
-  // Without the shuffle, equal values would rank by their targets.
-  shuffled(allRows(groups.length), hash(key, 1))
-    .sort((a, b) => lent[a] - lent[b] || 0)
-    .forEach((group, rank) => (values[group] = summary[rank]));
-  return column.type === "text"
-    ? Array.from(values, (code) => column.labels[code] ?? null)
-    : values;
+  const table = backgroundTable(model.inputs, joined);
+  const predicted = predictInputs(modelType(model.type), model, table);
+  const rows = table.rowCount / draws.length;
+  const misses = draws.map((_, draw) => {
+    const left = wanted.slice();
+    for (let at = 0; at < rows * outputs; at++) {
+      left[at % outputs] -= predicted[draw * rows * outputs + at] / rows;
+    }
+    return left.reduce((sum, each) => sum + Math.abs(each), 0);
+  });
+  return draws[Math.max(0, misses.indexOf(Math.min(...misses)))];
+}
+
+function within(least: number, value: number, most: number): number {
+  return Math.max(least, Math.min(most, Math.floor(value)));
 }
 
 /** Adds what a model needs to explain its predictions, unless it has no features. */
@@ -117,33 +68,29 @@ export function withBackground(
   if (traitsOf(model.type).reads === "position") return model;
   const { table, target, settings } = study;
   const key = seedKey(settings.seed, Purpose.explanation);
-  const affordable = Math.floor(SAMPLE.cells / inputs.length);
-  const size = Math.min(
+  const size = within(
+    SAMPLE.leastRows,
+    SAMPLE.cells / inputs.length,
     SAMPLE.mostRows,
-    Math.max(SAMPLE.leastRows, affordable),
   );
-  const byTarget = shuffled(
-    spreadSample(trainingRows, size, hash(key, 0)),
-    hash(key, 1),
-  ).sort((a, b) => target[a] - target[b]);
-  const count = Math.min(
-    MOST_BACKGROUND_ROWS,
-    Math.max(1, Math.floor(byTarget.length / LEAST_ROWS)),
+  const sample = spreadSample(trainingRows, size, hash(key, 0));
+  const byTarget = shuffled(sample, hash(key, 1)).sort(
+    (a, b) => target[a] - target[b],
   );
+  const rows = within(1, sample.length / LEAST_ROWS, MOST_BACKGROUND_ROWS);
   const columns = tableAt(table, inputs, byTarget).columns.map(
     (column, at) => ({
       column,
-      summary: sumUp(column, count, hash(hash(key, 2), at)),
+      summary: sumUp(column, rows, hash(hash(key, 2), at)),
     }),
   );
-  // One group from each slice of the targets, so that the groups' predictions are spread as the rows' are.
-  const startOf = (slice: number) =>
-    Math.floor((slice * byTarget.length) / count);
-  const groups = Array.from({ length: count }, (_, slice) =>
-    findGroup(columns, startOf(slice), startOf(slice + 1)),
+  const work =
+    rows * predictCost(model) +
+    DRAWS.nanosecondsPerCell * sample.length * inputs.length;
+  const draws = Array.from(
+    { length: within(1, DRAWS.nanoseconds / work, DRAWS.most) },
+    (_, draw) => arrange(columns, hash(key, 3 + draw)),
   );
-  const background = columns.map((column, at) =>
-    dealOut(column, groups, hash(hash(key, 3), at)),
-  );
+  const background = mostTypical(model, draws, study.targetsOf(sample));
   return { ...model, background };
 }
