@@ -292,7 +292,7 @@ test("the planned work is bounded for any model and table", () => {
     expect(Math.min(columns, size, repeats)).toBeGreaterThanOrEqual(1);
     expect(size).toBeGreaterThanOrEqual(Math.min(100, shape.rows));
     const predictions = size * (1 + columns * repeats) + forCurves;
-    expect(predictions).toBeLessThanOrEqual(Math.max(1.6e8 / cost, 1500) + 400);
+    expect(predictions).toBeLessThanOrEqual(Math.max(1.6e8 / cost, 1200) + 100);
   });
   fc.assert(property, { ...SEEDED, numRuns: 500 });
 });

@@ -5,8 +5,8 @@ import type { Fit } from "../models/fit.js";
 import type { FittedModel } from "../models/fitted-model.js";
 import { partsOf } from "./parts.js";
 
-/** To copy, encode and bin one cell, to derive one, and to take one output through the links. */
-const NANOSECONDS = { cell: 10, step: 30, output: 30 };
+/** To copy, encode and bin one cell, to derive one, to take one output through the links, and to set up a pair. */
+const NANOSECONDS = { cell: 15, step: 30, output: 30, pair: 200 };
 
 /** To predict one row among many. */
 export function predictCost(model: Fit): number {
@@ -26,7 +26,8 @@ export function predictCost(model: Fit): number {
 /** To explain one row among many. It refuses a model that cannot explain. */
 export function explainCost(model: FittedModel): number {
   checkExplainable(model);
-  const links = NANOSECONDS.output * problemOf(model).outputs;
+  const links =
+    NANOSECONDS.pair + NANOSECONDS.output * problemOf(model).outputs;
   const pair = partsOf(model).reduce(
     (sum, { explainer }) => sum + explainer.costs.pair + links,
     0,

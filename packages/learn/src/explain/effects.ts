@@ -16,20 +16,20 @@ const WORK = { passes: 3, least: 1e7, most: 1.6e8 };
 const SCORING_NANOSECONDS = 200;
 
 /** However slow the model, fewer predictions would show only noise. */
-const LEAST_PREDICTIONS = 1500;
+const LEAST_PREDICTIONS = 1200;
 const PERMUTATIONS_SHARE = 0.75;
 
 /** Every column is shuffled in the same rows. Rather than use fewer of those, fewer columns are measured. */
 const ROWS = { least: 128, most: 2500 };
-const LEAST_COLUMNS = 10;
+const LEAST_COLUMNS = 8;
 const MOST_REPEATS = 5;
-const CURVES = { most: 6, leastRows: 8, mostRows: 200 };
+const CURVES = { least: 3, most: 6, leastRows: 8, mostRows: 200 };
 
 /** Samples are drawn from so many rows, so the work does not grow with the table. */
 const POOL_ROWS = 20_000;
 const GRID_ROWS = 2000;
 
-/** How many columns to shuffle, in how many rows and how often, and how many predictions the curves get. */
+/** How many columns to shuffle, in how many rows and how often, and how many curves to draw from how many predictions. */
 export function planEffects(
   nanosecondsPerRow: number,
   shape: { tableRows: number; rows: number; columns: number },
@@ -50,12 +50,17 @@ export function planEffects(
     MOST_REPEATS,
     Math.floor(Math.min(ROWS.most, each) / size),
   );
-  const points = Math.min(CURVES.most, columns) * MOST_POINTS;
-  const forCurves = Math.min(
-    CURVES.mostRows * points,
-    Math.max(CURVES.leastRows * points, predictions - shuffles),
+  const left = (predictions - shuffles) / MOST_POINTS;
+  const curves = Math.max(
+    CURVES.least,
+    Math.min(CURVES.most, Math.floor(left / CURVES.leastRows)),
   );
-  return { columns, size, repeats, forCurves };
+  const curveRows = Math.max(
+    CURVES.leastRows,
+    Math.min(CURVES.mostRows, left / curves),
+  );
+  const forCurves = curves * curveRows * MOST_POINTS;
+  return { columns, size, repeats, curves, forCurves };
 }
 
 /** The `count` inputs that matter most by the parts' own accounts, which cost next to nothing. */
@@ -104,7 +109,7 @@ export function measureEffects(
   });
   const drawn = importances
     .filter(({ movement }) => movement > 0)
-    .slice(0, CURVES.most)
+    .slice(0, plan.curves)
     .map(({ input }) => model.inputs[input]);
   const { columns } = tableAt(
     study.table,

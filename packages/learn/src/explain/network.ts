@@ -70,9 +70,9 @@ function costsOf(state: NetworkState): Costs {
   );
   const later = rest.reduce((sum, each) => sum + each, 0);
   const { codings, networks, hidden, outputs } = state;
-  const step = later + 4 * (hidden.at(0) ?? 0) + 10 * outputs;
+  const step = later + 8 * (hidden.at(0) ?? 0) + 10 * outputs;
   return {
-    row: 25 * codings.length + networks.length * (first + later),
+    row: 40 * codings.length + networks.length * (first + later),
     pair: networks.length * listSteps(allRows(codings.length), 0).length * step,
   };
 }

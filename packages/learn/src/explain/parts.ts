@@ -1,6 +1,6 @@
 import { traceSources, type Derivation, type Table } from "@gridfold/spec";
 import type { BoostState } from "../boost/model.js";
-import { derive } from "../features/derive.js";
+import { columnsOf, derive } from "../features/derive.js";
 import { encodeRows, type Inputs } from "../features/encoding.js";
 import { decodeRows, type Members } from "../models/ensemble.js";
 import type { Fit } from "../models/fit.js";
@@ -75,10 +75,8 @@ export const partsOf = remembered((model: Fit): Part[] => {
 });
 
 function encode({ derived, encodings }: Fit, inputs: Table): Inputs {
-  const { columns, rowCount } = derive(inputs, derived);
-  const byName = new Map(columns.map((column) => [column.name, column]));
-  const features = encodings.flatMap(({ name }) => byName.get(name) ?? []);
-  return encodeRows(features, encodings, allRows(rowCount));
+  const features = columnsOf(derive(inputs, derived), encodings);
+  return encodeRows(features, encodings, allRows(inputs.rowCount));
 }
 
 /** Returns a function that gives a table of the model's inputs as a part reads it when it predicts. */

@@ -1,5 +1,5 @@
-import assert from "node:assert";
 import type { Column, NamedColumn, Table } from "@gridfold/spec";
+import { columnsOf } from "../features/derive.js";
 import { drawUniform, hash } from "../numeric/random.js";
 import { allRows } from "../numeric/rows.js";
 import { pick } from "../numeric/statistics.js";
@@ -48,11 +48,6 @@ export function tableAt(
   names: NamedColumn[],
   rows: Uint32Array,
 ): Table {
-  const byName = new Map(table.columns.map((column) => [column.name, column]));
-  const columns = names.map(({ name }) => {
-    const column = byName.get(name);
-    assert(column, `The column ${name} was not loaded`);
-    return columnAt(column, rows);
-  });
+  const columns = columnsOf(table, names).map((each) => columnAt(each, rows));
   return { rowCount: rows.length, columns };
 }

@@ -89,6 +89,12 @@ export function columnOf(table: Table, name: string): Column {
   return column;
 }
 
+/** Several at once, without a search through a wide table for each. */
+export function columnsOf(table: Table, wanted: { name: string }[]): Column[] {
+  const byName = new Map(table.columns.map((column) => [column.name, column]));
+  return wanted.map(({ name }) => byName.get(name) ?? columnOf(table, name));
+}
+
 export function numbersOf(table: Table, name: string): Float64Array {
   const column = columnOf(table, name);
   assert(column.type !== "text", `The column ${name} is not numeric`);

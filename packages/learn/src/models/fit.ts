@@ -8,7 +8,7 @@ import {
   type Params,
   type Table,
 } from "@gridfold/spec";
-import { columnOf, derive } from "../features/derive.js";
+import { columnsOf, derive } from "../features/derive.js";
 import { encodeRows, type Encoding } from "../features/encoding.js";
 import { allRows } from "../numeric/rows.js";
 import { fromLogarithms, type LogTarget } from "../problem/log-target.js";
@@ -51,6 +51,6 @@ export function predictInputs(
   inputs: Table,
 ): Float64Array {
   const table = derive(inputs, fit.derived);
-  const features = fit.encodings.map(({ name }) => columnOf(table, name));
+  const features = columnsOf(table, fit.encodings);
   return predictFeatures(type, fit, features, table.rowCount);
 }
