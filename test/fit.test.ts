@@ -116,6 +116,14 @@ describe("with a server on the same folder", () => {
     );
   });
 
+  test("it gives the score on test rows, and says if a time limit left members out", async () => {
+    write("timed.csv", simulatedCsv(5000));
+    const flags = "--target y --test-fraction 0.2 --max-seconds 0.01";
+    const { stdout } = await gridfold("fit", "timed.csv", ...flags.split(" "));
+    expect(stdout).toMatch(/^Left out: +\d+ of \d+ models did not finish/m);
+    expect(stdout).toMatch(/^Test: +RMSE [\d.]+ on the 1,000 rows set aside/m);
+  });
+
   test("an error from the server names the flag", async () => {
     const [target, time] = await Promise.all([
       gridfold("fit", "small.csv", "--target", "kinds"),

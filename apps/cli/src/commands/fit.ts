@@ -15,6 +15,7 @@ import {
   type FitFlags,
 } from "../fit/flags.js";
 import { nextStepLines } from "../fit/next-steps.js";
+import { testLines, unfinishedLines } from "../fit/outcome.js";
 import { uploadTable } from "../fit/upload-table.js";
 import { findNamedFiles, nameOf, type LocalDataset } from "../local-dataset.js";
 import { classBlocks } from "../output/classes.js";
@@ -89,11 +90,18 @@ async function deliver(
     return printJson({ ...experiment, permutationImportance, output });
   }
   printBlocks(
-    [headingOf(experiment), ...reuseLines(experiment)],
+    [
+      headingOf(experiment),
+      ...reuseLines(experiment),
+      ...unfinishedLines(experiment),
+    ],
     ensembleLines(experiment),
     importanceLines(experiment, diagnostics),
     ...classBlocks(model, diagnostics),
-    verdictLines(withAdviceInFlags(experiment)),
+    [
+      ...verdictLines(withAdviceInFlags(experiment)),
+      ...testLines(experiment, model),
+    ],
     nextStepLines(experiment, model, output, flags),
   );
 }
