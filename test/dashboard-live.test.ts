@@ -53,7 +53,14 @@ test("progress, workers and bull-board's job show live, and cancelling keeps the
     models: [
       {
         type: "gbt",
-        params: { maxDepth: 30, maxBins: 255, maxIter: 10_000, stepSize: 1e-4 },
+        // On all the rows, the first tree would leave the others nothing to do.
+        params: {
+          maxDepth: 30,
+          maxBins: 255,
+          maxIter: 10_000,
+          stepSize: 1e-4,
+          subsamplingRate: 0.5,
+        },
       },
       { type: "linear" },
     ],
