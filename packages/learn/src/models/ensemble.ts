@@ -110,7 +110,9 @@ export function ensembleOf(
     // Each of its fits is checked as a model is.
     isSound: () => true,
     cost: (_, { scoredRows, problem }) =>
-      5e7 + 2000 * Math.min(scoredRows, 50_000) * problem.outputs,
+      3e8 +
+      40_000 * Math.min(scoredRows, 30_000) +
+      1000 * scoredRows * problem.outputs,
     memory: (_, { refitRows, problem }) =>
       BYTES_PER_PREDICTION * refitRows * problem.outputs,
   };

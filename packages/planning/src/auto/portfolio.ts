@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { EFFORTS, type Effort, type ModelEntry } from "@gridfold/spec";
 import {
   sizedBoost,
@@ -68,22 +69,22 @@ function membersOf(facts: TableFacts): Record<Effort, Record<string, Member>> {
       // It takes no time, so even the shortest time budget has a model.
       [linear?.type ?? "linear"]: linear,
       boost: { ...boost(3), ...extra(4) },
-      mlp: network(4),
+      mlp: network(3),
       extraTrees: sizedForest(facts),
     },
     standard: {
-      "boost-long": boost(6),
-      "mlp-long": network(9),
+      "boost-long": boost(12),
+      "mlp-long": network(7.5),
       kernel: kernel && { type: "kernel", ...kernel },
       "boost-symmetric": { ...boost(2.5, symmetric), ...extra(10), ...logged },
-      "mlp-smooth": { ...network(5, smooth), ...extra(10), ...logged },
+      "mlp-smooth": { ...network(4, smooth), ...extra(10), ...logged },
     },
     best: {
-      "boost-fine": { ...boost(25, fine), ...extra(10) },
-      "mlp-wide": { ...network(45, wide), ...extra(10) },
+      "boost-fine": { ...boost(40, fine), ...extra(10) },
+      "mlp-wide": { ...network(35, wide), ...extra(10) },
       "boost-leafwise": { ...boost(10, leafwise), ...logged },
       "mlp-deep": {
-        ...network(25, { hiddenLayerSizes: "64,64,64,64" }),
+        ...network(20, { hiddenLayerSizes: "64,64,64,64" }),
         ...logged,
       },
       "extraTrees-narrow": {
@@ -97,11 +98,15 @@ function membersOf(facts: TableFacts): Record<Effort, Record<string, Member>> {
 /** The entries of `models: auto`: the ensemble, and then its members, most useful first. */
 export function portfolioOf(effort: Effort, facts: TableFacts): ModelEntry[] {
   const members = membersOf(facts);
-  const entries = EFFORTS.slice(0, EFFORTS.indexOf(effort) + 1)
-    .flatMap((each) => Object.entries(members[each]))
-    .flatMap(([name, member]) =>
-      member ? [{ name, grid: {}, ...member }] : [],
-    );
+  const named = EFFORTS.slice(0, EFFORTS.indexOf(effort) + 1).flatMap((each) =>
+    Object.entries(members[each]),
+  );
+  // On a tiny table, a larger allowance may buy nothing more.
+  const isNew = (member: Member, at: number) =>
+    named.findIndex(([, other]) => isDeepStrictEqual(other, member)) === at;
+  const entries = named.flatMap(([name, member], at) =>
+    member && isNew(member, at) ? [{ name, grid: {}, ...member }] : [],
+  );
   const params = { foldModels: facts.foldsCoverRows };
   return [{ name: "ensemble", type: "ensemble", params, grid: {} }, ...entries];
 }

@@ -22,8 +22,8 @@ const USUAL_ROWS = 20_000;
 const USUAL_CELLS_PER_ROW = 30;
 const SMALL_ROWS = 5000;
 
-/** From so many rounds, `boost` mixes its kinds of tree, which is worth going a little over the allowance for. */
-const LONG_ROUNDS = { least: 500, worthFrom: 375, most: 3000 };
+/** From so many rounds, `boost` mixes its kinds of tree, and a round then takes about half its estimate. */
+const LONG_ROUNDS = { least: 500, worthFrom: 200, most: 3000 };
 const LEAST_ROUNDS = 60;
 const EPOCHS = { least: 5, most: 150, usual: 70 };
 
@@ -101,7 +101,7 @@ export function sizedBoost(
   );
   const slowest = Math.max(0.03, 0.006 * fourthRoot(rows));
   const learningRate = twoDigits(
-    Math.min(0.25, slowest * Math.max(1, 1250 / nEstimators)),
+    Math.min(isLong ? 0.2 : 0.25, slowest * Math.max(1, 1250 / nEstimators)),
   );
   const short = {
     numLeaves: Math.round(within(31, 0.6 * Math.sqrt(rows), 128)),

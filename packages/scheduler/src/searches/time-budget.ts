@@ -2,7 +2,8 @@ import { findEnsemble } from "@gridfold/learn";
 import type { StoredExperiment } from "../experiments/stored-experiment.js";
 
 /** To notice the deadline, stop the fits, start a thread and combine the members. */
-const CLOSING_SECONDS = 1.5;
+const CLOSING_SECONDS = 2;
+const CLOSING_SECONDS_PER_ENTRY = 0.1;
 const CLOSING_SECONDS_PER_ROW = 5e-6;
 const MOST_CLOSING_SHARE = 0.4;
 
@@ -23,6 +24,8 @@ export function searchSecondsOf(experiment: StoredExperiment): number | null {
   if (maxSeconds === undefined) return null;
   if (!isPortfolio(experiment)) return maxSeconds;
   const closing =
-    CLOSING_SECONDS + CLOSING_SECONDS_PER_ROW * experiment.plan.rows.used;
+    CLOSING_SECONDS +
+    CLOSING_SECONDS_PER_ENTRY * experiment.config.models.length +
+    CLOSING_SECONDS_PER_ROW * experiment.plan.rows.used;
   return maxSeconds - Math.min(closing, MOST_CLOSING_SHARE * maxSeconds);
 }
