@@ -13,7 +13,7 @@ export const autoScale: Benchmark = async ({ folder, scale, efforts }) => {
     for (const rows of SIZES.map((size) => Math.round(scale * size))) {
       const columns = simulatePressure(rows);
       const file = await writeCsv(folder, columns, columns[0].values.keys());
-      const flags = ["--target", "sea_level_pressure", "--effort", effort];
+      const flags = { target: "sea_level_pressure", effort };
       const { seconds, experiment } = await runFit(file, flags);
       const rmse = experiment.verdict?.expected?.score.toFixed(3);
       console.log(

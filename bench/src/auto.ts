@@ -62,10 +62,10 @@ function printResult(result: TableResult, { ensemble }: Fitted["experiment"]) {
 async function measureEffort(effort: Effort, options: Options) {
   const peerName = PEER_OF[effort];
   console.log(`\nEffort ${effort}, against ${peerName}`);
-  printLine("", [
-    ...["rows", "error", "theirs", "ratio", "seconds", "theirs"],
-    ...["stated/test", "covered", "MB"],
-  ]);
+  printLine(
+    "",
+    "rows error theirs ratio seconds theirs stated/test covered MB".split(" "),
+  );
   const results: TableResult[] = [];
   for (const entry of await readSuite()) {
     const { name, task } = entry;
@@ -75,10 +75,12 @@ async function measureEffort(effort: Effort, options: Options) {
     const { table, design, train } = holdout;
     const file = await writeCsv(options.folder, table.columns, train);
     const metric = design.classes ? "logLoss" : "rmse";
-    const { seconds, experiment, model } = await runFit(file, [
-      ...["--target", design.target, "--task", task],
-      ...["--metric", metric, "--effort", effort],
-    ]);
+    const { seconds, experiment, model } = await runFit(file, {
+      target: design.target,
+      task,
+      metric,
+      effort,
+    });
     const result = {
       name,
       rows: train.length,

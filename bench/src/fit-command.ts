@@ -42,11 +42,17 @@ export interface Fitted {
 }
 
 /** `gridfold fit` as a new user runs it: with no server, no database and nothing in the cache. */
-export async function runFit(file: string, flags: string[]): Promise<Fitted> {
+export async function runFit(
+  file: string,
+  options: Record<string, string>,
+): Promise<Fitted> {
   const home = await mkdtemp(path.join(path.dirname(file), "home-"));
   // Under root, Postgres must be able to enter the folders.
   for (const each of [home, path.dirname(home)]) await chmod(each, 0o755);
   const output = path.join(home, "model.gridfold");
+  const flags = Object.entries(options).map(
+    ([name, value]) => `--${name}=${value}`,
+  );
   const started = performance.now();
   const { stdout } = await promisify(execFile)(
     process.execPath,

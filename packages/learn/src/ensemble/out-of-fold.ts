@@ -28,8 +28,9 @@ export function gatherOutOfFold(
     return partition.scoredRowsOf(split.scored);
   });
   const starts = [0];
-  for (const { length } of scored)
+  for (const { length } of scored) {
     starts.push(starts[starts.length - 1] + length);
+  }
   const rows = new Uint32Array(starts[foldCount]);
   scored.forEach((own, fold) => rows.set(own, starts[fold]));
   const blank = study.outcomeOf(rows, new Float64Array());

@@ -58,11 +58,11 @@ export function fitCandidate(
 /** Fits a winner, with all that it needs to predict from a dataset's own columns. */
 export function fitModel(
   training: TrainingSet<Study>,
-  { share: _, ...winner }: Candidate,
+  winner: Candidate,
   context: FitContext = {},
 ): FittedModel {
   try {
-    return fitCandidate(training, winner, context);
+    return fitCandidate(training, { ...winner, share: undefined }, context);
   } catch (error) {
     if (!(error instanceof FitFailure)) throw error;
     // Its folds may all have gone well, so the reason alone would puzzle.
