@@ -68,16 +68,16 @@ function membersOf(facts: TableFacts): Record<Effort, Record<string, Member>> {
     quick: {
       // It takes no time, so even the shortest time budget has a model.
       [linear?.type ?? "linear"]: linear,
-      boost: { ...boost(3), ...extra(4) },
-      mlp: network(3),
+      boost: { ...boost(1.8), ...extra(4) },
+      mlp: network(2.2),
       extraTrees: sizedForest(facts),
     },
     standard: {
-      "boost-long": boost(12),
-      "mlp-long": network(7.5),
+      "boost-long": boost(10),
+      "mlp-long": network(7),
       kernel: kernel && { type: "kernel", ...kernel },
-      "boost-symmetric": { ...boost(2.5, symmetric), ...extra(10), ...logged },
-      "mlp-smooth": { ...network(4, smooth), ...extra(10), ...logged },
+      "boost-symmetric": { ...boost(4, symmetric), ...extra(10), ...logged },
+      "mlp-smooth": { ...network(3.5, smooth), ...extra(10), ...logged },
     },
     best: {
       "boost-fine": { ...boost(40, fine), ...extra(10) },

@@ -23,7 +23,7 @@ const USUAL_CELLS_PER_ROW = 30;
 const SMALL_ROWS = 5000;
 
 /** From so many rounds, `boost` mixes its kinds of tree, and a round then takes about half its estimate. */
-const LONG_ROUNDS = { least: 500, worthFrom: 200, most: 3000 };
+const LONG_ROUNDS = { least: 500, worthFrom: 300, most: 3000 };
 const LEAST_ROUNDS = 60;
 const EPOCHS = { least: 5, most: 150, usual: 70 };
 
@@ -51,7 +51,7 @@ function scaleOf({ rows, features, problem }: TableSize): number {
   const ratio = rows / USUAL_ROWS;
   const cells = (features * problem.outputs) / USUAL_CELLS_PER_ROW;
   return (
-    Math.max(0.7, ratio / fourthRoot(ratio)) * fourthRoot(Math.max(1, cells))
+    Math.max(0.6, ratio / fourthRoot(ratio)) * fourthRoot(Math.max(1, cells))
   );
 }
 
@@ -78,7 +78,7 @@ export function timesAffordable(
   return (1e9 * seconds * scaleOf(size)) / cost;
 }
 
-/** Fewer rounds get larger steps. A small table always gets a long fit, since early stopping soon ends it. */
+/** Fewer rounds get larger steps. A small table gets a long fit sooner, since early stopping tends to end it. */
 export function sizedBoost(
   size: TableSize,
   seconds: number,
@@ -95,7 +95,7 @@ export function sizedBoost(
   // With so low a rate, the estimate counts on every round.
   const probe = { ...params, nEstimators: least, learningRate: 0.01 };
   const paid = least * timesAffordable(size, seconds, "boost", probe);
-  const isLong = isSmall || paid >= worthFrom;
+  const isLong = paid >= (isSmall ? LEAST_ROUNDS : worthFrom);
   const nEstimators = twoDigits(
     within(isLong ? least : LEAST_ROUNDS, paid, most),
   );
@@ -104,8 +104,9 @@ export function sizedBoost(
     Math.min(isLong ? 0.2 : 0.25, slowest * Math.max(1, 1250 / nEstimators)),
   );
   const short = {
-    numLeaves: Math.round(within(31, 0.6 * Math.sqrt(rows), 128)),
+    numLeaves: Math.round(within(24, 0.4 * Math.sqrt(rows), 128)),
     minChildSamples: 10,
+    earlyStoppingRounds: 15,
     colsampleBytree: twoDigits(Math.min(0.9, Math.sqrt(40 / features))),
   };
   return {
