@@ -143,7 +143,9 @@ describe("a key that is stated", () => {
     expect((await auto(two, { positiveLabel: 3 })).plan.classes).toEqual([
       8, 3,
     ]);
-    expect((await auto(two, { task: "regression" })).plan.classes).toBeUndefined();
+    expect(
+      (await auto(two, { task: "regression" })).plan.classes,
+    ).toBeUndefined();
   });
 
   test("may name only a column, whose type tells groups from times", async () => {
