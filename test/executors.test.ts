@@ -51,10 +51,12 @@ async function workOf(id, rows, model) {
     task: { ...task, ...changes },
     table,
     trees: [],
+    handover: { fits: [], winners: [] },
   });
   const scored = () => ({
     kind: "score",
     scores: scoreFold(study, candidates, 0),
+    fits: [],
   });
   return { work, scored, study, candidates };
 }

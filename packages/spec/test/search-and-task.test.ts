@@ -155,9 +155,9 @@ test("the JSON Schema describes every key of the config, its search, its validat
     io: "input",
     unrepresentable: "any",
   });
-  const entries = properties.models.items.oneOf.map(
-    (entry) => entry.properties,
-  );
+  const entries = properties.models.anyOf
+    .find(({ items }) => items)
+    .items.oneOf.map((entry) => entry.properties);
   const groups = [
     properties,
     properties.search.properties,
