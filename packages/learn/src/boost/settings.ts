@@ -8,6 +8,7 @@ import {
   type Problem,
 } from "@gridfold/spec";
 import type { TrainingSet } from "../features/training.js";
+import { within } from "../numeric/within.js";
 
 export type BoostParams = ParamsOf<"boost">;
 
@@ -74,10 +75,6 @@ const MOST_REPEATED_ROWS = 2 ** 27;
 
 function or<Value>(given: Value | "auto", chosen: Value): Value {
   return given === "auto" ? chosen : given;
-}
-
-function within(least: number, value: number, most: number): number {
-  return Math.min(most, Math.max(least, value));
 }
 
 export function roundLimit(

@@ -1,6 +1,6 @@
 // Effort is an amount of work. Each member gets an allowance, in the estimated seconds of one core at
 // 20,000 rows, and as many rounds or epochs as that pays for. No clock is read, so results repeat.
-import { costAlone } from "@gridfold/learn";
+import { costAlone, within } from "@gridfold/learn";
 import type {
   ModelEntry,
   ModelTypeName,
@@ -30,10 +30,6 @@ const EPOCHS = { least: 5, most: 150, usual: 70 };
 /** Square roots have the same bits everywhere, which other powers do not. */
 function fourthRoot(value: number): number {
   return Math.sqrt(Math.sqrt(value));
-}
-
-function within(least: number, value: number, most: number): number {
-  return Math.min(most, Math.max(least, value));
 }
 
 export function twoDigits(value: number): number {
