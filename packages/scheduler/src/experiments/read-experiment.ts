@@ -25,17 +25,14 @@ import {
 } from "./stored-experiment.js";
 import { estimateProgress } from "./time-left.js";
 
-type BestRow = Omit<ScoredCandidate, "model"> & {
-  entry: number;
-  folds: number[];
-};
+type BestRow = Omit<ScoredCandidate, "model"> & { entry: number };
 
-export async function readBest(
+async function readBest(
   db: Database,
   id: string,
 ): Promise<BestRow | undefined> {
   const [best] = await db.$queryRaw<BestRow[]>`
-    SELECT entry, type, params, mean, std, folds FROM candidates
+    SELECT entry, type, params, mean, std FROM candidates
     WHERE experiment_id = ${id} AND loss IS NOT NULL ORDER BY loss, index LIMIT 1`;
   return best;
 }
