@@ -1,11 +1,11 @@
 import { hasEnded } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { Sparkles } from "lucide-react";
-import { useAddress } from "../../address.js";
 import { diagnosticsOf, modelById, previewOf } from "../../api/queries.js";
 import { ModelChoice } from "../../ui/model.js";
 import { Empty, Loaded, Skeleton } from "../../ui/states.js";
-import { bestFirst, type Presentation } from "../presentation.js";
+import type { Presentation } from "../presentation.js";
+import { useWinner } from "../use-winner.js";
 import { OneRow } from "./one-row.js";
 import { ScoreFile } from "./score-file.js";
 
@@ -46,10 +46,7 @@ function WithModel({ presentation, modelId }: Props & { modelId: string }) {
 
 export default function Predict({ presentation }: Props) {
   const { experiment, colorOf } = presentation;
-  const [address, change] = useAddress();
-  const winners = bestFirst(experiment);
-  const winner =
-    winners.find(({ model }) => model === address.get("model")) ?? winners[0];
+  const { winners, winner, choose } = useWinner(experiment);
   if (!winner) {
     return (
       <div className="card">
@@ -74,7 +71,7 @@ export default function Predict({ presentation }: Props) {
           names={winners.map(({ model }) => model)}
           current={winner.model}
           colorOf={colorOf}
-          onChange={(model) => change({ model })}
+          onChange={choose}
         />
       )}
       <WithModel key={modelId} presentation={presentation} modelId={modelId} />

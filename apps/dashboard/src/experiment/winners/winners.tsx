@@ -6,14 +6,14 @@ import {
 } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { Trophy } from "lucide-react";
-import { useAddress } from "../../address.js";
 import { diagnosticsOf, modelById } from "../../api/queries.js";
 import { isMissing } from "../../api/request.js";
 import { ModelChoice, ModelName, ParamList } from "../../ui/model.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded, Notice } from "../../ui/states.js";
 import { Effects } from "../effects/effects.js";
-import { bestFirst, type Presentation } from "../presentation.js";
+import type { Presentation } from "../presentation.js";
+import { useWinner } from "../use-winner.js";
 import { Classes } from "./classes.js";
 import { Curves } from "./curves.js";
 import { Downloads } from "./downloads.js";
@@ -157,10 +157,7 @@ export default function Winners({
   presentation: Presentation;
 }) {
   const { status, bestModelId } = presentation.experiment;
-  const [address, change] = useAddress();
-  const winners = bestFirst(presentation.experiment);
-  const winner =
-    winners.find(({ model }) => model === address.get("model")) ?? winners[0];
+  const { winners, winner, choose } = useWinner(presentation.experiment);
   if (!winner) {
     return (
       <div className="card">
@@ -188,7 +185,7 @@ export default function Winners({
           names={winners.map(({ model }) => model)}
           current={winner.model}
           colorOf={presentation.colorOf}
-          onChange={(model) => change({ model })}
+          onChange={choose}
         />
       </Downloads>
       <Details presentation={presentation} winner={winner} />
