@@ -37,7 +37,8 @@ export const experimentConfig = strict({
   models: z
     .union([z.literal("auto"), entries])
     .describe(
-      "The entries to compare, each of which gets a winner. With auto, an ensemble and its members are chosen from the data, as are the features and the validation unless they are stated.",
+      "The entries to compare, each of which gets a winner. " +
+        "With auto, an ensemble and its members are chosen from the data, as are the features and the validation unless they are stated.",
     ),
   ...autoKeys,
 });

@@ -75,7 +75,8 @@ function Remarks({
   return (
     readAsText.length > 0 && (
       <Notice tone="info">
-        {`The numbers in ${quoteAll(readAsText)} look like names of things. To use them as categories, upload the file again with the reading option \`types: {text: ${JSON.stringify(readAsText)}}\`.`}
+        {`The numbers in ${quoteAll(readAsText)} look like names of things. ` +
+          `To use them as categories, upload the file again with the reading option \`types: {text: ${JSON.stringify(readAsText)}}\`.`}
       </Notice>
     )
   );

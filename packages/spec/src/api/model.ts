@@ -160,7 +160,8 @@ export const predictions = z.object({
     .array(byFeature)
     .optional()
     .describe(
-      "With `explain`: what each of the dataset's columns adds to `baseValue`. They add up to the prediction, which for a classifier is the probability of the second of two classes, or of the predicted one of more.",
+      "With `explain`: what each of the dataset's columns adds to `baseValue`. They add up to the prediction, " +
+        "which for a classifier is the probability of the second of two classes, or of the predicted one of more.",
     ),
   warnings: z
     .array(z.string())
