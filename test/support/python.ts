@@ -1,0 +1,28 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { need } from "./needs.js";
+import { ROOT } from "./processes.js";
+
+/** The interpreter that `npm test` sets up, unless another is named. */
+export const PYTHON =
+  process.env.GRIDFOLD_TEST_PYTHON ??
+  path.join(ROOT, "python/.venv/bin/python");
+
+const FIND = `import sys, importlib.util as u
+sys.exit(not all(map(u.find_spec, sys.argv[1:])))`;
+
+export function hasPython(...modules) {
+  return (
+    existsSync(PYTHON) &&
+    spawnSync(PYTHON, ["-c", FIND, ...modules]).status === 0
+  );
+}
+
+export function needPython(context, ...modules) {
+  need(
+    context,
+    hasPython(...modules),
+    `needs Python with ${modules.join(", ")}`,
+  );
+}
