@@ -1,0 +1,26 @@
+"""Gridfold from Python: a client for its server, and scikit-learn estimators."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+# A name is imported when it is first used, because a trainer's process lives in this
+# package too, and must not wait for the client's libraries. To add one, list it three
+# times: here for type checkers, in _MODULES and in __all__.
+if TYPE_CHECKING:
+    pass
+
+_MODULES: dict[str, str] = {}
+
+__all__: list[str] = []
+
+# Hidden from type checkers, which would otherwise accept any misspelled name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
