@@ -1,0 +1,2 @@
+trainers:
+  - { name: node-forest, command: [node, train.mjs] }
