@@ -21,7 +21,7 @@ x-service: &service
 
 x-gridfold: &gridfold
   <<: *service
-  build: { context: ., dockerfile: docker/Dockerfile }
+  build: { context: ., dockerfile: docker/Dockerfile, target: gridfold }
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
@@ -77,11 +77,11 @@ services:
       interval: 10s
       start_period: 30s
 
-  worker:
+  worker: &worker
     <<: *gridfold
     # Workers on one host share its cores and memory, so each takes a part.
     command: [worker, --concurrency, "${GRIDFOLD_CONCURRENCY:-2}"]
-    environment:
+    environment: &worker-settings
       <<: *settings
       GRIDFOLD_EXECUTOR: ${GRIDFOLD_EXECUTOR:-}
       GRIDFOLD_MEMORY_MB: ${GRIDFOLD_MEMORY_MB:-}
@@ -89,6 +89,24 @@ services:
       test: [CMD-SHELL, "find /data/worker-healthy -mmin -1 | grep -q ."]
       interval: 10s
       start_period: 30s
+
+  # docker compose --profile python up
+  # GRIDFOLD_TRAINERS_DIR is a folder below this one, with a trainers.yaml and a requirements.txt.
+  python-worker:
+    <<: *worker
+    profiles: [python]
+    build:
+      context: .
+      dockerfile: docker/Dockerfile
+      target: python-worker
+      args:
+        REQUIREMENTS: ${GRIDFOLD_TRAINERS_DIR:-examples/python}/requirements.txt
+    environment:
+      <<: *worker-settings
+      GRIDFOLD_TRAINERS: /app/trainers/trainers.yaml
+    volumes:
+      - /data
+      - ./${GRIDFOLD_TRAINERS_DIR:-examples/python}:/app/trainers:ro
 
 networks:
   inside: { internal: true }
