@@ -17,7 +17,7 @@ export function checkUrl(url: string): string {
  */
 export async function withClient(
   url: string | undefined,
-  work: (client: Client) => Promise<void>,
+  work: (client: Client, signal: AbortSignal) => Promise<void>,
   {
     computes = false,
     expects,
@@ -45,7 +45,7 @@ export async function withClient(
   };
 
   try {
-    await work(new Client({ locate, token: settings.token }, signal));
+    await work(new Client({ locate, token: settings.token }, signal), signal);
   } catch (error) {
     if (!signal.aborted) throw error;
     process.exitCode = Number(signal.reason);

@@ -5,6 +5,7 @@ import { findExperiment } from "../client/find-experiment.js";
 import { printExperiments } from "../output/experiment.js";
 import { printable, printJson } from "../output/terminal.js";
 import { checkOutput, writeWhole } from "../scoring/whole-file.js";
+import type { MlflowFlags } from "./mlflow.js";
 import { report, seeThrough } from "./run.js";
 
 interface Flags {
@@ -83,13 +84,13 @@ export function widen(
 
 export async function exportResults(
   reference: string,
-  {
-    url,
-    json,
-    format,
-    output = "-",
-  }: Flags & { format?: "csv" | "json"; output?: string },
+  flags: Partial<MlflowFlags> & { format?: "csv" | "json"; output?: string },
 ): Promise<void> {
+  const { url, json, format, output = "-", mlflow } = flags;
+  if (mlflow !== undefined) {
+    const { exportToMlflow } = await import("./mlflow.js");
+    return exportToMlflow(reference, { ...flags, mlflow });
+  }
   const isJson = json ?? /\.json$/i.test(output);
   await checkOutput(output, [], false);
   await withClient(url, async (client) => {

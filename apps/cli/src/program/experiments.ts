@@ -4,6 +4,17 @@ import { decimal, json, top, url } from "./options.js";
 
 const experiments = () => import("../commands/experiments.js");
 
+const mlflow = new Option(
+  "--mlflow [url]",
+  "send its runs and models to an MLflow tracking server (default: MLFLOW_TRACKING_URI)",
+).conflicts(["format", "output"]);
+const mlflowExperiment = new Option(
+  "--mlflow-experiment <name>",
+  "the MLflow experiment to put them in (default: MLFLOW_EXPERIMENT_NAME, or its own name)",
+)
+  .implies({ mlflow: true })
+  .conflicts(["format", "output"]);
+
 /** <experiment> is an id, or a name for the latest of that name. */
 function addManagingCommands(parent: Command): void {
   const command = (usage: string, description: string) =>
@@ -38,7 +49,7 @@ function addManagingCommands(parent: Command): void {
     .action(lazy(experiments, (module) => module.widen));
   command(
     "export <experiment>",
-    "write the leaderboard as CSV, or everything as JSON",
+    "write the leaderboard as CSV or everything as JSON, or send it to MLflow",
   )
     .addOption(
       new Option(
@@ -50,6 +61,8 @@ function addManagingCommands(parent: Command): void {
       "-o, --output <file>",
       "where to write it (default: standard output)",
     )
+    .addOption(mlflow)
+    .addOption(mlflowExperiment)
     .action(lazy(experiments, (module) => module.exportResults));
   command("delete <experiment>", "delete it, with its models").action(
     lazy(experiments, (module) => module.remove),

@@ -1,5 +1,8 @@
 import { once } from "node:events";
-import http, { type IncomingMessage } from "node:http";
+import http, {
+  type IncomingHttpHeaders,
+  type IncomingMessage,
+} from "node:http";
 import https from "node:https";
 import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
@@ -33,7 +36,8 @@ export async function open(
 export async function send(
   url: string,
   request: HttpRequest,
-): Promise<{ status: number; text: string }> {
+): Promise<{ status: number; headers: IncomingHttpHeaders; text: string }> {
   const response = await open(url, request);
-  return { status: response.statusCode ?? 0, text: await text(response) };
+  const { statusCode = 0, headers } = response;
+  return { status: statusCode, headers, text: await text(response) };
 }
