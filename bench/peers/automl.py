@@ -15,10 +15,12 @@ target = data.target.astype(int) if data.classes else data.target
 
 def frame_of(rows):
     frame = pandas.DataFrame(rows).add_prefix("c")
-    for name, levels in zip(frame, data.levels):
+    for name, levels in zip(frame, data.levels, strict=False):
         if levels:
             codes = frame[name].fillna(-1).astype(int)
-            frame[name] = pandas.Categorical.from_codes(codes, [f"level{level}" for level in range(levels)])
+            frame[name] = pandas.Categorical.from_codes(
+                codes, [f"level{level}" for level in range(levels)]
+            )
     return frame
 
 
@@ -27,8 +29,18 @@ def flaml(_folder):
 
     def fit():
         model = flaml.AutoML()
-        task, metric = ("classification", "log_loss") if data.classes else ("regression", "rmse")
-        model.fit(frame_of(data.train), target, task=task, metric=metric, time_budget=seconds, seed=1, verbose=0)
+        task, metric = (
+            ("classification", "log_loss") if data.classes else ("regression", "rmse")
+        )
+        model.fit(
+            frame_of(data.train),
+            target,
+            task=task,
+            metric=metric,
+            time_budget=seconds,
+            seed=1,
+            verbose=0,
+        )
         return model
 
     return fit, flaml.__version__
@@ -51,7 +63,8 @@ def autogluon(folder):
             frame_of(data.train).assign(target=target),
             presets=preset,
             time_limit=seconds or None,
-            # On two cores, starting Ray's processes uses up most of the time limit. These keep the fits in this process.
+            # On two cores, starting Ray's processes uses up most of the time limit.
+            # These keep the fits in this process.
             ag_args_ensemble={"fold_fitting_strategy": "sequential_local"},
             ds_args={"memory_safe_fits": False},
         )
@@ -62,7 +75,11 @@ def autogluon(folder):
 def predict(model):
     if not data.classes:
         return model.predict(frame_of(data.test))
-    probabilities = pandas.DataFrame(model.predict_proba(frame_of(data.test))).sort_index(axis=1).to_numpy(float)
+    probabilities = (
+        pandas.DataFrame(model.predict_proba(frame_of(data.test)))
+        .sort_index(axis=1)
+        .to_numpy(float)
+    )
     return probabilities[:, 1] if data.classes == 2 else probabilities
 
 

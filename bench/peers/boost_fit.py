@@ -52,4 +52,8 @@ def fit_lightgbm(rows, target, trees):
 
 fit = {"XGBoost": fit_xgboost, "LightGBM": fit_lightgbm}[name]
 fit(train[:WARM_UP_ROWS], data.target[:WARM_UP_ROWS], 1)
-data.report(lambda: fit(train, data.target, params["nEstimators"]), lambda predict: predict(test), library.__version__)
+data.report(
+    lambda: fit(train, data.target, params["nEstimators"]),
+    lambda predict: predict(test),
+    library.__version__,
+)

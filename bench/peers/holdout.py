@@ -19,12 +19,17 @@ class Holdout:
 
     def as_float32(self):
         """The training and the test rows, in the form that tree libraries read without a copy."""
-        return [numpy.ascontiguousarray(rows, dtype=numpy.float32) for rows in (self.train, self.test)]
+        return [
+            numpy.ascontiguousarray(rows, dtype=numpy.float32)
+            for rows in (self.train, self.test)
+        ]
 
     def report(self, fit, predict, version, clock=time.process_time):
         """Times `fit()`, and saves `predict(model)`: numbers, the second class's probability, or every class's."""
         started = clock()
         model = fit()
         seconds = clock() - started
-        numpy.asarray(predict(model), dtype=numpy.float64).tofile(f"{self.path}.predicted")
+        numpy.asarray(predict(model), dtype=numpy.float64).tofile(
+            f"{self.path}.predicted"
+        )
         print(json.dumps({"seconds": seconds, "version": version}))

@@ -14,8 +14,12 @@ BLOCK = 16
 DAY = 86_400_000
 
 columns = numpy.fromfile(sys.argv[1]).reshape(5, -1)
-latitude, longitude, moment, target, fold = columns[:, numpy.argsort(columns[2], kind="stable")]
-places, site = numpy.unique(numpy.radians([latitude, longitude]), axis=1, return_inverse=True)
+latitude, longitude, moment, target, fold = columns[
+    :, numpy.argsort(columns[2], kind="stable")
+]
+places, site = numpy.unique(
+    numpy.radians([latitude, longitude]), axis=1, return_inverse=True
+)
 clocks, clock = numpy.unique(moment % DAY / 3_600_000, return_inverse=True)
 site, day = site.ravel(), (moment // DAY).astype(numpy.intp)
 
@@ -30,7 +34,10 @@ hours = numpy.minimum(apart, 24 - apart)
 
 def score(params, held):
     widths = params["hDistanceKm"], params["hDays"], params["hHours"]
-    exponents = [distance**2 / (2 * width**2) for distance, width in zip((km, days, hours), widths)]
+    exponents = [
+        distance**2 / (2 * width**2)
+        for distance, width in zip((km, days, hours), widths, strict=False)
+    ]
     by_site, by_day, by_clock = (numpy.exp(-exponent) for exponent in exponents)
     for table in (by_site, by_day, by_clock):
         table[table < 1e-100] = 0  # Subnormal products are slow.
@@ -61,5 +68,16 @@ def score(params, held):
 
 
 started = time.perf_counter()
-rmse = [[score(params, fold == each) for each in range(3)] for params in json.loads(sys.argv[2])]
-print(json.dumps({"seconds": time.perf_counter() - started, "rmse": rmse, "version": numpy.__version__}))
+rmse = [
+    [score(params, fold == each) for each in range(3)]
+    for params in json.loads(sys.argv[2])
+]
+print(
+    json.dumps(
+        {
+            "seconds": time.perf_counter() - started,
+            "rmse": rmse,
+            "version": numpy.__version__,
+        }
+    )
+)

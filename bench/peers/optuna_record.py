@@ -12,4 +12,8 @@ study = optuna.create_study(storage=url, sampler=optuna.samplers.RandomSampler(s
 
 started = time.perf_counter()
 study.optimize(lambda trial: trial.suggest_float("regParam", 0, 1), n_trials=trials)
-print(json.dumps({"seconds": time.perf_counter() - started, "version": optuna.__version__}))
+print(
+    json.dumps(
+        {"seconds": time.perf_counter() - started, "version": optuna.__version__}
+    )
+)

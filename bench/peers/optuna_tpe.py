@@ -12,10 +12,14 @@ def objective(trial):
     params = {}
     for name, bounds in space.items():
         suggest = trial.suggest_int if bounds["whole"] else trial.suggest_float
-        params[name] = suggest(name, bounds["min"], bounds["max"], log=bounds.get("log", False))
+        params[name] = suggest(
+            name, bounds["min"], bounds["max"], log=bounds.get("log", False)
+        )
     print(json.dumps(params), flush=True)
     return float(sys.stdin.readline())
 
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
-optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed)).optimize(objective, n_trials=trials)
+optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed)).optimize(
+    objective, n_trials=trials
+)

@@ -9,4 +9,6 @@ import pandas
 started = time.perf_counter()
 table = pandas.read_csv(sys.argv[1], sep=";", header=None)
 seconds = time.perf_counter() - started
-print(json.dumps({"seconds": seconds, "rows": len(table), "version": pandas.__version__}))
+print(
+    json.dumps({"seconds": seconds, "rows": len(table), "version": pandas.__version__})
+)

@@ -20,8 +20,12 @@ def frame(rows, as_category):
     """A missing category is -1."""
     return pandas.DataFrame(
         {
-            f"c{at}": as_category(numpy.nan_to_num(values, nan=-1).astype(int), levels) if levels else values
-            for at, (values, levels) in enumerate(zip(rows.T, data.levels))
+            f"c{at}": as_category(numpy.nan_to_num(values, nan=-1).astype(int), levels)
+            if levels
+            else values
+            for at, (values, levels) in enumerate(
+                zip(rows.T, data.levels, strict=False)
+            )
         }
     )
 
@@ -46,7 +50,12 @@ def lightgbm(library):
 
 def catboost(library):
     kind = library.CatBoostClassifier if data.classes else library.CatBoostRegressor
-    return kind(thread_count=1, verbose=False, allow_writing_files=False, cat_features=categories), plain
+    return kind(
+        thread_count=1,
+        verbose=False,
+        allow_writing_files=False,
+        cat_features=categories,
+    ), plain
 
 
 def network(_):
@@ -60,8 +69,12 @@ def network(_):
         (OneHotEncoder(handle_unknown="ignore", sparse_output=False), categories),
         remainder=make_pipeline(SimpleImputer(strategy="median"), StandardScaler()),
     )
-    regressor = TransformedTargetRegressor(MLPRegressor(random_state=1), transformer=StandardScaler())
-    return make_pipeline(inputs, MLPClassifier(random_state=1) if data.classes else regressor), plain
+    regressor = TransformedTargetRegressor(
+        MLPRegressor(random_state=1), transformer=StandardScaler()
+    )
+    return make_pipeline(
+        inputs, MLPClassifier(random_state=1) if data.classes else regressor
+    ), plain
 
 
 PEERS = {
@@ -73,7 +86,13 @@ PEERS = {
 
 if sys.argv[1] == "--versions":
     modules = [module for module, _ in PEERS.values()] + ["numpy", "pandas"]
-    print(json.dumps(", ".join(f"{module} {import_module(module).__version__}" for module in modules)))
+    print(
+        json.dumps(
+            ", ".join(
+                f"{module} {import_module(module).__version__}" for module in modules
+            )
+        )
+    )
     sys.exit()
 
 data = Holdout(sys.argv[1])
@@ -83,7 +102,11 @@ library = import_module(module)
 estimator, as_category = make(library)
 train, test = frame(data.train, as_category), frame(data.test, as_category)
 # XGBoost wants the classes that it meets to be numbered with no gap.
-met, target = numpy.unique(data.target.astype(int), return_inverse=True) if data.classes else (None, data.target)
+met, target = (
+    numpy.unique(data.target.astype(int), return_inverse=True)
+    if data.classes
+    else (None, data.target)
+)
 
 
 def predict(model):

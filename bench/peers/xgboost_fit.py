@@ -22,7 +22,9 @@ settings = {
 
 
 def fit():
-    matrix = xgboost.QuantileDMatrix(train, data.target, max_bin=params["maxBins"], nthread=1)
+    matrix = xgboost.QuantileDMatrix(
+        train, data.target, max_bin=params["maxBins"], nthread=1
+    )
     return xgboost.train(settings, matrix, params["maxIter"])
 
 

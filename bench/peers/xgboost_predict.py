@@ -8,7 +8,12 @@ import time
 import numpy
 import xgboost
 
-path, rows, train_rows, params = sys.argv[1], int(sys.argv[2]), int(sys.argv[3]), json.loads(sys.argv[4])
+path, rows, train_rows, params = (
+    sys.argv[1],
+    int(sys.argv[2]),
+    int(sys.argv[3]),
+    json.loads(sys.argv[4]),
+)
 columns = numpy.fromfile(path).reshape(-1, rows)
 features = numpy.ascontiguousarray(columns[:-1].T, dtype=numpy.float32)
 saved = path + ".json"
@@ -37,5 +42,8 @@ def timed(predict, given):
     return time.perf_counter() - started
 
 
-ways = {"inplace_predict": timed(model.inplace_predict, features), "predict": timed(model.predict, matrix)}
+ways = {
+    "inplace_predict": timed(model.inplace_predict, features),
+    "predict": timed(model.predict, matrix),
+}
 print(json.dumps({"ways": ways, "version": xgboost.__version__}))

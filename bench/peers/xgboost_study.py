@@ -21,13 +21,23 @@ DEPTHS, SIZES, PENALTIES = [5, 7, 9], [20, 30, 40], [0.01, 0.1, 1]
 way, path, rows = sys.argv[1], sys.argv[2], int(sys.argv[3])
 *columns, target, blocks = numpy.fromfile(path).reshape(-1, rows)
 features = numpy.ascontiguousarray(numpy.array(columns).T, dtype=numpy.float32)
-x, y, folds = features[blocks > 0], target[blocks > 0], blocks[blocks > 0].astype(int) - 1
+x, y, folds = (
+    features[blocks > 0],
+    target[blocks > 0],
+    blocks[blocks > 0].astype(int) - 1,
+)
 x_test, y_test = features[blocks == 0], target[blocks == 0]
 
 common = {"tree_method": "hist", "max_bin": 255, "base_score": float(y.mean())}
 boosting = {**common, "learning_rate": 0.2}
 # A third of the features at each node, and as many distinct rows as a bootstrap has.
-bagging = {**common, "learning_rate": 1, "subsample": 0.632, "colsample_bynode": 0.34, "reg_lambda": 1e-5}
+bagging = {
+    **common,
+    "learning_rate": 1,
+    "subsample": 0.632,
+    "colsample_bynode": 0.34,
+    "reg_lambda": 1e-5,
+}
 # Spark's penalty in scikit-learn's terms.
 alphas = [len(y) * 2 / 3 * penalty / y.std() for penalty in PENALTIES]
 
@@ -37,7 +47,13 @@ def rmse(predicted, actual):
 
 
 def search(estimator, grid, jobs):
-    found = GridSearchCV(estimator, grid, cv=PredefinedSplit(folds), scoring="neg_root_mean_squared_error", n_jobs=jobs)
+    found = GridSearchCV(
+        estimator,
+        grid,
+        cv=PredefinedSplit(folds),
+        scoring="neg_root_mean_squared_error",
+        n_jobs=jobs,
+    )
     # The folds' fits have a thread each, and the refit has both.
     found.set_params(refit=False).fit(x, y)
     winner = estimator.set_params(**found.best_params_)
@@ -49,7 +65,9 @@ def search(estimator, grid, jobs):
 
 
 def search_ridge(jobs):
-    return search(make_pipeline(StandardScaler(), Ridge()), {"ridge__alpha": alphas}, jobs)
+    return search(
+        make_pipeline(StandardScaler(), Ridge()), {"ridge__alpha": alphas}, jobs
+    )
 
 
 def by_grid():
@@ -63,10 +81,15 @@ def by_grid():
 
 def grow(family, matrix, depth, size):
     if family == "gbt":
-        return xgboost.train({**boosting, "max_depth": depth, "nthread": 2}, matrix, size)
+        return xgboost.train(
+            {**boosting, "max_depth": depth, "nthread": 2}, matrix, size
+        )
     # Groups of ten trees on the same gradients, so that the first 20 or 30 can be scored alone.
     settings = {**bagging, "max_depth": depth, "nthread": 2, "num_parallel_tree": 10}
-    return [xgboost.train({**settings, "seed": group}, matrix, 1) for group in range(size // 10)]
+    return [
+        xgboost.train({**settings, "seed": group}, matrix, 1)
+        for group in range(size // 10)
+    ]
 
 
 def predictions(family, model, rows):
@@ -74,7 +97,11 @@ def predictions(family, model, rows):
     total = 0
     if family == "gbt":
         for size in range(10, model.num_boosted_rounds() + 1, 10):
-            total = total + model.inplace_predict(rows, iteration_range=(size - 10, size)) - common["base_score"]
+            total = (
+                total
+                + model.inplace_predict(rows, iteration_range=(size - 10, size))
+                - common["base_score"]
+            )
             yield size, total + common["base_score"]
     else:
         for count, group in enumerate(model, 1):
@@ -85,22 +112,35 @@ def predictions(family, model, rows):
 def by_expert():
     scores = {"gbt": {}, "forest": {}}
     for fold in range(3):
-        matrix = xgboost.QuantileDMatrix(x[folds != fold], y[folds != fold], max_bin=255, nthread=2)
+        matrix = xgboost.QuantileDMatrix(
+            x[folds != fold], y[folds != fold], max_bin=255, nthread=2
+        )
         held, actual = x[folds == fold], y[folds == fold]
         for family, found in scores.items():
             for depth in DEPTHS:
-                for size, predicted in predictions(family, grow(family, matrix, depth, max(SIZES)), held):
+                for size, predicted in predictions(
+                    family, grow(family, matrix, depth, max(SIZES)), held
+                ):
                     if size in SIZES:
-                        found[depth, size] = found.get((depth, size), 0) + rmse(predicted, actual) / 3
+                        found[depth, size] = (
+                            found.get((depth, size), 0) + rmse(predicted, actual) / 3
+                        )
     matrix = xgboost.QuantileDMatrix(x, y, max_bin=255, nthread=2)
     for family, found in scores.items():
         winner = grow(family, matrix, *min(found, key=found.get))
         for rows, actual in [(x, y), (x_test, y_test)]:
             rmse(list(predictions(family, winner, rows))[-1][1], actual)
-    return {"ridge": search_ridge(1), **{family: min(found.values()) for family, found in scores.items()}}
+    return {
+        "ridge": search_ridge(1),
+        **{family: min(found.values()) for family, found in scores.items()},
+    }
 
 
 started = time.perf_counter()
 best = by_grid() if way == "grid" else by_expert()
 versions = f"XGBoost {xgboost.__version__}, scikit-learn {sklearn.__version__}"
-print(json.dumps({"seconds": time.perf_counter() - started, "rmse": best, "versions": versions}))
+print(
+    json.dumps(
+        {"seconds": time.perf_counter() - started, "rmse": best, "versions": versions}
+    )
+)
