@@ -7,11 +7,48 @@ from typing import TYPE_CHECKING
 # package too, and must not wait for the client's libraries. To add one, list it three
 # times: here for type checkers, in _MODULES and in __all__.
 if TYPE_CHECKING:
-    pass
+    from gridfold.client.client import Client
+    from gridfold.client.experiment import Experiment, Verdict
+    from gridfold.client.model import Model
+    from gridfold.client.upload import Dataset
+    from gridfold.errors import (
+        ExperimentError,
+        GridfoldError,
+        GridfoldWarning,
+        InputError,
+        UnreachableError,
+    )
+    from gridfold.wrappers import GridfoldClassifier, GridfoldRegressor
 
-_MODULES: dict[str, str] = {}
+_MODULES = {
+    "Client": ".client.client",
+    "Dataset": ".client.upload",
+    "Experiment": ".client.experiment",
+    "ExperimentError": ".errors",
+    "GridfoldClassifier": ".wrappers",
+    "GridfoldError": ".errors",
+    "GridfoldRegressor": ".wrappers",
+    "GridfoldWarning": ".errors",
+    "InputError": ".errors",
+    "Model": ".client.model",
+    "UnreachableError": ".errors",
+    "Verdict": ".client.experiment",
+}
 
-__all__: list[str] = []
+__all__ = [
+    "Client",
+    "Dataset",
+    "Experiment",
+    "ExperimentError",
+    "GridfoldClassifier",
+    "GridfoldError",
+    "GridfoldRegressor",
+    "GridfoldWarning",
+    "InputError",
+    "Model",
+    "UnreachableError",
+    "Verdict",
+]
 
 # Hidden from type checkers, which would otherwise accept any misspelled name.
 if not TYPE_CHECKING:

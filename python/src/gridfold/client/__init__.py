@@ -1,0 +1,1 @@
+"""The HTTP client. Its names are exported by the `gridfold` package."""
