@@ -13,7 +13,12 @@ test("the tarball works when it is installed elsewhere", async (context) => {
     ),
   );
   expect(
-    files.filter((file) => /(^|\/)(src|test|node_modules)\//.test(file.path)),
+    files.filter(
+      (file) =>
+        // A worker runs an estimator with the Python package's source.
+        !/^python\/src\/.*\.py$/.test(file.path) &&
+        /(^|\/)(src|tests?|node_modules|\.venv|__pycache__)\//.test(file.path),
+    ),
   ).toEqual([]);
   await tryPackage(sandbox, path.join(sandbox.root, filename));
 });

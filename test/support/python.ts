@@ -9,6 +9,9 @@ export const PYTHON =
   process.env.GRIDFOLD_TEST_PYTHON ??
   path.join(ROOT, "python/.venv/bin/python");
 
+// The packages are installed without bytecode, so that only what is imported gets compiled. It must then be kept.
+delete process.env.PYTHONDONTWRITEBYTECODE;
+
 const FIND = `import sys, importlib.util as u
 sys.exit(not all(map(u.find_spec, sys.argv[1:])))`;
 
