@@ -7,6 +7,7 @@ import { addExperimentCommands } from "./program/experiments.js";
 import { addFitCommand } from "./program/fit.js";
 import { addModelCommands } from "./program/models.js";
 import { addServerCommands } from "./program/servers.js";
+import { addTrainerCommands } from "./program/trainers.js";
 
 const program = new Command("gridfold")
   .description(
@@ -21,6 +22,7 @@ addConfigCommands(program.commandsGroup("Configs:"));
 addExperimentCommands(program.commandsGroup("Experiments:"));
 addDatasetCommands(program.commandsGroup("Data and models:"));
 addModelCommands(program);
+addTrainerCommands(program);
 
 // A reader such as `head` may stop listening. What we started must still be stopped in order.
 for (const stream of [process.stdout, process.stderr]) {

@@ -1,18 +1,17 @@
 import {
   finishesWithin,
   keepMaintaining,
-  removeWorker,
   repeat,
+  type Consumer,
+  type ProcessJob,
   type Services,
 } from "@gridfold/scheduler";
 import { messageOf } from "@gridfold/spec";
+import { Dispatcher } from "./dispatcher.js";
+import { keepTrainers, openTrainers } from "./open-trainers.js";
 import { letSmallTasksOvertake } from "./overtake.js";
-import {
-  newWorkerId,
-  REPORT_MS,
-  reportPresence,
-  touchHealthFile,
-} from "./presence.js";
+import { newWorkerId, Presence, REPORT_MS } from "./presence.js";
+import { PredictionServer } from "./predictions/prediction-server.js";
 import { processJob } from "./process-job.js";
 import { TaskRunner } from "./task-runner.js";
 
@@ -25,43 +24,42 @@ export interface RunningWorker {
   stop(): Promise<void>;
 }
 
+function openConsumer(
+  services: Services,
+  concurrency: number,
+  runner: TaskRunner,
+): Consumer | Promise<Consumer> {
+  const process: ProcessJob = (job, token) => processJob(runner, job, token);
+  if (!runner.trainers) {
+    return services.queue.consume(concurrency, process, { paused: true });
+  }
+  const threadsFor = (queue: string) => runner.threadsFor(queue);
+  return new Dispatcher(services, concurrency, threadsFor, process);
+}
+
 /** Takes jobs from the queue, `concurrency` at a time, and runs their tasks on its executor. */
 export async function startWorker(
   services: Services,
   concurrency: number,
 ): Promise<RunningWorker> {
-  const { db, queue, settings } = services;
   const id = newWorkerId();
   const log = services.log.child({ worker: id });
-  const runner = new TaskRunner(services, id, concurrency);
-  const consumer = await queue.consume(
-    concurrency,
-    (job, token) => processJob(runner, job, token),
-    { paused: true },
-  );
-
-  let state: "starting" | "working" | "refusing" | "stopping" = "starting";
-  let reported: Promise<unknown> | undefined;
-  async function report(): Promise<void> {
-    const refusal = await reportPresence(services, id, concurrency, runner);
-    const before = state;
-    if (before === "stopping") return;
-    state = refusal === undefined ? "working" : "refusing";
-    if (state === "working") {
-      if (before !== state) await consumer.resume();
-      if (before === "refusing") log.warn("taking work again");
-      await touchHealthFile(settings.dataDir);
-    } else if (before !== state) {
-      log.error({ reason: refusal }, "refusing work");
-      await consumer.pause(true);
-    }
-  }
-
-  const isWorking = () => state === "working";
   const shrug = (message: string) => (error: unknown) =>
     log.debug({ error: messageOf(error) }, message);
+  const report = () => presence.report().catch(shrug("could not report"));
+  const trainers = await openTrainers(services, () => void report());
+  const runner = new TaskRunner(services, id, concurrency, trainers);
+  const consumer = await openConsumer(services, concurrency, runner);
+  const presence = new Presence(services, id, concurrency, runner, consumer);
+  const predictions = trainers && new PredictionServer(services, id, trainers);
+
+  let firstReport: Promise<unknown> | undefined;
   const stops = [
-    repeat(REPORT_MS, () => (reported = report()), shrug("could not report")),
+    repeat(
+      REPORT_MS,
+      () => (firstReport = report()),
+      () => undefined,
+    ),
     repeat(
       WATCH_MS,
       () => runner.watch(),
@@ -69,25 +67,34 @@ export async function startWorker(
     ),
     repeat(
       WATCH_MS,
-      () => letSmallTasksOvertake(services, runner, concurrency, isWorking),
+      () =>
+        letSmallTasksOvertake(
+          services,
+          runner,
+          concurrency,
+          () => presence.isWorking,
+        ),
       shrug("could not look for small tasks"),
     ),
     keepMaintaining(services),
+    ...(trainers ? keepTrainers(trainers, shrug("could not tidy")) : []),
   ];
-  await reported?.catch(() => undefined);
+  await firstReport;
 
   return {
     id,
     async stop() {
-      state = "stopping";
       for (const stop of stops) stop();
-      const leave = Promise.allSettled([reported]).then(() =>
-        removeWorker(db, id),
-      );
       // The consumer stops taking jobs at once, and closes when those in hand are handed back.
       await finishesWithin(
         CLOSE_MS,
-        Promise.allSettled([consumer.close(), runner.close(), leave]),
+        Promise.allSettled([
+          presence.leave(),
+          consumer.close(),
+          runner.close(),
+          predictions?.close(),
+          trainers?.close(),
+        ]),
       );
     },
   };

@@ -12,17 +12,20 @@ import {
   releaseTask,
   splitTask,
   stillOwed,
+  trainersOfQueue,
   type ClaimedTask,
   type Services,
   type TaskResult,
 } from "@gridfold/scheduler";
 import { messageOf, Refusal } from "@gridfold/spec";
+import { TrainerGone, type TrainerSet } from "@gridfold/trainers";
 import {
   TaskFault,
   type Control,
   type Executor,
 } from "./executors/executor.js";
 import { openExecutor } from "./executors/open-executor.js";
+import { describeFailures } from "./failures.js";
 import { Memory } from "./memory.js";
 import { Tables } from "./tables.js";
 import { Trouble } from "./trouble.js";
@@ -67,6 +70,7 @@ export class TaskRunner {
     private readonly services: Services,
     private readonly workerId: string,
     concurrency: number,
+    readonly trainers?: TrainerSet,
   ) {
     this.executor = openExecutor(services, concurrency);
     this.memory = new Memory(
@@ -103,6 +107,12 @@ export class TaskRunner {
       });
     this.running.set(taskId, { ...attempt, outcome });
     return outcome;
+  }
+
+  /** How many threads a task of this queue takes, or undefined if this worker lacks its trainers. */
+  threadsFor(queue: string): number | undefined {
+    const needed = trainersOfQueue(queue);
+    return needed.length > 0 ? this.trainers?.threadsFor(needed) : 1;
   }
 
   countRunningFor(ms: number): number {
@@ -150,6 +160,11 @@ export class TaskRunner {
       worker: workerId,
     });
     try {
+      // A retry can move a task to another queue while its old job still waits.
+      if (!this.threadsFor(task.queue)) {
+        await releaseTask(services.db, taskId, workerId);
+        return { status: "not-needed" };
+      }
       if (!this.memory.reserve(task)) {
         await releaseTask(services.db, taskId, workerId);
         log.debug("task put back for lack of memory");
@@ -171,6 +186,8 @@ export class TaskRunner {
           ? await this.compute(task, {
               signal,
               onProgress: (fraction) => watcher?.progress(fraction),
+              trainers:
+                task.experiment.plan.trainers && this.trainers?.access(signal),
             })
           : { result: { kind: "copy", modelId } as const, durationMs: 0 };
       const recorded = await this.record(task, result, durationMs, signal);
@@ -179,6 +196,7 @@ export class TaskRunner {
         "task finished",
       );
       watcher?.progress(1);
+      for (const line of describeFailures(task, result)) watcher?.note(line);
       watcher?.note(
         `Finished in ${Math.round(durationMs)} ms${recorded ? "" : ", but no longer needed"}.`,
       );
@@ -207,6 +225,7 @@ export class TaskRunner {
   private excuses(error: unknown): boolean {
     // Its words may be anything, such as a broken pipe's.
     if (error instanceof TaskFault) return false;
+    if (error instanceof TrainerGone) return true;
     return this.trouble.takesBlameFor(error) || isUnreachable(error);
   }
 

@@ -60,7 +60,7 @@ export {
   type SearchSchedule,
 } from "./tasks/schedule-search.js";
 export { findUnseenClasses } from "./study/unseen-classes.js";
-export { trialOf } from "./study/trial.js";
+export { treeCountOf, trialOf } from "./study/trial.js";
 export {
   costAlone,
   estimateMemory,
@@ -108,3 +108,7 @@ export {
   type Outcome,
 } from "./problem/outcome.js";
 export type { FitContext } from "./trees/shared-fit.js";
+export { FitFailure } from "./problem/fit-failure.js";
+export { trainersOf } from "./models/custom.js";
+export { useTrainers, type Trainers } from "./models/trainers.js";
+export type { Inputs } from "./features/encoding.js";

@@ -103,7 +103,7 @@ const WRITERS = {
 
 /** Before any work, since a large ensemble takes seconds. `member` is the fit's name in an ensemble. */
 export function checkExportable({ type, state }: Fit, member?: string): void {
-  const { exportsAs, keepsRows } = modelType(type);
+  const { exportsAs, keepsRows, usesTrainer } = modelType(type);
   if (exportsAs === "members") {
     for (const { model, fits } of (state as Members).members) {
       for (const fit of fits) checkExportable(fit, model);
@@ -114,6 +114,11 @@ export function checkExportable({ type, state }: Fit, member?: string): void {
     member === undefined
       ? `A ${type} model`
       : `This ensemble's member ${quote(member)} is a ${type} model, which`;
+  if (usesTrainer) {
+    throw new Refusal(
+      `${subject} cannot be exported to ONNX: only its trainer knows its form. Predict through the API, or in Python.`,
+    );
+  }
   const reason = keepsRows
     ? ": it predicts from all its training readings, and ONNX has no operator for that"
     : "";

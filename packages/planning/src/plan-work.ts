@@ -74,6 +74,7 @@ function shapeOf(
     ...(threshold === "tuned" && { tunesThreshold: true }),
     // Without test rows, every winner has learned from all rows already.
     ...(refitOnAllRows && test > 0 && { allRows: rows }),
+    ...(design.trainers && { trainers: design.trainers }),
   };
 }
 

@@ -99,7 +99,8 @@ export async function splitRows(
 function rowSharesOf(config: ExperimentConfig, shape: Shape): number[] {
   const shares = config.models.flatMap(({ type }, entry) =>
     planRounds(config, shape, entry).map(
-      ({ share }) => trialOf({ type, params: {}, share }, shape).rowShare,
+      ({ share }) =>
+        trialOf({ type, params: {}, share, entry }, shape).rowShare,
     ),
   );
   return [...new Set([1, ...shares])];

@@ -1,4 +1,9 @@
-import { modelType, planRounds, type Schedule } from "@gridfold/learn";
+import {
+  modelType,
+  planRounds,
+  treeCountOf,
+  type Schedule,
+} from "@gridfold/learn";
 import {
   counted,
   DEFAULT_FACTOR,
@@ -37,8 +42,9 @@ export function planWarnings(
       (first?.count ?? 0) > (search.factor ?? DEFAULT_FACTOR)
     );
   });
-  for (const { name, type } of search.method === "halving" ? unhalved : []) {
-    const hasTrees = search.resource === "trees" && modelType(type).treeCount;
+  for (const model of search.method === "halving" ? unhalved : []) {
+    const { name, type } = model;
+    const hasTrees = treeCountOf({ type, entry: models.indexOf(model) }, shape);
     warnings.push(
       `There are too few ${hasTrees ? "trees" : "rows"} to halve, so every candidate of ${quote(name)} gets a full fit.`,
     );

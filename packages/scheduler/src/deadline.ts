@@ -16,7 +16,7 @@ export async function finishesWithin(
 
 /** Runs `work` now and then `ms` after each run ends. The returned function stops it. */
 export function repeat(
-  ms: number,
+  ms: number | (() => number),
   work: () => Promise<unknown>,
   onError: (error: unknown) => void,
 ) {
@@ -26,7 +26,8 @@ export function repeat(
     void work()
       .catch((error: unknown) => stopped || onError(error))
       .finally(() => {
-        if (!stopped) timer = setTimeout(run, ms);
+        if (!stopped)
+          timer = setTimeout(run, typeof ms === "number" ? ms : ms());
       });
   };
   run();

@@ -50,7 +50,13 @@ export {
   readModel,
   readModelFile,
 } from "./models/read-model.js";
-export { MOST_FAILURES, type JobData } from "./queue.js";
+export type { JobSource } from "./job-source.js";
+export {
+  MOST_FAILURES,
+  type Consumer,
+  type JobData,
+  type ProcessJob,
+} from "./queue.js";
 export { openServices, type Services } from "./services.js";
 export * from "./process.js";
 export { claimTask, MOST_STARTS } from "./tasks/claim-task.js";
@@ -64,3 +70,16 @@ export { splitTask } from "./tasks/split-task.js";
 export { reconcile } from "./tasks/reconcile.js";
 export { releaseTask } from "./tasks/release-task.js";
 export { stillOwed } from "./tasks/status.js";
+export { awaitOffers, hasVersions, offersFor } from "./trainers/offers.js";
+export {
+  answerPrediction,
+  askForPrediction,
+  claimPrediction,
+  dropPrediction,
+  readPrediction,
+  type ClaimedPrediction,
+  type PredictionAnswer,
+  type PredictionRequest,
+} from "./trainers/predictions.js";
+export { listQueues, readQueueHeads } from "./trainers/queues.js";
+export { trainerOfId, trainersOfQueue } from "./trainers/routes.js";

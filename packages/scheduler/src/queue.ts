@@ -1,17 +1,22 @@
 import { messageOf } from "@gridfold/spec";
 import {
   createPostgresBackend,
+  createRedisBackend,
   Queue,
   Worker,
+  type BackendFactory,
   type Job,
   type JobsOptions,
   type JobType,
+  type RedisQueueBackend,
 } from "bullmq";
 import { Redis } from "ioredis";
+import pg from "pg";
 import type { Logger } from "pino";
 import { SurvivingClient } from "./database.js";
+import { JobSource } from "./job-source.js";
+import { MAIN_QUEUE } from "./trainers/routes.js";
 
-const QUEUE_NAME = "tasks";
 const JOBS_PER_BATCH = 500;
 /** Of completed jobs, and as many again of failed ones. */
 const KEPT_JOBS = { count: 1000, age: 7 * 86_400 };
@@ -33,6 +38,7 @@ export interface QueuedTask {
   experimentId: string;
   label: string;
   priority: number;
+  queue: string;
 }
 
 export interface QueueSettings {
@@ -40,6 +46,8 @@ export interface QueueSettings {
   redisUrl: string | undefined;
   lockMs: number;
 }
+
+export type ProcessJob = (job: Job<JobData>, token?: string) => Promise<void>;
 
 export interface Consumer {
   pause(doNotWaitForJobs: true): Promise<void>;
@@ -54,10 +62,26 @@ const JOB_OPTIONS: JobsOptions = {
   removeOnFail: KEPT_JOBS,
 };
 
+function byQueue(tasks: QueuedTask[]): Map<string, QueuedTask[]> {
+  const groups = new Map<string, QueuedTask[]>();
+  for (const task of tasks) {
+    const { queue = MAIN_QUEUE } = task;
+    const group = groups.get(queue) ?? [];
+    groups.set(queue, group);
+    group.push(task);
+  }
+  return groups;
+}
+
 /** BullMQ, on Redis when there is one and on Postgres otherwise. It only delivers. */
 export class TaskQueue {
+  /** The main queue. */
   readonly bull: Queue<JobData>;
+  /** Those of trainers. They all share the connections below. */
+  private readonly others = new Map<string, Queue<JobData>>();
   private readonly connections: Redis[] = [];
+  private readonly producer: Redis | undefined;
+  private shared: Redis | pg.Pool | undefined;
   private lastError = { message: "", at: 0 };
 
   constructor(
@@ -65,92 +89,149 @@ export class TaskQueue {
     private readonly log: Logger,
   ) {
     // A producer fails at once while Redis is away. The reconciler makes up for it later.
-    const queue = settings.redisUrl
-      ? new Queue(QUEUE_NAME, {
-          connection: this.connect(settings.redisUrl, {
-            enableOfflineQueue: false,
-          }),
-        })
-      : new Queue(
-          QUEUE_NAME,
-          { connection: this.postgres() },
-          createPostgresBackend,
-        );
-    // The two differ only in backend methods that neither we nor bull-board call unchecked.
-    this.bull = queue as Queue<JobData>;
-    this.bull.on("error", (error) => this.report(error));
+    this.producer = settings.redisUrl
+      ? this.connect(settings.redisUrl, { enableOfflineQueue: false })
+      : undefined;
+    this.bull = this.openQueue(MAIN_QUEUE, this.producer ?? this.postgres());
   }
 
   get backend(): "redis" | "postgres" {
     return this.settings.redisUrl ? "redis" : "postgres";
   }
 
+  named(name: string): Queue<JobData> {
+    const known = name === MAIN_QUEUE ? this.bull : this.others.get(name);
+    if (known) return known;
+    const queue = this.openQueue(
+      name,
+      this.producer ?? this.sharedConnection(),
+    );
+    this.others.set(name, queue);
+    // BullMQ never retries a first connection to Postgres.
+    queue.waitUntilReady().catch(() => this.others.delete(name));
+    return queue;
+  }
+
   /** A task whose job still exists, in any state, is left as it is. */
   async add(tasks: QueuedTask[]): Promise<void> {
-    for (let start = 0; start < tasks.length; start += JOBS_PER_BATCH) {
-      const batch = tasks.slice(start, start + JOBS_PER_BATCH);
-      await this.bull.addBulk(
-        batch.map(({ id, experimentId, label, priority }) => ({
-          name: label,
-          data: { taskId: id, experimentId },
-          opts: { ...JOB_OPTIONS, jobId: id, priority },
-        })),
-      );
+    for (const [name, own] of byQueue(tasks)) {
+      for (let start = 0; start < own.length; start += JOBS_PER_BATCH) {
+        const batch = own.slice(start, start + JOBS_PER_BATCH);
+        await this.named(name).addBulk(
+          batch.map(({ id, experimentId, label, priority }) => ({
+            name: label,
+            data: { taskId: id, experimentId },
+            opts: { ...JOB_OPTIONS, jobId: id, priority },
+          })),
+        );
+      }
     }
   }
 
   /** For tasks that had a job before, which once it has ended would block its own id. */
   async addAgain(tasks: QueuedTask[]): Promise<void> {
-    const ended = new Set(await this.jobIds(["completed", "failed"]));
-    for (const { id } of tasks) if (ended.has(id)) await this.bull.remove(id);
+    for (const [name, own] of byQueue(tasks)) {
+      const ended = new Set(await this.jobIds(["completed", "failed"], name));
+      for (const { id } of own) {
+        if (ended.has(id)) await this.named(name).remove(id);
+      }
+    }
     await this.add(tasks);
   }
 
-  jobIds(states = LIVE): Promise<string[]> {
-    return this.bull.getRanges(states, 0, -1);
+  jobIds(states = LIVE, name = MAIN_QUEUE): Promise<string[]> {
+    return this.named(name).getRanges(states, 0, -1);
   }
 
-  countJobs(): Promise<number> {
-    return this.bull.getJobCountByTypes(...LIVE);
+  countJobs(name = MAIN_QUEUE): Promise<number> {
+    return this.named(name).getJobCountByTypes(...LIVE);
   }
 
+  async drop(name: string): Promise<void> {
+    const queue = this.named(name);
+    this.others.delete(name);
+    await queue.obliterate({ force: true }).finally(() => queue.close());
+  }
+
+  /** Takes jobs from the main queue as they come. */
   async consume(
     concurrency: number,
-    process: (job: Job<JobData>, token?: string) => Promise<void>,
+    process: ProcessJob,
     { paused = false } = {},
   ): Promise<Consumer> {
-    const { redisUrl, lockMs } = this.settings;
-    const options = {
-      concurrency,
-      autorun: !paused,
-      lockDuration: lockMs,
-      stalledInterval: Math.ceil(lockMs / 2),
-      // Postgres counts a task's interruptions, and decides when to give up.
-      maxStalledCount: 1_000_000,
-      runRetryDelay: 1000,
-    };
-    const worker = redisUrl
-      ? new Worker(QUEUE_NAME, process, {
-          ...options,
-          connection: this.connect(redisUrl, { maxRetriesPerRequest: null }),
-        })
-      : new Worker(
-          QUEUE_NAME,
-          process,
-          { ...options, connection: this.postgres() },
-          createPostgresBackend,
-        );
+    const { redisUrl } = this.settings;
+    const connection = redisUrl ? this.sharedConnection() : this.postgres();
+    const worker = new Worker(
+      MAIN_QUEUE,
+      process,
+      { ...this.workerOptions(connection), concurrency, autorun: !paused },
+      this.backendFactory,
+    );
     worker.on("error", (error) => this.report(error));
     // BullMQ never retries a first connection to Postgres, so its failure must fail the start.
     if (!redisUrl) await worker.waitUntilReady();
     return worker;
   }
 
+  /** For taking jobs from any queue, one at a time. */
+  async openSource(
+    name: string,
+    process: ProcessJob,
+  ): Promise<JobSource<JobData>> {
+    const source = new JobSource(
+      name,
+      process,
+      { ...this.workerOptions(this.sharedConnection()), autorun: false },
+      // It never waits for a job, so it is spared the connection for that.
+      (queue, options) => this.backendFactory(queue, options),
+    );
+    source.on("error", (error) => this.report(error));
+    await source.open().catch(async (error: unknown) => {
+      await source.close(true);
+      throw error;
+    });
+    return source;
+  }
+
   async close(): Promise<void> {
-    const closed = this.bull.close();
+    const queues = [this.bull, ...this.others.values()];
+    const closed = Promise.all(queues.map((queue) => queue.close()));
     // BullMQ leaves open the connections that it was given.
     for (const connection of this.connections) connection.disconnect();
     await closed;
+    if (this.shared instanceof pg.Pool) await this.shared.end();
+  }
+
+  /** The two differ only in their connections, and in methods that neither we nor bull-board call unchecked. */
+  private get backendFactory() {
+    const factory = this.producer ? createRedisBackend : createPostgresBackend;
+    return factory as BackendFactory<RedisQueueBackend>;
+  }
+
+  private openQueue(name: string, connection: object): Queue<JobData> {
+    const options = { connection: connection as Redis };
+    const queue = new Queue<JobData>(name, options, this.backendFactory);
+    return queue.on("error", (error) => this.report(error));
+  }
+
+  private workerOptions(connection: object) {
+    const { lockMs } = this.settings;
+    return {
+      connection: connection as Redis,
+      lockDuration: lockMs,
+      stalledInterval: Math.ceil(lockMs / 2),
+      // Postgres counts a task's interruptions, and decides when to give up.
+      maxStalledCount: 1_000_000,
+      runRetryDelay: 1000,
+    };
+  }
+
+  private sharedConnection(): Redis | pg.Pool {
+    const { redisUrl } = this.settings;
+    this.shared ??= redisUrl
+      ? this.connect(redisUrl, { maxRetriesPerRequest: null })
+      : new pg.Pool({ ...this.postgres(), options: "-c search_path=bullmq" });
+    return this.shared.setMaxListeners(0);
   }
 
   private postgres() {
@@ -167,7 +248,7 @@ export class TaskQueue {
     options: { enableOfflineQueue?: boolean; maxRetriesPerRequest?: null },
   ) {
     const connection = new Redis(url, { ...options, retryStrategy: () => 500 });
-    connection.on("error", (error) => this.report(error));
+    connection.setMaxListeners(0).on("error", (error) => this.report(error));
     this.connections.push(connection);
     return connection;
   }

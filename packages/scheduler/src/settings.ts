@@ -39,6 +39,7 @@ const environment = z.object({
   GRIDFOLD_CACHE_MB: queryInteger(0, MOST_MB).default(20_480),
   GRIDFOLD_MEMORY_MB: queryInteger(32, MOST_MB).optional(),
   GRIDFOLD_EXECUTOR: z.enum(["thread", "process"]).default("thread"),
+  GRIDFOLD_TRAINERS: z.string().optional(),
   GRIDFOLD_LOG_LEVEL: z
     .enum(["debug", "info", "warn", "error", "silent"])
     .optional(),
@@ -62,6 +63,8 @@ export function readSettings(variables: NodeJS.ProcessEnv = process.env) {
       ? values.GRIDFOLD_MEMORY_MB * MIB
       : Math.round(MEMORY_SHARE * availableMemory()),
     executor: values.GRIDFOLD_EXECUTOR,
+    trainersFile:
+      values.GRIDFOLD_TRAINERS && path.resolve(values.GRIDFOLD_TRAINERS),
     logLevel: values.GRIDFOLD_LOG_LEVEL,
   };
 }

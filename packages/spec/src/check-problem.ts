@@ -27,9 +27,10 @@ interface Stated {
 /** The types that have a trait, for a message. */
 export function typesThat(has: (traits: Traits) => boolean): string {
   return either(
-    MODEL_TYPE_NAMES.filter(
-      (name) => has(traitsOf(name)) && !traitsOf(name).combinesWinners,
-    ),
+    MODEL_TYPE_NAMES.filter((name) => {
+      const traits = traitsOf(name);
+      return has(traits) && !traits.combinesWinners && !traits.usesTrainer;
+    }),
   );
 }
 

@@ -5,6 +5,7 @@ import { limits } from "./limits.js";
 /** Under these keys a value is text however it is spelled: a column may be called 2013. */
 const TEXT_KEYS = new Set([
   "name",
+  "trainer",
   "dataset",
   "target",
   "features",

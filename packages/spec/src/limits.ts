@@ -63,6 +63,14 @@ export const limits = {
   cellsForCopies: 50_000_000,
   kernelReadings: 150_000_000,
 
+  // Trainers
+  trainers: 100,
+  trainerParams: 200,
+  paramLength: 1_000,
+  trainerOutputBytes: 64 * MIB,
+  trainerModelBytes: 1 * GIB,
+  trainerPredictSeconds: 300,
+
   // Forecasts
   forecasts: 100,
   forecastHours: 100,

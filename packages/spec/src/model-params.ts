@@ -8,6 +8,7 @@ import {
   gbtParams,
   treeParams,
 } from "./params/trees.js";
+import { paramValue, type Params, type ParamValue } from "./params/values.js";
 import type { ProblemKind } from "./problem.js";
 import { EARTH_RADIUS_KM } from "./values.js";
 
@@ -97,6 +98,7 @@ export const modelParams = {
         "Whether a member is the average of its models from the folds. The other entries then need no refit, and get no model of their own.",
       ),
   }),
+  custom: z.object({}).catchall(paramValue),
 };
 
 export type ModelTypeName = keyof typeof modelParams;
@@ -113,6 +115,8 @@ export interface Traits {
   learnsFromGaps?: true;
   /** Whether it is made of the other entries' winners, and so waits for them. */
   combinesWinners?: true;
+  /** Whether a user's own code does the fitting and predicting, and decides which parameters there are. */
+  usesTrainer?: true;
 }
 
 const GENERAL: Traits = {
@@ -132,6 +136,7 @@ const TRAITS: Record<ModelTypeName, Traits> = {
   extraTrees: GENERAL,
   mlp: { ...GENERAL, learnsFromGaps: true },
   ensemble: { ...GENERAL, learnsFromGaps: true, combinesWinners: true },
+  custom: { ...GENERAL, learnsFromGaps: true, usesTrainer: true },
 };
 
 export function traitsOf(type: ModelTypeName): Traits {
@@ -143,13 +148,6 @@ export type ParamsOf<Type extends ModelTypeName> = z.output<
 >;
 
 export const modelTypeName = z.enum(MODEL_TYPE_NAMES);
-
-export const paramValue = z.union([z.number(), z.string(), z.boolean()]);
-export type ParamValue = z.output<typeof paramValue>;
-
-/** The parameters that a config states. The rest have their defaults. */
-export const params = z.record(z.string(), paramValue);
-export type Params = z.output<typeof params>;
 
 export function withDefaults<Type extends ModelTypeName>(
   type: Type,
@@ -171,6 +169,7 @@ export function numericBounds(
   type: ModelTypeName,
   key: string,
 ): z.ZodNumber | undefined {
+  if (traitsOf(type).usesTrainer) return undefined;
   if (key === "featureSubsetStrategy") return featureFraction;
   const stated = paramSchemas(type)[key]?.unwrap();
   const schema = stated instanceof z.ZodPipe ? stated.out : stated;

@@ -2,10 +2,12 @@ import { z } from "zod";
 import type { NamedColumn, RememberedColumn } from "./dataset.js";
 import { limits } from "./limits.js";
 import { metricName } from "./metrics.js";
-import type { ModelTypeName, Params } from "./model-params.js";
+import type { ModelTypeName } from "./model-params.js";
+import type { Params } from "./params/values.js";
 import type { Problem } from "./problem.js";
 import type { Resource } from "./search.js";
 import type { RowSelection } from "./table.js";
+import { trainerRef, type PinnedTrainers } from "./trainer.js";
 
 /** The names of the columns that make a dataset station data. */
 export interface Position {
@@ -32,6 +34,8 @@ export interface Design {
   remembered?: RememberedColumn[];
   /** The engine that planned it, whose folds it keeps after an upgrade. Absent means this one. */
   engine?: number;
+  /** Present if any entry has a trainer. */
+  trainers?: PinnedTrainers;
 }
 
 /** The size of one fold's work. */
@@ -53,6 +57,7 @@ export interface Shape {
   tunesThreshold?: boolean;
   /** Present if the best winner is fitted once more, on this many rows. */
   allRows?: number;
+  trainers?: PinnedTrainers;
 }
 
 const foldSize = z.object({
@@ -136,6 +141,10 @@ export const planView = z.object({
   folds: z.array(foldSize),
   work: workCount,
   warnings: z.array(z.string()),
+  trainers: z
+    .array(trainerRef)
+    .optional()
+    .describe("The versions of its trainers, if it has any."),
   auto: autoView
     .optional()
     .describe(
@@ -145,7 +154,8 @@ export const planView = z.object({
 export type PlanView = z.output<typeof planView>;
 
 /** What a config means for one dataset. It is fixed at submission. */
-export interface Plan extends Design, Omit<PlanView, "features" | "metric"> {
+export interface Plan
+  extends Design, Omit<PlanView, "features" | "metric" | "trainers"> {
   /** For station data, the time of the first reading that is used. */
   earliest: number | null;
   /** What later rounds are scheduled by. Plans of earlier versions lack it. */

@@ -3,6 +3,7 @@ import { Refusal } from "./errors.js";
 import { METRICS, type MetricName } from "./metric-table.js";
 import type { ModelEntry, TaskName } from "./model-entry.js";
 import { traitsOf } from "./model-params.js";
+import { formatValue } from "./params/values.js";
 import type { ProblemKind } from "./problem.js";
 
 interface Stated {
@@ -76,6 +77,7 @@ function checkEntry(
       "is for a target of numbers, and this is a classification. Remove it.",
     );
   }
+  if (traitsOf(type).usesTrainer) return;
   const listed = Array.isArray(grid.lossType) ? grid.lossType : [];
   const misfit = [params.lossType, ...listed].find(
     (loss) => loss !== undefined && (loss === "logistic") !== classifies,
@@ -84,7 +86,7 @@ function checkEntry(
   throw Refusal.at(
     `${field}.${listed.length > 0 ? "grid" : "params"}.lossType`,
     classifies
-      ? `cannot be ${misfit} in a classification, whose loss is logistic. Remove it.`
+      ? `cannot be ${formatValue(misfit)} in a classification, whose loss is logistic. Remove it.`
       : "cannot be logistic in a regression. Add `task: classification`, or choose squared or absolute.",
   );
 }

@@ -1,8 +1,19 @@
 import { fork, type ChildProcess } from "node:child_process";
-import { receiveError, type ImportProgress } from "@gridfold/spec";
+import {
+  receiveError,
+  Refusal,
+  sendError,
+  type ImportProgress,
+} from "@gridfold/spec";
+import type { Predict } from "../scoring/remote-scores.js";
 import type { ChildMessage, Jobs } from "./child-process.js";
 
 type ResultOf<Job extends keyof Jobs> = Awaited<ReturnType<Jobs[Job]>>;
+
+interface Listeners {
+  onProgress?: (progress: ImportProgress) => void;
+  predict?: Predict;
+}
 
 let spare: ChildProcess | undefined;
 
@@ -28,18 +39,29 @@ export function runInChild<Job extends keyof Jobs>(
   job: Job,
   request: Parameters<Jobs[Job]>[0],
   signal: AbortSignal,
-  onProgress?: (progress: ImportProgress) => void,
+  { onProgress, predict }: Listeners = {},
 ): Promise<ResultOf<Job>> {
   signal.throwIfAborted();
   const child = spare?.connected ? spare : startChild();
   spare = undefined;
   const stop = () => child.kill("SIGKILL");
+  // A broken pipe would read as a lost database. The exit that follows tells the cause.
+  const tell = (message: object) =>
+    child.send(message, (error) => error && stop());
   signal.addEventListener("abort", stop);
   return new Promise<ResultOf<Job>>((resolve, reject) => {
     child.on("message", (message: ChildMessage<ResultOf<Job>>) => {
       if ("progress" in message) onProgress?.(message.progress);
       else if ("result" in message) resolve(message.result);
-      else reject(receiveError(message.error));
+      else if ("error" in message) reject(receiveError(message.error));
+      else {
+        // The job knows which of its rows a refusal is about.
+        predict?.(message.predict).then(tell, (error: unknown) =>
+          error instanceof Refusal
+            ? tell({ error: sendError(error) })
+            : reject(error as Error),
+        );
+      }
     });
     child.on("error", reject);
     child.on("exit", (code, killedBy) => {
@@ -51,8 +73,7 @@ export function runInChild<Job extends keyof Jobs>(
             ),
       );
     });
-    // A broken pipe would read as a lost database. The exit that follows tells the cause.
-    child.send({ job, request }, (error) => error && stop());
+    tell({ job, request });
   }).finally(() => {
     signal.removeEventListener("abort", stop);
     stop();

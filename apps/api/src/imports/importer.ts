@@ -123,7 +123,7 @@ export class Importer {
       "importFiles",
       { files, stations, options, outputPath, scratchDir },
       signal,
-      onProgress,
+      { onProgress },
     );
 
     const { size } = await stat(outputPath);

@@ -5,6 +5,7 @@ import { BullMQAdapter } from "@bull-board/api/bullMQAdapter";
 import { ExpressAdapter } from "@bull-board/express";
 import {
   experimentsOfFailed,
+  listQueues,
   retryExperiment,
   type Services,
 } from "@gridfold/scheduler";
@@ -45,8 +46,10 @@ function retryButtons(services: Services): Router {
       else next();
     },
   );
-  router.put("/api/queues/:queue/retry/failed", async (_, __, next) => {
-    await retry(await services.queue.jobIds(["failed"]));
+  router.put("/api/queues/:queue/retry/failed", async ({ params }, _, next) => {
+    if ((await listQueues(services.db)).includes(params.queue)) {
+      await retry(await services.queue.jobIds(["failed"], params.queue));
+    }
     next();
   });
   return router;
@@ -54,7 +57,7 @@ function retryButtons(services: Services): Router {
 
 export function queueBoard(services: Services, basePath: string): Router {
   const serverAdapter = new ExpressAdapter().setBasePath(basePath);
-  createBullBoard({
+  const { replaceQueues } = createBullBoard({
     queues: [new BullMQAdapter(services.queue.bull)],
     serverAdapter,
     options: {
@@ -65,9 +68,20 @@ export function queueBoard(services: Services, basePath: string): Router {
       },
     },
   });
-  return Router().use(
-    dropOutsideLinks,
-    retryButtons(services),
-    serverAdapter.getRouter() as Router,
-  );
+  const showAllQueues: RequestHandler = async (_, __, next) => {
+    const names = await listQueues(services.db).catch(() => undefined);
+    if (names) {
+      replaceQueues(
+        names.map((name) => new BullMQAdapter(services.queue.named(name))),
+      );
+    }
+    next();
+  };
+  return Router()
+    .use("/api", showAllQueues)
+    .use(
+      dropOutsideLinks,
+      retryButtons(services),
+      serverAdapter.getRouter() as Router,
+    );
 }

@@ -20,20 +20,22 @@ function checkExplaining(model: Model, rows: number, roomFor: number): void {
   );
 }
 
+export function checkRowCount(outputs: number, rows: number): void {
+  const most = Math.floor(limits.predictCells / outputs);
+  if (rows <= most) return;
+  throw Refusal.at(
+    "rows",
+    `With ${outputs} classes, a request takes at most ${counted(most, "row")}. ${CURE}`,
+  );
+}
+
 export function checkRequestSize(
   model: Model,
   rows: number,
   options: PredictOptions,
 ): void {
   model.checkOptions(options);
-  const { outputs } = model.problem;
-  const most = Math.floor(limits.predictCells / outputs);
-  if (rows > most) {
-    throw Refusal.at(
-      "rows",
-      `With ${outputs} classes, a request takes at most ${counted(most, "row")}. ${CURE}`,
-    );
-  }
+  checkRowCount(model.problem.outputs, rows);
   if (options.explain) {
     checkExplaining(model, rows, limits.predictCells / model.inputs.length);
   }

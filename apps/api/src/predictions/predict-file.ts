@@ -14,7 +14,9 @@ import pLimit from "p-limit";
 import { runInChild } from "../child/run-in-child.js";
 import { makeScratch, removeScratch } from "../imports/scratch.js";
 import { receiveUpload } from "../imports/upload.js";
+import type { Predict } from "../scoring/remote-scores.js";
 import { whenAbandoned } from "../waiting.js";
+import type { Predictor } from "./predictor.js";
 import type { ScoringJob } from "./score-upload.js";
 
 /** Proxies commonly allow 4 KiB for all of an answer's headers. */
@@ -45,11 +47,19 @@ function notesHeader(notes: string[]): string {
   }
 }
 
-async function scoreInTime(job: ScoringJob, abandoned: AbortSignal) {
+async function scoreInTime(
+  job: ScoringJob,
+  abandoned: AbortSignal,
+  predict: (
+    ...given: [...Parameters<Predict>, AbortSignal]
+  ) => ReturnType<Predict>,
+) {
   const deadline = AbortSignal.timeout(1000 * limits.scoringSeconds);
   try {
     const signal = AbortSignal.any([abandoned, deadline]);
-    return await runInChild("scoreUpload", job, signal);
+    return await runInChild("scoreUpload", job, signal, {
+      predict: (request) => predict(request, signal),
+    });
   } catch (error) {
     if (!deadline.aborted) throw error;
     throw new Refusal(
@@ -62,6 +72,7 @@ async function scoreInTime(job: ScoringJob, abandoned: AbortSignal) {
 /** The answer starts only when every row is scored, so a bad value gives an error and never half a file. */
 export async function answerWithPredictions(
   { db, pool, settings }: Services,
+  predictor: Predictor,
   { id, query, request, response }: Call,
 ): Promise<void> {
   const abandoned = whenAbandoned(response);
@@ -83,7 +94,9 @@ export async function answerWithPredictions(
       abandoned.throwIfAborted();
       await writeFile(modelPath, await readModelFile(pool, id));
       const job = { modelPath, sources, query, folder, outputPath };
-      return scoreInTime(job, abandoned);
+      return scoreInTime(job, abandoned, (rows, signal) =>
+        predictor.predict(id, rows, signal),
+      );
     });
     response.attachment("predictions.csv").set({
       "Content-Length": String((await stat(outputPath)).size),

@@ -2,16 +2,22 @@ import type { Provenance } from "@gridfold/learn";
 import {
   modelExists,
   noSuchModel,
+  readModel,
   readModelFile,
   THREAD_FLAGS,
+  type PredictionRequest,
   type Services,
 } from "@gridfold/scheduler";
 import {
+  problemOf,
   receiveError,
   type Predictions,
-  type PredictOptions,
+  type TrainerRef,
 } from "@gridfold/spec";
+import { LRUCache } from "lru-cache";
 import { Piscina } from "piscina";
+import { checkRowCount } from "./check-size.js";
+import { predictOnWorker } from "./predict-on-worker.js";
 import type {
   ExportFormat,
   ModelReply,
@@ -21,8 +27,14 @@ import type {
 
 const IDLE_MS = 300_000;
 
+interface Needs {
+  trainers: TrainerRef[] | undefined;
+  outputs: number;
+}
+
 export class Predictor {
   private readonly threads: Piscina<ModelRequest, ModelReply>;
+  private readonly needs = new LRUCache<string, Needs>({ max: 1000 });
   private readonly reads = new Map<string, Promise<Uint8Array>>();
 
   constructor(
@@ -40,12 +52,27 @@ export class Predictor {
     this.threads.on("error", () => undefined);
   }
 
-  predict(
+  async predict(
     modelId: string,
-    { rows, ...options }: PredictOptions & { rows: unknown[] },
+    request: PredictionRequest,
     signal: AbortSignal,
   ): Promise<Predictions> {
-    return this.run(modelId, { rows, options }, signal) as Promise<Predictions>;
+    const { rows, ...options } = request;
+    const { trainers, outputs } = await this.needsOf(modelId);
+    if (!trainers) {
+      return this.run(
+        modelId,
+        { rows, options },
+        signal,
+      ) as Promise<Predictions>;
+    }
+    checkRowCount(outputs, rows.length);
+    return predictOnWorker(
+      this.services,
+      { modelId, trainers },
+      request,
+      signal,
+    );
   }
 
   export(
@@ -62,6 +89,21 @@ export class Predictor {
 
   close(): Promise<void> {
     return this.threads.destroy();
+  }
+
+  /** A model never changes, but it may be deleted. For one without trainers, `run` checks that. */
+  private async needsOf(modelId: string): Promise<Needs> {
+    const known = this.needs.get(modelId);
+    const { db } = this.services;
+    if (known && (!known.trainers || (await modelExists(db, modelId))))
+      return known;
+    const model = await readModel(db, modelId);
+    const needs = {
+      trainers: model.trainers,
+      outputs: problemOf(model).outputs,
+    };
+    this.needs.set(modelId, needs);
+    return needs;
   }
 
   /** An ensemble may have tens of megabytes, so requests that arrive together share one read. */

@@ -2,6 +2,7 @@ import { appendFile } from "node:fs/promises";
 import { loadModel } from "@gridfold/library";
 import { quote, Refusal, type ScoreFileQuery } from "@gridfold/spec";
 import { FileScorer, type Sources } from "../scoring/file-scorer.js";
+import type { Predict } from "../scoring/remote-scores.js";
 import { checkFileSize } from "./check-size.js";
 
 export interface ScoringJob {
@@ -26,16 +27,16 @@ function readRenames(pairs: string[] = []): Map<string, string> {
 }
 
 /** Writes the predictions as CSV. It runs in a child process. */
-export async function scoreUpload({
-  modelPath,
-  sources,
-  query,
-  folder,
-  outputPath,
-}: ScoringJob): Promise<{ rows: number; notes: string[] }> {
+export async function scoreUpload(
+  { modelPath, sources, query, folder, outputPath }: ScoringJob,
+  predict: Predict,
+): Promise<{ rows: number; notes: string[] }> {
   const model = await loadModel(modelPath);
   const choices = { ...query, rename: readRenames(query.rename) };
-  const table = await new FileScorer(model, choices, "").read(folder, sources);
+  const table = await new FileScorer(model, choices, "", predict).read(
+    folder,
+    sources,
+  );
   checkFileSize(model, table, query);
   await table.score("csv", (piece) => appendFile(outputPath, piece));
   return { rows: table.rows, notes: table.notes() };

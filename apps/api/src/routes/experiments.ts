@@ -6,6 +6,7 @@ import {
   findReadyDataset,
   isUnderWay,
   listExperiments,
+  offersFor,
   retryExperiment,
   submitExperiment,
   viewExperiment,
@@ -83,7 +84,9 @@ export function experimentRoutes(services: Services): Route[] {
         const dataset = await cache.open(
           await findReadyDataset(db, config.dataset, "dataset"),
         );
-        return viewPlan(await planExperiment(config, dataset));
+        return viewPlan(
+          await planExperiment(config, dataset, await offersFor(db, config)),
+        );
       },
     }),
     route({

@@ -119,7 +119,7 @@ export function modelRoutes(services: Services, predictor: Predictor): Route[] {
       query: scoreFileQuery,
       form: uploadForm,
       produces: ["text/csv"],
-      handle: (call) => answerWithPredictions(services, call),
+      handle: (call) => answerWithPredictions(services, predictor, call),
     }),
   ];
 }

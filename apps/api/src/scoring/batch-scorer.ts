@@ -8,6 +8,12 @@ import {
   type Label,
   type PredictOptions,
 } from "@gridfold/spec";
+import {
+  scoreRemotely,
+  type Cells,
+  type Predict,
+  type ScoreColumns,
+} from "./remote-scores.js";
 
 /** Each batch of rows may bring new categories. */
 const MOST_WARNINGS = 10;
@@ -18,8 +24,6 @@ const ABOUT_A_CODE = /^\S+ in ".*" may be a missing-value code/;
 /** A row's prediction, and then its probabilities, bounds, base value and contributions, where it has them. */
 export type Added = [Label, ...number[]];
 
-type Cells = Batch["columns"][number];
-
 function pickCells(cells: Cells, rows: number[]): Cells {
   return Array.isArray(cells)
     ? rows.map((row) => cells[row] ?? null)
@@ -29,6 +33,7 @@ function pickCells(cells: Cells, rows: number[]): Cells {
 /** Scores a file's batches. A kernel has no stand-in for a position, so it skips a row with no inputs. */
 export class BatchScorer {
   private readonly needsPosition: boolean;
+  private readonly scoreColumns: ScoreColumns;
   private readonly warnings = new Set<string>();
   private unscored = 0;
 
@@ -36,8 +41,13 @@ export class BatchScorer {
     private readonly model: Model,
     private readonly extras: PredictOptions,
     private readonly read: (batch: Batch) => Record<string, Cells>,
+    predict?: Predict,
   ) {
     const description = model.describe();
+    this.scoreColumns =
+      description.trainers && predict
+        ? scoreRemotely(model, predict)
+        : (...given) => model.scoreColumns(...given);
     this.needsPosition = (description.members ?? [description]).some(
       ({ type }) => modelType(type).reads === "position",
     );
@@ -69,7 +79,7 @@ export class BatchScorer {
             rows.length === rowCount ? cells : pickCells(cells, rows),
           ] as const,
       );
-      const scores = this.predict(
+      const scores = await this.predict(
         Object.fromEntries(picked),
         (at) => start + (rows[at] ?? 0),
       );
@@ -102,17 +112,17 @@ export class BatchScorer {
     });
   }
 
-  private predict(
+  private async predict(
     columns: Record<string, Cells>,
     rowOf: (at: number) => number,
-  ): Scores {
+  ): Promise<Scores> {
     const warn = (warning: string) => {
       if (this.warnings.size < MOST_WARNINGS && !ABOUT_A_CODE.test(warning)) {
         this.warnings.add(warning);
       }
     };
     try {
-      return this.model.scoreColumns(columns, this.extras, warn);
+      return await this.scoreColumns(columns, this.extras, warn);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       const place = (_: string, at: string, dot?: string) =>

@@ -20,6 +20,7 @@ import {
 import { BatchScorer } from "./batch-scorer.js";
 import { importNotes } from "./import-notes.js";
 import { expectedColumns, matchColumns, optionName } from "./model-columns.js";
+import type { Predict } from "./remote-scores.js";
 import { WRITERS, type OutputFormat, type Write } from "./score-dataset.js";
 
 export type { OutputFormat, Write };
@@ -72,6 +73,8 @@ export class FileScorer {
     private readonly model: Model,
     private readonly choices: ScoringChoices,
     private readonly prefix: string,
+    /** For a model that needs a trainer. */
+    private readonly predict?: Predict,
   ) {
     const { interval, explain, rename = new Map<string, string>() } = choices;
     this.extras = { interval, explain };
@@ -100,7 +103,7 @@ export class FileScorer {
     const { columns, rows } = contents;
     const kept = this.keptOf(contents);
     const inputs = matchColumns(model, this.expected, contents, prefix);
-    const scorer = new BatchScorer(model, extras, inputs.read);
+    const scorer = new BatchScorer(model, extras, inputs.read, this.predict);
     const fields = addedFields(name, model.problem, extras);
     const explained = extras.explain
       ? model.inputs.map((each) => each.name)

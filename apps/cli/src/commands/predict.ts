@@ -17,6 +17,8 @@ import {
   Refusal,
   type ReadOptions,
 } from "@gridfold/spec";
+import type { Client } from "../client/client.js";
+import { withClient } from "../client/connect.js";
 import { findFiles } from "../local-dataset.js";
 import { ProgressBar } from "../output/progress.js";
 import { noteLines, printable } from "../output/terminal.js";
@@ -112,18 +114,19 @@ async function gatherFiles(
   });
 }
 
-export async function predict(
-  reference: string,
-  patterns: string[],
-  flags: Flags,
+interface Job {
+  reference: string;
+  patterns: string[];
+  flags: Flags;
+  format: OutputFormat;
+  options: ReadOptions;
+}
+
+async function scoreFiles(
+  scorer: FileScorer,
+  { reference, patterns, flags, format, options }: Job,
 ): Promise<void> {
   const { output = "-" } = flags;
-  const format = formatOf(output, flags);
-  const options = optionsOf(flags);
-  const model = await openModel(reference, flags.url);
-  if (!model) return;
-  const scorer = new FileScorer(model, flags, "--");
-
   const bar = new LateBar();
   const lines = await withScratch(async (folder) => {
     const { files, stations } = await gatherFiles(
@@ -160,4 +163,28 @@ export async function predict(
     return [...noteLines(table.notes()), ...(output === "-" ? [] : [wrote])];
   }).finally(() => bar.hide());
   for (const line of lines) console.error(line);
+}
+
+export async function predict(
+  reference: string,
+  patterns: string[],
+  flags: Flags,
+): Promise<void> {
+  const format = formatOf(flags.output ?? "-", flags);
+  const job = { reference, patterns, flags, format, options: optionsOf(flags) };
+  const model = await openModel(reference, flags.url);
+  if (!model) return;
+  const { id, trainers } = model.describe();
+  if (!trainers || id === undefined) {
+    return scoreFiles(new FileScorer(model, flags, "--"), job);
+  }
+  // Only a worker runs trainers, so the server must still have this model.
+  const throughServer = (client: Client) =>
+    scoreFiles(
+      new FileScorer(model, flags, "--", ({ rows, ...options }) =>
+        client.predict(id, rows, options),
+      ),
+      job,
+    );
+  return withClient(flags.url, throughServer, { computes: true });
 }

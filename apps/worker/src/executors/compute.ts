@@ -1,7 +1,8 @@
 // The entry point of a compute thread. Fits never run on the thread that holds the queue's locks.
-import { releaseArena, Study, unpackTree } from "@gridfold/learn";
+import { releaseArena, Study, unpackTree, useTrainers } from "@gridfold/learn";
 import type { TaskResult } from "@gridfold/scheduler";
 import { sendError } from "@gridfold/spec";
+import type { Line } from "@gridfold/trainers/calls";
 import type { Reply, Work } from "./executor.js";
 import { runTask } from "./run-task.js";
 
@@ -12,6 +13,7 @@ const NEARLY_DONE = 0.95;
 export interface ComputeRequest extends Work {
   /** One shared number, from 0 to 1. */
   progress: Float64Array;
+  line: Line | undefined;
 }
 
 /** The last experiment's folds, Gram matrices and readings, for its next task. */
@@ -38,10 +40,14 @@ function run(request: ComputeRequest): TaskResult {
   return runTask(study, request, context);
 }
 
-export default function compute(request: ComputeRequest): Reply {
+export default async function compute(request: ComputeRequest): Promise<Reply> {
   clearTimeout(idleTimer);
+  const { line } = request;
   try {
-    return { result: run(request) };
+    // Most threads never need to load the writer of Arrow.
+    const trainers =
+      line && (await import("@gridfold/trainers/calls")).trainersOver(line);
+    return { result: useTrainers(trainers, () => run(request)) };
   } catch (error) {
     return { error: sendError(error) };
   } finally {

@@ -1,6 +1,7 @@
 import type { Handover, PackedTree } from "@gridfold/learn";
 import type { ClaimedTask, TaskResult } from "@gridfold/scheduler";
 import { receiveError, type SentError, type Table } from "@gridfold/spec";
+import type { TrainerAccess } from "@gridfold/trainers";
 
 /** All that a task needs, so that an executor never talks to Postgres or the queue. */
 export interface Work {
@@ -16,6 +17,8 @@ export interface Control {
   signal: AbortSignal;
   /** From 0 to 1. */
   onProgress: (fraction: number) => void;
+  /** For an experiment that has trainers. */
+  trainers?: TrainerAccess | undefined;
 }
 
 /** Computes tasks away from the thread that holds the queue's locks. The worker limits how many run at once. */
@@ -23,7 +26,7 @@ export interface Executor {
   /** Whether each running task has its own copy of the table, which counts against the worker's memory. */
   readonly copiesTables: boolean;
   /**
-   * Unless `signal` aborted, it rejects only with a `Refusal`, a `TaskFault` or an `ExecutorFault`.
+   * Unless `signal` aborted, it rejects only with a `Refusal`, a `TaskFault`, an `ExecutorFault` or `TrainerGone`.
    * Whatever happens to one task, the others go on and the next can run.
    */
   run(work: Work, control: Control): Promise<TaskResult>;

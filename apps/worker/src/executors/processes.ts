@@ -1,6 +1,8 @@
+import assert from "node:assert";
 import { fileURLToPath } from "node:url";
 import type { TaskResult } from "@gridfold/scheduler";
 import { messageOf, type Table } from "@gridfold/spec";
+import { TrainerGone } from "@gridfold/trainers";
 import { Channel } from "./channel.js";
 import { Child, type Command } from "./child.js";
 import type { FromProcess, ToProcess } from "./compute-process.js";
@@ -45,7 +47,8 @@ export class ProcessExecutor implements Executor {
 
   constructor(private readonly command: Command) {}
 
-  async run(work: Work, { signal, onProgress }: Control): Promise<TaskResult> {
+  async run(work: Work, control: Control): Promise<TaskResult> {
+    const { signal } = control;
     signal.throwIfAborted();
     const place = this.takeIdle(work.table) ?? (await this.open());
     const { child } = place;
@@ -53,10 +56,14 @@ export class ProcessExecutor implements Executor {
     signal.addEventListener("abort", kill);
     let reply: Reply;
     try {
-      reply = await converse(place, work, { signal, onProgress });
+      reply = await converse(place, work, control);
       signal.throwIfAborted();
     } catch (error) {
-      if (signal.aborted || error instanceof ExecutorFault) {
+      if (
+        signal.aborted ||
+        error instanceof ExecutorFault ||
+        error instanceof TrainerGone
+      ) {
         await child.kill();
         throw signal.aborted ? signal.reason : error;
       }
@@ -113,18 +120,25 @@ function stopWaiting(place: Place): void {
 async function converse(
   place: Place,
   { table, ...work }: Work,
-  { signal, onProgress }: Control,
+  { signal, onProgress, trainers }: Control,
 ): Promise<Reply> {
   signal.throwIfAborted();
   const { channel } = place;
   place.isReady ||= "ready" in (await channel.receive());
   const isHeld = place.table?.deref() === table;
   place.table = new WeakRef(table);
-  await channel.send({ ...work, table: isHeld ? undefined : table });
+  await channel.send({
+    ...work,
+    table: isHeld ? undefined : table,
+    folder: trainers?.folder,
+  });
   for (;;) {
     const message = await channel.receive();
     if ("progress" in message) onProgress(message.progress);
     else if ("unable" in message) throw new ExecutorFault(message.unable);
-    else if (!("ready" in message)) return message;
+    else if ("call" in message) {
+      assert(trainers, "Only a task that was told of trainers calls them");
+      await channel.send({ answer: await trainers.call(message.call) });
+    } else if (!("ready" in message)) return message;
   }
 }

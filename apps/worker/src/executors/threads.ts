@@ -1,6 +1,7 @@
 import type { TaskResult } from "@gridfold/scheduler";
 import { THREAD_FLAGS } from "@gridfold/scheduler/process";
 import { codeOf, messageOf } from "@gridfold/spec";
+import { withLine, type Line } from "@gridfold/trainers";
 import { Piscina } from "piscina";
 import type { ComputeRequest } from "./compute.js";
 import {
@@ -40,17 +41,24 @@ export class ThreadExecutor implements Executor {
     this.pool.on("error", onIdleDeath);
   }
 
-  async run(work: Work, { signal, onProgress }: Control): Promise<TaskResult> {
+  async run(work: Work, control: Control): Promise<TaskResult> {
+    const { signal, onProgress, trainers } = control;
     const progress = new Float64Array(new SharedArrayBuffer(8));
     const timer = setInterval(() => onProgress(progress[0] ?? 0), PROGRESS_MS);
-    const reply = await this.pool
-      .run({ ...work, progress }, { signal })
-      .catch((error: unknown) => {
-        signal.throwIfAborted();
-        throw this.faultOf(error);
-      })
-      .finally(() => clearInterval(timer));
-    return resultOf(reply);
+    const compute = (line: Line | undefined, ends: AbortSignal) =>
+      this.pool
+        .run(
+          { ...work, progress, line },
+          { signal: ends, transferList: line ? [line.port] : [] },
+        )
+        .catch((error: unknown) => {
+          ends.throwIfAborted();
+          throw this.faultOf(error);
+        });
+    const replied = trainers
+      ? withLine(trainers, signal, compute)
+      : compute(undefined, signal);
+    return resultOf(await replied.finally(() => clearInterval(timer)));
   }
 
   close(): Promise<void> {

@@ -4,6 +4,7 @@ import {
   MOST_BACKGROUND_ROWS,
   type Background,
 } from "../models/background.js";
+import { trainersOf } from "../models/custom.js";
 import { predictInputs } from "../models/fit.js";
 import type { FittedModel } from "../models/fitted-model.js";
 import { modelType } from "../models/registry.js";
@@ -58,7 +59,7 @@ function within(least: number, value: number, most: number): number {
   return Math.max(least, Math.min(most, Math.floor(value)));
 }
 
-/** Adds what a model needs to explain its predictions, unless it has no features. */
+/** Adds what a model needs to explain its predictions, unless it has no features or is a trainer's. */
 export function withBackground(
   study: Study,
   model: FittedModel,
@@ -66,6 +67,7 @@ export function withBackground(
 ): FittedModel {
   const { inputs } = model;
   if (traitsOf(model.type).reads === "position") return model;
+  if (trainersOf(model).length > 0) return model;
   const { table, target, settings } = study;
   const key = seedKey(settings.seed, Purpose.explanation);
   const size = within(

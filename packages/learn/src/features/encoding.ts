@@ -28,6 +28,8 @@ export const CHUNK_ROWS = 2048;
 export interface Inputs {
   rowCount: number;
   encodings: Encoding[];
+  /** The same rows before encoding, for a learner that does its own. */
+  source?: { columns: Column[]; rows: Uint32Array };
   /** Fills `out` with one feature's values, from row `start` on. With `keepsGaps`, a missing number stays NaN. */
   read(
     feature: number,
@@ -110,6 +112,7 @@ export function encodeRows(
   return {
     rowCount: rows.length,
     encodings,
+    source: { columns, rows },
     read: (feature, start, out, keepsGaps) =>
       readers[feature](start, out, keepsGaps),
   };

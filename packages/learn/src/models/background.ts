@@ -4,6 +4,7 @@ import {
   type NamedColumn,
   type Table,
 } from "@gridfold/spec";
+import { trainersOf } from "./custom.js";
 import type { Fit } from "./fit.js";
 
 /** A walk through a tree holds a set of them in one integer. */
@@ -27,6 +28,11 @@ export function checkExplainable(
   model: Explainable,
 ): asserts model is Required<Pick<Explainable, "background">> & Fit {
   if (canExplain(model)) return;
+  if (trainersOf(model).length > 0) {
+    throw new Refusal(
+      "Gridfold cannot see inside a model from a trainer, so it has no contributions to give. Its diagnostics say which columns matter.",
+    );
+  }
   throw new Refusal(
     traitsOf(model.type).reads === "position"
       ? `A ${model.type} model has no features, so it has no contributions to give.`

@@ -31,6 +31,8 @@ export interface FitNotes {
   unconverged?: true | undefined;
   /** The message of the `FitFailure` that `fit` would throw. There are then no predictions. */
   failure?: string;
+  /** How long the fit took, for a type whose cost cannot be estimated. */
+  fitMs?: number;
 }
 
 /**
@@ -69,6 +71,9 @@ export interface ModelType<Params, State> {
 
   /** Whether the folds share work too, so that one task should take them all. */
   sharesAcrossFolds?: boolean;
+
+  /** For a type whose cost is a guess: the most that its fits may cost in one task, if not the usual. */
+  batchCost?(fits: number, costOfOne: number): number;
 
   /** Roughly the nanoseconds that one shared fit takes on one fold, scoring included. */
   cost(group: Params[], shape: Shape): number;

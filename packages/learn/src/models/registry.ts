@@ -1,6 +1,7 @@
 import { traitsOf, type ModelTypeName, type ParamsOf } from "@gridfold/spec";
 import { FitFailure } from "../problem/fit-failure.js";
 import { boost } from "./boost.js";
+import { custom } from "./custom.js";
 import { ensembleOf } from "./ensemble.js";
 import { extraTrees } from "./extra-trees.js";
 import { forest } from "./forest.js";
@@ -25,6 +26,7 @@ const modelTypes: {
   extraTrees,
   mlp,
   ensemble: ensembleOf(({ type }) => modelTypes[type]),
+  custom,
 };
 
 type Defaulted = "fitKey" | "sharesAcrossFolds" | "checkShape" | "predictEach";

@@ -5,11 +5,11 @@ import {
   type Params,
   type ParamValue,
   type ModelEntry,
+  type PinnedTrainer,
   type Search,
   type Shape,
 } from "@gridfold/spec";
-import { modelType } from "../models/registry.js";
-import { trialOf } from "../study/trial.js";
+import { treeCountOf, trialOf } from "../study/trial.js";
 
 /** One round: how many candidates it has, and their share of the rows or trees unless they get all. */
 export interface Rung {
@@ -24,9 +24,12 @@ function mostTrees(
   { type, params, grid }: ModelEntry,
   key: string,
   { problem }: Shape,
+  trainer: PinnedTrainer | undefined,
 ): number {
   const choices = grid[key] ?? [
-    params[key] ?? paramSchemas(type)[key].parse(undefined),
+    params[key] ??
+      trainer?.resource?.default ??
+      paramSchemas(type)[key].parse(undefined),
   ];
   const treesOf = (value: ParamValue) => {
     const trial: Params = trialOf(
@@ -48,15 +51,15 @@ function mostTrees(
  * first would still get enough to tell good from bad.
  */
 export function rungsOf(
-  entry: ModelEntry,
+  model: ModelEntry,
+  entry: number,
   candidates: number,
   { factor = DEFAULT_FACTOR, resource }: Search,
   shape: Shape,
 ): Rung[] {
-  const treeCount =
-    resource === "trees" ? modelType(entry.type).treeCount : undefined;
+  const treeCount = treeCountOf({ ...model, entry }, { ...shape, resource });
   const whole = treeCount
-    ? mostTrees(entry, treeCount, shape)
+    ? mostTrees(model, treeCount, shape, shape.trainers?.[entry])
     : shape.trainRows;
   const [alone, ofSeveral] = LEAST[treeCount ? "trees" : "rows"];
   const counts = [candidates];

@@ -38,7 +38,7 @@ export function planRounds(
 ): Rung[] {
   const count = countCandidates(models[entry], search);
   if (search.method === "halving") {
-    return rungsOf(models[entry], count, search, shape);
+    return rungsOf(models[entry], entry, count, search, shape);
   }
   // With trials for every point there is nothing to choose.
   if (search.method !== "tpe" || count === gridSize(models[entry])) {

@@ -1,7 +1,8 @@
 import {
   countChoices,
   isRange,
-  numericBounds,
+  isWholeRange,
+  keyOfValue,
   type Choices,
   type ModelEntry,
   type ModelTypeName,
@@ -38,10 +39,11 @@ function clamp(value: number, { min, max }: Range): number {
 }
 
 function listScale(values: ParamValue[]): Scale {
-  const cells = new Map(values.map((value, cell) => [value, cell]));
+  const cells = new Map(values.map((value, cell) => [keyOfValue(value), cell]));
   return {
     valueAt: (place) => values[cellAt(place, values.length)],
-    placeOf: (value) => ((cells.get(value) ?? 0) + 0.5) / values.length,
+    placeOf: (value) =>
+      ((cells.get(keyOfValue(value)) ?? 0) + 0.5) / values.length,
   };
 }
 
@@ -65,7 +67,9 @@ function smoothScale({ min, max, log }: Range) {
 
 function realScale(range: Range): Scale {
   const { at, placeOf } = smoothScale(range);
-  const digits = 4 - Math.ceil(Math.log10(1 - range.min / range.max));
+  const { min, max } = range;
+  const width = min < 0 ? (max - min) / Math.max(max, -min) : 1 - min / max;
+  const digits = 4 - Math.ceil(Math.log10(width));
   return {
     placeOf,
     valueAt: (place, evenly) =>
@@ -101,7 +105,7 @@ export function axisOf(
   }
   const common = { key, size, isOrdered: true };
   if (size === Infinity) return { ...common, ...realScale(choices) };
-  return choices.log && numericBounds(type, key)?.isInt
+  return choices.log && isWholeRange(type, key, choices)
     ? { ...common, ...wholeLogScale(choices, size) }
     : { ...common, ...steppedScale(choices, size) };
 }

@@ -40,10 +40,10 @@ export function fitCandidate(
 ): FittedModel {
   const { data: study } = training;
   const { type } = candidate;
-  const { params } = trialOf(candidate, termsOf(study));
+  const { params, trainer } = trialOf(candidate, termsOf(study));
   const preparation = preparationOf(study.settings.models, candidate.entry);
   const { prepared, extra } = prepare(training, preparation);
-  const state = modelType(type).fit(prepared, params, context);
+  const state = modelType(type).fit(prepared, params, { ...context, trainer });
   return {
     type,
     params,

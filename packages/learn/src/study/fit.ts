@@ -71,7 +71,11 @@ export function predictFold(
   const trials = candidates
     .filter(({ entry }) => !alone.has(entry))
     .map((each) => ({ ...each, ...trialOf(each, termsOf(study)) }));
-  const groups = groupBy(trials, ({ type, rowShare }) => `${type} ${rowShare}`);
+  const groups = groupBy(
+    trials,
+    ({ type, rowShare, trainer, entry }) =>
+      `${trainer ? entry : type} ${rowShare}`,
+  );
   for (const group of groups) {
     const type = modelType(group[0].type);
     const { training, rows, scored } = openFold(
@@ -89,7 +93,7 @@ export function predictFold(
         const outcome = { problem: study.problem, actual, predicted, weights };
         visit(group[member].index, { rows, outcome }, notes);
       },
-      context,
+      { ...context, trainer: group[0].trainer },
     );
   }
 }

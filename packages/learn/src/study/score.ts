@@ -17,6 +17,8 @@ export interface FoldScore {
   metrics: FoldMetrics;
   influences: Influences;
   rowsWithoutHistory?: number;
+  /** Present if it was measured, and so need not be estimated. */
+  fitMs?: number;
 }
 
 /** A candidate's predictions for the rows that a fold scores. */
@@ -53,12 +55,19 @@ export function scoreOutcome(
   candidate: number,
   fold: number,
   scored: FoldOutcome,
-  { rowsWithoutHistory, unconverged, failure }: FitNotes = {},
+  { rowsWithoutHistory, unconverged, failure, fitMs }: FitNotes = {},
 ): FoldScore {
+  const timed = fitMs === undefined ? {} : { fitMs };
   if (failure !== undefined) {
     const names = foldMetrics(study.problem.kind, study.settings.metric);
     const none = Object.fromEntries(names.map((name) => [name, null]));
-    return { candidate, fold, metrics: { ...none, failure }, influences: none };
+    return {
+      candidate,
+      fold,
+      metrics: { ...none, failure },
+      influences: none,
+      ...timed,
+    };
   }
   const { outcome } = scored;
   const { metrics: measured, influences } = measureFold(study, scored);
@@ -67,5 +76,5 @@ export function scoreOutcome(
     ...(outcome.weights && { weight: totalWeight(outcome) }),
     ...(unconverged && { unconverged }),
   };
-  return { candidate, fold, metrics, influences, rowsWithoutHistory };
+  return { candidate, fold, metrics, influences, rowsWithoutHistory, ...timed };
 }

@@ -43,7 +43,7 @@ const REPORT_COST_PER_ROW = 500;
 /** Bounds the transaction that records a task. */
 const MOST_SCORES_PER_TASK = 3000;
 
-type Fit = Pick<Candidate, "type" | "params" | "share">;
+type Fit = Pick<Candidate, "type" | "params" | "share"> & { entry?: number };
 
 function costOf(group: Fit[], shape: Shape): number {
   const trials = group.map((candidate) => trialOf(candidate, shape));
@@ -117,6 +117,9 @@ function scheduleType(candidates: Candidate[], shape: Shape, isAlone: boolean) {
       : `${rowShare} ${type.fitKey(params)}`;
   }).flatMap((group) => chunksOf(group, mostCandidates));
 
+  const worthwhile =
+    type.batchCost?.(groups.length * shape.folds, costOf(groups[0], shape)) ??
+    WORTHWHILE_COST;
   const batches: Omit<ScoreTask, "folds">[] = [];
   for (const group of groups) {
     const cost = costOf(group, shape) * foldsPerTask;
@@ -124,7 +127,7 @@ function scheduleType(candidates: Candidate[], shape: Shape, isAlone: boolean) {
     const last = batches.at(-1);
     const fits =
       last && last.candidates.length + group.length <= mostCandidates;
-    if (fits && last.cost + cost <= WORTHWHILE_COST) {
+    if (fits && last.cost + cost <= worthwhile) {
       last.candidates.push(...indices);
       last.cost += cost;
     } else {
@@ -149,7 +152,7 @@ export function scheduleTasks(
   // An ensemble's own task scores it.
   const fitted = candidates.filter((candidate) => !isEnsemble(candidate));
   const byType = groupBy(fitted, ({ type, entry }) =>
-    alone[entry] ? `${entry}` : type,
+    alone[entry] || modelType(type).usesTrainer ? `${entry}` : type,
   ).map((same) => scheduleType(same, shape, alone[same[0].entry]));
   const scoreTasks = byType.flatMap(({ tasks }) => tasks);
 

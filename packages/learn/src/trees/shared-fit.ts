@@ -1,4 +1,10 @@
-import { counted, limits, Refusal, type ParamsOf } from "@gridfold/spec";
+import {
+  counted,
+  limits,
+  Refusal,
+  type ParamsOf,
+  type PinnedTrainer,
+} from "@gridfold/spec";
 import { toProbabilities } from "../numeric/sigmoid.js";
 import type { TrainingSet } from "../features/training.js";
 import type { Arena } from "../wasm/arena.js";
@@ -20,8 +26,10 @@ const MOST_MODEL_BYTES = limits.modelNodes * NODE_BYTES;
 /** The other trees are hardly ever this much smaller than the first. */
 const SIZE_DOUBT = 1.1;
 
-/** What whoever runs a fit can give it and hear from it. Neither changes a result. */
+/** What whoever runs a fit can give it and hear from it, beside its rows and parameters. */
 export interface FitContext {
+  /** Whose code does the fit, for a type that uses a trainer. */
+  trainer?: PinnedTrainer | undefined;
   /** The first trees of its one shared fit, grown elsewhere. */
   grown?: GrownTree[];
   /** From 0 to 1 within each shared fit of trees. */

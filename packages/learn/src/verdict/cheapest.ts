@@ -57,12 +57,16 @@ export function findCheapest(
   tied: RankedCandidate[],
 ): { candidate: RankedCandidate; relativeCost: number } | undefined {
   const { config, plan, winners } = evidence;
+  // What a trainer costs is only a guess.
+  if (plan.trainers && (isEnsemble(best) || plan.trainers[best.entry])) {
+    return undefined;
+  }
   const shape = shapeOf(plan);
   const bestCost = costOf(evidence, best, shape);
   const mayStop = hasStopped(winners.find(({ entry }) => entry === best.entry));
   let cheapest: ReturnType<typeof findCheapest>;
   for (const candidate of tied) {
-    if (isEnsemble(candidate)) continue;
+    if (isEnsemble(candidate) || plan.trainers?.[candidate.entry]) continue;
     const cost = costAlone(candidate, shape);
     const relativeCost = cost / bestCost;
     const isRough = mayStop || candidate.type !== best.type;

@@ -1,6 +1,8 @@
 import {
   countCandidates,
+  formatValue,
   isRange,
+  keyOfValue,
   limits,
   parseConfig,
   quote,
@@ -94,7 +96,9 @@ function findEdge(
   // Another parameter may make up for this one further in, so look first along the best one's own line.
   const inLine = inner.filter(({ params }) =>
     Object.keys(entry.grid).every(
-      (other) => other === key || params[other] === best.params[other],
+      (other) =>
+        other === key ||
+        keyOfValue(params[other]) === keyOfValue(best.params[other]),
     ),
   );
   const getsCredit =
@@ -152,7 +156,7 @@ export function warnOfEdges(
     const place = isRange(grid[key])
       ? `at the ${side === "lowest" ? "bottom" : "top"} of its range`
       : `the ${side} tried`;
-    return `${key} ${best.params[key]} is ${place}`;
+    return `${key} ${formatValue(best.params[key])} is ${place}`;
   });
   return {
     code: "edge-of-grid",

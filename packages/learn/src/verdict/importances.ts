@@ -1,4 +1,4 @@
-import { gridSize, type ModelEntry } from "@gridfold/spec";
+import { gridSize, keyOfValue, type ModelEntry } from "@gridfold/spec";
 import { groupBy } from "../numeric/group-by.js";
 import { axisOf, type Axis } from "../search/space.js";
 import { summarize } from "../numeric/statistics.js";
@@ -15,7 +15,7 @@ function levelsOf(
   ranked: RankedCandidate[],
   isWholeGrid: boolean,
 ): RankedCandidate[][] {
-  const byValue = groupBy(ranked, ({ params }) => params[axis.key]);
+  const byValue = groupBy(ranked, ({ params }) => keyOfValue(params[axis.key]));
   const most = Math.min(MOST_LEVELS, Math.round(Math.sqrt(ranked.length)));
   if (isWholeGrid || !axis.isOrdered || byValue.length <= most) return byValue;
   const valueOf = ([first]: RankedCandidate[]) =>

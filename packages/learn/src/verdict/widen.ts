@@ -1,10 +1,12 @@
 import {
   isRange,
   numericBounds,
+  traitsOf,
   type Choices,
   type ModelTypeName,
   type Range,
 } from "@gridfold/spec";
+import { z } from "zod";
 import { tidy } from "../search/space.js";
 
 export type Side = "lowest" | "highest";
@@ -86,6 +88,22 @@ function extendRange(
   return side === "lowest" ? { ...range, min: end } : { ...range, max: end };
 }
 
+/** A trainer does not say what it allows, so counts are taken to stay counts, and fractions fractions. */
+function guessBounds(choices: Choices): Bounds {
+  const values = isRange(choices)
+    ? [choices.min, choices.max]
+    : choices.map(Number);
+  const [least, most] = [Math.min, Math.max].map((pick) =>
+    values.reduce((a, b) => pick(a, b)),
+  );
+  const isWhole = isRange(choices)
+    ? choices.whole
+    : values.every(Number.isSafeInteger);
+  if (isWhole) return z.int().min(Math.min(least, 1));
+  const above = least > 0 ? z.number().gt(0) : z.number().min(least);
+  return most <= 1 ? above.max(1) : above;
+}
+
 /** The choices with up to `count` more on one side, or undefined at the parameter's own bound. */
 export function widen(
   type: ModelTypeName,
@@ -94,7 +112,9 @@ export function widen(
   side: Side,
   count: number,
 ): Choices | undefined {
-  const allowed = numericBounds(type, key);
+  const allowed = traitsOf(type).usesTrainer
+    ? guessBounds(choices)
+    : numericBounds(type, key);
   // A smaller forest is only a noisier one, and a tree of depth 0 is a constant.
   if (!allowed || (key === "numTrees" && side === "lowest")) return undefined;
   const bounds = key === "maxDepth" ? allowed.min(1) : allowed;

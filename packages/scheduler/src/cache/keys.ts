@@ -8,8 +8,12 @@ import {
 import {
   DEFAULT_FOLDS,
   ENGINE,
+  idOfTrainer,
+  readWholeNumbers,
   withDefaults,
   type Candidate,
+  type Params,
+  type PinnedTrainer,
 } from "@gridfold/spec";
 import type { StoredExperiment } from "../experiments/stored-experiment.js";
 
@@ -24,6 +28,13 @@ function sortKeys(_: string, value: unknown): unknown {
 
 function hashOf(text: string): string {
   return createHash("sha256").update(text).digest("base64url");
+}
+
+/** All that a trainer is told of a candidate. */
+function describeFit(trainer: PinnedTrainer, params: Params, share?: number) {
+  const cut = share === undefined ? null : trainer.resource;
+  const told = [params, readWholeNumbers(params, trainer), cut];
+  return `${idOfTrainer(trainer)} ${JSON.stringify(told, sortKeys)}`;
 }
 
 /**
@@ -68,6 +79,7 @@ export function cacheKeysOf({
     warnings: null,
     shape: null,
     auto: undefined,
+    trainers: undefined,
   };
   const context = hashOf(
     JSON.stringify([ENGINE, datasetId, settings, design], sortKeys),
@@ -86,11 +98,14 @@ export function cacheKeysOf({
   return ({ entry, type, params, share }: Candidate) => {
     const allowance =
       share === undefined ? null : [share, search.resource ?? "rows"];
+    const trainer = plan.trainers?.[entry];
     return hashOf(
       JSON.stringify([
         context,
         type,
-        withDefaults(type, params),
+        trainer
+          ? describeFit(trainer, params, share)
+          : withDefaults(type, params),
         allowance,
         ...(treatments[entry] ?? []),
       ]),

@@ -28,6 +28,8 @@ export async function keepScores(
 ): Promise<void> {
   const keys = listKeys(experiment, candidates);
   if (keys === undefined) return;
+  // A trainer may have failed for want of time or memory, so it gets another try.
+  const ofTrainers = Object.keys(experiment.plan.trainers ?? {}).map(Number);
   // In order of key, so that two experiments which write the same results cannot deadlock.
   // Two entries can have the same candidate, and one statement may write a key only once.
   await tx.$executeRaw`
@@ -37,6 +39,9 @@ export async function keepScores(
         SELECT fold, metrics, rows_without_history, fit_ms FROM fold_scores
         WHERE experiment_id = ${experiment.id} AND candidate_index = given.index) s)
     FROM json_to_recordset(${keys}::json) AS given (index int, key text)
+    WHERE NOT EXISTS (
+      SELECT FROM candidates WHERE experiment_id = ${experiment.id} AND index = given.index
+        AND status = 'failed' AND entry = ANY(${ofTrainers}::int[]))
     ORDER BY key, given.index ON CONFLICT (key) DO UPDATE SET scores = (
       SELECT json_agg(later || jsonb_build_object('metrics', (earlier -> 'metrics') || (later -> 'metrics')))
       FROM jsonb_array_elements(known.scores::jsonb) AS earlier

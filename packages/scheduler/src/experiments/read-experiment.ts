@@ -18,6 +18,7 @@ import { findBestModel } from "../models/best-model.js";
 import { pageNewestFirst } from "../paging.js";
 import { viewPlan } from "@gridfold/planning";
 import { isPortfolio } from "../searches/time-budget.js";
+import { warnOfWaiting } from "../trainers/offers.js";
 import { readVerdict } from "./read-verdict.js";
 import {
   decodeExperiment,
@@ -164,7 +165,11 @@ export async function viewExperiment(
     progress: estimateProgress(experiment, running),
     winners: await readWinners(db, experiment),
     ...viewPlan(experiment),
-    warnings: [...plan.warnings, ...runWarnings(experiment)],
+    warnings: [
+      ...plan.warnings,
+      ...runWarnings(experiment),
+      ...(hasEnded(status) ? [] : await warnOfWaiting(db, experiment)),
+    ],
     config,
     createdAt: experiment.createdAt.toISOString(),
     startedAt: experiment.startedAt?.toISOString() ?? null,

@@ -2,6 +2,7 @@ import { allRowsCostOf } from "@gridfold/learn";
 import type { Transaction } from "../database.js";
 import type { Task } from "../generated/client.js";
 import { findBestModel } from "../models/best-model.js";
+import { queueOf } from "../trainers/routes.js";
 import { hasPending } from "./release-winner.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 
@@ -55,7 +56,12 @@ export async function releaseBest(
   const released = await tx.task.updateManyAndReturn({
     where: { ...where, status: "blocked" },
     data: best
-      ? { status: "pending", candidates, cost: allRowsCostOf(best, shape) }
+      ? {
+          status: "pending",
+          candidates,
+          cost: allRowsCostOf(best, shape),
+          queue: queueOf(experiment, [best.entry]),
+        }
       : {
           status: "failed",
           error: "No entry has a winner, so there is no best model.",

@@ -19,6 +19,7 @@ import { startRound } from "../searches/start-round.js";
 import type { Services } from "../services.js";
 import { addTasks } from "../tasks/add-tasks.js";
 import { enqueue } from "../tasks/enqueue.js";
+import { offersFor } from "../trainers/offers.js";
 import { advanceEntries } from "./advance-experiment.js";
 import type { StoredExperiment } from "./stored-experiment.js";
 import { winnerTasks } from "./winner-tasks.js";
@@ -109,7 +110,11 @@ export async function submitExperiment(
   if (repeated) return repeated;
 
   const dataset = await findReadyDataset(db, submitted.dataset, "dataset");
-  const planned = await planExperiment(submitted, await cache.open(dataset));
+  const planned = await planExperiment(
+    submitted,
+    await cache.open(dataset),
+    await offersFor(db, submitted),
+  );
   const { config, plan, schedule } = planned;
   const id = newId("exp");
   try {

@@ -3,17 +3,22 @@ import { repeat } from "../deadline.js";
 import { dropOldFits } from "../ensembles/fits.js";
 import type { Services } from "../services.js";
 import { reconcile } from "../tasks/reconcile.js";
+import { dropOldPredictions } from "../trainers/predictions.js";
+import { dropOldQueues } from "../trainers/queues.js";
 
 const TIDY_MS = 60_000;
 const KEPT_RESULT_DAYS = 90;
 
 /** Drops what is kept only for a while, in Postgres and on this machine's disk. */
-export async function tidy({ db, cache }: Services): Promise<void> {
+export async function tidy(services: Services): Promise<void> {
+  const { db, cache } = services;
   await db.$executeRaw`DELETE FROM workers WHERE expires_at < now() - interval '1 hour'`;
   await db.$executeRaw`
     DELETE FROM cached_results WHERE created_at < now() - ${KEPT_RESULT_DAYS} * interval '1 day'`;
   await dropOldFits(db);
+  await dropOldPredictions(services);
   await cache.trim();
+  await dropOldQueues(services);
 }
 
 /** However many processes ask, one has its turn in each period. */

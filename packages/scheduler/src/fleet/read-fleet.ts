@@ -1,5 +1,5 @@
 import type { FleetView, WorkerView } from "@gridfold/spec";
-import type { Database } from "../database.js";
+import { fromJson, type Database } from "../database.js";
 import { ASSUMED_MS_PER_COST } from "../experiments/time-left.js";
 import type { Worker } from "../generated/client.js";
 
@@ -17,7 +17,7 @@ async function readBacklog(db: Database): Promise<FleetView["backlog"]> {
 export async function readFleet(db: Database): Promise<FleetView> {
   const workers = await db.$queryRaw<Worker[]>`
     SELECT id, host, version, concurrency, budget_bytes AS "budgetBytes", reserved_bytes AS "reservedBytes",
-           refusal, started_at AS "startedAt", seen_at AS "seenAt"
+           refusal, trainers, started_at AS "startedAt", seen_at AS "seenAt"
     FROM workers WHERE expires_at > now() ORDER BY started_at, id`;
   const running = await db.task.findMany({
     where: { status: "running" },
@@ -56,6 +56,7 @@ export async function readFleet(db: Database): Promise<FleetView> {
       status: refusal === null ? activity : "refusing",
       reason: refusal,
       concurrency,
+      trainers: fromJson(worker.trainers),
       memory: { budgetBytes, reservedBytes },
       tasks,
       startedAt: worker.startedAt.toISOString(),

@@ -11,6 +11,7 @@ import { checkForecasts } from "@gridfold/planning";
 import type { Services } from "../services.js";
 import { enqueue } from "../tasks/enqueue.js";
 import { prioritize } from "../tasks/priority.js";
+import { queueOf } from "../trainers/routes.js";
 import { forecastRows } from "./forecast-rows.js";
 
 /**
@@ -57,7 +58,12 @@ export async function requestForecasts(
       data: await prioritize(
         tx,
         config,
-        tasks.map((task) => ({ ...task, cost: 0, counts: false })),
+        tasks.map((task) => ({
+          ...task,
+          cost: 0,
+          counts: false,
+          queue: queueOf(experiment, [task.entry]),
+        })),
       ),
       skipDuplicates: true,
     });

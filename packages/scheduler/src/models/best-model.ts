@@ -5,6 +5,7 @@ interface BestModel {
   id: string;
   /** Its candidate's. */
   index: number;
+  entry: number;
   type: ModelTypeName;
   params: Params;
 }
@@ -15,7 +16,7 @@ export async function findBestModel(
   experimentId: string,
 ): Promise<BestModel | undefined> {
   const [best] = await db.$queryRaw<BestModel[]>`
-    SELECT m.id, c.index, c.type, c.params FROM models m
+    SELECT m.id, c.index, c.entry, c.type, c.params FROM models m
     JOIN candidates c ON c.experiment_id = m.experiment_id AND c.index = m.candidate_index
     WHERE m.experiment_id = ${experimentId} ORDER BY c.loss, c.index, m.on_all_rows DESC LIMIT 1`;
   return best;

@@ -4,6 +4,7 @@ import type { StoredExperiment } from "../experiments/stored-experiment.js";
 import type { Prisma } from "../generated/client.js";
 import type { QueuedTask } from "../queue.js";
 import { isPortfolio } from "../searches/time-budget.js";
+import { queueOf } from "../trainers/routes.js";
 import { prioritize } from "./priority.js";
 
 export type NewTask = Omit<Prisma.TaskCreateManyInput, "priority"> & {
@@ -33,7 +34,10 @@ export async function addTasks(
   const placed = await prioritize(
     tx,
     experiment.config,
-    ordered.map(({ entries: _entries, ...task }) => task),
+    ordered.map(({ entries, ...task }) => ({
+      ...task,
+      queue: queueOf(experiment, [...entries, task.entry ?? []].flat()),
+    })),
   );
   await tx.task.createMany({ data: placed });
   return placed.filter(({ status }) => status === "pending");

@@ -16,7 +16,14 @@ export const MOST_STARTS = 12;
 
 interface Row extends Pick<
   ClaimedTask,
-  "kind" | "cost" | "counts" | "forecast" | "parentId" | "trees" | "wasSplit"
+  | "kind"
+  | "queue"
+  | "cost"
+  | "counts"
+  | "forecast"
+  | "parentId"
+  | "trees"
+  | "wasSplit"
 > {
   experimentId: string;
   candidates: number[];
@@ -39,7 +46,7 @@ export async function claimTask(
   const [row] = await db.$queryRaw<Row[]>`
     UPDATE tasks SET status = 'running', starts = starts + 1, worker = ${worker}, started_at = now()
     WHERE id = ${id} AND status IN ('pending', 'running') AND ${ENGINE} = (SELECT engine FROM deployment)
-    RETURNING experiment_id AS "experimentId", kind::text, cost, counts, candidates, folds, hours,
+    RETURNING experiment_id AS "experimentId", kind::text, queue, cost, counts, candidates, folds, hours,
       starts, (SELECT request FROM forecasts WHERE forecasts.id = forecast_id) AS forecast,
       parent_id AS "parentId", trees, EXISTS (SELECT FROM tasks part WHERE part.parent_id = ${id}) AS "wasSplit"`;
   if (!row) return undefined;
@@ -74,6 +81,7 @@ export async function claimTask(
   const task = {
     id,
     kind,
+    queue: row.queue,
     cost,
     counts,
     parentId,

@@ -5,6 +5,7 @@ import type { TaskKind } from "../generated/client.js";
 export interface ClaimedTask {
   id: string;
   kind: TaskKind;
+  queue: string;
   cost: number;
   counts: boolean;
   folds: number[];

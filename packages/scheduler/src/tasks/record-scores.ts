@@ -36,7 +36,7 @@ export async function recordScores(
   const timed = scores.map(({ influences, ...score }) => ({
     ...score,
     metrics: { ...score.metrics, ...storeInfluences(influences) },
-    fitMs: times.get(score.candidate),
+    fitMs: score.fitMs ?? times.get(score.candidate),
   }));
   await tx.$executeRaw`
     INSERT INTO fold_scores (experiment_id, candidate_index, fold, metrics, rows_without_history, fit_ms)

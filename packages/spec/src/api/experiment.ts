@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { configView } from "../config.js";
 import { byMetric, metrics } from "../metrics.js";
-import { modelTypeName, params, paramValue } from "../model-params.js";
+import { modelTypeName } from "../model-params.js";
+import { params, paramValue } from "../params/values.js";
 import { planView } from "../plan.js";
 import { difference, interval, pooled, scoredCandidate } from "./scores.js";
 import { CANDIDATE_STATUSES, EXPERIMENT_STATUSES } from "./statuses.js";

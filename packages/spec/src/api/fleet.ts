@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { trainerOffer } from "../trainer.js";
 
 export const serverView = z.object({
   name: z.literal("Gridfold"),
@@ -23,6 +24,7 @@ const workerView = z
     status: z.enum(["idle", "busy", "refusing"]),
     reason: z.string().nullable().describe("Why it refuses work."),
     concurrency: z.int(),
+    trainers: z.array(trainerOffer),
     memory: z
       .object({ budgetBytes: z.number(), reservedBytes: z.number() })
       .describe(

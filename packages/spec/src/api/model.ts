@@ -1,8 +1,10 @@
 import { z } from "zod";
 import { namedColumn, rememberedColumn } from "../dataset.js";
 import { metrics } from "../metrics.js";
-import { modelTypeName, params } from "../model-params.js";
+import { modelTypeName } from "../model-params.js";
+import { params } from "../params/values.js";
 import { classes, label } from "../plan.js";
+import { trainerRef } from "../trainer.js";
 
 const byFeature = z.record(z.string(), z.number());
 
@@ -74,6 +76,12 @@ const modelDescription = z.object({
     .literal(true)
     .optional()
     .describe("Present if it was fitted to the target's logarithm."),
+  trainers: z
+    .array(trainerRef)
+    .optional()
+    .describe(
+      "Present if it or its members were fitted by trainers. It then predicts on a worker that has them.",
+    ),
   hasIntervals: z
     .literal(true)
     .optional()

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { metrics } from "../metrics.js";
-import { modelTypeName, params } from "../model-params.js";
+import { modelTypeName } from "../model-params.js";
+import { params } from "../params/values.js";
 
 export const interval = z.object({ low: z.number(), high: z.number() });
 export type Interval = z.output<typeof interval>;

@@ -1,0 +1,91 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Fleet } from "@gridfold/planning";
+import {
+  nameTrainers,
+  type CheckedConfig,
+  type TrainerOffer,
+  type TrainerRef,
+} from "@gridfold/spec";
+import type { Database } from "../database.js";
+import type { StoredExperiment } from "../experiments/stored-experiment.js";
+import { trainersOfQueue } from "./routes.js";
+
+const STARTING = { patienceMs: 60_000, pauseMs: 50 };
+
+export async function readOffers(db: Database): Promise<Fleet> {
+  const workers = await db.$queryRaw<{ trainers: TrainerOffer[] }[]>`
+    SELECT trainers FROM workers WHERE expires_at > now() ORDER BY started_at DESC, id`;
+  return workers.map(({ trainers }) => trainers);
+}
+
+/** A worker that has just started, or seen its code change, needs a moment to say which version it has. */
+export async function awaitOffers(
+  db: Database,
+  names: string[],
+): Promise<Fleet> {
+  const deadline = performance.now() + STARTING.patienceMs;
+  while (names.length > 0) {
+    const fleet = await readOffers(db);
+    const isStarting = (name: string) => {
+      const own = fleet.flat().filter((offer) => offer.name === name);
+      const has = (status: string) =>
+        own.some((each) => each.status === status);
+      return has("starting") && !has("ready");
+    };
+    if (!names.some(isStarting) || performance.now() > deadline) return fleet;
+    await sleep(STARTING.pauseMs);
+  }
+  return [];
+}
+
+export function offersFor(db: Database, { models }: CheckedConfig) {
+  const entries = models === "auto" ? [] : models;
+  return awaitOffers(
+    db,
+    entries.flatMap(({ trainer }) => trainer ?? []),
+  );
+}
+
+export function hasVersions(
+  offers: TrainerOffer[],
+  wanted: Pick<TrainerRef, "name" | "version">[],
+): boolean {
+  return wanted.every(({ name, version }) =>
+    offers.some(
+      (offer) =>
+        offer.name === name && "version" in offer && offer.version === version,
+    ),
+  );
+}
+
+function explainWait(queue: string, fleet: Fleet): string[] {
+  const wanted = trainersOfQueue(queue);
+  if (fleet.some((offers) => hasVersions(offers, wanted))) return [];
+  const others = fleet
+    .flat()
+    .filter((offer) => wanted.some(({ name }) => name === offer.name));
+  if (others.some(({ status }) => status === "starting")) return [];
+  const broken = others.find((offer) => offer.status === "broken");
+  const lacks = `Tasks are waiting, because no running worker has ${nameTrainers(wanted)}`;
+  if (broken) return [`${lacks} in working order. ${broken.error}`];
+  if (others.length === 0 || hasVersions(others, wanted)) return [`${lacks}.`];
+  return [
+    `${lacks} in the version that this experiment began with. ` +
+      "Bring that code back, or cancel the experiment and run it again.",
+  ];
+}
+
+/** For tasks that no running worker can take. */
+export async function warnOfWaiting(
+  db: Database,
+  { id, plan }: StoredExperiment,
+): Promise<string[]> {
+  if (!plan.trainers) return [];
+  const owed = await db.$queryRaw<{ name: string }[]>`
+    SELECT name FROM trainer_queues WHERE EXISTS (
+      SELECT FROM tasks WHERE queue = name AND status IN ('pending', 'running') AND experiment_id = ${id})
+    ORDER BY name`;
+  if (owed.length === 0) return [];
+  const fleet = await readOffers(db);
+  return owed.flatMap(({ name }) => explainWait(name, fleet));
+}
