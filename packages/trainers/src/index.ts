@@ -3,4 +3,3 @@ export { withLine, type Line } from "./calls/line.js";
 export { readDefinitions, type Definition } from "./definitions.js";
 export { TrainerSet } from "./trainer-set.js";
 export { TrainerGone } from "./trainer.js";
-export { checkTrainer, type Finding } from "./check/check-trainer.js";

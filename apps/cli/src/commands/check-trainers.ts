@@ -4,12 +4,11 @@ import path from "node:path";
 import { readSettings } from "@gridfold/scheduler/process";
 import { quote, Refusal, suggest } from "@gridfold/spec";
 import {
-  checkTrainer,
   readDefinitions,
   TrainerSet,
   type Definition,
-  type Finding,
 } from "@gridfold/trainers";
+import { checkTrainer, type Finding } from "@gridfold/trainers/check";
 import { printable, printJson, styled } from "../output/terminal.js";
 import { watchStopSignals } from "../signals.js";
 

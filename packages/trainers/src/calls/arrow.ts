@@ -58,7 +58,7 @@ function batchOf(type: DataType, cells: Cells["values"]): Batch<unknown> {
 
 function columnOf(cells: Cells, batchRows: number): Column<unknown> {
   const labels = "labels" in cells && columnFromArray(cells.labels, utf8());
-  const type = labels ? dictionary(utf8(), int32()) : float64();
+  const type = labels ? dictionary(labels.type, int32()) : float64();
   const batches: Batch<unknown>[] = [];
   for (let start = 0; start < cells.values.length; start += batchRows) {
     const batch = batchOf(
