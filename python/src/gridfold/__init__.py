@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         InputError,
         UnreachableError,
     )
+    from gridfold.local_model import LocalModel, load_model
     from gridfold.wrappers import GridfoldClassifier, GridfoldRegressor
 
 _MODULES = {
@@ -30,9 +31,11 @@ _MODULES = {
     "GridfoldRegressor": ".wrappers",
     "GridfoldWarning": ".errors",
     "InputError": ".errors",
+    "LocalModel": ".local_model",
     "Model": ".client.model",
     "UnreachableError": ".errors",
     "Verdict": ".client.experiment",
+    "load_model": ".local_model",
 }
 
 __all__ = [
@@ -45,9 +48,11 @@ __all__ = [
     "GridfoldRegressor",
     "GridfoldWarning",
     "InputError",
+    "LocalModel",
     "Model",
     "UnreachableError",
     "Verdict",
+    "load_model",
 ]
 
 # Hidden from type checkers, which would otherwise accept any misspelled name.
