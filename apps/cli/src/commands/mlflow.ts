@@ -27,7 +27,8 @@ function checkName(name: string): string {
 
 function report(server: string, name: string, sent: Sent, json = false): void {
   const { experimentId, runId, runs } = sent;
-  const url = `${server}/#/experiments/${experimentId}/runs/${runId}`;
+  // MLflow 3 would otherwise open its view for language models, which hides metrics and parameters.
+  const url = `${server}/#/experiments/${experimentId}/runs/${runId}?workflowType=machine_learning`;
   if (json) {
     printJson({ experiment: name, experimentId, runId, url, runs });
     return;

@@ -7,6 +7,11 @@ import { TAGS, type WantedRun } from "./wanted-run.js";
 import { storedRun, type StoredRun } from "./stored-run.js";
 
 const PAGE_SIZE = 500;
+/** Without it, MLflow 3 may show an experiment with its pages for language models. */
+const KIND = {
+  key: "mlflow.experimentKind",
+  value: "custom_model_development",
+};
 
 const anything = z.object({});
 const oneRun = z.object({ run: storedRun });
@@ -39,7 +44,9 @@ export async function openExperiment(
   let found = await find().catch(ignoring("RESOURCE_DOES_NOT_EXIST"));
   if (!found) {
     await connection
-      .retrying(() => connection.call("experiments/create", { name }, anything))
+      .retrying(() =>
+        connection.call("experiments/create", { name, tags: [KIND] }, anything),
+      )
       .catch(ignoring("RESOURCE_ALREADY_EXISTS"));
     found = await find();
   }
