@@ -15,6 +15,8 @@ const LONGEST_REASON = 300;
 type Answer = Awaited<ReturnType<typeof send>>;
 
 const problem = z.object({ error_code: z.string(), message: z.string() });
+/** As its routes for artifacts say it. */
+const detailed = z.object({ detail: z.string() });
 
 export class MlflowFailure extends Refusal {
   constructor(
@@ -176,11 +178,15 @@ export class MlflowConnection {
     if (!said && [400, 404, 405, 501].includes(status)) {
       return this.notMlflow(status);
     }
-    // MLflow also answers 503 for what its flags have turned off.
+    // MLflow also answers 503 for what its flags have turned off, and then says how to run `mlflow server`.
     const mayPass =
       [408, 429].includes(status) ||
-      (status >= 500 && !text.includes("disabled due to"));
-    const reason = this.quotable(said?.message ?? text.replace(/^\s*<.*/s, ""));
+      (status >= 500 && !text.includes("`mlflow server`"));
+    const reason = this.quotable(
+      said?.message ??
+        detailed.safeParse(parseJson(text)).data?.detail ??
+        text.replace(/^\s*<.*/s, ""),
+    );
     return new MlflowFailure(
       `MLflow at ${this.url} answered ${status}${reason ? `: ${reason}` : "."}`,
       {
