@@ -1,4 +1,6 @@
 // Exports to a real `mlflow server`, and reads back through MLflow's own API.
+import { writeFileSync } from "node:fs";
+import path from "node:path";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
 import { parse } from "yaml";
 import { Client } from "../apps/cli/dist/client/client.js";
@@ -6,7 +8,7 @@ import { readAddress } from "../apps/cli/dist/mlflow/address.js";
 import { MlflowConnection } from "../apps/cli/dist/mlflow/connection.js";
 import { readResults } from "../apps/cli/dist/mlflow/results.js";
 import { sendResults } from "../apps/cli/dist/mlflow/send-results.js";
-import { useStack } from "./support/deployment.js";
+import { Deployment } from "./support/deployment.js";
 import { failing } from "./support/intercept.js";
 import {
   Mlflow,
@@ -21,16 +23,40 @@ import { simulatedCsv } from "./support/simulated.js";
 const NAME = `it's "50%" \`x\` & ../温 #1?`;
 const TREE = "../<b>tree</b>";
 
+/** It predicts `level` for every row, and fails without one. */
+const TRAINER = `
+const { readFileSync, writeFileSync } = require("node:fs");
+require("node:readline").createInterface({ input: process.stdin }).on("line", (line) => {
+  const { tag, describe, fit, load, save, predict } = JSON.parse(line);
+  const level = load ? Number(readFileSync(load)) : fit?.params.level;
+  if (save) writeFileSync(save, String(level));
+  if (predict) writeFileSync(predict.output, new Float64Array(predict.rows).fill(level));
+  const answer = describe ? { protocol: 1, library: "flat 1.0" } : level === null ? { error: "No level." } : {};
+  console.log(tag + JSON.stringify(answer));
+});`;
+
 const hasMlflow = hasPython("mlflow");
-const stack = useStack();
+const stack = { deployment: new Deployment() };
 const mlflow = new Mlflow();
 let base;
 let study;
 let small;
+/** What an undisturbed export of `small` gives. */
+let whole;
 
 beforeAll(async () => {
   if (!hasMlflow) return;
-  const started = mlflow.start(stack.deployment);
+  const { deployment } = stack;
+  const trainers = [{ name: "flat", command: [process.execPath, "flat.cjs"] }];
+  const file = path.join(deployment.root, "trainers.json");
+  writeFileSync(file, JSON.stringify({ trainers }));
+  writeFileSync(path.join(deployment.root, "flat.cjs"), TRAINER);
+  await deployment.prepare("postgres");
+  [stack.api] = await Promise.all([
+    deployment.startApi(),
+    deployment.startWorker(1, { GRIDFOLD_TRAINERS: file }),
+    mlflow.start(deployment),
+  ]);
   const { id } = await stack.api.upload(simulatedCsv(120));
   base = { dataset: id, target: "y" };
   study = await stack.api.run({
@@ -50,10 +76,11 @@ beforeAll(async () => {
     name: "small",
     models: [{ type: "linear" }],
   });
-  await started;
+  await send(await resultsOf(small), "whole");
+  whole = await contentsOf("whole");
 });
 beforeEach((context) => need(context, hasMlflow, "needs Python with mlflow"));
-afterAll(() => mlflow.stop());
+afterAll(() => mlflow.stop().finally(() => stack.deployment.close()));
 
 const pass = (_request, forward) => forward();
 const writes = ({ requests }) => requests.filter(({ isWrite }) => isWrite);
@@ -160,11 +187,11 @@ test("an experiment becomes a parent run with a run for each candidate, and a re
   ]);
   expect(failed.metrics).not.toHaveProperty("rank");
 
-  const download = async (path) =>
+  const download = async (route) =>
     Buffer.from(
-      await (await fetch(`${stack.api.url}/api/v1${path}`)).arrayBuffer(),
+      await (await fetch(`${stack.api.url}/api/v1${route}`)).arrayBuffer(),
     );
-  for (const [run, file, path] of [
+  for (const [run, file, route] of [
     [best, "model/model.gridfold", `/models/${winner.modelId}/file`],
     [best, "model/model.onnx", `/models/${winner.modelId}/onnx`],
     [
@@ -174,7 +201,7 @@ test("an experiment becomes a parent run with a run for each candidate, and a re
     ],
     [parent, "leaderboard.csv", `/experiments/${study.id}/export?format=csv`],
   ]) {
-    const isSame = (await mlflow.file(run, file)).equals(await download(path));
+    const isSame = (await mlflow.file(run, file)).equals(await download(route));
     expect(isSame, file).toBe(true);
   }
   expect(parse(String(await mlflow.file(parent, "config.yaml")))).toEqual(
@@ -194,7 +221,6 @@ test("an experiment becomes a parent run with a run for each candidate, and a re
 
 test("exports that are interrupted after every single write add up to one whole export", async () => {
   const results = await resultsOf(small);
-  await send(results, "whole");
   const done = new Set();
   let stop;
   let interruptions = 0;
@@ -224,7 +250,7 @@ test("exports that are interrupted after every single write add up to one whole 
   expect(interruptions).toBe(13);
   expectNoPointTwice(requests);
   expect(await mlflow.runs("interrupted", "ALL")).toHaveLength(2);
-  expect(await contentsOf("interrupted")).toEqual(await contentsOf("whole"));
+  expect(await contentsOf("interrupted")).toEqual(whole);
 });
 
 test("requests that are refused, or carried out with their answer lost, are tried again and duplicate nothing", async () => {
@@ -244,8 +270,7 @@ test("requests that are refused, or carried out with their answer lost, are trie
   );
   expectNoPointTwice(requests);
   expect(await mlflow.runs("flaky", "ALL")).toHaveLength(2);
-  await send(results, "whole");
-  expect(await contentsOf("flaky")).toEqual(await contentsOf("whole"));
+  expect(await contentsOf("flaky")).toEqual(whole);
 });
 
 test("a run that the server made after the gateway had given up is removed", async () => {
@@ -272,13 +297,12 @@ test("a run that the server made after the gateway had given up is removed", asy
 test("deleted runs are made again, a deleted experiment is refused, and restored twins are removed", async () => {
   const results = await resultsOf(small);
   const { runId, experimentId } = await send(results, "deleted");
-  const before = await contentsOf("deleted");
   await mlflow.call("runs/delete", { run_id: runId });
   expect((await send(results, "deleted")).runs).toMatchObject({
     created: 1,
     updated: 1,
   });
-  expect(await contentsOf("deleted")).toEqual(before);
+  expect(await contentsOf("deleted")).toEqual(whole);
 
   const experiment = { experiment_id: experimentId };
   await mlflow.call("experiments/delete", experiment);
@@ -292,7 +316,7 @@ test("deleted runs are made again, a deleted experiment is refused, and restored
     deleted: 1,
   });
   expect(await contentsOf("deleted")).toMatchObject([
-    ...before,
+    ...whole,
     { name: "~ not ours" },
   ]);
 });
@@ -362,6 +386,39 @@ test("candidates that halving dropped are killed runs that say so", async () => 
   expect(run.metrics).not.toHaveProperty("rank");
 });
 
+test("a custom model has its trainer, its own parameters and its file, and no ONNX", async () => {
+  const params = { layers: [8, "a", null], clf__C: null };
+  const custom = await stack.api.run({
+    ...base,
+    name: "custom",
+    models: [
+      { type: "custom", trainer: "flat", params, grid: { level: [15, null] } },
+    ],
+  });
+  expect(await send(await resultsOf(custom), "custom")).toMatchObject({
+    filesFailure: undefined,
+  });
+  const [, winner, failed] = await mlflow.runs("custom");
+  expect(winner).toMatchObject({
+    name: "flat level=15",
+    params: { layers: '[8,"a",null]', clf__C: "null", level: "15" },
+    metrics: { test_rmse: custom.winners[0].test.rmse },
+    tags: {
+      "gridfold.trainer": "flat",
+      "gridfold.trainer_version": custom.trainers[0].version,
+      "gridfold.trainer_library": "flat 1.0",
+    },
+  });
+  expect(await mlflow.files(winner)).toEqual([
+    "model/model.gridfold",
+    "model/model.json",
+  ]);
+  expect(failed).toMatchObject({
+    status: "FAILED",
+    tags: { "gridfold.reason": expect.stringContaining("No level.") },
+  });
+});
+
 test("names, values and counts past MLflow's limits arrive, and what was changed is kept whole", async () => {
   const results = await resultsOf(small);
   const odd = {
@@ -420,19 +477,20 @@ test("without the artifact proxy the scores arrive, the cause is named, and the 
   ]);
 
   const results = await resultsOf(small);
-  const text =
-    "Endpoint: /api disabled due to the mlflow server running with `--no-serve-artifacts`.";
+  // As a server says it that has been restarted with --no-serve-artifacts.
+  const detail =
+    "Artifact serving is disabled. Run `mlflow server` with `--serve-artifacts` to enable.";
+  const text = JSON.stringify({ detail });
   const off = await throughGateway(
     mlflow.url,
     ({ method }, forward) =>
       method === "PUT" ? { status: 503, text } : forward(),
     (url) => send(results, "off", url),
   );
-  expect(off.filesFailure).toContain(text);
+  expect(off.filesFailure).toContain(`503: ${detail}`);
   expect(off.requests.filter(({ method }) => method === "PUT")).toHaveLength(1);
   expect((await send(results, "off")).runs.updated).toBe(2);
-  await send(results, "whole");
-  expect(await contentsOf("off")).toEqual(await contentsOf("whole"));
+  expect(await contentsOf("off")).toEqual(whole);
 });
 
 test("errors name their cause, and never a password", async () => {

@@ -79,6 +79,9 @@ function candidateRun(
     ({ id, refittedFrom }) => winner?.modelId === (refittedFrom ?? id),
   );
   const entry = experiment.config.models.find(({ name }) => name === model);
+  const trainer = experiment.trainers?.find(
+    ({ name }) => name === entry?.trainer,
+  );
   const setting = paramsText(experiment, model, params);
   return {
     identity: [candidateKey(item), status, models.map(({ id }) => id)],
@@ -91,9 +94,9 @@ function candidateRun(
     tags: {
       model,
       type: item.type,
-      trainer: entry && "trainer" in entry ? entry.trainer : undefined,
-      trainers:
-        models[0] && "trainers" in models[0] ? models[0].trainers : undefined,
+      trainer: entry?.trainer,
+      trainer_version: trainer?.version,
+      trainer_library: trainer?.library || undefined,
       status,
       reason: reasonOf(item),
       tied_with_best: item.tiedWithBest ?? undefined,
