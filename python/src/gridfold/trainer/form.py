@@ -115,9 +115,11 @@ def layout_for(root: Part, text: Text) -> Layout:
         return "frame"
     if any(part.library in ("xgboost", "lightgbm") for part in parts):
         return "plain"
-    # Constraints may name columns. For all others, an array is much the quicker.
-    is_array = text in ("onehot", "ordinal") and not any(
-        part.library == "catboost" or part.is_a(HISTOGRAM) for part in parts
+    # A subclass or a constraint may name columns. Otherwise an array is quicker.
+    is_array = text in ("onehot", "ordinal") and all(
+        type(part.estimator).__module__.startswith("sklearn.")
+        and not part.is_a(HISTOGRAM)
+        for part in parts
     )
     return "array" if is_array else "frame"
 
