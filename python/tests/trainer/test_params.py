@@ -137,6 +137,7 @@ def test_joblib_is_given_the_threads(worker, data):
 
     class Counts(Ridge):
         def fit(self, features, y):
+            assert "size" in features.columns
             jobs.append(joblib.effective_n_jobs(None))
             return super().fit(features, y)
 
@@ -159,6 +160,20 @@ def test_a_misspelt_parameter_is_never_ignored(worker):
     assert "lgbmregressor__max_dept" not in names
     assert "params" not in worker.describe(CatBoostRegressor)
     assert "params" not in worker.describe(lambda kind=Ridge: kind())
+
+
+@pytest.mark.parametrize(
+    ("source", "name"),
+    [
+        (scaled(Ridge()), "memory"),
+        (CatBoostRegressor, "train_dir"),
+        (scaled(LGBMRegressor()), "lgbmregressor__forced_splits"),
+    ],
+)
+def test_a_parameter_cannot_name_a_file(source, name):
+    with pytest.raises(EstimatorError, match="cannot be given as a parameter"):
+        built(source, {name: "folder"})
+    assert built(lambda: make_pipeline(Ridge(), memory="own"))["memory"] == "own"
 
 
 def own_count(n_estimators=30):

@@ -9,6 +9,7 @@ from typing import cast
 from .boosters import quieten, refuse_unknown
 from .errors import EstimatorError
 from .parts import Part, call, params_of
+from .places import refuse_places
 from .threads import share_threads
 from .values import adapt
 
@@ -118,8 +119,11 @@ class Builder:
         if rest:
             set_params(estimator, rest, unsure)
         root = Part(estimator)
-        given = [name.rpartition("__")[2] for name in params]
+        # What a function does with the arguments that it names is its own affair.
+        own = () if isinstance(self.source, type) else self.defaults
+        given = [name.rpartition("__")[2] for name in params if name not in own]
         for part in root.walk():
+            refuse_places(part, given)
             refuse_unknown(part, given)
             give_seed(part, seed)
             share_threads(part, threads)
