@@ -92,6 +92,9 @@ class _Auto(BaseEstimator):
         if len(target) != len(frame):
             raise InputError(f"X has {len(frame)} rows, but y has {len(target)}.")
         weights = read_weights(sample_weight, len(frame))
+        counted = target if weights is None else target[weights > 0]
+        if task == "classification" and len(np.unique(counted)) < 2:
+            raise InputError("y has only 1 class in rows that count. It needs two.")
         self._names = feature_names(frame)
         frame = frame.set_axis(self._names, axis="columns")
         self.experiment_ = fit_auto(
@@ -168,8 +171,6 @@ class GridfoldClassifier(ClassifierMixin, _Auto):
         # The server gets each label's place. It would merge "a" and "A", and would
         # order two labels by which sounds positive.
         classes, codes = np.unique(labels, return_inverse=True)
-        if len(classes) < 2:
-            raise InputError("y has only 1 class, and a classifier needs two or more.")
         self._fit(X, codes, sample_weight, "classification")
         self.classes_ = classes
         return self

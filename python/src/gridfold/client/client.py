@@ -3,8 +3,8 @@
 import os
 import re
 import uuid
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import cast
 
@@ -17,7 +17,7 @@ from gridfold.client.experiment import Experiment
 from gridfold.client.model import Model
 from gridfold.client.upload import Dataset, FilePath, upload_files, upload_frame
 from gridfold.client.views import ExperimentView
-from gridfold.errors import GridfoldError, InputError, warn
+from gridfold.errors import GridfoldError, GridfoldWarning, InputError, warn
 
 Config = Mapping[str, object] | FilePath
 Data = pd.DataFrame | Dataset | FilePath
@@ -67,28 +67,15 @@ class Client:
         `config` is a dict, or the path of a YAML or JSON file. `data` takes the place
         of its `dataset`.
         """
-        experiment = self.submit(config, data, progress=progress)
-        try:
+        with self._submitted(config, data, progress) as experiment:
             return experiment.wait(progress=progress)
-        except KeyboardInterrupt:
-            self._cancel(experiment.id)
-            raise
 
     def submit(
         self, config: Config, data: Data | None = None, *, progress: bool = True
     ) -> Experiment:
         """As `run`, but returns once the experiment is queued."""
-        body, content_type = self._prepare(config, data, progress)
-        headers = {"Content-Type": content_type, "Idempotency-Key": str(uuid.uuid4())}
-        try:
-            answer = self.connection.post("/experiments", body, headers)
-        except KeyboardInterrupt:
-            # The server may have it already. The same key gives the same experiment.
-            with suppress(GridfoldError):
-                again = self.connection.impatient().post("/experiments", body, headers)
-                self._cancel(cast(ExperimentView, again)["id"])
-            raise
-        return Experiment(self.connection, answer)
+        with self._submitted(config, data, progress) as experiment:
+            return experiment
 
     def experiment(self, reference: str) -> Experiment:
         """By id, or else the latest of that name."""
@@ -119,10 +106,25 @@ class Client:
         frame = pd.DataFrame(rows, columns=list(names))
         return frame.sort_values(["name", "worker"], ignore_index=True)
 
-    def _cancel(self, id: str) -> None:
-        # The interrupt matters more than that the experiment has ended meanwhile.
-        with suppress(GridfoldError):
-            self.connection.impatient().post(address("experiments", id, "/cancel"))
+    @contextmanager
+    def _submitted(
+        self, config: Config, data: Data | None, progress: bool
+    ) -> Iterator[Experiment]:
+        """An interrupt cancels it, as does a warning that was made an error."""
+        body, content_type = self._prepare(config, data, progress)
+        headers = {"Content-Type": content_type, "Idempotency-Key": str(uuid.uuid4())}
+        answer = None
+        try:
+            answer = self.connection.post("/experiments", body, headers)
+            yield Experiment(self.connection, answer)
+        except (KeyboardInterrupt, GridfoldWarning):
+            impatient = self.connection.impatient()
+            # The interrupt matters more than that the experiment has ended meanwhile.
+            with suppress(GridfoldError):
+                # The server may have it, unanswered. The same key gives the same one.
+                answer = answer or impatient.post("/experiments", body, headers)
+                Experiment(impatient, answer).cancel()
+            raise
 
     def _upload(
         self, data: object, options: Mapping[str, object], progress: bool, folder: Path
