@@ -1,11 +1,17 @@
 import _thread
+import json
+import os
+import subprocess
+import sys
 import threading
+import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from gridfold import ExperimentError, GridfoldError, InputError
+from gridfold import ExperimentError, GridfoldError, GridfoldWarning, InputError
 from gridfold.client import connection
 
 
@@ -86,24 +92,54 @@ def test_a_failed_experiment_raises_and_keeps_its_results(client, linear):
         _ = experiment.best_model
 
 
-def test_an_interrupt_cancels_a_run_but_not_what_is_only_waited_for(client, linear):
-    slow = {**linear, "name": "slow", "models": [constant(params={"sleep": 600})]}
-    submitted = client.submit(slow)
-    with pytest.raises(KeyboardInterrupt):
-        threading.Timer(0.1, _thread.interrupt_main).start()
-        submitted.wait()
-    assert submitted.refresh().status in ("queued", "running")
-    with pytest.raises(ExperimentError, match="cancelled"):
-        submitted.cancel().wait()
-
+def test_an_interrupt_cancels_a_run(client, linear):
     def interrupt_once_submitted():
-        while client.experiment("slow").id == submitted.id:
-            pass
+        while not list(client.connection.items("/experiments", {"name": "slow"})):
+            time.sleep(0.1)
         _thread.interrupt_main()
 
+    slow = {**linear, "name": "slow", "models": [constant(params={"sleep": 600})]}
     with pytest.raises(KeyboardInterrupt):
         threading.Thread(target=interrupt_once_submitted, daemon=True).start()
         client.run(slow)
-    interrupted = client.experiment("slow")
-    assert interrupted.id != submitted.id
-    assert interrupted.status == "cancelled"
+    with pytest.raises(ExperimentError, match="cancelled"):
+        client.experiment("slow").wait()
+
+
+@pytest.mark.filterwarnings("error::gridfold.GridfoldWarning")
+def test_warns_when_the_only_worker_with_a_trainer_leaves(client, linear, tmp_path):
+    tests = Path(__file__).parents[1]
+    trainer = {
+        "name": "spare",
+        "command": [sys.executable, "-S", str(tests / "constant_trainer.py")],
+    }
+    (tmp_path / "trainers.json").write_text(json.dumps({"trainers": [trainer]}))
+    config = {**linear, "models": [constant(trainer="spare", params={"sleep": 600})]}
+    with pytest.raises(InputError, match='No running worker has the trainer "spare"'):
+        client.run(config)
+
+    command = [
+        "node",
+        tests.parents[1] / "apps/cli/bin/gridfold.js",
+        "worker",
+        "--concurrency=1",
+    ]
+    env = {**os.environ, "GRIDFOLD_TRAINERS": str(tmp_path / "trainers.json")}
+    with subprocess.Popen(command, env=env) as worker:
+        try:
+            while (
+                client.trainers().query("name == 'spare' and status == 'ready'").empty
+            ):
+                assert worker.poll() is None
+                time.sleep(0.1)
+            experiment = client.submit(config)
+        finally:
+            worker.terminate()
+    assert experiment.details["warnings"] == []
+    with pytest.raises(
+        GridfoldWarning, match='no running worker has the trainer "spare"'
+    ):
+        experiment.wait()
+    # Only `run` cancels when it is broken off.
+    assert experiment.refresh().status in ("queued", "running")
+    assert experiment.cancel().status == "cancelled"

@@ -13,16 +13,21 @@ from sklearn.preprocessing import StandardScaler
 
 from gridfold import GridfoldClassifier, GridfoldRegressor, GridfoldWarning
 
-pytestmark = pytest.mark.usefixtures("client")
+pytestmark = [
+    pytest.mark.usefixtures("client"),
+    pytest.mark.filterwarnings("ignore:The time budget"),
+]
 
 QUICK = {"effort": "quick", "config": {"validation": {"folds": 2}}}
+# The time limit leaves little but the linear member, which suits these tables.
+HASTY = {**QUICK, "max_seconds": 0.01}
 # Simulated.
 X = np.random.default_rng(3).normal(size=(60, 2))
 LINE = 3 * X[:, 0] - X[:, 1]
 
 
 def test_works_in_a_pipeline_that_other_processes_cross_validate():
-    pipeline = make_pipeline(StandardScaler(), GridfoldRegressor(**QUICK))
+    pipeline = make_pipeline(StandardScaler(), GridfoldRegressor(**HASTY))
     scores = cross_val_score(pipeline, X, LINE, cv=2, n_jobs=2, error_score="raise")
     assert scores.min() > 0.95
 
@@ -30,7 +35,7 @@ def test_works_in_a_pipeline_that_other_processes_cross_validate():
 def test_a_grid_search_sets_parameters_and_the_result_is_pickled():
     halves = [(np.arange(30), np.arange(30, 60))]
     search = GridSearchCV(
-        GridfoldClassifier(**QUICK),
+        GridfoldClassifier(**HASTY),
         {"random_state": [np.int64(7)]},
         scoring="roc_auc",
         cv=halves,
@@ -80,7 +85,7 @@ def test_numbers_are_used_as_they_are_and_text_and_times_as_auto_would():
     )
     y = pd.Series(frame.id.to_numpy() + 20 * X[:, 0], name="id")
     with pytest.warns(GridfoldWarning, match=r"not used: \['sent', 'remark'\]"):
-        model = GridfoldRegressor(**QUICK).fit(frame, y, sample_weight=np.ones(60))
+        model = GridfoldRegressor(**HASTY).fit(frame, y, sample_weight=np.ones(60))
     features = model.experiment_.details["features"]
     assert features[:4] == ["id", "Target", "weight", "kind"]
     assert "weekday" in features
@@ -105,6 +110,7 @@ def test_numbers_are_used_as_they_are_and_text_and_times_as_auto_would():
         (GridfoldRegressor(config={"target": "x0"}), (X, LINE), "cannot have"),
         (GridfoldClassifier(), (X, LINE), "Unknown label type"),
         (GridfoldClassifier(), (X, np.ones(60)), "only 1 class"),
+        (GridfoldClassifier(), (X, LINE > 0, LINE > 0), "only 1 class"),
     ],
 )
 def test_refuses_bad_input(model, arguments, message):
