@@ -1,7 +1,9 @@
-import type {
-  ExperimentView,
-  LeaderboardItem,
-  MetricName,
+import {
+  formatValue,
+  type ExperimentView,
+  type LeaderboardItem,
+  type MetricName,
+  type Params,
 } from "@gridfold/spec";
 import { stringify } from "csv-stringify/sync";
 
@@ -24,11 +26,31 @@ function meanOf(scores: (number | null)[] = []): number | null {
         scores.length;
 }
 
+/** An empty cell means that the parameter is not set, so null is spelled out. */
+function cellOf(params: Params, name: string) {
+  if (!Object.hasOwn(params, name)) return undefined;
+  const value = params[name];
+  return typeof value === "number" ? value : formatValue(value);
+}
+
+/** A trainer's parameter may be called `metric`, and no two columns may share a title. */
+function titleOf(param: string, others: string[]): string {
+  const isTaken = others.includes(param) || param.startsWith("params.");
+  return isTaken ? `params.${param}` : param;
+}
+
+function trainerCells({ config, trainers }: ExperimentView, model: string) {
+  if (!trainers) return [];
+  const { trainer } = config.models.find(({ name }) => name === model) ?? {};
+  return [trainer, trainers.find(({ name }) => name === trainer)?.version];
+}
+
 /** One row for each candidate, with a column for each parameter that any of them sets. */
 export function leaderboardCsv(
-  { metric, folds }: ExperimentView,
+  experiment: ExperimentView,
   items: LeaderboardItem[],
 ): string {
+  const { metric, folds, trainers } = experiment;
   const params = [
     ...new Set(items.flatMap((item) => Object.keys(item.params))),
   ];
@@ -37,11 +59,8 @@ export function leaderboardCsv(
   );
   const first = others.filter((name) => FIRST_METRICS.has(name));
   const later = others.filter((name) => !FIRST_METRICS.has(name));
-  const header = [
-    "rank",
-    "model",
-    "type",
-    ...params,
+  const before = ["rank", "model", "type"];
+  const after = [
     "status",
     "metric",
     "mean",
@@ -55,12 +74,14 @@ export function leaderboardCsv(
     "fitMs",
     "error",
     ...later,
+    ...(trainers ? ["trainer", "trainerVersion"] : []),
   ];
+  const titles = params.map((name) => titleOf(name, [...before, ...after]));
   const rows = items.map((item) => [
     item.rank,
     item.model,
     item.type,
-    ...params.map((name) => item.params[name]),
+    ...params.map((name) => cellOf(item.params, name)),
     item.status,
     metric,
     item.mean,
@@ -74,8 +95,9 @@ export function leaderboardCsv(
     item.fitMs,
     item.error,
     ...later.map((name) => meanOf(item.metrics[name])),
+    ...trainerCells(experiment, item.model),
   ]);
-  return stringify([header, ...rows], {
+  return stringify([[...before, ...titles, ...after], ...rows], {
     cast: {
       boolean: String,
       // Only text is escaped for spreadsheets: a negative score must stay a number.

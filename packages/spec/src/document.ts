@@ -71,7 +71,9 @@ export function parseYaml(bytes: Uint8Array, source: string): unknown {
         // In `groupBy`, a geohash is a length.
         const isLength =
           isScalar(key) && key.value === "geohash" && path.some(isGroupBy);
-        if (!isScalar(key) || !TEXT_KEYS.has(String(key.value)) || isLength) {
+        // A trainer's parameter may have any name.
+        const isExempt = isLength || path.some(holdsParams);
+        if (!isScalar(key) || !TEXT_KEYS.has(String(key.value)) || isExempt) {
           return;
         }
         (isSeq(value) ? value.items : [value]).forEach(keepSpelling);
@@ -89,6 +91,20 @@ export function parseYaml(bytes: Uint8Array, source: string): unknown {
   }
 }
 
-function isGroupBy(node: object): boolean {
-  return "key" in node && isScalar(node.key) && node.key.value === "groupBy";
+function isUnder(...keys: unknown[]) {
+  return (node: object) =>
+    "key" in node && isScalar(node.key) && keys.includes(node.key.value);
+}
+
+const isGroupBy = isUnder("groupBy");
+const holdsParams = isUnder("params", "grid");
+
+/** The inverse of `formatValues`. Undefined if the text is not such a list. */
+export function readValues(text: string): unknown[] | undefined {
+  try {
+    const list = parseYaml(new TextEncoder().encode(`[${text}]`), "The list");
+    return Array.isArray(list) ? list : undefined;
+  } catch {
+    return undefined;
+  }
 }

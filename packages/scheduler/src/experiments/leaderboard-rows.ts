@@ -1,8 +1,11 @@
 import {
   higherIsBetter,
+  NOT_BARE,
   quote,
+  readValues,
   Refusal,
   suggest,
+  trainerParamValue,
   type CandidateStatus,
   type LeaderboardQuery,
   type ModelTypeName,
@@ -52,13 +55,27 @@ function isEntry({ config }: StoredExperiment, model: string): Prisma.Sql {
   );
 }
 
+/** The value is spelled as `formatValue` does. */
 function hasParam(setting: string): Prisma.Sql {
   const at = setting.indexOf("=");
-  const text = setting.slice(at + 1);
+  const [name, text] = [setting.slice(0, at), setting.slice(at + 1)];
+  const equals = (value: unknown) =>
+    sql`(params -> ${name}::text)::jsonb = ${JSON.stringify(value)}::text::jsonb`;
+  if (text !== "" && NOT_BARE.test(text)) {
+    const [value, ...more] = readValues(text) ?? [];
+    if (more.length === 0 && trainerParamValue.safeParse(value).success) {
+      return equals(value);
+    }
+    throw Refusal.at(
+      "param",
+      `${quote(text)} is not a value. Write a list as [64, 32], and close a text's quotes.`,
+    );
+  }
+  const isText = sql`params ->> ${name}::text = ${text}`;
   // 0.10 and 1e-1 are the stored 0.1.
-  const value =
-    text.trim() && Number.isFinite(Number(text)) ? String(Number(text)) : text;
-  return sql`params ->> ${setting.slice(0, at)}::text = ${value}`;
+  return text.trim() && Number.isFinite(Number(text))
+    ? sql`(${isText} OR ${equals(Number(text))})`
+    : isText;
 }
 
 /** The first in rank is tied with itself, even when no other can be compared with it. */

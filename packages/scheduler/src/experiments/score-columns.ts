@@ -30,7 +30,7 @@ export async function readScoreColumns(
       seconds = [],
     } = rows.find((row) => row.entry === entry) ?? {};
     const columns = Object.keys(grid).map(
-      (key) => [key, params.map((each) => each[key] ?? "")] as const,
+      (key) => [key, params.map((each) => each[key] ?? null)] as const,
     );
     return {
       model: name,

@@ -68,13 +68,17 @@ export const leaderboardQuery = strict({
   tied: queryFlag
     .optional()
     .describe("Only those whose `tiedWithBest` is this."),
-  param: queryList(name.regex(/^\w+=/, "must be NAME=VALUE, as in maxDepth=5."))
+  param: queryList(
+    text.regex(/^[\w.-]+=/, "must be NAME=VALUE, as in maxDepth=5."),
+  )
     .optional()
-    .describe("NAME=VALUE. Repeat it for several parameters."),
+    .describe(
+      "NAME=VALUE, where the value may be `null` or a list such as `[64, 32]`. Repeat it for several parameters.",
+    ),
   sort: z
     .string()
     .regex(
-      /^(rank|model|std|fitMs|params\.\w{1,80})$/,
+      /^(rank|model|std|fitMs|params\.[\w.-]{1,100})$/,
       "must be rank, model, std, fitMs or params.NAME.",
     )
     .default("rank"),

@@ -17,11 +17,25 @@ export function keyOfValue(value: ParamValue | undefined): string {
   return JSON.stringify(value ?? null);
 }
 
-/** As a config would spell it, but for the quotes around a text. */
+/** The spellings that stand for something other than their own letters. */
+export const NOT_BARE = /^(null$|$|["[])/;
+
+const WORD = /^(?!(null|true|false)$)[a-z_]([\w.:/+-]*\w)?$/i;
+
+/** As between a list's brackets in YAML, which reads it back the same. */
+export function formatValues(values: readonly unknown[]): string {
+  const spell = (value: unknown) => {
+    if (Array.isArray(value)) return `[${formatValues(value)}]`;
+    const isWord = typeof value === "string" && WORD.test(value);
+    return isWord ? value : JSON.stringify(value);
+  };
+  return values.map(spell).join(", ");
+}
+
+/** As a config would spell it. A text has quotes only if it could pass for null, a list or nothing. */
 export function formatValue(value: ParamValue | undefined): string {
-  return Array.isArray(value)
-    ? `[${value.map(formatValue).join(", ")}]`
-    : String(value);
+  const isBare = typeof value === "string" && !NOT_BARE.test(value);
+  return isBare || value === undefined ? String(value) : formatValues([value]);
 }
 
 export const trainerParamName = z
