@@ -1,6 +1,6 @@
-import { codeOf, Refusal, VERSION } from "@gridfold/spec";
+import { codeOf, Refusal, VERSION, splitLog } from "@gridfold/spec";
 import { Command } from "commander";
-import { printable } from "./output/terminal.js";
+import { logLines, printable } from "./output/terminal.js";
 import { addConfigCommands } from "./program/configs.js";
 import { addDatasetCommands } from "./program/datasets.js";
 import { addExperimentCommands } from "./program/experiments.js";
@@ -35,9 +35,9 @@ try {
   const isExpected =
     error instanceof Refusal || /^E[A-Z]+$/.test(codeOf(error) ?? "");
   if (isExpected) {
-    console.error(
-      `gridfold: ${(error as Error).message.split("\n").map(printable).join("\n  ")}`,
-    );
+    const { text, log } = splitLog((error as Error).message);
+    const said = `gridfold: ${text.split("\n").map(printable).join("\n  ")}`;
+    console.error([said, ...logLines(log)].join("\n"));
   } else console.error(error);
   process.exitCode = 1;
 }

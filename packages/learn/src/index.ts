@@ -110,5 +110,9 @@ export {
 export type { FitContext } from "./trees/shared-fit.js";
 export { FitFailure } from "./problem/fit-failure.js";
 export { trainersOf } from "./models/custom.js";
-export { useTrainers, type Trainers } from "./models/trainers.js";
+export {
+  canReachTrainers,
+  useTrainers,
+  type Trainers,
+} from "./models/trainers.js";
 export type { Inputs } from "./features/encoding.js";

@@ -1,6 +1,7 @@
 import { createReadStream } from "node:fs";
 import {
   callClasses,
+  canReachTrainers,
   checkOptions,
   checkSignature,
   describeModel,
@@ -12,6 +13,7 @@ import {
   scoreColumns,
   scoreRows,
   secondsToExplain,
+  trainersOf,
   type GivenColumns,
   type Provenance,
   type SavedModel,
@@ -23,9 +25,11 @@ import {
   describeValue,
   lookUpColumn,
   MISSING_TEXTS,
+  nameTrainers,
   problemOf,
   quote,
   Refusal,
+  traitsOf,
   type Classes,
   type Label,
   type ModelDescription,
@@ -34,6 +38,7 @@ import {
   type PredictOptions,
   type Problem,
   type RememberedColumn,
+  type TrainerRef,
 } from "@gridfold/spec";
 import { listScores } from "./list-scores.js";
 
@@ -57,6 +62,7 @@ export class Model {
   /** What is predicted, and how many `outputs` a row has in `predictColumns`. */
   readonly problem: Problem;
   private readonly saved: SavedModel;
+  private readonly trainers: TrainerRef[];
 
   constructor(file: Uint8Array) {
     this.saved = decodeModel(file);
@@ -65,6 +71,7 @@ export class Model {
     this.target = this.saved.target;
     this.classes = this.saved.classes;
     this.problem = problemOf(this.saved);
+    this.trainers = trainersOf(this.saved);
   }
 
   describe(): ModelDetails {
@@ -73,6 +80,7 @@ export class Model {
 
   /** Answers as `POST /models/:id/predict` does, to the bit. */
   predict(rows: readonly Row[], options: PredictOptions = {}): Predictions {
+    this.checkLocal();
     if (!Array.isArray(rows)) {
       throw Refusal.at("rows", "must be a list. For one row, give [row].");
     }
@@ -104,7 +112,22 @@ export class Model {
     options: PredictOptions = {},
     warn: (warning: string) => void = () => undefined,
   ): Scores {
+    this.checkLocal();
     return scoreColumns(this.saved, columns, options, warn);
+  }
+
+  /** Refuses a model that cannot predict in this process, before there are rows. */
+  checkLocal(): void {
+    if (this.trainers.length === 0 || canReachTrainers()) return;
+    const { type, provenance } = this.saved;
+    const id = provenance?.id ?? "ID";
+    const inPython = traitsOf(type).usesTrainer
+      ? " If the trainer is an `estimator`, `gridfold.load_model` also reads this file in Python."
+      : "";
+    throw new Refusal(
+      `This model needs ${nameTrainers(this.trainers)}, which only a worker runs. ` +
+        `Predict through the server: \`gridfold predict ${id} FILE\`, \`client.predict\` or POST /models/${id}/predict.${inPython}`,
+    );
   }
 
   /** Refuses options that this model cannot meet, before there are rows. `prefix` goes before their names. */

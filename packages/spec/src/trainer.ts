@@ -125,3 +125,36 @@ export function splitLog(message: string): { text: string; log?: string } {
         log: message.slice(at + LOG_HEADING.length),
       };
 }
+
+/** Failures are alike if only their numbers differ, such as a fold, a time or the value that was refused. */
+export function kindOfFailure(text: string): string {
+  return text.replace(/0x[\da-f]+|-?\d+(\.\d+)?(e[+-]?\d+)?/g, "#");
+}
+
+/** Tells which logs are worth showing: the first of each kind. */
+export class SeenLogs {
+  private readonly kinds = new Set<string>();
+
+  /** Whether the message has a log unlike all that it was asked about before. */
+  isNew(message: string | null): boolean {
+    const { log } = splitLog(message ?? "");
+    const { size } = this.kinds;
+    return log !== undefined && this.kinds.add(kindOfFailure(log)).size > size;
+  }
+}
+
+/** How an experiment's warning begins that lasts only until a worker comes. */
+export const WAITING = "Tasks are waiting, because no running worker has";
+
+export function isWaitingWarning(warning: string): boolean {
+  return warning.startsWith(WAITING);
+}
+
+/** `xgb 3f9a0c1b2d4e (xgboost 3.1)` */
+export function describeTrainer({
+  name,
+  version,
+  library,
+}: TrainerRef): string {
+  return `${name} ${version}${library && ` (${library})`}`;
+}

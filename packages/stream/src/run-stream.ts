@@ -42,6 +42,7 @@ async function run(
   atEnd: (close: () => Promise<void> | void) => void,
 ): Promise<Tally> {
   const { model, predictionName, extras = {}, source, note } = settings;
+  model?.checkLocal();
   model?.checkOptions(extras, "--");
   const format = { ...settings.format, renames: checkRenames(settings) };
   const decoder = new Decoder(format, model, (names) =>

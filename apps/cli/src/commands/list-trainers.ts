@@ -4,6 +4,7 @@ import type { Client } from "../client/client.js";
 import { withClient } from "../client/connect.js";
 import { tableLines, textColumn } from "../output/table.js";
 import { printBlocks, printJson } from "../output/terminal.js";
+import { versionText } from "../output/trainers.js";
 
 const STARTING = { tries: 100, pauseMs: 200 };
 
@@ -47,9 +48,7 @@ export function listTrainers({ url, json }: { url?: string; json?: boolean }) {
       listed.length > 0
         ? tableLines([
             column("Trainer", ({ name }) => name),
-            column("Version", (each) =>
-              each.status === "ready" ? each.version : each.status,
-            ),
+            column("Version", versionText),
             column("Workers", ({ workers }) => String(workers.length)),
             column("Details", describe),
           ])

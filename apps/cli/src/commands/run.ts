@@ -2,10 +2,13 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   hasEnded,
+  isWaitingWarning,
   METRICS,
   plainDuration,
   plainScoreFormat,
   Refusal,
+  SeenLogs,
+  splitLog,
   type CandidateStatus,
   type CheckedConfig,
   type ExperimentView,
@@ -29,12 +32,13 @@ import {
 import { importanceLines } from "../output/importance.js";
 import { bestModelLines } from "../output/model.js";
 import { ProgressBar } from "../output/progress.js";
-import { printBlocks, printJson } from "../output/terminal.js";
+import { noteLines, printBlocks, printJson } from "../output/terminal.js";
 import { verdictLines } from "../output/verdict.js";
 
 const QUICKEST_POLL_MS = 30;
 const SLOWEST_POLL_MS = 500;
 const LONG_WAIT_MS = 10_000;
+const MOST_FAILURES_READ = 200;
 
 /** The config as the server takes it, with its files uploaded. */
 export async function uploadFiles(
@@ -69,9 +73,12 @@ async function submitFile(
 }
 
 function progressText(
-  { status, tasks, progress, best, metric }: ExperimentView,
+  { status, tasks, progress, best, metric, warnings }: ExperimentView,
   waitedMs: number,
 ): string {
+  if (warnings.some(isWaitingWarning)) {
+    return `${tasks.completed + tasks.failed} of ${tasks.total} tasks, waiting for a trainer`;
+  }
   if (status === "queued") {
     return waitedMs > LONG_WAIT_MS ? "queued; is a worker running?" : "queued";
   }
@@ -86,6 +93,21 @@ function progressText(
   return `${tasks.completed + tasks.failed} of ${tasks.total} tasks${failed}${score}${left}`;
 }
 
+/** Says when tasks begin to wait for a trainer, which may be for ever. */
+function waitReporter(bar: ProgressBar) {
+  const seen = new SeenLogs();
+  let told: string[] = [];
+  return ({ warnings }: ExperimentView) => {
+    const waits = warnings.filter(isWaitingWarning);
+    const sentenceOf = (wait: string) => splitLog(wait).text;
+    const fresh = waits.filter((wait) => !told.includes(sentenceOf(wait)));
+    told = waits.map(sentenceOf);
+    if (fresh.length === 0) return;
+    bar.close();
+    console.error(noteLines(fresh, seen).join("\n"));
+  };
+}
+
 /** Shows progress until the experiment ends. */
 export async function follow(
   client: Client,
@@ -93,10 +115,12 @@ export async function follow(
 ): Promise<ExperimentView> {
   const bar = new ProgressBar("Training");
   const started = performance.now();
+  const reportWaits = waitReporter(bar);
   let experiment = submitted;
   try {
     while (!hasEnded(experiment.status)) {
       const waitedMs = performance.now() - started;
+      reportWaits(experiment);
       bar.update(
         experiment.progress.fraction,
         progressText(experiment, waitedMs),
@@ -122,6 +146,7 @@ export async function report(
   client: Client,
   experiment: ExperimentView,
   { json, top }: { json?: boolean; top: number },
+  seen = new SeenLogs(),
 ): Promise<void> {
   const path = `/experiments/${experiment.id}/leaderboard`;
   const leaderboard = await client.list<LeaderboardItem>(
@@ -139,25 +164,32 @@ export async function report(
     const [completed, pruned, failed, cancelled, pending] = await Promise.all([
       count("completed"),
       count("pruned"),
-      count("failed"),
+      client.get<Leaderboard>(
+        `${path}?status=failed&limit=${MOST_FAILURES_READ}`,
+      ),
       count("cancelled"),
       count("pending"),
     ]);
+    const tally = {
+      completed,
+      pruned,
+      failed: failed.total,
+      cancelled,
+      pending,
+    };
     const { bestModelId } = experiment;
     const best = bestModelId && (await client.getModel(bestModelId));
     const diagnostics = best ? await findDiagnostics(client, best) : undefined;
     printBlocks(
       ...experimentBlocks(experiment, leaderboard, {
-        completed,
-        pruned,
-        failed,
-        cancelled,
-        pending,
+        tally,
+        failed: failed.items,
+        seen,
       }),
       importanceLines(experiment, diagnostics),
       ...(best ? classBlocks(best, diagnostics) : []),
       ...forecastBlocks(forecasts),
-      verdictLines(experiment),
+      verdictLines(experiment, seen),
       best ? bestModelLines(best) : [],
     );
   }
@@ -178,9 +210,13 @@ export function followOrCancel(
   });
 }
 
-export function checkCompleted({ status, error }: ExperimentView): void {
+export function checkCompleted(
+  { status, error }: ExperimentView,
+  seen = new SeenLogs(),
+): void {
   if (status === "completed") return;
-  throw new Refusal(error ?? `The experiment was ${status}.`);
+  if (error === null) throw new Refusal(`The experiment was ${status}.`);
+  throw new Refusal(seen.isNew(error) ? error : splitLog(error).text);
 }
 
 /** Follows an experiment to its end and prints it. */
@@ -190,8 +226,9 @@ export async function seeThrough(
   options: { json?: boolean; top: number },
 ): Promise<void> {
   const experiment = await followOrCancel(client, started);
-  await report(client, experiment, options);
-  checkCompleted(experiment);
+  const seen = new SeenLogs();
+  await report(client, experiment, options, seen);
+  checkCompleted(experiment, seen);
 }
 
 export async function run(

@@ -166,6 +166,7 @@ export async function stream(
   const model =
     reference === undefined ? undefined : await openModel(reference, flags.url);
   if (reference !== undefined && !model) return;
+  model?.checkLocal();
   const note = (text: string) => console.error(printable(text));
   if (cluster?.sasl?.mechanism === "plain" && !cluster.tls) {
     note("Without --tls, --sasl plain sends the password unencrypted.");

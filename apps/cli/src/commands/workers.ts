@@ -7,6 +7,7 @@ import {
 import { withClient } from "../client/connect.js";
 import { tableLines, textColumn } from "../output/table.js";
 import { printBlocks, printJson } from "../output/terminal.js";
+import { offerBlocks } from "../output/trainers.js";
 
 export function workers({
   url,
@@ -39,6 +40,7 @@ export function workers({
       items.length > 0
         ? table
         : ["No worker is running. Start one with `gridfold worker`."],
+      ...offerBlocks(items),
       [
         `Waiting: ${counted(backlog.tasks, "task")}. Left to do: about ${plainDuration(backlog.seconds)} on one thread.`,
       ],

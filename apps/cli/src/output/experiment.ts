@@ -8,10 +8,12 @@ import {
   type ExperimentView,
   type LeaderboardItem,
   type PlanView,
+  type SeenLogs,
   type WorkCount,
 } from "@gridfold/spec";
 import { classesText } from "./classes.js";
 import { ensembleLines } from "./ensemble.js";
+import { failureNotes } from "./failures.js";
 import { paramsText } from "./params.js";
 import { countColumn, scoreColumn, tableLines, textColumn } from "./table.js";
 import {
@@ -21,10 +23,10 @@ import {
   printBlocks,
   styled,
 } from "./terminal.js";
+import { trainerLines } from "./trainers.js";
 import { pooledLines, winnerLines } from "./winners.js";
 
 const MOST_FEATURES = 30;
-const MOST_REASONS = 5;
 
 const CHOICE_LABELS: Record<string, string> = {
   task: "Task",
@@ -129,7 +131,12 @@ export function planLines(plan: PlanView, classWeight?: string): string[] {
         ),
         ...rowLines(plan),
       ];
-  return [...chosen, `Work:      ${workLine(work)}`, ...noteLines(warnings)];
+  return [
+    ...chosen,
+    ...trainerLines(plan.trainers),
+    `Work:      ${workLine(work)}`,
+    ...noteLines(warnings),
+  ];
 }
 
 function leaderboardLines(
@@ -239,20 +246,18 @@ export function headingOf(experiment: ExperimentView): string {
 export function experimentBlocks(
   experiment: ExperimentView,
   items: LeaderboardItem[],
-  tally: Tally,
+  {
+    tally,
+    failed,
+    seen,
+  }: { tally: Tally; failed: LeaderboardItem[]; seen: SeenLogs },
 ): string[][] {
   // The verdict repeats what the plan found in the rows.
   const notes = experiment.warnings.filter(
     (note) =>
       !experiment.verdict?.warnings.some(({ message }) => message === note),
   );
-  const failures = items
-    .filter((item) => item.status === "failed")
-    .slice(0, MOST_REASONS)
-    .map(
-      ({ model, params, error }) =>
-        `${model} ${paramsText(experiment, model, params)} is not ranked. ${error}`,
-    );
+  const failures = failureNotes(experiment, failed, tally.failed);
   return [
     [
       headingOf(experiment),
@@ -265,7 +270,7 @@ export function experimentBlocks(
     ],
     [
       ...leaderboardLines(experiment, items, tally),
-      ...noteLines([...historyNotes(items), ...failures]),
+      ...noteLines([...historyNotes(items), ...failures], seen),
     ],
     winnerLines(experiment),
     pooledLines(experiment),

@@ -3,10 +3,14 @@ import {
   counted,
   DEFAULT_METRICS,
   describeCurve,
+  formatValue,
+  idOfTrainer,
   METRIC_NAMES,
   METRICS,
   problemOf,
+  nameTrainers,
   quote,
+  traitsOf,
   type ColumnReading,
   type ModelView,
 } from "@gridfold/spec";
@@ -15,6 +19,7 @@ import { memberLines } from "./ensemble.js";
 import { numberColumn } from "./number-column.js";
 import { bandedLines, shortNumber, tableLines, textColumn } from "./table.js";
 import { printable, printBlocks, styled } from "./terminal.js";
+import { trainerLines } from "./trainers.js";
 
 const MOST_FIGURES = 25;
 const MOST_CLASSES = 12;
@@ -36,6 +41,13 @@ export function printModels(models: ModelView[]): void {
         refittedFrom ? `${model} (all rows)` : model,
       ),
       text("Type", ({ type }) => type),
+      ...(models.some(({ trainers }) => trainers)
+        ? [
+            text("Trainers", ({ trainers = [] }) =>
+              trainers.map(idOfTrainer).join(", "),
+            ),
+          ]
+        : []),
       text("Target", ({ target }) => target),
       numberColumn(
         "Test",
@@ -194,6 +206,21 @@ export function thresholdLines({ classes, threshold }: ModelDetails): string[] {
     : [];
 }
 
+/** A model from trainers does not predict by itself, as all others do. */
+function trainerUseLines({
+  id = "ID",
+  type,
+  trainers,
+}: ModelDetails): string[] {
+  if (!trainers) return [];
+  const inPython =
+    "In Python: gridfold.load_model(FILE), if the trainer is an `estimator`";
+  return [
+    `To predict: gridfold predict ${printable(id)} NEW.csv, with a worker that has ${nameTrainers(trainers)}`,
+    ...(traitsOf(type).usesTrainer ? [inPython] : []),
+  ];
+}
+
 /** Ends an experiment's report with what to do next. */
 export function bestModelLines(best: ModelView): string[] {
   const { id, model, refittedFrom } = best;
@@ -205,6 +232,7 @@ export function bestModelLines(best: ModelView): string[] {
     printable(`${id} (${model}${refitted})`),
     ...thresholdLines(best),
     `To save it: gridfold models download ${id}`,
+    ...trainerUseLines(best),
   ];
 }
 
@@ -236,9 +264,10 @@ export function modelBlocks(details: ModelDetails): string[][] {
       ...originLines(details).map((line) => printable(line)),
       printable(
         Object.entries(params)
-          .map(([key, value]) => `${key}=${value}`)
-          .join(" "),
+          .map(([key, value]) => `${key}=${formatValue(value)}`)
+          .join(" ") || "defaults",
       ),
+      ...trainerLines(details.trainers),
       ...(details.logTarget
         ? ["It was fitted to the target's logarithm."]
         : []),
@@ -249,5 +278,6 @@ export function modelBlocks(details: ModelDetails): string[][] {
     scoreLines(details),
     learningCurve ? [printable(describeCurve(learningCurve))] : [],
     figureLines(details),
+    trainerUseLines(details),
   ];
 }

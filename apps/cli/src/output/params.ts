@@ -1,4 +1,4 @@
-import type { ExperimentView, Params } from "@gridfold/spec";
+import { formatValue, type ExperimentView, type Params } from "@gridfold/spec";
 
 /** The parameters that set a candidate apart from the others of its entry. */
 export function paramsText(
@@ -10,5 +10,8 @@ export function paramsText(
     config.models.find(({ name }) => name === model)?.grid ?? {},
   );
   const keys = searched.length > 0 ? searched : Object.keys(params);
-  return keys.map((key) => `${key}=${params[key]}`).join(" ") || "defaults";
+  return (
+    keys.map((key) => `${key}=${formatValue(params[key])}`).join(" ") ||
+    "defaults"
+  );
 }

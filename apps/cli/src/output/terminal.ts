@@ -1,4 +1,5 @@
 import { styleText } from "node:util";
+import { SeenLogs, splitLog } from "@gridfold/spec";
 
 const LABEL_WIDTH = 11;
 
@@ -46,9 +47,31 @@ export function printJson(value: unknown): void {
   console.log(JSON.stringify(value, null, 2));
 }
 
-export function noteLines(warnings: string[]): string[] {
-  return warnings.map(
-    (warning) => `${styled("yellow", "Note:")} ${printable(warning)}`,
+/** A margin sets them apart, so that no line of a log can pass for one of ours. */
+export function logLines(log: string | undefined): string[] {
+  if (log === undefined) return [];
+  const lines = log
+    .split("\n")
+    .map((line) => `  | ${printable(line.replaceAll("\t", "    "))}`.trimEnd());
+  return ["  The end of its log:", ...lines];
+}
+
+/** A message, and below it a trainer's log unless one like it has been seen. */
+export function messageLines(
+  label: string,
+  message: string,
+  seen: SeenLogs,
+): string[] {
+  const { text, log } = splitLog(message);
+  return [
+    `${label} ${printable(text)}`,
+    ...(seen.isNew(message) ? logLines(log) : []),
+  ];
+}
+
+export function noteLines(warnings: string[], seen = new SeenLogs()): string[] {
+  return warnings.flatMap((warning) =>
+    messageLines(styled("yellow", "Note:"), warning, seen),
   );
 }
 

@@ -2,11 +2,12 @@ import {
   METRICS,
   plainScoreFormat,
   problemOf,
+  SeenLogs,
   type ExperimentView,
   type Verdict,
 } from "@gridfold/spec";
 import { paramsText } from "./params.js";
-import { printable, styled } from "./terminal.js";
+import { messageLines, printable, styled } from "./terminal.js";
 
 function percent(share: number): string {
   return share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
@@ -58,15 +59,17 @@ function factLines(
 }
 
 /** Printed near the end, where a terminal leaves it in view. */
-export function verdictLines(experiment: ExperimentView): string[] {
+export function verdictLines(
+  experiment: ExperimentView,
+  seen = new SeenLogs(),
+): string[] {
   const { id, verdict } = experiment;
   if (!verdict) return [];
   return [
     styled("bold", "Verdict"),
     ...[verdict.summary, ...factLines(experiment, verdict)].map(printable),
-    ...verdict.warnings.map(
-      ({ message }) =>
-        `${styled("yellow", "Warning:")}   ${printable(message)}`,
+    ...verdict.warnings.flatMap(({ message }) =>
+      messageLines(`${styled("yellow", "Warning:")}  `, message, seen),
     ),
     ...(verdict.widenedConfig
       ? [`To try wider grids, reusing what is done: gridfold widen ${id}`]

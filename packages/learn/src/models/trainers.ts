@@ -52,6 +52,10 @@ export function useTrainers<Result>(
   }
 }
 
+export function canReachTrainers(): boolean {
+  return current !== undefined;
+}
+
 export function reachTrainer(trainer: TrainerRef): Trainers {
   if (current) return current;
   throw new Refusal(

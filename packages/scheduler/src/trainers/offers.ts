@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Fleet } from "@gridfold/planning";
 import {
   nameTrainers,
+  WAITING,
   type CheckedConfig,
   type TrainerOffer,
   type TrainerRef,
@@ -66,7 +67,7 @@ function explainWait(queue: string, fleet: Fleet): string[] {
     .filter((offer) => wanted.some(({ name }) => name === offer.name));
   if (others.some(({ status }) => status === "starting")) return [];
   const broken = others.find((offer) => offer.status === "broken");
-  const lacks = `Tasks are waiting, because no running worker has ${nameTrainers(wanted)}`;
+  const lacks = `${WAITING} ${nameTrainers(wanted)}`;
   if (broken) return [`${lacks} in working order. ${broken.error}`];
   if (others.length === 0 || hasVersions(others, wanted)) return [`${lacks}.`];
   return [
