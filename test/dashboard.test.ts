@@ -3,3 +3,4 @@ import "./dashboard/journeys.js";
 import "./dashboard/classes.js";
 import "./dashboard/fit.js";
 import "./dashboard/pages.js";
+import "./dashboard/trainers.js";

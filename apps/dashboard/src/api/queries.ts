@@ -3,6 +3,7 @@ import {
   type DatasetView,
   type Diagnostics,
   type ExperimentView,
+  type FleetView,
   type Leaderboard,
   type ModelView,
   type Page,
@@ -61,6 +62,8 @@ export const experimentList = (settings: Settings) =>
 
 export const leaderboardOf = (id: string, settings: Settings) =>
   experimentPart<Leaderboard>(id, "leaderboard", settings);
+
+export const fleet = read<FleetView>(["workers"], "/workers");
 
 export const datasetById = (id: string) =>
   read<DatasetView>(["dataset", id], pathOf("datasets", id));
@@ -126,9 +129,9 @@ export const proposalOf = (dataset: string, query: ProposalQuery) =>
   read<ProposalView>(["fixed"], pathOf("datasets", dataset, "proposal"), query);
 
 /** What a config, given as JSON, would do. Nothing is asked while there is none. */
-export function planOf(config: string | undefined) {
+export function planOf(config: string | undefined, trainersKey = "") {
   return queryOptions({
-    queryKey: ["datasets", "plan", config],
+    queryKey: ["datasets", "plan", config, trainersKey],
     queryFn:
       config === undefined
         ? skipToken

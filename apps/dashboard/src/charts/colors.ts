@@ -12,7 +12,7 @@ const PALETTE = [
   "sand",
 ];
 
-/** There are more types than colours, so the two that are least often compared share one. */
+/** There are more types than colours, so those that are least often compared share one. */
 const BY_TYPE: Record<ModelTypeName, string> = {
   ensemble: "green",
   linear: "blue",
@@ -24,6 +24,7 @@ const BY_TYPE: Record<ModelTypeName, string> = {
   boost: "indigo",
   extraTrees: "sand",
   mlp: "pink",
+  custom: "vermilion",
 };
 
 export const INK = "var(--text)";

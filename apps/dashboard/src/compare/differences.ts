@@ -1,4 +1,12 @@
-import type { ExperimentView } from "@gridfold/spec";
+import {
+  describeTrainer,
+  formatValue,
+  isRange,
+  type Choices,
+  type ExperimentView,
+  type ModelEntry,
+  type TrainerRef,
+} from "@gridfold/spec";
 import { isRecord } from "../is-record.js";
 
 /** Keys are sorted, so that equal settings read the same in whatever order they were stored. */
@@ -22,12 +30,43 @@ function flatten(value: unknown, path: string): [string, string][] {
     : [[path, spell(value)]];
 }
 
-/** Entries are matched by name, and a parameter is the same setting whether fixed or searched. */
+/** A parameter is the same setting whether fixed or searched. A trainer's may be called `type`, as an entry's key is. */
+function settingsOfEntry(
+  { name, params, grid, ...entry }: ModelEntry,
+  trainers: TrainerRef[] = [],
+): [string, string][] {
+  const trainer = trainers.find((each) => each.name === entry.trainer);
+  const own = {
+    ...entry,
+    ...(trainer && { trainer: describeTrainer(trainer) }),
+  };
+  const spellChoices = (choices: Choices) =>
+    isRange(choices) ? spell(choices) : choices.map(formatValue).join(", ");
+  const labelOf = (key: string) =>
+    `${name}: ${Object.hasOwn(own, key) ? "params." : ""}${key}`;
+  return [
+    ...Object.entries(own).map(([key, value]): [string, string] => [
+      `${name}: ${key}`,
+      spell(value),
+    ]),
+    ...Object.entries(params).map(([key, value]): [string, string] => [
+      labelOf(key),
+      formatValue(value),
+    ]),
+    ...Object.entries(grid).map(([key, choices]): [string, string] => [
+      labelOf(key),
+      spellChoices(choices),
+    ]),
+  ];
+}
+
+/** Entries are matched by name. */
 function settingsOf({
   config,
   features,
   dataset,
   datasetName,
+  trainers,
 }: ExperimentView): Map<string, string> {
   const { name: _, models, ...others } = config;
   return new Map([
@@ -35,11 +74,7 @@ function settingsOf({
       { ...others, dataset: `${datasetName} (${dataset})`, features },
       "",
     ),
-    ...models.flatMap(({ name, params, grid, ...entry }) =>
-      Object.entries({ ...entry, ...params, ...grid }).map(
-        ([key, value]): [string, string] => [`${name}: ${key}`, spell(value)],
-      ),
-    ),
+    ...models.flatMap((entry) => settingsOfEntry(entry, trainers)),
   ]);
 }
 

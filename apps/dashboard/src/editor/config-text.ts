@@ -3,6 +3,7 @@ import {
   Document,
   isMap,
   isScalar,
+  isSeq,
   parseDocument,
   visit,
   type Node,
@@ -28,7 +29,7 @@ export function readYaml(text: string, source = "The config"): unknown {
 function compact(node: Node | Document): void {
   visit(node, {
     Seq(_, list) {
-      list.flow = list.items.every(isScalar);
+      list.flow = list.items.every((item) => isScalar(item) || isSeq(item));
     },
     Map(_, map) {
       map.flow = map.has("min") || map.has("max");
@@ -40,6 +41,20 @@ const isEmpty = (value: unknown) =>
   typeof value === "object" &&
   value !== null &&
   Object.keys(value).length === 0;
+
+/** An empty list means something as `features`, and as a parameter's value. */
+function withoutEmpty(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withoutEmpty);
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value)
+      .filter(([key, inner]) => key === "features" || !isEmpty(inner))
+      .map(([key, inner]) => [
+        key,
+        key === "params" || key === "grid" ? inner : withoutEmpty(inner),
+      ]),
+  );
+}
 
 /** A comment may quote a column's name, which must not be able to end it. */
 function asComment(text: string): string {
@@ -53,14 +68,9 @@ export function configText(
   config: unknown,
   comments: Record<string, string> = {},
 ): string {
-  const document = new Document(
-    config,
-    (key: unknown, value: unknown) =>
-      key !== "" && key !== "features" && isEmpty(value) ? undefined : value,
-    {
-      aliasDuplicateObjects: false,
-    },
-  );
+  const document = new Document(withoutEmpty(config), {
+    aliasDuplicateObjects: false,
+  });
   compact(document);
   const pairs = isMap(document.contents) ? document.contents.items : [];
   for (const { key } of pairs) {
@@ -77,7 +87,7 @@ export function configText(
 export function valueAt(value: unknown, path: Path): unknown {
   return path.reduce(
     (inner, key) =>
-      typeof inner === "object" && inner !== null
+      typeof inner === "object" && inner !== null && Object.hasOwn(inner, key)
         ? (inner as Record<string, unknown>)[key]
         : undefined,
     value,

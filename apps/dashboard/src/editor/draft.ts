@@ -1,8 +1,14 @@
-import { checkConfig, fieldName, type FieldIssue } from "@gridfold/spec";
+import {
+  checkConfig,
+  fieldName,
+  splitLog,
+  type FieldIssue,
+} from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { useEffect, useMemo, useState } from "react";
 import { planOf } from "../api/queries.js";
 import { issuesOf } from "../api/request.js";
+import { useTrainersKey } from "../api/use-trainers.js";
 import { capitalized } from "../format/text.js";
 import { useSettled } from "../ui/use-settled.js";
 import {
@@ -28,6 +34,12 @@ function check(text: string): {
   } catch (error) {
     return { value, isYaml: value !== undefined, issues: issuesOf(error) };
   }
+}
+
+function trainersIn(config: unknown): unknown[] {
+  return [valueAt(config, ["models"])]
+    .flat()
+    .flatMap((entry) => valueAt(entry, ["trainer"]) ?? []);
 }
 
 /** An unfinished config outlasts a reload, or a look at its dataset. `start` tells drafts apart. */
@@ -80,7 +92,7 @@ export function useDraft(start: string) {
   const body =
     checked.issues.length === 0 ? JSON.stringify(checked.value) : undefined;
   const settled = useSettled(body, 300);
-  const plan = useQuery(planOf(settled));
+  const plan = useQuery(planOf(settled, useTrainersKey(trainersIn(value))));
   const isCurrent =
     body !== undefined && settled === body && !plan.isPlaceholderData;
   const issues =
@@ -115,7 +127,7 @@ export function useDraft(start: string) {
       const issue = issues.find(
         ({ field }) => isInside(field) && !(lacksTarget && field === "target"),
       );
-      return issue && capitalized(issue.message);
+      return issue && capitalized(splitLog(issue.message).text);
     },
   };
 }

@@ -1,7 +1,13 @@
-import { modelParams, modelTypeName, type ModelTypeName } from "@gridfold/spec";
+import {
+  modelParams,
+  modelTypeName,
+  traitsOf,
+  type ModelTypeName,
+} from "@gridfold/spec";
 import { Plus, Trash2 } from "lucide-react";
 import { useState } from "react";
 import { chosen } from "../address.js";
+import { useReadyTrainers } from "../api/use-trainers.js";
 import { modelColors } from "../charts/colors.js";
 import { GroupError } from "../ui/controls.js";
 import { ModelName } from "../ui/model.js";
@@ -13,6 +19,7 @@ import type { Draft } from "./draft.js";
 import { ConfigField, keysOf, spell } from "./fields.js";
 import { ParamField } from "./param-field.js";
 import { STARTING_GRIDS, startingEntry } from "./starters.js";
+import { TrainerFields } from "./trainer-fields.js";
 
 const PARAMS = new Map(
   modelTypeName.options.map((type) => [
@@ -57,6 +64,30 @@ function useShownParams(
   return { params, shown, showsAll, setShowsAll };
 }
 
+/** What the old type had goes with it, and so does a name that only repeated it. */
+function TypeField({ draft, index, name, type }: Omit<EntryProps, "color">) {
+  const trainers = useReadyTrainers();
+  const at = (key: string) => ["models", index, key];
+  const isNamed = name !== type && name !== draft.at(at("trainer"));
+  return (
+    <ConfigField
+      draft={draft}
+      path={at("type")}
+      label="Type"
+      options={modelTypeName.options}
+      along={(next) => {
+        const fresh = startingEntry(next as ModelTypeName, [], trainers);
+        return [
+          [at("trainer"), fresh.trainer],
+          [at("params"), undefined],
+          [at("grid"), fresh.grid],
+          [at("name"), isNamed ? name : fresh.name],
+        ];
+      }}
+    />
+  );
+}
+
 function Entry({ draft, index, name, type, color }: EntryProps) {
   const entry = ["models", index];
   const { params, shown, showsAll, setShowsAll } = useShownParams(
@@ -95,20 +126,12 @@ function Entry({ draft, index, name, type, color }: EntryProps) {
           draft={draft}
           path={[...entry, "name"]}
           label="Model name"
-          blank={type}
+          blank={spell(draft.at([...entry, "trainer"])) || type}
         />
-        <ConfigField
-          draft={draft}
-          path={[...entry, "type"]}
-          label="Type"
-          options={modelTypeName.options}
-          along={(next) => [
-            [[...entry, "params"], undefined],
-            [[...entry, "grid"], STARTING_GRIDS[next as ModelTypeName]],
-            [[...entry, "name"], name === type ? next : name],
-          ]}
-        />
-
+        <TypeField {...{ draft, index, name, type }} />
+        {type && traitsOf(type).usesTrainer && (
+          <TrainerFields draft={draft} entry={entry} />
+        )}
         {shown.map(
           ([key, schema]) =>
             type &&
@@ -132,10 +155,12 @@ export function ModelFields({ draft }: { draft: Draft }) {
   const entries = listAt(draft, "models").map((entry) => {
     const type = spell(valueAt(entry, ["type"]));
     return {
-      name: spell(valueAt(entry, ["name"])) || type,
+      name:
+        spell(valueAt(entry, ["name"]) ?? valueAt(entry, ["trainer"])) || type,
       type: chosen(type, modelTypeName.options),
     };
   });
+  const trainers = useReadyTrainers();
   const colorOf = modelColors(entries);
   const error = draft.issues.find(({ field }) => field === "models")?.message;
   return (
@@ -177,6 +202,7 @@ export function ModelFields({ draft }: { draft: Draft }) {
                   startingEntry(
                     type,
                     entries.map(({ name }) => name),
+                    trainers,
                   ),
                 ])
               }

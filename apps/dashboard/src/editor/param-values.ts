@@ -1,7 +1,36 @@
 import type { JsonSchema } from "@gridfold/spec";
 import { isRecord } from "../is-record.js";
-import { readYaml } from "./config-text.js";
+import { readYaml, type Path } from "./config-text.js";
+import type { Draft } from "./draft.js";
 import { readNumber } from "./fields.js";
+
+/** One parameter of one entry. */
+export interface Param {
+  draft: Draft;
+  entry: Path;
+  name: string;
+}
+
+/** No value leaves a parameter its default, one fixes it, and several or a range search it. */
+export function valuesOf({ draft, entry, name }: Param) {
+  const [fixedPath, gridPath] = [
+    [...entry, "params", name],
+    [...entry, "grid", name],
+  ];
+  const [fixed, choices] = [draft.at(fixedPath), draft.at(gridPath)];
+  const error = draft.errorAt(fixedPath, gridPath);
+  // A fixed value may itself be a list, or null.
+  const values = (choices === undefined ? [fixed] : [choices].flat()).filter(
+    (value) => value !== undefined,
+  );
+  const setValues = (list: unknown[]) =>
+    draft.edit(
+      [fixedPath, list.length === 1 ? list[0] : undefined],
+      [gridPath, list.length > 1 ? list : undefined],
+    );
+
+  return { fixedPath, gridPath, choices, error, values, setValues };
+}
 
 /** All that a parameter can be, if that is a short list. */
 export function choicesOf(schema: JsonSchema): unknown[] | undefined {

@@ -1,4 +1,4 @@
-import type { ModelEntry, ModelTypeName } from "@gridfold/spec";
+import { traitsOf, type ModelEntry, type ModelTypeName } from "@gridfold/spec";
 
 /** A new entry starts with a small grid over the parameters that matter most, if any are listed for its type. */
 export const STARTING_GRIDS: Partial<
@@ -13,8 +13,15 @@ export const STARTING_GRIDS: Partial<
   boost: { numLeaves: ["auto", 6] },
 };
 
-export function startingEntry(type: ModelTypeName, taken: string[] = []) {
-  let name: string = type;
-  for (let count = 2; taken.includes(name); count++) name = `${type}-${count}`;
-  return { name, type, grid: STARTING_GRIDS[type] };
+/** `trainers` are the ready ones, of which a type that needs one starts with the first. */
+export function startingEntry(
+  type: ModelTypeName,
+  taken: string[] = [],
+  trainers: { name: string }[] = [],
+) {
+  const trainer = traitsOf(type).usesTrainer ? trainers[0]?.name : undefined;
+  const stem = trainer ?? type;
+  let name = stem;
+  for (let count = 2; taken.includes(name); count++) name = `${stem}-${count}`;
+  return { name, type, trainer, grid: STARTING_GRIDS[type] };
 }

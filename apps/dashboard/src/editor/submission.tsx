@@ -2,7 +2,7 @@ import { counted, type PlanView } from "@gridfold/spec";
 import { Play } from "lucide-react";
 import { useSubmit } from "../api/use-submit.js";
 import { formatCount } from "../format/quantities.js";
-import { Message } from "../ui/message.js";
+import { Fault } from "../ui/fault.js";
 import { Card, Stat } from "../ui/page.js";
 import { Notice, Notices } from "../ui/states.js";
 import { remember, type Draft } from "./draft.js";
@@ -70,7 +70,7 @@ export function Submission({ draft }: { draft: Draft }) {
                   key={index}
                   className={draft.isYaml ? undefined : "verbatim"}
                 >
-                  {field && <b>{field}</b>} <Message text={message} />
+                  {field && <b>{field}</b>} <Fault message={message} />
                 </li>
               ))}
             </ul>

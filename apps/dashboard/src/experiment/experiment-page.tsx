@@ -1,4 +1,4 @@
-import { counted, type ExperimentView } from "@gridfold/spec";
+import { counted, isWaitingWarning, type ExperimentView } from "@gridfold/spec";
 import { usePrefetchQuery, useQuery } from "@tanstack/react-query";
 import { lazy, Suspense, type ComponentType } from "react";
 import { Link } from "wouter";
@@ -8,7 +8,7 @@ import { durationOf } from "../experiments/outcome.js";
 import { Missing, NotFound } from "../shell/not-found.js";
 import { Ago } from "../ui/clock.js";
 import { PageHead, Tabs, type Tab } from "../ui/page.js";
-import { Loaded, Notice, Skeleton } from "../ui/states.js";
+import { Loaded, Notice, Notices, Skeleton } from "../ui/states.js";
 import { Status } from "../ui/status.js";
 import { Actions, useAction } from "./actions.js";
 import { EnsembleOverview } from "./ensemble/ensemble-overview.js";
@@ -111,6 +111,10 @@ function Experiment({
         {took && `, in ${took}`}
       </PageHead>
       {action.error && <Notice tone="error">{action.error.message}</Notice>}
+      <Notices
+        tone="warning"
+        messages={experiment.warnings.filter(isWaitingWarning)}
+      />
       <Tabs
         base={pathOf("experiments", id)}
         tabs={tabs.filter(({ path, isHidden }) => !isHidden || path === tab)}

@@ -1,11 +1,14 @@
 import {
   counted,
+  SeenLogs,
+  splitLog,
   type Leaderboard,
   type Page,
   type TaskView,
 } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import { CircleCheck } from "lucide-react";
+import { Fragment } from "react";
 import { Link } from "wouter";
 import { addressOf } from "../address.js";
 import { experimentPart, leaderboardOf, pathOf } from "../api/queries.js";
@@ -13,7 +16,7 @@ import { Message } from "../ui/message.js";
 import { ModelName, ParamList } from "../ui/model.js";
 import { Card } from "../ui/page.js";
 import { Empty, Loaded } from "../ui/states.js";
-import { Pager, Table, useCursor } from "../ui/table.js";
+import { LogRow, Pager, Table, useCursor } from "../ui/table.js";
 import type { Presentation } from "./presentation.js";
 
 const PAGE_SIZE = 25;
@@ -21,9 +24,11 @@ const PAGE_SIZE = 25;
 function FailedTasks({
   presentation,
   page,
+  opens,
 }: {
   presentation: Presentation;
   page: Page<TaskView>;
+  opens: ReadonlySet<unknown>;
 }) {
   const prefix = `${presentation.experiment.name}: `;
   return (
@@ -43,18 +48,30 @@ function FailedTasks({
           </>
         }
       >
-        {page.items.map(({ id, label, error, starts, worker }) => (
-          <tr key={id}>
-            <th scope="row" className="prose">
-              {label.startsWith(prefix) ? label.slice(prefix.length) : label}
-            </th>
-            <td className="prose">
-              <Message text={error ?? ""} />
-            </td>
-            <td className="number roomy">{starts}</td>
-            <td className="roomy muted unbroken">{worker}</td>
-          </tr>
-        ))}
+        {page.items.map((task) => {
+          const { id, label, error, starts, worker } = task;
+          return (
+            <Fragment key={id}>
+              <tr>
+                <th scope="row" className="prose">
+                  {label.startsWith(prefix)
+                    ? label.slice(prefix.length)
+                    : label}
+                </th>
+                <td className="prose">
+                  <Message text={splitLog(error ?? "").text} />
+                </td>
+                <td className="number roomy">{starts}</td>
+                <td className="roomy muted unbroken">{worker}</td>
+              </tr>
+              <LogRow
+                message={error ?? ""}
+                columns={4}
+                isOpen={opens.has(task)}
+              />
+            </Fragment>
+          );
+        })}
       </Table>
       <Pager page={page} size={PAGE_SIZE} />
     </Card>
@@ -65,9 +82,11 @@ function FailedTasks({
 function FailedCandidates({
   presentation,
   board: { items, total },
+  opens,
 }: {
   presentation: Presentation;
   board: Leaderboard;
+  opens: ReadonlySet<unknown>;
 }) {
   const whole = addressOf(pathOf("experiments", presentation.experiment.id), {
     status: "failed",
@@ -76,10 +95,13 @@ function FailedCandidates({
     <Card
       title={`${counted(total, "candidate")} without a score`}
       note={
-        total > items.length && (
+        (total > items.length ||
+          items.some(({ error }) => splitLog(error ?? "").log)) && (
           <>
-            These are the first. <Link href={whole}>The leaderboard</Link> has
-            them all.
+            {total > items.length
+              ? "These are the first."
+              : "Logs that are alike are shown once."}{" "}
+            <Link href={whole}>The leaderboard</Link> has them all.
           </>
         )
       }
@@ -94,19 +116,27 @@ function FailedCandidates({
           </>
         }
       >
-        {items.map(({ model, params, error }, index) => (
-          <tr key={index}>
-            <th scope="row">
-              <ModelName name={model} color={presentation.colorOf(model)} />
-              <div>
-                <ParamList params={presentation.searched(model, params)} />
-              </div>
-            </th>
-            <td className="prose">
-              <Message text={error ?? ""} />
-            </td>
-          </tr>
-        ))}
+        {items.map((item, index) => {
+          const { model, params, error } = item;
+          return (
+            <Fragment key={index}>
+              <tr>
+                <th scope="row">
+                  <ModelName name={model} color={presentation.colorOf(model)} />
+                  <div>
+                    <ParamList params={presentation.searched(model, params)} />
+                  </div>
+                </th>
+                <td className="prose">
+                  <Message text={splitLog(error ?? "").text} />
+                </td>
+              </tr>
+              {opens.has(item) && (
+                <LogRow message={error ?? ""} columns={2} isOpen />
+              )}
+            </Fragment>
+          );
+        })}
       </Table>
     </Card>
   );
@@ -132,19 +162,33 @@ export function Failures({ presentation }: { presentation: Presentation }) {
       </div>
     );
   }
+  const seen = new SeenLogs();
+  const opens = new Set(
+    [...(tasks.data?.items ?? []), ...(candidates.data?.items ?? [])].filter(
+      ({ error }) => seen.isNew(error),
+    ),
+  );
   return (
     <>
       <Loaded query={tasks}>
         {(page) =>
           page.items.length > 0 && (
-            <FailedTasks presentation={presentation} page={page} />
+            <FailedTasks
+              presentation={presentation}
+              page={page}
+              opens={opens}
+            />
           )
         }
       </Loaded>
       <Loaded query={candidates}>
         {(board) =>
           board.total > 0 && (
-            <FailedCandidates presentation={presentation} board={board} />
+            <FailedCandidates
+              presentation={presentation}
+              board={board}
+              opens={opens}
+            />
           )
         }
       </Loaded>

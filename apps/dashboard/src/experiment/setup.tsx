@@ -1,9 +1,16 @@
-import { counted, type ExperimentView, type PlanView } from "@gridfold/spec";
+import {
+  counted,
+  isWaitingWarning,
+  type ExperimentView,
+  type PlanView,
+} from "@gridfold/spec";
+import type { ReactNode } from "react";
 import { configText } from "../editor/config-text.js";
 import { formatCount } from "../format/quantities.js";
 import { Card, Facts } from "../ui/page.js";
 import { Notices } from "../ui/states.js";
 import { Table } from "../ui/table.js";
+import { TrainerList } from "../ui/trainers.js";
 import type { Presentation } from "./presentation.js";
 
 function Folds({ folds }: Pick<PlanView, "folds">) {
@@ -47,8 +54,8 @@ function classesText({ classes }: ExperimentView): string | undefined {
 }
 
 function factsOf(experiment: ExperimentView) {
-  const { rows, work, tasks, reused, config } = experiment;
-  const facts: [string, string | undefined][] = [
+  const { rows, work, tasks, reused, config, trainers } = experiment;
+  const facts: [string, ReactNode][] = [
     ["Target", experiment.target],
     ["Classes", classesText(experiment)],
     ["Row weights", config.weight],
@@ -79,9 +86,10 @@ function factsOf(experiment: ExperimentView) {
         ? `${counted(reused.candidates, "candidate")} and ${counted(reused.winners, "winner")} from earlier experiments`
         : undefined,
     ],
+    ["Trainers", trainers && <TrainerList key="list" trainers={trainers} />],
     ["Id", experiment.id],
   ];
-  return facts.filter(([, value]) => value);
+  return facts.filter(([, value]) => Boolean(value));
 }
 
 export default function Setup({
@@ -95,7 +103,12 @@ export default function Setup({
       <div className="stack">
         <Card title="Data and work">
           <Facts facts={factsOf(experiment)} />
-          <Notices tone="info" messages={experiment.warnings} />
+          <Notices
+            tone="info"
+            messages={experiment.warnings.filter(
+              (note) => !isWaitingWarning(note),
+            )}
+          />
         </Card>
         <Card title="Folds" note={`Method: ${config.validation.method}`} flush>
           <Folds folds={experiment.folds} />

@@ -1,4 +1,11 @@
-import { ABSENT, formatNumber, formatWith, type Cell } from "@gridfold/spec";
+import {
+  ABSENT,
+  formatNumber,
+  formatValue as spellParam,
+  formatWith,
+  type Cell,
+  type ParamValue,
+} from "@gridfold/spec";
 
 export function formatCount(count: number): string {
   return formatWith(count, { useGrouping: true });
@@ -61,6 +68,17 @@ export function formatValue(value: Cell | undefined, digits?: number): string {
   return typeof value === "number"
     ? formatNumber(value, digits)
     : String(value);
+}
+
+/** Unlike a cell's null, a parameter's is a value. */
+export function formatParam(
+  value: ParamValue | undefined,
+  digits?: number,
+): string {
+  if (value === undefined) return ABSENT;
+  return typeof value === "number"
+    ? formatNumber(value, digits)
+    : spellParam(value);
 }
 
 /** An ISO 8601 time without the parts that are zero. */

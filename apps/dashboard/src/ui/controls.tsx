@@ -112,6 +112,7 @@ interface InputProps
       | "required"
       | "step"
       | "list"
+      | "autoFocus"
     > {
   value: string;
   onChange: (text: string) => void;

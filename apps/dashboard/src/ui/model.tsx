@@ -1,5 +1,5 @@
-import type { Params } from "@gridfold/spec";
-import { formatValue } from "../format/quantities.js";
+import { formatValue, type Params } from "@gridfold/spec";
+import { formatParam } from "../format/quantities.js";
 
 export function ModelName({ name, color }: { name: string; color: string }) {
   return (
@@ -16,8 +16,8 @@ export function ParamList({ params }: { params: Params }) {
   return (
     <span className="params">
       {entries.map(([name, value]) => (
-        <span key={name} title={`${name}: ${value}`}>
-          {name} <b>{formatValue(value)}</b>{" "}
+        <span key={name} title={`${name}: ${formatValue(value)}`}>
+          {name} <b>{formatParam(value)}</b>{" "}
         </span>
       ))}
     </span>

@@ -7,10 +7,10 @@ import {
 } from "lucide-react";
 import type { ReactNode } from "react";
 import { ApiError } from "../api/request.js";
-import { Message } from "./message.js";
+import { Fault } from "./fault.js";
 
 const typeset = (content: ReactNode) =>
-  typeof content === "string" ? <Message text={content} /> : content;
+  typeof content === "string" ? <Fault message={content} /> : content;
 
 export function Skeleton({ height = 200 }: { height?: number }) {
   return (
@@ -39,7 +39,7 @@ export function Empty({ icon: Icon, title, action, children }: EmptyProps) {
         </span>
       )}
       <p className="empty-title">{title}</p>
-      {children && <p className="empty-text">{typeset(children)}</p>}
+      {children && <div className="empty-text">{typeset(children)}</div>}
       {action && <div className="row">{action}</div>}
     </div>
   );
@@ -62,10 +62,10 @@ export function Notice({ tone, title, action, children }: NoticeProps) {
       role={tone === "error" ? "alert" : undefined}
     >
       <Icon />
-      <p>
+      <div className="notice-text">
         {title && <strong>{title}. </strong>}
         {typeset(children)}
-      </p>
+      </div>
       {action}
     </div>
   );
@@ -88,11 +88,18 @@ export function Notices({
 interface LoadedProps<Data> {
   query: UseQueryResult<Data>;
   height?: number;
+  /** The title over the reason, if there is no answer. */
+  failure?: string;
   children: (data: Data) => ReactNode;
 }
 
 /** Shows an answer, or that it is on its way, or why there is none. An old answer outlasts an outage. */
-export function Loaded<Data>({ query, height, children }: LoadedProps<Data>) {
+export function Loaded<Data>({
+  query,
+  height,
+  failure,
+  children,
+}: LoadedProps<Data>) {
   if (query.data !== undefined) return children(query.data);
   if (!query.error) return <Skeleton height={height} />;
   const isRefusal =
@@ -103,7 +110,10 @@ export function Loaded<Data>({ query, height, children }: LoadedProps<Data>) {
     <div role="alert">
       <Empty
         icon={CircleAlert}
-        title={isRefusal ? "This cannot be shown" : "This could not be loaded"}
+        title={
+          failure ??
+          (isRefusal ? "This cannot be shown" : "This could not be loaded")
+        }
         action={
           !isRefusal && (
             <button className="button" onClick={() => void query.refetch()}>

@@ -10,6 +10,7 @@ const TONES: Record<string, string> = {
   busy: "active",
   failed: "bad",
   refusing: "bad",
+  broken: "bad",
 };
 
 export function Status({ status }: { status: string }) {

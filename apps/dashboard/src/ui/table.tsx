@@ -1,7 +1,9 @@
+import { splitLog } from "@gridfold/spec";
 import { ChevronLeft, ChevronRight } from "lucide-react";
 import type { ReactNode } from "react";
 import { useAddress } from "../address.js";
 import { formatCount } from "../format/quantities.js";
+import { Log } from "./fault.js";
 
 /** A table that is too wide scrolls by itself, by keyboard too, and never widens the page. */
 export function Table({
@@ -29,6 +31,26 @@ export function Table({
         <tbody>{children}</tbody>
       </table>
     </div>
+  );
+}
+
+/** Below a row whose message has a trainer's log, which needs the table's whole width. */
+export function LogRow({
+  columns,
+  ...log
+}: {
+  message: string;
+  columns: number;
+  isOpen: boolean;
+}) {
+  return (
+    splitLog(log.message).log !== undefined && (
+      <tr className="log-row">
+        <td colSpan={columns}>
+          <Log {...log} />
+        </td>
+      </tr>
+    )
   );
 }
 

@@ -7,13 +7,14 @@ import {
 import { useQuery } from "@tanstack/react-query";
 import { ArrowUpRight, Server } from "lucide-react";
 import { Link } from "wouter";
-import { experimentById, pathOf, read } from "../api/queries.js";
+import { experimentById, fleet as fleetQuery, pathOf } from "../api/queries.js";
 import { formatBytes, formatCount } from "../format/quantities.js";
 import { Ago, Elapsed } from "../ui/clock.js";
 import { Card, PageHead, Stat } from "../ui/page.js";
 import { Empty, Loaded, Notice } from "../ui/states.js";
 import { Status } from "../ui/status.js";
 import { Table } from "../ui/table.js";
+import { Offers } from "./offers.js";
 
 function Task({ task }: { task: WorkerView["tasks"][number] }) {
   const name = useQuery(experimentById(task.experiment)).data?.name;
@@ -59,6 +60,7 @@ function Worker({ worker }: { worker: WorkerView }) {
           <Notice tone="warning">{reason}</Notice>
         </div>
       )}
+      {worker.trainers.length > 0 && <Offers worker={worker} />}
       {tasks.length > 0 && (
         <Table
           label={`Tasks of ${id}`}
@@ -124,7 +126,7 @@ function Fleet({ fleet: { items, backlog } }: { fleet: FleetView }) {
 }
 
 export default function WorkersPage() {
-  const fleet = useQuery(read<FleetView>(["workers"], "/workers"));
+  const fleet = useQuery(fleetQuery);
   return (
     <>
       <PageHead

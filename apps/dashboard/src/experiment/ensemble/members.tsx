@@ -17,6 +17,7 @@ const KINDS: Record<ModelTypeName, string> = {
   boost: "Boosted trees",
   mlp: "Neural network",
   kernel: "Nearby readings",
+  custom: "Your own model, from a trainer",
   ensemble: "Ensemble",
 };
 

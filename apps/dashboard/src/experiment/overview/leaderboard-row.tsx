@@ -1,5 +1,11 @@
-import { ABSENT, formatDuration, type LeaderboardItem } from "@gridfold/spec";
-import { formatPercent, formatValue } from "../../format/quantities.js";
+import {
+  ABSENT,
+  formatDuration,
+  splitLog,
+  type LeaderboardItem,
+} from "@gridfold/spec";
+import { formatParam, formatPercent } from "../../format/quantities.js";
+import { Log } from "../../ui/fault.js";
 import { Message } from "../../ui/message.js";
 import { ModelName, ParamList } from "../../ui/model.js";
 import { Status } from "../../ui/status.js";
@@ -19,11 +25,12 @@ function Standing({ presentation, item }: Props) {
         <Status status={status} />{" "}
         <span className="note prose">
           {error ? (
-            <Message text={error} />
+            <Message text={splitLog(error).text} />
           ) : (
             share !== undefined && `at ${formatPercent(share)} of a full fit`
           )}
         </span>
+        {error && <Log message={error} isOpen={false} />}
       </>
     );
   }
@@ -65,7 +72,7 @@ export function LeaderboardRow({
       </th>
       {paramColumns.map((name) => (
         <td key={name} className="number roomy">
-          {formatValue(params[name])}
+          {formatParam(params[name])}
         </td>
       ))}
       {paramColumns.length === 0 && <td className="roomy">{searched}</td>}

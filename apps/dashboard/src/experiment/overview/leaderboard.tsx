@@ -1,6 +1,7 @@
 import {
   CANDIDATE_STATUSES,
   counted,
+  formatValue,
   type ExperimentView,
 } from "@gridfold/spec";
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
@@ -68,7 +69,9 @@ function paramFilters(entries: ExperimentView["config"]["models"]): string[] {
   const pairs = entries.flatMap(({ grid }) =>
     Object.entries(grid).flatMap(([name, values]) =>
       Array.isArray(values)
-        ? values.slice(0, MOST_FILTER_VALUES).map((value) => `${name}=${value}`)
+        ? values
+            .slice(0, MOST_FILTER_VALUES)
+            .map((value) => `${name}=${formatValue(value)}`)
         : [],
     ),
   );

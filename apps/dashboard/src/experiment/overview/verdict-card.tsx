@@ -1,14 +1,14 @@
 import {
   counted,
   hasEnded,
+  isWaitingWarning,
   quote,
   type ExperimentView,
-  type FleetView,
 } from "@gridfold/spec";
 import { useQuery } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { Link } from "wouter";
-import { pathOf, read } from "../../api/queries.js";
+import { fleet, pathOf } from "../../api/queries.js";
 import {
   beatsNoBaseline,
   bestOf,
@@ -27,15 +27,14 @@ function Progress({
 }: {
   presentation: Presentation;
 }) {
-  const { status, progress, tasks } = experiment;
-  const workers = useQuery(read<FleetView>(["workers"], "/workers")).data
-    ?.items;
+  const { status, progress, tasks, warnings } = experiment;
+  const workers = useQuery(fleet).data?.items;
   const isUnserved = workers?.every((worker) => worker.status === "refusing");
   return (
     <>
       <div className="row spread">
         <p className="verdict-sentence">
-          {status === "queued"
+          {status === "queued" || warnings.some(isWaitingWarning)
             ? "Waiting for a worker"
             : progressText(progress)}
         </p>

@@ -1,9 +1,13 @@
 import {
   counted,
+  isWaitingWarning,
+  SeenLogs,
+  splitLog,
   type ExperimentView,
   type VerdictWarning,
 } from "@gridfold/spec";
-import { Message } from "../../ui/message.js";
+import { Fragment } from "react";
+import { Fault } from "../../ui/fault.js";
 import { Notice, Notices } from "../../ui/states.js";
 import { useAction } from "../actions.js";
 
@@ -25,9 +29,14 @@ const TITLES: Record<VerdictWarning["code"], string> = {
 export function Warnings({ experiment }: { experiment: ExperimentView }) {
   const { id, verdict, reused, work } = experiment;
   const notes = experiment.warnings.filter(
-    (note) => !verdict?.warnings.some(({ message }) => message === note),
+    (note) =>
+      !isWaitingWarning(note) &&
+      !verdict?.warnings.some(({ message }) => message === note),
   );
   const action = useAction(id);
+  const seen = new SeenLogs();
+  // The experiment's own error is above, with its log.
+  seen.isNew(experiment.error);
   const widen = verdict?.widenedConfig && (
     <button
       className="button small"
@@ -52,7 +61,16 @@ export function Warnings({ experiment }: { experiment: ExperimentView }) {
               title={title}
               action={code === "edge-of-grid" && widen}
             >
-              <Message boldNames text={messages.join("\n")} />
+              {messages.map((message, at) => (
+                <Fragment key={at}>
+                  {at > 0 && !splitLog(messages[at - 1] ?? "").log && "\n"}
+                  <Fault
+                    boldNames
+                    message={message}
+                    isOpen={seen.isNew(message)}
+                  />
+                </Fragment>
+              ))}
             </Notice>
           )
         );

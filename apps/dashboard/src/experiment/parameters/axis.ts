@@ -1,6 +1,12 @@
-import { isRange, type Choices, type ParamValue } from "@gridfold/spec";
+import {
+  isRange,
+  keyOfValue,
+  type Choices,
+  type ParamValue,
+} from "@gridfold/spec";
 import { range, ticks } from "d3-array";
-import { formatValue } from "../../format/quantities.js";
+import { formatParam } from "../../format/quantities.js";
+import { shortenedInside } from "../../format/text.js";
 
 /** A searched parameter, laid out from 0 to 1. */
 export interface Axis {
@@ -18,11 +24,21 @@ export interface Axis {
 const MOST_EVEN_VALUES = 16;
 const [FEW_STRETCHES, MANY_STRETCHES] = [8, 16];
 const LOG_RATIO = 50;
+const LONGEST_LABEL = 24;
 
+/** A number is its own key, which spares 100,000 of them being spelled out. */
+const keyOf = (value: ParamValue) =>
+  typeof value === "number" ? value : keyOfValue(value);
+
+/** Numbers come first, and null, which usually means no limit, last. */
 function compare(a: ParamValue, b: ParamValue): number {
-  return typeof a === "number" && typeof b === "number"
-    ? a - b
-    : String(a).localeCompare(String(b), "en", { numeric: true });
+  if (typeof a === "number" && typeof b === "number") return a - b;
+  const groupOf = (value: ParamValue) =>
+    Number(typeof value !== "number") + Number(value === null);
+  return (
+    groupOf(a) - groupOf(b) ||
+    String(a).localeCompare(String(b), "en", { numeric: true })
+  );
 }
 
 function evenAxis(
@@ -30,11 +46,15 @@ function evenAxis(
   values: ParamValue[],
   distinct: ParamValue[],
 ): Axis {
-  const indices = new Map(distinct.map((value, index) => [value, index]));
-  const cellOf = (value: ParamValue) => indices.get(value) ?? 0;
+  const indices = new Map(
+    distinct.map((value, index) => [keyOf(value), index]),
+  );
+  const cellOf = (value: ParamValue) => indices.get(keyOf(value)) ?? 0;
   const place = (value: ParamValue) =>
     distinct.length > 1 ? cellOf(value) / (distinct.length - 1) : 0.5;
-  const cells = distinct.map((value) => formatValue(value, 3));
+  const cells = distinct.map((value) =>
+    shortenedInside(formatParam(value, 3), LONGEST_LABEL),
+  );
   const marks = distinct.map((value, index) => ({
     place: place(value),
     label: cells[index] ?? "",
@@ -84,16 +104,16 @@ function scaledAxis(
     values.length < MANY_STRETCHES ** 2 ? FEW_STRETCHES : MANY_STRETCHES;
   const middleOf = (cell: number) =>
     back(forth(least) + ((cell + 0.5) / stretches) * span);
-  const digits = most - least < most / 5 ? 4 : 2;
+  const digits = most - least < Math.max(most, -least) / 5 ? 4 : 2;
   return {
     name,
     values,
     place,
     ticks: roundValues(least, most, isLog).map((value) => ({
       place: place(value),
-      label: formatValue(value),
+      label: formatParam(value),
     })),
-    cells: range(stretches).map((cell) => formatValue(middleOf(cell), digits)),
+    cells: range(stretches).map((cell) => formatParam(middleOf(cell), digits)),
     cellOf: (value) =>
       Math.min(stretches - 1, Math.floor(stretches * place(value))),
   };
@@ -104,7 +124,9 @@ export function axisOf(
   values: ParamValue[],
   choices: Choices = [],
 ): Axis {
-  const distinct = [...new Set(values)].sort(compare);
+  const distinct = [
+    ...new Map(values.map((value) => [keyOf(value), value])).values(),
+  ].sort(compare);
   return distinct.length > MOST_EVEN_VALUES &&
     distinct.every((value) => typeof value === "number")
     ? scaledAxis(name, values, distinct, choices)

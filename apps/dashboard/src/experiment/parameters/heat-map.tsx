@@ -4,7 +4,7 @@ import { Chart, nameAxis } from "../../charts/chart.js";
 import { blueWash, DEEP, INK } from "../../charts/colors.js";
 import { spaced, type Axis } from "./axis.js";
 import { candidateTip, type Searched } from "./searched.js";
-import { bestByCell } from "./summaries.js";
+import { bestByCell, cellAt } from "./summaries.js";
 
 const HEIGHT = 290;
 const LETTER_WIDTH = 7;
@@ -21,8 +21,8 @@ export const HeatMap = memo(function HeatMap({
   const scoreAt = (index: number) => scores[index] ?? NaN;
   const [best, worst] = [scoreAt(0), scoreAt(cells.at(-1) ?? 0)];
   const position = {
-    x: (index: number) => x.cellOf(x.values[index] ?? 0),
-    y: (index: number) => y.cellOf(y.values[index] ?? 0),
+    x: (index: number) => cellAt(x, index),
+    y: (index: number) => cellAt(y, index),
   };
   // The square root spends most of the colours near the best score, where the choice is made.
   const shade = (share: number) => Math.sqrt(share);

@@ -1,4 +1,4 @@
-import { formatValue } from "../../format/quantities.js";
+import { formatParam } from "../../format/quantities.js";
 import type { Presentation } from "../presentation.js";
 import type { Axis } from "./axis.js";
 
@@ -16,7 +16,7 @@ export function candidateTip(
   index: number,
 ): string {
   const params = axes.map(
-    ({ name, values }) => `${name}: ${formatValue(values[index])}`,
+    ({ name, values }) => `${name}: ${formatParam(values[index])}`,
   );
   return [
     `${presentation.title}: ${presentation.score(scores[index])}`,

@@ -26,7 +26,10 @@ export const Slice = memo(function Slice({
       <Chart
         label={`${presentation.title} against ${axis.name}. The best: ${candidateTip(searched, [axis], 0)}`}
         options={(width) => {
-          const ticks = spaced(axis.ticks, width / 56);
+          const longest = Math.max(
+            ...axis.ticks.map(({ label }) => label.length),
+          );
+          const ticks = spaced(axis.ticks, width / Math.max(56, 7 * longest));
           return {
             height: 312,
             ...scoreScale(presentation, [scores[0] ?? 0, scores.at(-1) ?? 0]),

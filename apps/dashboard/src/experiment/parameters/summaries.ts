@@ -16,11 +16,11 @@ function firstOfEach(
   return [...firsts.values()];
 }
 
-const cellAt = (axis: Axis, index: number) =>
-  axis.cellOf(axis.values[index] ?? 0);
+export const cellAt = (axis: Axis, index: number) =>
+  axis.cellOf(axis.values[index] ?? null);
 
 export const placeAt = (axis: Axis, index: number) =>
-  axis.place(axis.values[index] ?? 0);
+  axis.place(axis.values[index] ?? null);
 
 export function bestByCell(x: Axis, y?: Axis): number[] {
   return firstOfEach(

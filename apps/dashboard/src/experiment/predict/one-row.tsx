@@ -4,6 +4,7 @@ import { CircleAlert } from "lucide-react";
 import { useState } from "react";
 import { pathOf } from "../../api/queries.js";
 import { issuesOf, post } from "../../api/request.js";
+import { useTrainersKey } from "../../api/use-trainers.js";
 import { formatValue } from "../../format/quantities.js";
 import { Card } from "../../ui/page.js";
 import { Empty, Loaded } from "../../ui/states.js";
@@ -25,8 +26,11 @@ function usePrediction(model: ModelView, row: Answered["row"]) {
   const interval = useCoverage(model);
   const typed = JSON.stringify(row);
   const settled = useSettled(typed);
+  const trainersKey = useTrainersKey(
+    model.trainers?.map(({ name }) => name) ?? [],
+  );
   const query = useQuery({
-    queryKey: ["fixed", model.id, "predict", settled, interval],
+    queryKey: ["fixed", model.id, "predict", settled, interval, trainersKey],
     async queryFn({ signal }): Promise<Answered> {
       const asked = JSON.parse(settled) as Answered["row"];
       const answer = await post<Predictions>(
@@ -69,7 +73,7 @@ function Outcome({
             </Empty>
           </div>
         ) : (
-          <Loaded query={query} height={280}>
+          <Loaded query={query} height={280} failure="No prediction">
             {(answered) => <Answer {...answered} {...{ model, unit }} />}
           </Loaded>
         )}

@@ -1,7 +1,7 @@
-import { useMutation } from "@tanstack/react-query";
+import { useMutation, useQuery } from "@tanstack/react-query";
 import { Download } from "lucide-react";
 import type { ReactNode } from "react";
-import { pathOf } from "../../api/queries.js";
+import { modelById, pathOf } from "../../api/queries.js";
 import { API, send } from "../../api/request.js";
 import { saveFile } from "../../api/save-file.js";
 import { Notice } from "../../ui/states.js";
@@ -21,6 +21,7 @@ export function Downloads({
   isBest: boolean;
   children: ReactNode;
 }) {
+  const model = useQuery(modelById(modelId)).data;
   const onnx = useMutation({ mutationFn: saveOnnx });
   return (
     <>
@@ -36,13 +37,15 @@ export function Downloads({
           >
             <Download /> Model file
           </a>
-          <button
-            className="button"
-            disabled={onnx.isPending}
-            onClick={() => onnx.mutate(modelId)}
-          >
-            <Download /> ONNX
-          </button>
+          {model && !model.trainers && (
+            <button
+              className="button"
+              disabled={onnx.isPending}
+              onClick={() => onnx.mutate(modelId)}
+            >
+              <Download /> ONNX
+            </button>
+          )}
         </div>
       </div>
       {onnx.error && onnx.variables === modelId && (

@@ -1,6 +1,7 @@
 import {
   counted,
   hasEnded,
+  traitsOf,
   type Diagnostics,
   type Winner,
 } from "@gridfold/spec";
@@ -22,6 +23,7 @@ import { Features } from "./features.js";
 import { PredictedAndActual, Residuals } from "./fit.js";
 import { LearningCurve } from "./learning-curve.js";
 import { Scores } from "./scores.js";
+import { TrainerUse } from "./trainer-use.js";
 
 interface Props {
   presentation: Presentation;
@@ -84,13 +86,14 @@ function Details({ presentation, winner }: Props) {
     <>
       <Card title="Scores" note={<ParamList params={winner.params} />} flush>
         <Scores presentation={presentation} winner={winner} />
-        {model.data && (
+        {model.data && !traitsOf(winner.type).usesTrainer && (
           <details className="card-foot">
             <summary>All parameters</summary>
             <ParamList params={model.data.params} />
           </details>
         )}
       </Card>
+      {model.data && <TrainerUse model={model.data} />}
       {isMissing(diagnostics.error) ? (
         <Notice tone="info">
           This model was saved without its errors row by row. Clone the
