@@ -2,6 +2,9 @@
 
 export const DEFAULTS = { trees: 30, depth: 8, minRows: 5 };
 
+// One unlucky draw must not end a branch.
+const MOST_DRAWS = 20;
+
 export function fitForest(rows, params, seed) {
   for (const [name, value] of Object.entries(params)) {
     if (!Number.isInteger(value) || value < 1) {
@@ -11,9 +14,8 @@ export function fitForest(rows, params, seed) {
   const random = seeded(seed);
   const weighted = rows.filter((row) => row.weight > 0);
 
-  function grow(part, depth) {
-    const leaf = { mean: average(part).mean };
-    if (depth === params.depth) return leaf;
+  /** The best of one random split for each feature, if any of them helps. */
+  function chooseSplit(part) {
     let best;
     for (const feature of part[0].values.keys()) {
       const split = drawSplit(part, feature, random);
@@ -23,7 +25,15 @@ export function fitForest(rows, params, seed) {
       const gain = gainOf(average(left), average(right));
       if (gain > (best?.gain ?? 0)) best = { gain, split, left, right };
     }
-    if (!best) return leaf;
+    return best;
+  }
+
+  function grow(part, depth) {
+    let best;
+    if (depth < params.depth && part.length >= 2 * params.minRows) {
+      for (let draw = 0; draw < MOST_DRAWS; draw++) best ??= chooseSplit(part);
+    }
+    if (!best) return { mean: average(part).mean };
     return {
       split: best.split,
       left: grow(best.left, depth + 1),
