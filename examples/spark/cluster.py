@@ -1,9 +1,11 @@
 """The Spark session, and the way from Gridfold's Arrow files to Spark's DataFrames."""
 
 import os
-from functools import cache
+import shutil
+import time
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import gettempdir
 from uuid import uuid4
 
 import numpy as np
@@ -18,17 +20,18 @@ ROWS_AT_ONCE = 100_000
 FRAMES_KEPT = 12
 # MLlib takes no missing values. A tree can split off a number that is below all others.
 MISSING = -1e300
+DAY_SECONDS = 24 * 3600
 
-# Removed when this process ends.
-shared = TemporaryDirectory(prefix="gridfold-spark-", dir=os.getenv("SHARED_FOLDER"))
 frames: dict[tuple[str, str | None], tuple[DataFrame, Path]] = {}
 
 
-@cache
-def session(threads: int) -> SparkSession:
-    master = os.getenv("SPARK_MASTER", f"local[{threads}]")
+def start_session() -> SparkSession:
+    # The worker sets OMP_NUM_THREADS, and removes this process's TMPDIR when it ends.
+    master = os.getenv("SPARK_MASTER", f"local[{os.getenv('OMP_NUM_THREADS', '1')}]")
     if master.startswith("local"):
         os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+    options = os.getenv("SPARK_SUBMIT_OPTS", "")
+    os.environ["SPARK_SUBMIT_OPTS"] = f'{options} "-Djava.io.tmpdir={gettempdir()}"'
     return (
         SparkSession.builder.master(master)
         .appName("gridfold")
@@ -41,8 +44,25 @@ def session(threads: int) -> SparkSession:
     )
 
 
+def make_folder() -> Path:
+    """A trainer is ended without warning, so each clears up after earlier ones."""
+    shared = Path(os.getenv("SHARED_FOLDER", gettempdir())).absolute()
+    for old in shared.glob("gridfold-spark-*"):
+        with suppress(OSError):  # Another trainer may be removing it too.
+            if time.time() - old.stat().st_mtime > DAY_SECONDS:
+                shutil.rmtree(old)
+    folder = shared / f"gridfold-spark-{uuid4().hex}"
+    folder.mkdir()
+    return folder
+
+
+# It starts before the first answer, so that the worker keeps the JVM between requests.
+spark = start_session()
+folder = make_folder()
+
+
 def shared_path() -> Path:
-    return Path(shared.name, uuid4().hex).absolute()
+    return folder / uuid4().hex
 
 
 def nominal(levels: int) -> dict[str, object]:
@@ -84,9 +104,7 @@ def write_parquet(table: pa.Table, path: Path) -> None:
             start += len(piece)
 
 
-def read_frame(
-    spark: SparkSession, features: str, targets: str | None, path: Path
-) -> DataFrame:
+def read_frame(features: str, targets: str | None, path: Path) -> DataFrame:
     table = map_table(features)
     # Columns are named by position, because Spark gives dots and backticks a meaning.
     names = [f"x{index}" for index in range(table.num_columns)]
@@ -107,10 +125,9 @@ def read_frame(
     )
 
 
-def frame_of(
-    spark: SparkSession, features: str, targets: str | None = None
-) -> DataFrame:
+def frame_of(features: str, targets: str | None = None) -> DataFrame:
     """A path always means the same rows, so a fold's candidates share a DataFrame."""
+    folder.touch()
     key = (features, targets)
     if key not in frames:
         if len(frames) == FRAMES_KEPT:
@@ -118,6 +135,6 @@ def frame_of(
             oldest.unpersist()
             path.unlink()
         path = shared_path()
-        frames[key] = read_frame(spark, features, targets, path).cache(), path
+        frames[key] = read_frame(features, targets, path).cache(), path
     frames[key] = frames.pop(key)  # The most recently used comes last.
     return frames[key][0]

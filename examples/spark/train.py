@@ -9,14 +9,13 @@ from typing import TypedDict
 
 import numpy as np
 import pyspark
-from cluster import category_counts, frame_of, nominal, session, shared_path
+from cluster import category_counts, frame_of, nominal, shared_path
 from pyspark.ml.classification import (
     RandomForestClassificationModel,
     RandomForestClassifier,
 )
 from pyspark.ml.functions import vector_to_array
 from pyspark.ml.regression import RandomForestRegressionModel, RandomForestRegressor
-from pyspark.sql import SparkSession
 from pyspark.sql.functions import array, col
 
 DESCRIPTION = {
@@ -53,15 +52,14 @@ class Predict(TypedDict):
 class Request(TypedDict, total=False):
     describe: bool
     classes: int
-    threads: int
     fit: Fit
     load: str
     save: str
     predict: Predict
 
 
-def fit_forest(spark: SparkSession, fit: Fit, classes: int) -> Forest:
-    rows = frame_of(spark, fit["features"], fit["targets"])
+def fit_forest(fit: Fit, classes: int) -> Forest:
+    rows = frame_of(fit["features"], fit["targets"])
     learner = RandomForestClassifier() if classes else RandomForestRegressor()
     learner.setLabelCol("target").setSeed(fit["seed"])
     # Each category needs a bin of its own.
@@ -95,11 +93,9 @@ def load_forest(path: str, classes: int) -> Forest:
     return forest
 
 
-def write_predictions(
-    spark: SparkSession, forest: Forest, predict: Predict, classes: int
-) -> None:
+def write_predictions(forest: Forest, predict: Predict, classes: int) -> None:
     numbers = vector_to_array(col("probability")) if classes else array("prediction")
-    scored = forest.transform(frame_of(spark, predict["features"]))
+    scored = forest.transform(frame_of(predict["features"]))
     table = scored.select("row", numbers.alias("numbers")).toArrow().sort_by("row")
     rows = (
         table["numbers"].combine_chunks().flatten().to_numpy().reshape(len(table), -1)
@@ -110,16 +106,15 @@ def write_predictions(
 def answer(request: Request) -> dict[str, object]:
     if "describe" in request:
         return DESCRIPTION
-    spark = session(request["threads"])
     classes = request["classes"]
     if "fit" in request:
-        forest = fit_forest(spark, request["fit"], classes)
+        forest = fit_forest(request["fit"], classes)
     else:
         forest = load_forest(request["load"], classes)
     if "save" in request:
         save_forest(forest, request["save"])
     if "predict" in request:
-        write_predictions(spark, forest, request["predict"], classes)
+        write_predictions(forest, request["predict"], classes)
     return {"importances": forest.featureImportances.toArray().tolist()}
 
 

@@ -1,7 +1,6 @@
 trainers:
   - name: spark-forest
     command: [python3, train.py]
-    passEnv: [JAVA_HOME]
     # Without these, Spark runs in local mode on the worker's machine.
     # env:
     #   SPARK_MASTER: spark://spark.example.com:7077
