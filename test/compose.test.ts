@@ -10,11 +10,13 @@ import {
   writeFileSync,
 } from "node:fs";
 import path from "node:path";
-import { afterAll, beforeEach, expect, test } from "vitest";
+import { afterAll, beforeEach, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { Api } from "./support/api.js";
+import { Deployment } from "./support/deployment.js";
 import { hasProgram, hasRedis, need } from "./support/needs.js";
 import { freePort, ROOT, Sandbox, until } from "./support/processes.js";
+import { needPython, PATH_WITH_PYTHON } from "./support/python.js";
 import { EVERY_REGRESSOR, simulatedCsv } from "./support/simulated.js";
 
 // As `openssl rand -base64` gives, with characters that an address could not hold.
@@ -36,7 +38,8 @@ function resolveFile(env) {
     env: { PATH: process.env.PATH, ...env },
     encoding: "utf8",
   };
-  return spawnSync("docker-compose", ["--env-file", empty, "config"], settings);
+  const args = ["--env-file", empty, "--profile", "python", "config"];
+  return spawnSync("docker-compose", args, settings);
 }
 
 test("the file is valid with a token and nothing else, and publishes only the API", () => {
@@ -58,6 +61,75 @@ test("the file is valid with a token and nothing else, and publishes only the AP
       ]),
     );
   }
+});
+
+/** A stage's instructions, after those of the stages that it is built on. */
+function instructionsOf({ dockerfile, target }) {
+  const stages = readFileSync(path.join(ROOT, dockerfile), "utf8")
+    .split(/^FROM /m)
+    .map((text) => text.split("\n").filter((line) => /^[^#]/.test(line)))
+    .filter((lines) => lines.length > 0);
+  const unfold = ([head, ...lines] = []) => {
+    if (!head) return [];
+    return [...unfold(named(head.split(" ")[0])), ...lines];
+  };
+  const named = (name) => stages.find(([head]) => head.endsWith(` AS ${name}`));
+  return unfold(target ? named(target) : stages.at(-1));
+}
+
+test("Python is only in the profile's image, and neither image runs as root", () => {
+  const { services } = parse(resolveFile({ GRIDFOLD_TOKEN: TOKEN }).stdout);
+  const { build, profiles } = services["python-worker"];
+  expect(profiles).toEqual(["python"]);
+  const plain = instructionsOf(services.worker.build);
+  const python = instructionsOf(build);
+  expect(instructionsOf({ dockerfile: build.dockerfile })).toEqual(plain);
+  expect(plain.join()).not.toContain("apt-get");
+  expect(python.join()).toContain("python3-venv libgomp1");
+  for (const lines of [plain, python]) {
+    expect(lines.findLast((line) => line.startsWith("USER"))).toBe("USER node");
+  }
+  expect(existsSync(path.join(ROOT, build.args.REQUIREMENTS))).toBe(true);
+});
+
+test("the Python worker runs the trainers of the folder that it mounts", async (context) => {
+  needPython(context, "lightgbm", "sklearn", "pandas", "pyarrow");
+  const mine = sandbox.folder();
+  const trainers = [{ name: "lightgbm", estimator: "lightgbm.LGBMRegressor" }];
+  writeFileSync(path.join(mine, "trainers.yaml"), JSON.stringify({ trainers }));
+  const { services } = parse(
+    resolveFile({
+      GRIDFOLD_TOKEN: TOKEN,
+      GRIDFOLD_TRAINERS_DIR: path.relative(ROOT, mine),
+    }).stdout,
+  );
+  const { build, command, environment, volumes } = services["python-worker"];
+  const [source, mountedAt, mode] = volumes.at(-1).split(":");
+  expect(mode).toBe("ro");
+  expect(path.join(ROOT, build.args.REQUIREMENTS)).toBe(
+    path.join(source, "requirements.txt"),
+  );
+
+  const deployment = await new Deployment().prepare("postgres");
+  onTestFinished(() => deployment.close());
+  const api = await deployment.startApi();
+  const worker = deployment.gridfold(command, {
+    ...environment,
+    DATABASE_URL: deployment.env.DATABASE_URL,
+    REDIS_URL: undefined,
+    GRIDFOLD_TRAINERS: environment.GRIDFOLD_TRAINERS.replace(mountedAt, source),
+    PATH: PATH_WITH_PYTHON,
+  });
+  await worker.printed(/is running/);
+  await api.upload(simulatedCsv(300), { name: "simulated" });
+  const { winners } = await api.run({
+    name: "n",
+    dataset: "simulated",
+    target: "y",
+    models: [{ type: "custom", trainer: "lightgbm" }],
+  });
+  expect(winners[0].test.r2).toBeGreaterThan(0.9);
+  expect(readdirSync(mine)).toEqual(["trainers.yaml"]);
 });
 
 test("its services run an experiment, and a dump restores it whole", async (context) => {

@@ -12,6 +12,10 @@ export const PYTHON =
 // The packages are installed without bytecode, so that only what is imported gets compiled. It must then be kept.
 delete process.env.PYTHONDONTWRITEBYTECODE;
 
+/** As after activating that interpreter's environment. */
+export const PATH_WITH_PYTHON =
+  path.dirname(PYTHON) + path.delimiter + process.env.PATH;
+
 const FIND = `import sys, importlib.util as u
 sys.exit(not all(map(u.find_spec, sys.argv[1:])))`;
 
