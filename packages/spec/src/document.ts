@@ -1,4 +1,4 @@
-import { isScalar, isSeq, parseDocument, visit } from "yaml";
+import { isMap, isScalar, isSeq, parseDocument, visit } from "yaml";
 import { messageOf, Refusal } from "./errors.js";
 import { limits } from "./limits.js";
 
@@ -52,8 +52,12 @@ function keepSpelling(node: unknown): void {
   }
 }
 
-/** Reads a config or query in YAML, of which JSON is a part. Dates stay text. */
-export function parseYaml(bytes: Uint8Array, source: string): unknown {
+/** Reads a config or query in YAML, of which JSON is a part. Dates stay text, as does all under `wordKeys`. */
+export function parseYaml(
+  bytes: Uint8Array,
+  source: string,
+  wordKeys: string[] = [],
+): unknown {
   if (bytes.length > limits.configBytes) {
     const most = `${limits.configBytes / 2 ** 20} MiB`;
     throw new Refusal(
@@ -68,15 +72,16 @@ export function parseYaml(bytes: Uint8Array, source: string): unknown {
     if (problem) throw problem;
     visit(document, {
       Pair(_, { key, value }, path) {
-        // In `groupBy`, a geohash is a length.
-        const isLength =
-          isScalar(key) && key.value === "geohash" && path.some(isGroupBy);
         // A trainer's parameter may have any name.
-        const isExempt = isLength || path.some(holdsParams);
-        if (!isScalar(key) || !TEXT_KEYS.has(String(key.value)) || isExempt) {
-          return;
+        if (!isScalar(key) || path.some(holdsParams)) return;
+        const name = String(key.value);
+        // In `groupBy`, a geohash is a length.
+        if (name === "geohash" && path.some(isGroupBy)) return;
+        if (wordKeys.includes(name) && isMap(value)) {
+          for (const pair of value.items) keepSpelling(pair.value);
+        } else if (wordKeys.includes(name) || TEXT_KEYS.has(name)) {
+          (isSeq(value) ? value.items : [value]).forEach(keepSpelling);
         }
-        (isSeq(value) ? value.items : [value]).forEach(keepSpelling);
       },
       Scalar(_, node) {
         // A station such as 01001099999 must keep its zeros.

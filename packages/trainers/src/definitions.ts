@@ -113,7 +113,7 @@ export async function readDefinitions(file: string): Promise<Definition[]> {
         : `Cannot read the trainers file ${file}: ${messageOf(error)}`,
     );
   });
-  const document = parseYaml(bytes, file);
+  const document = parseYaml(bytes, file, ["command", "env", "version"]);
   const folder = path.dirname(path.resolve(file));
   try {
     const { trainers } = parse(trainersFile, document);

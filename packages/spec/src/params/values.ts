@@ -38,12 +38,10 @@ export function formatValue(value: ParamValue | undefined): string {
   return isBare || value === undefined ? String(value) : formatValues([value]);
 }
 
-export const trainerParamName = z
-  .string()
-  .regex(
-    /^[A-Za-z][\w.-]{0,99}$/,
-    "must start with a letter, and have up to 100 letters, digits, dots, hyphens and underscores.",
-  );
+const NAME_HELP =
+  "must start with a letter, and have up to 100 letters, digits, dots, hyphens and underscores.";
+
+export const trainerParamName = z.string().regex(/^[A-Za-z][\w.-]{0,99}$/, NAME_HELP);
 
 const HELP = "must be a number, a text, true, false, null or a list of those.";
 const plainForTrainer = z.union(
@@ -61,13 +59,17 @@ export const trainerParamValue = z.union(
 
 /** Values by the names of a trainer's parameters, which only the trainer knows. */
 export function byTrainerParam<Value extends z.ZodType>(value: Value) {
-  return z
-    .record(trainerParamName, value, {
-      error: (issue) =>
-        issue.code === "invalid_key" ? issue.issues[0]?.message : undefined,
-    })
-    .refine(
-      (given) => Object.keys(given).length <= limits.trainerParams,
-      `must have at most ${limits.trainerParams} parameters.`,
-    );
+  const record = z.record(trainerParamName, value, {
+    error: (issue) => (issue.code === "invalid_key" ? NAME_HELP : undefined),
+  });
+  // A record would drop a key called __proto__ without a word.
+  return z.preprocess((given, context) => {
+    const keys = given instanceof Object ? Object.keys(given) : [];
+    if (keys.includes("__proto__")) {
+      context.addIssue({ code: "custom", path: ["__proto__"], message: NAME_HELP });
+    } else if (keys.length > limits.trainerParams) {
+      context.addIssue(`must have at most ${limits.trainerParams} parameters.`);
+    }
+    return given;
+  }, record);
 }
