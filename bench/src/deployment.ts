@@ -34,7 +34,7 @@ export interface Deployment {
   databaseUrl: string;
   api: Server;
   client: GridfoldClient;
-  startWorker(concurrency: number): Promise<Server>;
+  startWorker(concurrency: number, env?: NodeJS.ProcessEnv): Promise<Server>;
   /** From submission until a client that waits has the result. */
   run(
     config: ExperimentRequest,
@@ -51,8 +51,9 @@ export async function withDeployment<Result>(
   const postgres = await startPostgres(folder);
   const servers: Server[] = [];
 
-  async function start(...args: string[]) {
+  async function start(args: string[], more: NodeJS.ProcessEnv = {}) {
     const env = {
+      ...more,
       DATABASE_URL: postgres.url,
       GRIDFOLD_DATA_DIR: await mkdtemp(path.join(folder, "process-")),
       GRIDFOLD_LOG_LEVEL: "warn",
@@ -78,7 +79,7 @@ export async function withDeployment<Result>(
   }
 
   try {
-    const api = await start("api", "--port", "0");
+    const api = await start(["api", "--port", "0"]);
     const url = /http:\S+/.exec(api.said)?.[0] ?? "";
     const client = new GridfoldClient({ url });
     return await work({
@@ -87,8 +88,8 @@ export async function withDeployment<Result>(
       databaseUrl: postgres.url,
       api,
       client,
-      startWorker: (concurrency) =>
-        start("worker", "--concurrency", String(concurrency)),
+      startWorker: (concurrency, env) =>
+        start(["worker", "--concurrency", String(concurrency)], env),
       async run(config) {
         const started = performance.now();
         let experiment = await client.submitExperiment(config);

@@ -22,6 +22,7 @@ import { fullSize, twoWorkers } from "./scale.js";
 import { study } from "./study.js";
 import { searchHalving } from "./search-halving.js";
 import { searchTpe } from "./search-tpe.js";
+import { trainers } from "./trainers.js";
 import { verdicts } from "./verdicts.js";
 
 const benchmarks = new Map<string, Benchmark>([
@@ -34,6 +35,7 @@ const benchmarks = new Map<string, Benchmark>([
   ["two-workers", twoWorkers],
   ["recording", recording],
   ["latency", latency],
+  ["trainers", trainers],
   ["accuracy", accuracy],
   ["boost", boostFit],
   ["forests", forests],
