@@ -8,6 +8,8 @@ export const MARK_VARIABLE = "GRIDFOLD_TRAINER_MARK";
 /** A process may start another while it is being ended. */
 const MOST_PASSES = 20;
 
+const START_TIME_FIELD = 19;
+
 export interface Family {
   leaders: number[];
   /** The start of the variable's value. */
@@ -23,30 +25,55 @@ function readOf(pid: number, name: string): string {
   }
 }
 
-function listProcesses() {
-  if (process.platform !== "linux") return [];
-  return readdirSync("/proc").flatMap((name) => {
-    const pid = Number(name);
-    const stat = pid ? readOf(pid, "stat") : "";
-    // The program's name comes before these, and may hold anything.
-    const [state, parent, , session] = stat
-      .slice(stat.lastIndexOf(")") + 2)
-      .split(" ");
-    return state && state !== "Z"
-      ? [{ pid, parent: Number(parent), session: Number(session) }]
-      : [];
-  });
+interface Listed {
+  pid: number;
+  parent: number;
+  session: number;
+  mark: string;
 }
 
-/** None but on Linux. */
-export function membersOf({ leaders, mark }: Family): number[] {
-  const all = listProcesses();
+/** By process id and start time, which together are never reused. */
+let listing = { at: -Infinity, processes: new Map<string, Listed>() };
+
+function listProcesses(maxAgeMs: number): Listed[] {
+  if (process.platform !== "linux") return [];
+  if (performance.now() - listing.at >= maxAgeMs) {
+    const processes = new Map<string, Listed>();
+    for (const pid of readdirSync("/proc").map(Number).filter(Boolean)) {
+      const stat = readOf(pid, "stat");
+      // The program's name comes before these, and may hold anything.
+      const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+      const [state, parent, , session] = fields;
+      if (!state || state === "Z") continue;
+      const key = `${pid} ${fields[START_TIME_FIELD]}`;
+      // A mark cannot be read while a process is loading its program, so only one that was found is remembered for good.
+      const known = listing.processes.get(key)?.mark;
+      const mark =
+        known || (known === undefined || maxAgeMs === 0 ? markOf(pid) : "");
+      processes.set(key, {
+        pid,
+        parent: Number(parent),
+        session: Number(session),
+        mark,
+      });
+    }
+    listing = { at: performance.now(), processes };
+  }
+  return [...listing.processes.values()];
+}
+
+function markOf(pid: number): string {
+  const [, after = ""] = readOf(pid, "environ").split(`${MARK_VARIABLE}=`, 2);
+  return after.split("\0", 1).join();
+}
+
+/** None but on Linux. Many trainers may share one look at the system's processes, if it may be `maxAgeMs` old. */
+export function membersOf({ leaders, mark }: Family, maxAgeMs = 0): number[] {
+  const all = listProcesses(maxAgeMs);
   const members = new Set(
     all
       .filter(
-        ({ pid, session }) =>
-          leaders.includes(session) ||
-          readOf(pid, "environ").includes(`${MARK_VARIABLE}=${mark}`),
+        (each) => leaders.includes(each.session) || each.mark.startsWith(mark),
       )
       .map(({ pid }) => pid),
   );
@@ -58,8 +85,8 @@ export function membersOf({ leaders, mark }: Family): number[] {
 }
 
 /** Mapped files are left out, since the system can drop those. */
-export function bytesInUse(family: Family): number {
-  return membersOf(family).reduce((sum, pid) => {
+export function bytesInUse(family: Family, maxAgeMs: number): number {
+  return membersOf(family, maxAgeMs).reduce((sum, pid) => {
     const [, kilobytes = 0] =
       /RssAnon:\s*(\d+)/.exec(readOf(pid, "status")) ?? [];
     return sum + 1024 * Number(kilobytes);

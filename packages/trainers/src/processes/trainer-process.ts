@@ -172,7 +172,7 @@ export class TrainerProcess {
   }
 
   private checkMemory(most: number): void {
-    if (bytesInUse(this.family) <= most) return;
+    if (bytesInUse(this.family, MEMORY_CHECK_MS) <= most) return;
     this.fail(
       `ran out of memory at ${Math.round(most / MIB)} MB. Its \`memoryMb\` sets that limit.`,
     );
