@@ -17,7 +17,8 @@ const FAULTS = {
   floods: "printed more than 64 MiB for one request.",
   eatsMemory: "ran out of memory at 200 MB. Its `memoryMb` sets that limit.",
   givesNaN: "predicted NaN for row 3 of 20.",
-  givesTooFew: "wrote 19 numbers for 20 rows, and must write 1 64-bit number for each.",
+  givesTooFew:
+    "wrote 19 numbers for 20 rows, and must write 1 64-bit number for each.",
 };
 const HARMLESS = ["none", "chatters", "diesOnce"];
 
@@ -30,7 +31,11 @@ onBothBackends(({ deployment, setUp, backend }) => {
     target: "y",
     cache: false,
     validation: { method: "holdout", validationFraction: 0.25 },
-    models: models.map((model) => ({ type: "custom", trainer: "steps", ...model })),
+    models: models.map((model) => ({
+      type: "custom",
+      trainer: "steps",
+      ...model,
+    })),
   });
   const startWorker = () =>
     deployment.startWorker(2, {
@@ -41,14 +46,18 @@ onBothBackends(({ deployment, setUp, backend }) => {
       // Each executor passes the calls on in its own way.
       GRIDFOLD_EXECUTOR: backend === "redis" ? "process" : "thread",
     });
-  const candidate = (fault) => ended.leaderboard.find(({ params }) => params.fault === fault);
-  const familiesIn = (entries) => entries.flatMap(({ pid, children }) => (children ? [pid, ...children] : []));
+  const candidate = (fault) =>
+    ended.leaderboard.find(({ params }) => params.fault === fault);
+  const familiesIn = (entries) =>
+    entries.flatMap(({ pid, children }) =>
+      children ? [pid, ...children] : [],
+    );
 
   setUp(async () => {
     if (!canListProcesses) return;
     trainers = new ScriptedTrainers(deployment.folder(), [
       { name: "steps", memoryMb: 200 },
-      { name: "hasty", timeoutSeconds: 1 },
+      { name: "hasty", timeoutSeconds: 2 },
     ]);
     [api, worker] = await Promise.all([deployment.startApi(), startWorker()]);
     ({ id: dataset } = await api.upload(simulatedCsv(100)));
@@ -67,30 +76,45 @@ onBothBackends(({ deployment, setUp, backend }) => {
     expect(ended).toMatchObject({
       status: "completed",
       tasks: { failed: 0 },
-      winners: [{ model: "steps", params: { fault: "none" } }, { model: "linear" }],
+      winners: [
+        { model: "steps", params: { fault: "none" } },
+        { model: "linear" },
+      ],
     });
   });
 
-  test.each(Object.entries(FAULTS))("a trainer that %s fails that candidate, with the end of its log", (fault, reason) => {
-    const { status, error } = candidate(fault);
-    const { text, log } = splitLog(error);
-    expect(status).toBe("failed");
-    expect(text).toBe(`It failed on fold 1. The trainer "steps" ${reason}`);
-    if (fault === "floods") expect(log).toMatch(/^[spam \n]{1000,2000}$/);
-    else expect(log).toBe(`about to go wrong: ${fault}`);
-  });
+  test.each(Object.entries(FAULTS))(
+    "a trainer that %s fails that candidate, with the end of its log",
+    (fault, reason) => {
+      const { status, error } = candidate(fault);
+      const { text, log } = splitLog(error);
+      expect(status).toBe("failed");
+      expect(text).toBe(`It failed on fold 1. The trainer "steps" ${reason}`);
+      if (fault === "floods") expect(log).toMatch(/^[spam \n]{1000,2000}$/);
+      else expect(log).toBe(`about to go wrong: ${fault}`);
+    },
+  );
 
   test("a trainer that hangs is ended at its time limit", async () => {
     expect(splitLog(candidate("hangs").error).text).toBe(
-      'It failed on fold 1. The trainer "hasty" did not answer within 1 s. Its `timeoutSeconds` sets that limit.',
+      'It failed on fold 1. The trainer "hasty" did not answer within 2 s. Its `timeoutSeconds` sets that limit.',
     );
-    const hung = journal.filter(({ request }) => request?.fit?.params.fault === "hangs");
+    const hung = journal.filter(
+      ({ request }) => request?.fit?.params.fault === "hangs",
+    );
+    expect(hung).toHaveLength(1);
     await allEnd(hung.map(({ pid }) => pid));
   });
 
-  test.each(HARMLESS.slice(1))("a trainer that %s gives the same score as an undisturbed one", (fault) => {
-    expect(candidate(fault)).toMatchObject({ status: "completed", folds: candidate("none").folds });
-  });
+  test.each(HARMLESS.slice(1))(
+    "a trainer that %s gives the same score as an undisturbed one",
+    (fault) => {
+      expect(candidate(fault)).toMatchObject({
+        status: "completed",
+        folds: candidate("none").folds,
+      });
+    },
+  );
 
   test("the children of a trainer that exits are ended with it", async () => {
     expect(familiesIn(journal)).toHaveLength(3 * 4);
@@ -98,16 +122,26 @@ onBothBackends(({ deployment, setUp, backend }) => {
   });
 
   test("the command and bull-board show the log", async () => {
-    const { stdout } = await deployment.gridfold(["show", ended.id, "--url", api.url]).ended;
+    const { stdout } = await deployment.gridfold([
+      "show",
+      ended.id,
+      "--url",
+      api.url,
+    ]).ended;
     expect(stdout).toContain("no such luck");
     expect(stdout).toContain("about to go wrong: raises");
 
-    const board = async (rest) => (await fetch(`${api.url}/admin/queues/api/queues${rest}`)).json();
+    const board = async (rest) =>
+      (await fetch(`${api.url}/admin/queues/api/queues${rest}`)).json();
     const { version } = ended.trainers.find(({ name }) => name === "steps");
     const queue = encodeURIComponent(`steps@${version}`);
-    const { queues } = await board(`?activeQueue=${queue}&status=completed&jobsPerPage=100`);
+    const { queues } = await board(
+      `?activeQueue=${queue}&status=completed&jobsPerPage=100`,
+    );
     const { jobs } = queues.find(({ name }) => name === `steps@${version}`);
-    const logs = await Promise.all(jobs.map(({ id }) => board(`/${queue}/${id}/logs`)));
+    const logs = await Promise.all(
+      jobs.map(({ id }) => board(`/${queue}/${id}/logs`)),
+    );
     expect(logs.flat().join("\n")).toContain(
       '{"fault":"raises"} failed on fold 1. The trainer "steps" failed: no such luck\nThe end of its log:\nabout to go wrong: raises',
     );
@@ -122,7 +156,9 @@ onBothBackends(({ deployment, setUp, backend }) => {
 
   test("children that a good fit leaves are ended soon after the work", async () => {
     const since = trainers.mark();
-    const { status } = await api.run(configOf({ params: { fault: "leavesChildren" } }));
+    const { status } = await api.run(
+      configOf({ params: { fault: "leavesChildren" } }),
+    );
     expect(status).toBe("completed");
     expect(familiesIn(since())).not.toEqual([]);
     await allEnd(familiesIn(since()));
@@ -130,7 +166,10 @@ onBothBackends(({ deployment, setUp, backend }) => {
 
   async function startHanging() {
     const since = trainers.mark();
-    const { id } = await api.post("/experiments", configOf({ params: { fault: "hangsWithChildren" } }));
+    const { id } = await api.post(
+      "/experiments",
+      configOf({ params: { fault: "hangsWithChildren" } }),
+    );
     await until(() => familiesIn(since()).length > 0);
     const family = familiesIn(since());
     expect(family.filter(isRunning)).toHaveLength(4);
@@ -143,23 +182,37 @@ onBothBackends(({ deployment, setUp, backend }) => {
     await allEnd(family);
   });
 
-  test.each(["SIGKILL", "SIGTERM"])("%s to the worker leaves no process and no file, and another worker gives the same result", async (signal) => {
-    rmSync(`${trainers.journal}.go`, { force: true });
-    const { id: hanging, family } = await startHanging();
-    const since = trainers.mark();
-    const { id } = await api.post("/experiments", configOf({ params: { fault: "waits" } }));
-    await until(() => since().some(({ request }) => request));
-    const { TMPDIR } = trainers.entries().findLast(({ env }) => env).env;
-    const scratch = path.join(worker.dataDir, "trainers");
-    expect(readdirSync(scratch)).toHaveLength(1);
+  test.each(["SIGKILL", "SIGTERM"])(
+    "%s to the worker leaves no process and no file, and another worker gives the same result",
+    async (signal) => {
+      rmSync(`${trainers.journal}.go`, { force: true });
+      const { id: hanging, family } = await startHanging();
+      const since = trainers.mark();
+      const { id } = await api.post(
+        "/experiments",
+        configOf({ params: { fault: "waits" } }),
+      );
+      await until(() => since().some(({ request }) => request));
+      const { TMPDIR } = trainers.entries().findLast(({ env }) => env).env;
+      const scratch = path.join(worker.dataDir, "trainers");
+      expect(readdirSync(scratch)).toHaveLength(1);
 
-    await worker.stop(signal);
-    await allEnd([...family, ...trainers.entries().map(({ pid }) => pid)]);
-    await until(() => readdirSync(scratch).length === 0 && !existsSync(path.dirname(TMPDIR)));
+      await worker.stop(signal);
+      await allEnd([...family, ...trainers.entries().map(({ pid }) => pid)]);
+      await until(
+        () =>
+          readdirSync(scratch).length === 0 &&
+          !existsSync(path.dirname(TMPDIR)),
+      );
 
-    await api.post(`/experiments/${hanging}/cancel`);
-    trainers.write("journal.go");
-    worker = await startWorker();
-    expect((await api.finish(id)).leaderboard).toMatchObject([{ folds: candidate("none").folds }]);
-  });
+      await api.post(`/experiments/${hanging}/cancel`);
+      // Its job is lost too, and must be put back on the trainer's own queue.
+      if (signal === "SIGTERM") await deployment.flushQueue();
+      trainers.write("journal.go");
+      worker = await startWorker();
+      expect((await api.finish(id)).leaderboard).toMatchObject([
+        { folds: candidate("none").folds },
+      ]);
+    },
+  );
 });

@@ -24,8 +24,13 @@ export class ScriptedTrainers {
   }
 
   entries() {
-    const text = existsSync(this.journal) ? readFileSync(this.journal, "utf8") : "";
-    return text.split("\n").slice(0, -1).map((line) => JSON.parse(line));
+    const text = existsSync(this.journal)
+      ? readFileSync(this.journal, "utf8")
+      : "";
+    return text
+      .split("\n")
+      .slice(0, -1)
+      .map((line) => JSON.parse(line));
   }
 
   /** Returns the function that gives the entries made since. */

@@ -15,7 +15,10 @@ test("an entry is named after its trainer, takes any parameters, and parses to i
     params: { lossType: "logistic", constructor: null },
     grid: { toString: [[1, 2], [1, 2], [2], null, "null"] },
   });
-  expect(config.models[0]).toMatchObject({ name: "xgb", grid: { toString: [[1, 2], [2], null, "null"] } });
+  expect(config.models[0]).toMatchObject({
+    name: "xgb",
+    grid: { toString: [[1, 2], [2], null, "null"] },
+  });
   expect(parseConfig(config)).toEqual(config);
 });
 
@@ -36,10 +39,16 @@ test.each([
   [{ trainer: "../x" }, "models[0].trainer: must start with a letter or digit"],
   [{ params: { "a b": 1 } }, "must start with a letter"],
   [{ params: JSON.parse('{"__proto__": 1}') }, "must start with a letter"],
-  [{ params: { p: { q: 1 } } }, "models[0].params.p: must be a number, a text, true, false, null or a list of those."],
+  [
+    { params: { p: { q: 1 } } },
+    "models[0].params.p: must be a number, a text, true, false, null or a list of those.",
+  ],
   [{ params: { p: "a\0" } }, "models[0].params.p: holds a character"],
   [{ grid: { p: 3 } }, "models[0].grid.p: must be a list of choices"],
-  [{ grid: { p: { min: 0.5, max: 3, whole: true } } }, "models[0].grid.p.whole: needs whole numbers"],
+  [
+    { grid: { p: { min: 0.5, max: 3, whole: true } } },
+    "models[0].grid.p.whole: needs whole numbers",
+  ],
   [{ type: "tree" }, "models[0].trainer: unknown key"],
 ])("%j is refused", (entry, reason) => {
   expect(() => configOf(entry)).toThrow(reason);

@@ -163,7 +163,7 @@ test("the JSON Schema describes every key of the config, its search, its validat
     properties.search.properties,
     properties.validation.properties,
     ...entries,
-    ...entries.map(({ grid }) => grid.properties),
+    ...entries.map(({ grid }) => grid.properties ?? {}),
   ];
   const bare = groups
     .flatMap(Object.entries)

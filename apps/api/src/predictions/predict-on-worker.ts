@@ -76,7 +76,7 @@ async function awaitAnswer(
     if (performance.now() - checked < FLEET_CHECK_MS) continue;
     checked = performance.now();
     const names = versions.map(({ name }) => name);
-    const fleet = await awaitOffers(services.db, names);
+    const fleet = await awaitOffers(services.db, names, "any");
     if (!fleet.some((offers) => hasVersions(offers, versions)))
       return undefined;
   }
@@ -92,7 +92,7 @@ async function ask(
   for (;;) {
     const used = chooseVersions(
       trainers,
-      await awaitOffers(services.db, names),
+      await awaitOffers(services.db, names, "any"),
     );
     const ids = used.map(idOfTrainer);
     const id = await askForPrediction(services, modelId, ids, request);

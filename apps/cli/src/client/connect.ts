@@ -2,6 +2,7 @@ import os from "node:os";
 import { baseUrl } from "@gridfold/library/client";
 import { readSettings } from "@gridfold/scheduler/process";
 import { watchStopSignals } from "../signals.js";
+import { joinStack } from "../stack/join-stack.js";
 import type { Expected, Stack } from "../stack/stack.js";
 import { claimFolder } from "../stack/stack-file.js";
 import { Client } from "./client.js";
@@ -26,12 +27,22 @@ export async function withClient(
   const settings = readSettings();
   const signal = watchStopSignals();
   let own: Stack | undefined;
+  let joined: Pick<Stack, "stop"> | undefined;
 
   // If the stack belonged to another command that has now ended, this one takes over its folder.
   const locate = async () => {
     if (url !== undefined) return checkUrl(url);
-    const running = own ?? (await claimFolder(settings.dataDir));
-    if (running) return running.url;
+    if (own) return own.url;
+    const running = await claimFolder(settings.dataDir);
+    await joined?.stop();
+    joined = undefined;
+    if (running) {
+      const { trainersFile } = settings;
+      if (computes && trainersFile && trainersFile !== running.trainersFile) {
+        joined = await joinStack(settings, running, os.availableParallelism());
+      }
+      return running.url;
+    }
     const { startStack } = await import("../stack/stack.js");
     own = await startStack(
       { ...settings, host: "127.0.0.1" },
@@ -50,6 +61,7 @@ export async function withClient(
     if (!signal.aborted) throw error;
     process.exitCode = Number(signal.reason);
   } finally {
+    await joined?.stop();
     await own?.stop();
   }
 }

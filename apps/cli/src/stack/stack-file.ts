@@ -15,6 +15,8 @@ interface Claim {
   url?: string;
   databaseUrl?: string;
   redisUrl?: string;
+  /** That of its worker. */
+  trainersFile?: string;
 }
 
 export type RunningStack = Claim & { url: string; databaseUrl: string };

@@ -73,7 +73,12 @@ export async function startStack(
       expectsDownload: expects.download,
     });
     stops.push(() => api.stop());
-    await announce(dataDir, { url: listener.url, databaseUrl, redisUrl });
+    await announce(dataDir, {
+      url: listener.url,
+      databaseUrl,
+      redisUrl,
+      trainersFile: concurrency > 0 ? settings.trainersFile : undefined,
+    });
     stops.push(() => announce(dataDir));
     return { url: listener.url, postgresFolder: postgres?.folder, stop };
   } catch (error) {

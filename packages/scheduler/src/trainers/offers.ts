@@ -19,32 +19,38 @@ export async function readOffers(db: Database): Promise<Fleet> {
   return workers.map(({ trainers }) => trainers);
 }
 
-/** A worker that has just started, or seen its code change, needs a moment to say which version it has. */
+/**
+ * A worker that has just started, or seen its code change, needs a moment to say which version it has. This waits for
+ * the `newest` worker that has each of the trainers, or for `any`.
+ */
 export async function awaitOffers(
   db: Database,
   names: string[],
+  which: "newest" | "any",
 ): Promise<Fleet> {
+  if (names.length === 0) return [];
   const deadline = performance.now() + STARTING.patienceMs;
-  while (names.length > 0) {
+  for (;;) {
     const fleet = await readOffers(db);
-    const isStarting = (name: string) => {
-      const own = fleet.flat().filter((offer) => offer.name === name);
-      const has = (status: string) =>
-        own.some((each) => each.status === status);
-      return has("starting") && !has("ready");
+    const isAwaited = (name: string) => {
+      const statuses = fleet
+        .flat()
+        .filter((offer) => offer.name === name && offer.status !== "broken")
+        .map(({ status }) => status);
+      return (
+        statuses[0] === "starting" &&
+        (which === "newest" || !statuses.includes("ready"))
+      );
     };
-    if (!names.some(isStarting) || performance.now() > deadline) return fleet;
+    if (!names.some(isAwaited) || performance.now() > deadline) return fleet;
     await sleep(STARTING.pauseMs);
   }
-  return [];
 }
 
 export function offersFor(db: Database, { models }: CheckedConfig) {
   const entries = models === "auto" ? [] : models;
-  return awaitOffers(
-    db,
-    entries.flatMap(({ trainer }) => trainer ?? []),
-  );
+  const names = entries.flatMap(({ trainer }) => trainer ?? []);
+  return awaitOffers(db, names, "newest");
 }
 
 export function hasVersions(

@@ -41,7 +41,9 @@ export function formatValue(value: ParamValue | undefined): string {
 const NAME_HELP =
   "must start with a letter, and have up to 100 letters, digits, dots, hyphens and underscores.";
 
-export const trainerParamName = z.string().regex(/^[A-Za-z][\w.-]{0,99}$/, NAME_HELP);
+export const trainerParamName = z
+  .string()
+  .regex(/^[A-Za-z][\w.-]{0,99}$/, NAME_HELP);
 
 const HELP = "must be a number, a text, true, false, null or a list of those.";
 const plainForTrainer = z.union(
@@ -66,7 +68,11 @@ export function byTrainerParam<Value extends z.ZodType>(value: Value) {
   return z.preprocess((given, context) => {
     const keys = given instanceof Object ? Object.keys(given) : [];
     if (keys.includes("__proto__")) {
-      context.addIssue({ code: "custom", path: ["__proto__"], message: NAME_HELP });
+      context.addIssue({
+        code: "custom",
+        path: ["__proto__"],
+        message: NAME_HELP,
+      });
     } else if (keys.length > limits.trainerParams) {
       context.addIssue(`must have at most ${limits.trainerParams} parameters.`);
     }
