@@ -199,9 +199,7 @@ describe("custom models", () => {
     await link(page, "Parameters").click();
     await field(page, "Across").selectOption("layers");
     await eventually(() =>
-      region(page, "Two parameters")
-        .locator("svg text")
-        .allTextContents(),
+      region(page, "Two parameters").locator("svg text").allTextContents(),
     ).toEqual(
       expect.arrayContaining([
         "0",
@@ -328,6 +326,11 @@ describe("custom models", () => {
     await eventually(async () => (await send("logs")).text()).toContain(
       "Saving: the disk is away",
     );
+    const board = await fetch(`${stack.api.url}/admin/queues/api/queues`);
+    const listed = (await board.json()).queues.find(
+      ({ name }) => name === `picky@${worker.version}`,
+    );
+    expect(listed.hasWorkers).not.toBe(false);
     expect((await send("retry", "PUT")).ok).toBe(true);
     expect((await stack.api.finish(failed.id)).status).toBe("completed");
   });

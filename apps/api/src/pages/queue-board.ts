@@ -6,6 +6,7 @@ import { ExpressAdapter } from "@bull-board/express";
 import {
   experimentsOfFailed,
   listQueues,
+  readFleet,
   retryExperiment,
   type Services,
 } from "@gridfold/scheduler";
@@ -55,6 +56,23 @@ function retryButtons(services: Services): Router {
   return router;
 }
 
+/** A worker with trainers waits on no one queue, so BullMQ cannot see it. The board must not then say that there is none. */
+class QueueAdapter extends BullMQAdapter {
+  constructor(
+    private readonly services: Services,
+    name: string,
+  ) {
+    super(services.queue.named(name));
+  }
+
+  override async getWorkers() {
+    const seen = await super.getWorkers();
+    if (seen?.length !== 0) return seen;
+    const { items } = await readFleet(this.services.db);
+    return items.some(({ trainers }) => trainers.length > 0) ? null : seen;
+  }
+}
+
 export function queueBoard(services: Services, basePath: string): Router {
   const serverAdapter = new ExpressAdapter().setBasePath(basePath);
   const { replaceQueues } = createBullBoard({
@@ -71,9 +89,7 @@ export function queueBoard(services: Services, basePath: string): Router {
   const showAllQueues: RequestHandler = async (_, __, next) => {
     const names = await listQueues(services.db).catch(() => undefined);
     if (names) {
-      replaceQueues(
-        names.map((name) => new BullMQAdapter(services.queue.named(name))),
-      );
+      replaceQueues(names.map((name) => new QueueAdapter(services, name)));
     }
     next();
   };
