@@ -1,6 +1,7 @@
 import {
   ABSENT,
   hasEnded,
+  isWaitingWarning,
   METRICS,
   scoreFormat,
   type ExperimentView,
@@ -50,6 +51,9 @@ export function Row({ experiment, isPicked, onPick }: RowProps) {
           </div>
         ) : (
           <Status status={status} />
+        )}
+        {experiment.warnings.some(isWaitingWarning) && (
+          <div className="note">Waiting for a trainer</div>
         )}
       </td>
       <td className="roomy">
