@@ -54,7 +54,12 @@ function ValuesField({ isNew, onEdit, onRemove, ...param }: ValuesProps) {
     </button>
   );
   return (
-    <RangeOr {...param} isNumeric asksWhole tools={remove}>
+    <RangeOr
+      {...param}
+      isNumeric={values.every((value) => typeof value === "number")}
+      asksWhole
+      tools={remove}
+    >
       <Input
         label={name}
         placeholder="default"

@@ -17,7 +17,7 @@ const KINDS: Record<ModelTypeName, string> = {
   boost: "Boosted trees",
   mlp: "Neural network",
   kernel: "Nearby readings",
-  custom: "Your own model, from a trainer",
+  custom: "Your own model",
   ensemble: "Ensemble",
 };
 

@@ -129,10 +129,15 @@ export const Parallel = memo(function Parallel({
           const nameWidth = 7 * Math.max(...names.map((name) => name.length));
           const isTight = width / names.length < nameWidth;
           const marginBottom = isTight ? 16 + 0.7 * nameWidth : 30;
+          const labels = axes[0]?.ticks.map(({ label }) => label.length) ?? [];
+          const labelWidth = 8 + 7 * Math.max(0, ...labels);
           return {
             height: 290 + marginBottom,
             marginTop: 20,
-            marginLeft: isTight ? 44 : 64,
+            marginLeft: Math.max(
+              isTight ? 44 : 64,
+              Math.min(width / 4, labelWidth),
+            ),
             marginRight: 16 + 7 * presentation.score(worst).length,
             marginBottom,
             x: {
