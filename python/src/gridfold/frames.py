@@ -63,6 +63,9 @@ def _to_arrow(column: pd.Series) -> pa.Array:
         return _read_categories(column.astype("category"))
     if isinstance(dtype, pd.SparseDtype):
         column = pd.Series(column.to_numpy())
+    elif dtype == "float16":
+        # Older versions of Arrow cannot widen it.
+        column = column.astype("float64")
     elif isinstance(dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     elif pd.api.types.is_object_dtype(dtype):
