@@ -273,6 +273,20 @@ test("requests that are refused, or carried out with their answer lost, are trie
   expect(await contentsOf("flaky")).toEqual(whole);
 });
 
+test("runs are found on every page of a search", async () => {
+  const results = await resultsOf(small);
+  const repeat = await throughGateway(
+    mlflow.url,
+    (request, forward) => {
+      request.body = String(request.body).replace(/"max_results":\d+/, '"max_results":1');
+      return forward();
+    },
+    (url) => send(results, "whole", url),
+  );
+  expect(repeat.runs).toMatchObject({ created: 0, unchanged: 2 });
+  expect(String(repeat.requests.at(-1).body)).toContain("page_token");
+});
+
 test("a run that the server made after the gateway had given up is removed", async () => {
   const results = await resultsOf(small);
   let late;

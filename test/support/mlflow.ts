@@ -132,7 +132,7 @@ export async function throughGateway(target, handle, work) {
       const response = await fetch(`${target}${url}`, {
         method,
         ...(method !== "GET" && {
-          body,
+          body: request.body,
           headers: { "Content-Type": headers["content-type"] },
         }),
       });
