@@ -89,11 +89,7 @@ async function expectSeasons({ modelId }) {
   expect(predictions[2]).toEqual(expect.any(Number));
 }
 
-async function expectOnPar(winners, name, builtIn) {
-  const ratio = winners[name].test.rmse / winners[builtIn].test.rmse;
-  expect(ratio, name).toBeLessThan(1.15);
-  await expectSeasons(winners[name]);
-}
+const onPar = (builtIn) => 1.15 * builtIn.test.rmse;
 
 async function expectSound(file) {
   const { code, stdout, stderr } = await deployment.gridfold(
@@ -108,7 +104,8 @@ test("XGBoost, LightGBM and a pipeline do about as well as boost", async (contex
   const worker = await startWorker(inExample("python/trainers.yaml"));
   const winners = await runStudy("python");
   for (const name of ["xgboost", "lightgbm", "splines"]) {
-    await expectOnPar(winners, name, "boost");
+    expect(winners[name].test.rmse).toBeLessThan(onPar(winners.boost));
+    await expectSeasons(winners[name]);
   }
   await worker.stop();
 });
@@ -117,7 +114,10 @@ test("the Node trainer passes the check, and does about as well as extraTrees", 
   await expectSound(inExample("node/trainers.yaml"));
   const worker = await startWorker(inExample("node/trainers.yaml"));
   const winners = await runStudy("node");
-  await expectOnPar(winners, "node-forest", "extraTrees");
+  expect(winners["node-forest"].test.rmse).toBeLessThan(
+    onPar(winners.extraTrees),
+  );
+  await expectSeasons(winners["node-forest"]);
   await worker.stop();
 });
 
@@ -146,7 +146,9 @@ test("the R trainer passes the check, and does about as well as tree", async (co
   need(context, hasR, "needs R with arrow, jsonlite and rpart");
   await expectSound(inExample("r/trainers.yaml"));
   const worker = await startWorker(inExample("r/trainers.yaml"));
-  await expectOnPar(await runStudy("r"), "rpart", "tree");
+  const winners = await runStudy("r");
+  expect(winners.rpart.test.rmse).toBeLessThan(onPar(winners.tree));
+  await expectSeasons(winners.rpart);
   await worker.stop();
 });
 
@@ -184,7 +186,8 @@ test("Spark fits in one JVM, which ends with the worker", async (context) => {
   const winners = await runStudy("spark", { numTrees: 5 });
   const jvms = jvmsWith(mark);
   expect(jvms).toHaveLength(1);
-  await expectOnPar(winners, "spark-forest", "forest");
+  expect(winners["spark-forest"].test.rmse).toBeLessThan(onPar(winners.forest));
+  await expectSeasons(winners["spark-forest"]);
   expect(jvmsWith(mark)).toEqual(jvms);
 
   await worker.stop();
