@@ -72,8 +72,9 @@ def test_a_time_that_the_import_adds_is_predicted_from_its_parts(client):
     frame = pd.DataFrame({"year": 2020 + months // 12, "month": 1 + months % 12})
     frame["y"] = (pd.to_datetime(frame.assign(day=1)) - pd.Timestamp("2020")).dt.days
     config = {"name": "parts", "target": "y", "features": ["time"]}
-    with pytest.warns(GridfoldWarning, match='"time" is put together'):
+    with pytest.warns(GridfoldWarning, match='"time" is put together') as caught:
         experiment = client.run({**config, "models": [{"type": "linear"}]}, frame)
+    assert {warning.filename for warning in caught} == {__file__}
     predicted = experiment.best_model.predict(frame).prediction
     np.testing.assert_allclose(predicted, frame.y, atol=1e-5)
 

@@ -67,14 +67,14 @@ class Client:
         `config` is a dict, or the path of a YAML or JSON file. `data` takes the place
         of its `dataset`.
         """
-        with self._submitted(config, data, progress) as experiment:
+        with self._submitted(*self._prepare(config, data, progress)) as experiment:
             return experiment.wait(progress=progress)
 
     def submit(
         self, config: Config, data: Data | None = None, *, progress: bool = True
     ) -> Experiment:
         """As `run`, but returns once the experiment is queued."""
-        with self._submitted(config, data, progress) as experiment:
+        with self._submitted(*self._prepare(config, data, progress)) as experiment:
             return experiment
 
     def experiment(self, reference: str) -> Experiment:
@@ -107,11 +107,8 @@ class Client:
         return frame.sort_values(["name", "worker"], ignore_index=True)
 
     @contextmanager
-    def _submitted(
-        self, config: Config, data: Data | None, progress: bool
-    ) -> Iterator[Experiment]:
+    def _submitted(self, body: bytes, content_type: str) -> Iterator[Experiment]:
         """An interrupt cancels it, as does a warning that was made an error."""
-        body, content_type = self._prepare(config, data, progress)
         headers = {"Content-Type": content_type, "Idempotency-Key": str(uuid.uuid4())}
         answer = None
         try:
