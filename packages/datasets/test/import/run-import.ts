@@ -3,9 +3,10 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { Refusal, limits, parse, readOptions } from "@gridfold/spec";
 import { expect } from "vitest";
-import { withDuckDb } from "../../src/duckdb.js";
+import { withConnection } from "../../src/duckdb.js";
 import { importWithin } from "../../src/import/import-files.js";
 import { sqlReadParquet } from "../../src/import/output/parquet.js";
+import { database } from "../shared-database.js";
 
 export const STATION_COLUMNS = [
   "station",
@@ -94,7 +95,7 @@ export function load(
 
 /** Every import in the tests is held to the contract of a stored dataset. */
 function readStored(outputPath, { rows, columns }) {
-  return withDuckDb({}, async (connection) => {
+  return withConnection(database, async (connection) => {
     const stored = await connection.runAndReadAll(
       `FROM ${sqlReadParquet([outputPath])}`,
     );

@@ -11,6 +11,7 @@ import {
   summarize,
 } from "@gridfold/learn";
 import { asLoss, checkConfig } from "@gridfold/spec";
+import { database } from "../../../datasets/test/shared-database.js";
 import { planExperiment } from "../../src/plan-experiment.js";
 
 export function linesOfCase(name) {
@@ -32,7 +33,8 @@ export function linesOf(rows, cells) {
   ];
 }
 
-export async function planOf(dataset, keys) {
+export async function planOf(stored, keys) {
+  const dataset = { ...stored, database };
   const submitted = checkConfig({
     name: "n",
     dataset: "d",

@@ -4,6 +4,7 @@ import path from "node:path";
 import { importFiles } from "@gridfold/datasets";
 import { checkConfig } from "@gridfold/spec";
 import { afterAll } from "vitest";
+import { database } from "../../../datasets/test/shared-database.js";
 import { designExperiment } from "../../src/design.js";
 
 /** Imports and designs without a server, for the tests of one file. */
@@ -20,7 +21,7 @@ export function useTables() {
       outputPath,
       scratchDir,
     });
-    return { path: outputPath, ...contents };
+    return { path: outputPath, ...contents, database };
   }
 
   /** `cells` has a function of the row for each column. `marks` adds to the columns' summaries. */
