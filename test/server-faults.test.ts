@@ -40,11 +40,12 @@ describe.concurrent.each(["postgres", "redis"])(
       const { deployment, api, running } = await deploy(context, backend, {
         lockMs: "",
       });
-      const worker = await deployment.startWorker();
+      const workers = await Promise.all(
+        [1, 2].map(() => deployment.startWorker()),
+      );
       await api.post("/experiments", HUGE);
-      await running();
-      await deployment.startWorker();
-      await worker.stop("SIGKILL");
+      const { worker } = await running();
+      await workers.find(({ id }) => id === worker).stop("SIGKILL");
       const killedAt = Date.now();
       const again = await running("starts = 2");
       expect(again.started_at - killedAt).toBeLessThan(30_000);
