@@ -12,14 +12,26 @@ const stack = useStack();
 const EXPERIMENTS = path.join(ROOT, "experiments");
 const fetchJson = async (path) => (await fetch(stack.api.url + path)).json();
 const newValidator = () =>
-  new Ajv2020({ strict: false, validateFormats: false });
+  new Ajv2020({
+    strict: false,
+    validateFormats: false,
+    inlineRefs: false,
+    code: { optimize: false },
+  });
 
 test("every JSON operation answers what the document says", async () => {
   const document = await fetchJson("/openapi.json");
-  const validator = newValidator();
+  // Each component is compiled once, however many operations refer to it.
+  const validator = newValidator().addSchema(
+    { components: document.components },
+    "api",
+  );
+  const inDocument = (schema = {}) =>
+    JSON.parse(
+      JSON.stringify(schema).replaceAll('"$ref":"#/', '"$ref":"api#/'),
+    );
   const conforms = (schema, value) =>
-    validator.validate({ ...schema, components: document.components }, value) ||
-    validator.errorsText();
+    validator.validate(inDocument(schema), value) || validator.errorsText();
   const untried = new Map(
     Object.entries(document.paths).flatMap(([path, methods]) =>
       Object.entries(methods).map(([method, operation]) => [
