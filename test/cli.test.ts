@@ -221,7 +221,9 @@ test("`forecast` finds an experiment by name", async () => {
 test("`init` writes a config that runs, whatever the columns are called, and replaces nothing", async () => {
   const rows = simulatedCsv(200).split("\n").slice(1, -1);
   const names = '"a: b",#1,true,__proto__,"y, really"';
-  write("odd names.csv", [names, ...rows].join("\n"));
+  // The noise is the target, so that boosting soon stops.
+  const swapped = rows.map((row) => row.replace(/([^,]+),([^,]+)$/, "$2,$1"));
+  write("odd names.csv", [names, ...swapped].join("\n"));
   write(
     "labels.csv",
     [
