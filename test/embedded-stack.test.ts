@@ -96,6 +96,7 @@ test("takes over its Postgres and resumes after it was killed", async () => {
     name: "n",
     dataset,
     target: "y",
+    validation: { method: "holdout" },
     models: [{ type: "gbt", params: { maxIter: 2000 } }],
   });
   await first.api.when(
