@@ -3,6 +3,8 @@ import { defineConfig } from "vitest/config";
 const common = {
   testTimeout: 300_000,
   hookTimeout: 300_000,
+  // Files share their modules, and so the compiled code: a helper keeps no state that a test could notice.
+  isolate: false,
   // Node loads built code faster than Vite's module runner does, and runs it faster.
   server: { deps: { external: [/\/dist\//] } },
 };
@@ -17,8 +19,6 @@ export default defineConfig(({ mode }) => ({
       {
         test: {
           name: "unit",
-          // Files share their modules, and so the compiled code: a helper keeps no state of its own.
-          isolate: false,
           include: ["packages/*/test/**/*.test.ts"],
           ...common,
         },
