@@ -2,14 +2,14 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { problemOf } from "@gridfold/spec";
-import { describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { readAndPropose } from "../apps/cli/src/init/read-and-propose.js";
 import { proposeModels } from "../packages/planning/src/propose/models.js";
 import { useCommand } from "./support/command.js";
 import { outsideData } from "./support/needs.js";
 
-const { sandbox, write, onOneFolder } = useCommand();
+const { sandbox, write, up, onOneFolder } = useCommand();
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
@@ -365,7 +365,7 @@ describe("targets", () => {
 });
 
 describe("init and then run", () => {
-  const { gridfold, json } = onOneFolder();
+  const { env, gridfold, json } = onOneFolder();
   const init = (name, target) =>
     gridfold(
       "init",
@@ -386,50 +386,6 @@ describe("init and then run", () => {
     }));
 
   test.each([
-    ["daily-sales", "sales", 1.6, ["linear"]],
-    ["useful-category", "y", 2.6, ["linear", "boost"]],
-  ])(
-    "%s predicts %s with an RMSE under %d by %j",
-    async (name, target, most, models) => {
-      await init(name, target);
-      keepModels(name, models);
-      const { winners } = await json("run", `${name}.yaml`);
-      const good = winners.filter(({ cv }) => cv.mean < most);
-      expect(good.map(({ model }) => model)).toEqual(
-        expect.arrayContaining(models),
-      );
-    },
-  );
-
-  test.for([
-    ["glass", "Type", 0.65],
-    ["satellite", "Class", 0.88],
-  ])(
-    "the public %s predicts six classes of %s with an accuracy over %d",
-    async ([name, target, least], context) => {
-      await gridfold(
-        "init",
-        outsideData(context, `suite/${name}.csv`),
-        "--target",
-        target,
-      );
-      narrow(name, ({ validation }) => ({
-        validation: { ...validation, folds: 2 },
-      }));
-      const experiment = await json("run", `${name}.yaml`);
-      expect([experiment.metric, experiment.classes.length]).toEqual([
-        "logLoss",
-        6,
-      ]);
-      expect(
-        Math.max(
-          ...experiment.winners.map(({ test: scores }) => scores.accuracy),
-        ),
-      ).toBeGreaterThan(least);
-    },
-  );
-
-  test.each([
     ["infinite-ratio", 'emptied 101 values of "ratio"', "y"],
     ["labels-mixed-case", "differ only in letter case", "y"],
     ["airquality-sentinel", '"CO(GT)" (3 rows)', "T"],
@@ -443,6 +399,57 @@ describe("init and then run", () => {
     ]) {
       expect([code, (stdout + stderr).split(note).length - 1]).toEqual([0, 1]);
     }
+  });
+
+  describe("on one server", () => {
+    let stack;
+    beforeAll(async () => void (stack = await up(env)));
+    afterAll(() => stack.stop());
+
+    test.each([
+      ["daily-sales", "sales", 1.6, ["linear"]],
+      ["useful-category", "y", 2.6, ["linear", "boost"]],
+    ])(
+      "%s predicts %s with an RMSE under %d by %j",
+      async (name, target, most, models) => {
+        await init(name, target);
+        keepModels(name, models);
+        const { winners } = await json("run", `${name}.yaml`);
+        const good = winners.filter(({ cv }) => cv.mean < most);
+        expect(good.map(({ model }) => model)).toEqual(
+          expect.arrayContaining(models),
+        );
+      },
+    );
+
+    test.for([
+      ["glass", "Type", 0.65, ["logistic", "boost", "extraTrees"]],
+      ["satellite", "Class", 0.88, ["extraTrees"]],
+    ] as const)(
+      "the public %s predicts six classes of %s with an accuracy over %d by the best of %j",
+      async ([name, target, least, models], context) => {
+        await gridfold(
+          "init",
+          outsideData(context, `suite/${name}.csv`),
+          "--target",
+          target,
+        );
+        keepModels(name, models);
+        narrow(name, ({ validation }) => ({
+          validation: { ...validation, folds: 2 },
+        }));
+        const experiment = await json("run", `${name}.yaml`);
+        expect([experiment.metric, experiment.classes.length]).toEqual([
+          "logLoss",
+          6,
+        ]);
+        expect(
+          Math.max(
+            ...experiment.winners.map(({ test: scores }) => scores.accuracy),
+          ),
+        ).toBeGreaterThan(least);
+      },
+    );
   });
 });
 
