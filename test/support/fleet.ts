@@ -25,6 +25,9 @@ export const HUGE = {
   models: [ENDLESS],
 };
 
+/** What USUAL gives when nothing goes wrong. It is the same on either queue, so it is computed once. */
+let undisturbed;
+
 /** An API with a dataset. Each test starts its own workers, and leaves nothing running. */
 export function useFleet(
   { deployment, setUp },
@@ -70,14 +73,14 @@ export function useFleet(
     Promise.all(workers.splice(0).map((worker) => worker.stop()));
 
   setUp(async () => {
+    const isWanted = withUndisturbed && !undisturbed;
     [fleet.api] = await Promise.all([
       deployment.startApi(),
-      withUndisturbed && fleet.startWorker(),
+      isWanted && fleet.startWorker(),
     ]);
     await fleet.api.upload(simulatedCsv(30_000), { name: "simulated" });
-    if (withUndisturbed) {
-      fleet.undisturbed = await fleet.resultsOf(await fleet.submit());
-    }
+    if (isWanted) undisturbed = await fleet.resultsOf(await fleet.submit());
+    fleet.undisturbed = undisturbed;
     await stopWorkers();
   });
   afterEach(async () => {
