@@ -1,10 +1,18 @@
 // Tasks that are long, that throw, or whose jobs someone meddles with.
 import { existsSync } from "node:fs";
+import { setPriority } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { MOST_FAILURES } from "@gridfold/scheduler";
 import { expect, test } from "vitest";
 import { onBothBackends } from "./support/deployment.js";
-import { cpuTicksOf, HUGE, logOf, SMALL, useFleet } from "./support/fleet.js";
+import {
+  cpuTicksOf,
+  fittingThreadOf,
+  HUGE,
+  logOf,
+  SMALL,
+  useFleet,
+} from "./support/fleet.js";
 import { need } from "./support/needs.js";
 import { until } from "./support/processes.js";
 
@@ -32,25 +40,8 @@ onBothBackends((setting) => {
     );
     const worker = await startWorker();
     const id = await submit(HUGE);
-    const task = await longTaskOf(worker);
-    expect((await fleet.api.run(SMALL)).status).toBe("completed");
-
-    // An idle worker would take the task if its lock lapsed.
-    const idle = await startWorker();
-    const fiveLocks = 5 * Number(deployment.env.GRIDFOLD_LOCK_MS);
-    await until(
-      async () => Date.now() - (await taskOf(task)).started_at > fiveLocks,
-    );
-    expect(await taskOf(task)).toMatchObject({
-      status: "running",
-      starts: 1,
-      worker: worker.id,
-    });
-    expect((await (await board("GET", task)).json()).job).toMatchObject({
-      name: expect.stringContaining("huge: forest"),
-    });
-    await idle.stop();
-
+    await longTaskOf(worker);
+    await fittingThreadOf(worker);
     const ticksIn = async (ms) => {
       const before = cpuTicksOf(worker);
       await sleep(ms);
@@ -72,6 +63,27 @@ onBothBackends((setting) => {
         id,
       ]),
     ).toEqual([]);
+
+    await submit(HUGE);
+    const task = await longTaskOf(worker);
+    // This fit only has to last, so other tests may have its core.
+    setPriority(await fittingThreadOf(worker), 10);
+    expect((await fleet.api.run(SMALL)).status).toBe("completed");
+
+    // An idle worker would take the task if its lock lapsed.
+    await startWorker();
+    const fiveLocks = 5 * Number(deployment.env.GRIDFOLD_LOCK_MS);
+    await until(
+      async () => Date.now() - (await taskOf(task)).started_at > fiveLocks,
+    );
+    expect(await taskOf(task)).toMatchObject({
+      status: "running",
+      starts: 1,
+      worker: worker.id,
+    });
+    expect((await (await board("GET", task)).json()).job).toMatchObject({
+      name: expect.stringContaining("huge: forest"),
+    });
   });
 
   test("a task that always throws ends its experiment, and a retry runs only what failed", async () => {
@@ -147,6 +159,7 @@ onBothBackends((setting) => {
       );
       await fleet.api.upload(`group,x,y\n${rows.join("\n")}\n`, {
         name: "groups",
+        types: { text: ["group"] },
       });
       await startWorker(1, { GRIDFOLD_MEMORY_MB: "32" });
       const failed = await fleet.api.run({

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { afterEach } from "vitest";
 import { until } from "./processes.js";
 import { ENDLESS, EVERY_REGRESSOR, simulatedCsv } from "./simulated.js";
@@ -101,6 +101,23 @@ export function cpuTicksOf({ pid }) {
     .split(") ")[1]
     .split(" ");
   return Number(fields[11]) + Number(fields[12]);
+}
+
+/** Waits until one of a worker's threads has computed for a second, and gives its id. Linux only. */
+export function fittingThreadOf({ pid }) {
+  const ticksOf = (thread) => {
+    try {
+      return cpuTicksOf({ pid: `${pid}/task/${thread}` });
+    } catch {
+      // It has just ended.
+      return 0;
+    }
+  };
+  const threads = () => readdirSync(`/proc/${pid}/task`).map(Number);
+  const before = new Map(threads().map((thread) => [thread, ticksOf(thread)]));
+  const isFitting = (thread) =>
+    thread !== pid && ticksOf(thread) > (before.get(thread) ?? 0) + 100;
+  return until(() => threads().find(isFitting));
 }
 
 /** The lines that a process logged, each of which must be JSON. */
