@@ -30,5 +30,5 @@ def search(jobs):
 
 # The first search on several cores starts its processes, and the second finds them.
 first, best = search(int(cores))
-times = {"first": first, "warm": search(int(cores))[0], "oneCore": search(1)[0]}
+times = {"first": first, "again": search(int(cores))[0], "oneCore": search(1)[0]}
 print(json.dumps({**times, "best": best, "version": sklearn.__version__}))

@@ -25,7 +25,7 @@ export async function pollUntil<Reading>(
     const waitedMs = performance.now() - started;
     if (isDone(reading) || waitedMs >= 1000 * seconds) return reading;
     await sleep(
-      Math.min(SLOWEST_POLL_MS, QUICKEST_POLL_MS + waitedMs / 200),
+      Math.min(SLOWEST_POLL_MS, QUICKEST_POLL_MS + waitedMs / 50),
       undefined,
       { signal },
     );
