@@ -276,6 +276,7 @@ onBothBackends((setting) => {
         id: `old-${index}`,
         experimentId: "",
         label: "old",
+        queue: "tasks",
         priority: 1,
       })),
     );

@@ -1,8 +1,6 @@
 import { once } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
 import {
   claimTask,
-  completeTask,
   endLateSearches,
   failTask,
   findSameModel,
@@ -27,11 +25,10 @@ import {
 import { openExecutor } from "./executors/open-executor.js";
 import { describeFailures } from "./failures.js";
 import { Memory } from "./memory.js";
+import { recordResult } from "./record-result.js";
 import { Tables } from "./tables.js";
 import { Trouble } from "./trouble.js";
 
-const RECORD_TRIES = 60;
-const RECORD_PAUSE_MS = 1000;
 const REST_LOCKS = 3;
 
 export type Outcome =
@@ -144,10 +141,11 @@ export class TaskRunner {
     await this.executor.close();
   }
 
-  private async attempt(
-    taskId: string,
-    { stop: { signal }, watcher }: Attempt,
-  ): Promise<Outcome> {
+  private async attempt(taskId: string, attempt: Attempt): Promise<Outcome> {
+    const {
+      stop: { signal },
+      watcher,
+    } = attempt;
     if (this.closing) return { status: "handed-back" };
     if (this.trouble.reason) return { status: "postponed" };
     const { services, workerId } = this;
@@ -170,37 +168,7 @@ export class TaskRunner {
         log.debug("task put back for lack of memory");
         return { status: "no-room" };
       }
-      log.info("task started");
-      watcher?.note(`Started on ${workerId}.`);
-      const modelId = await findSameModel(services.db, task);
-      const parts = modelId === undefined ? await splitTask(services, task) : 0;
-      if (parts > 0) {
-        log.info({ parts }, "task split");
-        watcher?.note(
-          `Split into ${parts} parts. It comes back when they are done.`,
-        );
-        return { status: "split" };
-      }
-      const { result, durationMs } =
-        modelId === undefined
-          ? await this.compute(task, {
-              signal,
-              onProgress: (fraction) => watcher?.progress(fraction),
-              trainers:
-                task.experiment.plan.trainers && this.trainers?.access(signal),
-            })
-          : { result: { kind: "copy", modelId } as const, durationMs: 0 };
-      const recorded = await this.record(task, result, durationMs, signal);
-      log.info(
-        { durationMs: Math.round(durationMs), recorded },
-        "task finished",
-      );
-      watcher?.progress(1);
-      for (const line of describeFailures(task, result)) watcher?.note(line);
-      watcher?.note(
-        `Finished in ${Math.round(durationMs)} ms${recorded ? "" : ", but no longer needed"}.`,
-      );
-      return { status: recorded ? "completed" : "not-needed" };
+      return await this.perform(task, attempt, log);
     } catch (error) {
       if (signal.aborted || this.excuses(error)) {
         await releaseTask(services.db, taskId, workerId);
@@ -219,6 +187,47 @@ export class TaskRunner {
       watcher?.note(`Failed: ${messageOf(error)}`);
       return { status: "failed", error: messageOf(error), retry };
     }
+  }
+
+  private async perform(
+    task: ClaimedTask,
+    { stop: { signal }, watcher }: Attempt,
+    log: Services["log"],
+  ): Promise<Outcome> {
+    const { services, workerId } = this;
+    const control: Control = {
+      signal,
+      onProgress: (fraction) => watcher?.progress(fraction),
+      trainers: task.experiment.plan.trainers && this.trainers?.access(signal),
+    };
+    log.info("task started");
+    watcher?.note(`Started on ${workerId}.`);
+    const modelId = await findSameModel(services.db, task);
+    const parts = modelId === undefined ? await splitTask(services, task) : 0;
+    if (parts > 0) {
+      log.info({ parts }, "task split");
+      watcher?.note(
+        `Split into ${parts} parts. It comes back when they are done.`,
+      );
+      return { status: "split" };
+    }
+    const { result, durationMs } =
+      modelId === undefined
+        ? await this.compute(task, control)
+        : { result: { kind: "copy", modelId } as const, durationMs: 0 };
+    const recorded = await recordResult(
+      services,
+      task,
+      { result, durationMs },
+      signal,
+    );
+    log.info({ durationMs: Math.round(durationMs), recorded }, "task finished");
+    watcher?.progress(1);
+    for (const line of describeFailures(task, result)) watcher?.note(line);
+    watcher?.note(
+      `Finished in ${Math.round(durationMs)} ms${recorded ? "" : ", but no longer needed"}.`,
+    );
+    return { status: recorded ? "completed" : "not-needed" };
   }
 
   /** Whether the worker or Postgres is at fault, so that the error does not count against the task. */
@@ -249,22 +258,5 @@ export class TaskRunner {
       if (result.kind === "score") result.partsMs = parts.durationMs;
       return { result, durationMs: performance.now() - started };
     });
-  }
-
-  /** A finished fit is worth holding on to while Postgres restarts. */
-  private async record(
-    task: ClaimedTask,
-    result: TaskResult,
-    durationMs: number,
-    signal: AbortSignal,
-  ) {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await completeTask(this.services, task, result, durationMs);
-      } catch (error) {
-        if (!isUnreachable(error) || tries === RECORD_TRIES) throw error;
-        await sleep(RECORD_PAUSE_MS, undefined, { signal });
-      }
-    }
   }
 }

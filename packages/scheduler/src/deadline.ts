@@ -26,8 +26,9 @@ export function repeat(
     void work()
       .catch((error: unknown) => stopped || onError(error))
       .finally(() => {
-        if (!stopped)
+        if (!stopped) {
           timer = setTimeout(run, typeof ms === "number" ? ms : ms());
+        }
       });
   };
   run();

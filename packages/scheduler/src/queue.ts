@@ -1,22 +1,16 @@
-import { messageOf } from "@gridfold/spec";
 import {
-  createPostgresBackend,
-  createRedisBackend,
   Queue,
   Worker,
-  type BackendFactory,
   type Job,
   type JobsOptions,
   type JobType,
-  type RedisQueueBackend,
 } from "bullmq";
-import { Redis } from "ioredis";
-import pg from "pg";
 import type { Logger } from "pino";
-import { SurvivingClient } from "./database.js";
 import { JobSource } from "./job-source.js";
-import { MAIN_QUEUE } from "./trainers/routes.js";
+import { QueueConnections, type QueueSettings } from "./queue-connections.js";
 
+/** That of all tasks which need no trainer. */
+export const MAIN_QUEUE = "tasks";
 const JOBS_PER_BATCH = 500;
 /** Of completed jobs, and as many again of failed ones. */
 const KEPT_JOBS = { count: 1000, age: 7 * 86_400 };
@@ -41,12 +35,6 @@ export interface QueuedTask {
   queue: string;
 }
 
-export interface QueueSettings {
-  databaseUrl: string;
-  redisUrl: string | undefined;
-  lockMs: number;
-}
-
 export type ProcessJob = (job: Job<JobData>, token?: string) => Promise<void>;
 
 export interface Consumer {
@@ -65,7 +53,7 @@ const JOB_OPTIONS: JobsOptions = {
 function byQueue(tasks: QueuedTask[]): Map<string, QueuedTask[]> {
   const groups = new Map<string, QueuedTask[]>();
   for (const task of tasks) {
-    const { queue = MAIN_QUEUE } = task;
+    const { queue } = task;
     const group = groups.get(queue) ?? [];
     groups.set(queue, group);
     group.push(task);
@@ -77,35 +65,26 @@ function byQueue(tasks: QueuedTask[]): Map<string, QueuedTask[]> {
 export class TaskQueue {
   /** The main queue. */
   readonly bull: Queue<JobData>;
-  /** Those of trainers. They all share the connections below. */
+  /** Those of trainers. */
   private readonly others = new Map<string, Queue<JobData>>();
-  private readonly connections: Redis[] = [];
-  private readonly producer: Redis | undefined;
-  private shared: Redis | pg.Pool | undefined;
-  private lastError = { message: "", at: 0 };
+  private readonly connections: QueueConnections;
 
   constructor(
     private readonly settings: QueueSettings,
-    private readonly log: Logger,
+    log: Logger,
   ) {
-    // A producer fails at once while Redis is away. The reconciler makes up for it later.
-    this.producer = settings.redisUrl
-      ? this.connect(settings.redisUrl, { enableOfflineQueue: false })
-      : undefined;
-    this.bull = this.openQueue(MAIN_QUEUE, this.producer ?? this.postgres());
+    this.connections = new QueueConnections(settings, log);
+    this.bull = this.openQueue(MAIN_QUEUE, "own");
   }
 
   get backend(): "redis" | "postgres" {
-    return this.settings.redisUrl ? "redis" : "postgres";
+    return this.connections.backend;
   }
 
   named(name: string): Queue<JobData> {
     const known = name === MAIN_QUEUE ? this.bull : this.others.get(name);
     if (known) return known;
-    const queue = this.openQueue(
-      name,
-      this.producer ?? this.sharedConnection(),
-    );
+    const queue = this.openQueue(name, "shared");
     this.others.set(name, queue);
     // BullMQ never retries a first connection to Postgres.
     queue.waitUntilReady().catch(() => this.others.delete(name));
@@ -159,17 +138,16 @@ export class TaskQueue {
     process: ProcessJob,
     { paused = false } = {},
   ): Promise<Consumer> {
-    const { redisUrl } = this.settings;
-    const connection = redisUrl ? this.sharedConnection() : this.postgres();
-    const worker = new Worker(
-      MAIN_QUEUE,
-      process,
-      { ...this.workerOptions(connection), concurrency, autorun: !paused },
-      this.backendFactory,
-    );
-    worker.on("error", (error) => this.report(error));
+    const { factory, report } = this.connections;
+    const options = {
+      ...this.workerOptions("own"),
+      concurrency,
+      autorun: !paused,
+    };
+    const worker = new Worker(MAIN_QUEUE, process, options, factory);
+    worker.on("error", report);
     // BullMQ never retries a first connection to Postgres, so its failure must fail the start.
-    if (!redisUrl) await worker.waitUntilReady();
+    if (this.backend === "postgres") await worker.waitUntilReady();
     return worker;
   }
 
@@ -178,14 +156,15 @@ export class TaskQueue {
     name: string,
     process: ProcessJob,
   ): Promise<JobSource<JobData>> {
+    const { factory, report } = this.connections;
     const source = new JobSource(
       name,
       process,
-      { ...this.workerOptions(this.sharedConnection()), autorun: false },
+      { ...this.workerOptions("shared"), autorun: false },
       // It never waits for a job, so it is spared the connection for that.
-      (queue, options) => this.backendFactory(queue, options),
+      (queue, options) => factory(queue, options),
     );
-    source.on("error", (error) => this.report(error));
+    source.on("error", report);
     await source.open().catch(async (error: unknown) => {
       await source.close(true);
       throw error;
@@ -195,74 +174,30 @@ export class TaskQueue {
 
   async close(): Promise<void> {
     const queues = [this.bull, ...this.others.values()];
-    const closed = Promise.all(queues.map((queue) => queue.close()));
-    // BullMQ leaves open the connections that it was given.
-    for (const connection of this.connections) connection.disconnect();
-    await closed;
-    if (this.shared instanceof pg.Pool) await this.shared.end();
+    await Promise.all([
+      ...queues.map((queue) => queue.close()),
+      this.connections.close(),
+    ]);
   }
 
-  /** The two differ only in their connections, and in methods that neither we nor bull-board call unchecked. */
-  private get backendFactory() {
-    const factory = this.producer ? createRedisBackend : createPostgresBackend;
-    return factory as BackendFactory<RedisQueueBackend>;
+  private openQueue(name: string, pool: "own" | "shared"): Queue<JobData> {
+    const { factory, report } = this.connections;
+    const connection = this.connections.for("producer", pool);
+    return new Queue<JobData>(name, { connection }, factory).on(
+      "error",
+      report,
+    );
   }
 
-  private openQueue(name: string, connection: object): Queue<JobData> {
-    const options = { connection: connection as Redis };
-    const queue = new Queue<JobData>(name, options, this.backendFactory);
-    return queue.on("error", (error) => this.report(error));
-  }
-
-  private workerOptions(connection: object) {
+  private workerOptions(pool: "own" | "shared") {
     const { lockMs } = this.settings;
     return {
-      connection: connection as Redis,
+      connection: this.connections.for("consumer", pool),
       lockDuration: lockMs,
       stalledInterval: Math.ceil(lockMs / 2),
       // Postgres counts a task's interruptions, and decides when to give up.
       maxStalledCount: 1_000_000,
       runRetryDelay: 1000,
     };
-  }
-
-  private sharedConnection(): Redis | pg.Pool {
-    const { redisUrl } = this.settings;
-    this.shared ??= redisUrl
-      ? this.connect(redisUrl, { maxRetriesPerRequest: null })
-      : new pg.Pool({ ...this.postgres(), options: "-c search_path=bullmq" });
-    return this.shared.setMaxListeners(0);
-  }
-
-  private postgres() {
-    return {
-      connectionString: this.settings.databaseUrl,
-      Client: SurvivingClient,
-      migrate: true,
-      max: 4,
-    };
-  }
-
-  private connect(
-    url: string,
-    options: { enableOfflineQueue?: boolean; maxRetriesPerRequest?: null },
-  ) {
-    const connection = new Redis(url, { ...options, retryStrategy: () => 500 });
-    connection.setMaxListeners(0).on("error", (error) => this.report(error));
-    this.connections.push(connection);
-    return connection;
-  }
-
-  /** An outage repeats one error several times a second. */
-  private report(error: unknown): void {
-    const message = messageOf(error);
-    if (
-      message === this.lastError.message &&
-      Date.now() - this.lastError.at < 30_000
-    ) {
-      return;
-    }
-    this.lastError = { message, at: Date.now() };
-    this.log.warn({ error: message, backend: this.backend }, "queue error");
   }
 }

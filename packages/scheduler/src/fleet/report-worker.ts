@@ -30,7 +30,7 @@ export async function reportWorker(
     budgetBytes,
     reservedBytes,
     refusal,
-    trainers = [],
+    trainers,
     upMs,
     validMs,
   } = report;

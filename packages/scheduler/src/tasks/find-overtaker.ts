@@ -1,5 +1,5 @@
 import type { Database } from "../database.js";
-import { MAIN_QUEUE } from "../trainers/routes.js";
+import { MAIN_QUEUE } from "../queue.js";
 
 /** In rough nanoseconds. */
 const SMALL_COST = 10e9;

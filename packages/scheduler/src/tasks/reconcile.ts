@@ -35,8 +35,9 @@ export async function reconcile(
     // begins in between is added twice, which BullMQ ignores.
     const live = new Set<string>();
     for (const name of names) {
-      for (const id of await queue.jobIds(undefined, name))
+      for (const id of await queue.jobIds(undefined, name)) {
         live.add(`${name} ${id}`);
+      }
     }
     const owed = await tx.task.findMany({
       where: { status: OWED },

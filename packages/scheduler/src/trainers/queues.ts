@@ -1,8 +1,7 @@
 // BullMQ cannot list its queues, so Postgres does.
 import type { Transaction } from "../database.js";
-import type { QueuedTask } from "../queue.js";
+import { MAIN_QUEUE, type QueuedTask } from "../queue.js";
 import type { Services } from "../services.js";
-import { MAIN_QUEUE } from "./routes.js";
 
 /** As long as a job is kept. */
 const KEPT_DAYS = 7;

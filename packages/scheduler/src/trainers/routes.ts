@@ -3,8 +3,7 @@
 import { findEnsemble } from "@gridfold/learn";
 import { distinctTrainers, idOfTrainer, type TrainerRef } from "@gridfold/spec";
 import type { StoredExperiment } from "../experiments/stored-experiment.js";
-
-export const MAIN_QUEUE = "tasks";
+import { MAIN_QUEUE } from "../queue.js";
 
 /** For work on these entries. An ensemble's needs the trainers of all the others. */
 export function queueOf(
