@@ -90,8 +90,11 @@ onBothBackends(({ deployment, setUp, backend }) => {
       const { text, log } = splitLog(error);
       expect(status).toBe("failed");
       expect(text).toBe(`It failed on fold 1. The trainer "steps" ${reason}`);
-      if (fault === "floods") expect(log).toMatch(/^[spam \n]{1000,2000}$/);
-      else expect(log).toBe(`about to go wrong: ${fault}`);
+      expect(log).toMatch(
+        fault === "floods"
+          ? /^[spam \n]{1000,2000}$/
+          : new RegExp(`^about to go wrong: ${fault}$`),
+      );
     },
   );
 
@@ -179,7 +182,7 @@ onBothBackends(({ deployment, setUp, backend }) => {
   test("cancelling leaves no process", async () => {
     const { id, family } = await startHanging();
     await api.post(`/experiments/${id}/cancel`);
-    await allEnd(family);
+    await expect(allEnd(family)).resolves.toBe(true);
   });
 
   test.each(["SIGKILL", "SIGTERM"])(

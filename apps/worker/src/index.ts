@@ -47,7 +47,11 @@ export async function startWorker(
   const shrug = (message: string) => (error: unknown) =>
     log.debug({ error: messageOf(error) }, message);
   const report = () => presence.report().catch(shrug("could not report"));
-  const trainers = await openTrainers(services, () => void report());
+  const trainers = await openTrainers(
+    services,
+    concurrency,
+    () => void report(),
+  );
   const runner = new TaskRunner(services, id, concurrency, trainers);
   const consumer = await openConsumer(services, concurrency, runner);
   const presence = new Presence(services, id, concurrency, runner, consumer);

@@ -6,9 +6,13 @@ import { readDefinitions, TrainerSet } from "@gridfold/trainers";
 const REFRESH_MS = 200;
 const SWEEP_MS = 30_000;
 
+/** A process may take hundreds of megabytes, and more start as soon as there is work. */
+const MOST_THREADS_AHEAD = 4;
+
 /** Those of GRIDFOLD_TRAINERS, if it is set. A file that is wrong keeps the worker from starting. */
 export async function openTrainers(
   { settings, log }: Services,
+  concurrency: number,
   onChange: () => void,
 ): Promise<TrainerSet | undefined> {
   const { trainersFile, dataDir, memoryBytes } = settings;
@@ -16,6 +20,10 @@ export async function openTrainers(
   const definitions = await readDefinitions(trainersFile);
   return new TrainerSet(definitions, path.join(dataDir, "trainers"), {
     memoryBytes,
+    threadsAhead: Math.min(
+      MOST_THREADS_AHEAD,
+      concurrency / definitions.length,
+    ),
     onChange(offer) {
       const trainer = offer.name;
       if (offer.status === "broken") {

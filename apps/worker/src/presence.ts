@@ -85,8 +85,9 @@ export class Presence {
     this.state = refusal === undefined ? "working" : "refusing";
     if (this.state === "working") {
       if (before !== this.state) await this.consumer.resume();
-      if (before === "refusing")
+      if (before === "refusing") {
         log.warn({ worker: this.id }, "taking work again");
+      }
       await touchHealthFile(settings.dataDir);
     } else if (before !== this.state) {
       log.error({ worker: this.id, reason: refusal }, "refusing work");

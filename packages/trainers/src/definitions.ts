@@ -67,8 +67,9 @@ const stated = strict({
     refuse([], "needs either `estimator` or `command`, and not both.");
   }
   for (const key of ESTIMATOR_KEYS) {
-    if (given.command && given[key])
+    if (given.command && given[key]) {
       refuse([key], "is only for an `estimator`.");
+    }
   }
 });
 

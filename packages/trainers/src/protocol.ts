@@ -31,7 +31,7 @@ export interface WorkRequest {
   predict?: { features: string; rows: number; output: string };
 }
 
-export type Request = { describe: true } | (WorkRequest & { threads: number });
+export type Request = ({ describe: true } | WorkRequest) & { threads: number };
 
 /** R writes a list of one as its item. */
 function listed<List extends z.ZodType>(list: List) {

@@ -63,8 +63,12 @@ export class Scratch {
   private filesInUse(): string[] {
     return [...this.underWay]
       .flatMap(({ fit, load, save, predict }) => [
-        ...[fit?.features, fit?.targets, load, save],
-        ...[predict?.features, predict?.output],
+        fit?.features,
+        fit?.targets,
+        load,
+        save,
+        predict?.features,
+        predict?.output,
       ])
       .filter((file) => file !== undefined);
   }

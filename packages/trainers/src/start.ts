@@ -62,7 +62,7 @@ export async function meet(
   signal?: AbortSignal,
 ): Promise<Started> {
   const exchange = await process.ask(
-    { describe: true },
+    { describe: true, threads: definition.threads },
     { ...allowance, cure: UNANSWERED },
     signal,
   );
@@ -84,5 +84,10 @@ export async function meet(
       throw refuse(`names a file that cannot be read: ${messageOf(error)}`);
     },
   );
+  if (!process.isAlive) {
+    throw refuse(
+      "ended after its first answer. It must go on reading requests.",
+    );
+  }
   return { offer: offerOf(definition, said, version), files, changeTimes };
 }

@@ -1,3 +1,4 @@
+import { EventEmitter, once } from "node:events";
 import { isDeepStrictEqual } from "node:util";
 import { messageOf, quote, type TrainerOffer } from "@gridfold/spec";
 import type { Answer, Call } from "./calls/call.js";
@@ -7,9 +8,8 @@ import { TrainerProcess } from "./processes/trainer-process.js";
 import type { WorkRequest } from "./protocol.js";
 import { meet, START_SECONDS, type Started } from "./start.js";
 import { changeTimesOf, codeFilesOf } from "./version.js";
+import { WarmProcesses, type Warm } from "./warm-processes.js";
 
-/** A process that has started others since it described itself is ended sooner, so that those do not linger. */
-const IDLE_MS = { withChildren: 5000, alone: 300_000 };
 const RETRY_MS = { first: 5000, most: 60_000 };
 
 /** A process may die of something else than its request, and no crash may change a result. */
@@ -22,19 +22,13 @@ export class TrainerGone extends Error {
   override readonly name = "TrainerGone";
 }
 
-interface Warm {
-  process: TrainerProcess;
-  version: string;
-  /** How many processes it had when it described itself. */
-  size: number;
-  idleTimer?: NodeJS.Timeout;
-}
-
 export interface Surroundings {
   guard: Guard;
   /** For a trainer that states no limit of its own. */
   memoryBytes: number;
   startSeconds?: number;
+  /** How many threads' worth of processes it starts ahead of any work. */
+  threadsAhead?: number;
   onChange(offer: TrainerOffer): void;
 }
 
@@ -42,13 +36,16 @@ export interface Surroundings {
 export class Trainer {
   offer: TrainerOffer;
   private readonly processes = new Set<TrainerProcess>();
-  private idle: Warm[] = [];
+  private readonly warm = new WarmProcesses();
+  private readonly starts = new Set<Promise<void>>();
+  /** Calls that have no process yet. They hear when that may have changed. */
+  private waiting = 0;
+  private readonly news = new EventEmitter().setMaxListeners(0);
   private code: Pick<Started, "files" | "changeTimes"> = {
     files: [],
     changeTimes: [],
   };
   private retry = { at: 0, pauseMs: RETRY_MS.first };
-  private probing: Promise<unknown> | undefined;
   private readonly closing = new AbortController();
 
   constructor(
@@ -64,13 +61,16 @@ export class Trainer {
 
   /** Starts it for the first time, or again if its code has changed or it is broken. */
   async refresh(): Promise<void> {
-    if (!this.probing && this.isDue()) {
-      this.probing = this.start(this.closing.signal)
-        .then((warm) => this.rest(warm))
-        .catch(() => undefined)
-        .finally(() => (this.probing = undefined));
+    if (this.starts.size === 0 && this.isDue()) {
+      const { threadsAhead = 1 } = this.around;
+      const ahead =
+        this.offer.status === "broken"
+          ? 1
+          : threadsAhead / this.definition.threads;
+      do this.startOne();
+      while (this.starts.size + 1 <= ahead);
     }
-    await this.probing;
+    await Promise.all(this.starts);
   }
 
   /** It rejects if `signal` aborts, or with `TrainerGone`. */
@@ -94,13 +94,13 @@ export class Trainer {
   }
 
   async endProcesses(): Promise<void> {
-    for (const { idleTimer } of this.idle.splice(0)) clearTimeout(idleTimer);
+    this.warm.endAllBut();
     await Promise.all([...this.processes].map((each) => each.end()));
   }
 
   async close(): Promise<void> {
     this.closing.abort();
-    await Promise.all([this.endProcesses(), this.probing]);
+    await Promise.all([this.endProcesses(), ...this.starts]);
   }
 
   private get memoryBytes(): number {
@@ -132,36 +132,55 @@ export class Trainer {
     return { ...request, threads, fit: { ...fit, params, ambiguous } };
   }
 
+  /** Whichever comes first: a process that another call is done with, or a new one. */
   private async take(version: string, signal: AbortSignal): Promise<Warm> {
-    // The first process is worth waiting for, and a file may have been saved with no change.
-    if (this.offer.status === "starting") await this.refresh();
-    signal.throwIfAborted();
-    if (this.has(version)) {
-      const warm =
-        this.idle.findLast(
-          (each) => each.version === version && each.process.isAlive,
-        ) ?? (await this.start(signal));
-      clearTimeout(warm.idleTimer);
-      this.idle = this.idle.filter((each) => each !== warm);
-      if (warm.version === version) return warm;
-      this.rest(warm);
+    this.waiting++;
+    try {
+      // A trainer that is starting again may turn out the same, as when a file was saved with no change.
+      while (
+        !this.closing.signal.aborted &&
+        (this.has(version) || this.offer.status === "starting")
+      ) {
+        signal.throwIfAborted();
+        const warm = this.has(version) && this.warm.take(version);
+        if (warm) return warm;
+        if (this.starts.size < this.waiting) this.startOne();
+        await once(this.news, "change", { signal });
+      }
+    } finally {
+      this.waiting--;
     }
     throw new TrainerGone(
       `This worker no longer has version ${version} of the trainer ${quote(this.definition.name)}.`,
     );
   }
 
+  private rest(warm: Warm): void {
+    this.warm.add(warm);
+    this.news.emit("change");
+  }
+
+  private startOne(): void {
+    const { signal } = this.closing;
+    const start: Promise<void> = this.start(signal)
+      .then(
+        (warm) => this.warm.add(warm),
+        (error: unknown) => {
+          if (!signal.aborted) this.giveUp(messageOf(error));
+        },
+      )
+      .finally(() => {
+        this.starts.delete(start);
+        this.news.emit("change");
+      });
+    this.starts.add(start);
+  }
+
   /** Every new process says which version it is, so none is taken for what an earlier one was. */
   private async start(signal: AbortSignal): Promise<Warm> {
     for (let tries = 1; ; tries++) {
       signal.throwIfAborted();
-      this.closing.signal.throwIfAborted();
-      const { process, met } = await this.spawn(signal).catch(
-        (error: unknown) => {
-          signal.throwIfAborted();
-          throw this.giveUp(messageOf(error));
-        },
-      );
+      const { process, met } = await this.spawn(signal);
       // It may have read a file before a change, and we after.
       const isStale = met.changeTimes.some(
         (time) => time > process.startedAt + 1 && time <= Date.now(),
@@ -192,13 +211,11 @@ export class Trainer {
     this.code = code;
     this.retry.pauseMs = RETRY_MS.first;
     this.announce(offer);
-    for (const each of this.idle) {
-      if (each.version !== offer.version) void each.process.end();
-    }
+    this.warm.endAllBut(offer.version);
     return { process, version: offer.version, size: process.countProcesses() };
   }
 
-  private giveUp(error: string): TrainerGone {
+  private giveUp(error: string): void {
     const files = [
       ...new Set([...this.code.files, ...codeFilesOf(this.definition)]),
     ];
@@ -209,24 +226,12 @@ export class Trainer {
       pauseMs: Math.min(RETRY_MS.most, 2 * pauseMs),
     };
     this.announce({ name: this.definition.name, status: "broken", error });
-    return new TrainerGone(error);
+    this.warm.endAllBut();
   }
 
   private announce(offer: TrainerOffer): void {
     if (isDeepStrictEqual(offer, this.offer)) return;
     this.offer = offer;
     this.around.onChange(offer);
-  }
-
-  private rest(warm: Warm): void {
-    const { process, size } = warm;
-    this.idle = this.idle.filter((each) => each.process.isAlive);
-    if (!process.isAlive) return;
-    this.idle.push(warm);
-    const end = () => void process.end();
-    warm.idleTimer = setTimeout(() => {
-      if (process.isAlive && process.countProcesses() > size) end();
-      else warm.idleTimer = setTimeout(end, IDLE_MS.alone).unref();
-    }, IDLE_MS.withChildren).unref();
   }
 }

@@ -77,8 +77,9 @@ async function awaitAnswer(
     checked = performance.now();
     const names = versions.map(({ name }) => name);
     const fleet = await awaitOffers(services.db, names, "any");
-    if (!fleet.some((offers) => hasVersions(offers, versions)))
+    if (!fleet.some((offers) => hasVersions(offers, versions))) {
       return undefined;
+    }
   }
 }
 

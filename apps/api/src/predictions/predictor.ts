@@ -95,8 +95,9 @@ export class Predictor {
   private async needsOf(modelId: string): Promise<Needs> {
     const known = this.needs.get(modelId);
     const { db } = this.services;
-    if (known && (!known.trainers || (await modelExists(db, modelId))))
+    if (known && (!known.trainers || (await modelExists(db, modelId)))) {
       return known;
+    }
     const model = await readModel(db, modelId);
     const needs = {
       trainers: model.trainers,

@@ -88,8 +88,9 @@ export async function checkTrainers(
     const reports = await checkEach(set, signal, json);
     if (json) printJson(reports);
     const findings = reports.flatMap((report) => report.findings);
-    if (findings.some(({ status }) => status === "failed"))
+    if (findings.some(({ status }) => status === "failed")) {
       process.exitCode = 1;
+    }
   } catch (error) {
     if (!signal.aborted) throw error;
     process.exitCode = Number(signal.reason);

@@ -34,7 +34,7 @@ function checkObjectives(stated: Stated, { kind }: Problem): void {
     if (meant === kind) continue;
     throw Refusal.at(
       "objective",
-      `${objective} predicts ${PROBLEM_WORDS[meant]}, and the target is ${PROBLEM_WORDS[kind]}. Remove it.`,
+      `${String(objective)} predicts ${PROBLEM_WORDS[meant]}, and the target is ${PROBLEM_WORDS[kind]}. Remove it.`,
     );
   }
   for (const [key, objective] of Object.entries(NEEDS_OBJECTIVE)) {

@@ -44,8 +44,10 @@ function beatStricter([best, ...others]: RankedCandidate[]): boolean {
 
 /** Whether there are models of other types, and none of them is really better. */
 function holdsItsOwn(evidence: Evidence, own: RankedCandidate): boolean {
+  const kindOf = ({ type, entry }: RankedCandidate) =>
+    `${type} ${evidence.config.models[entry].trainer}`;
   const rival = evidence.candidates.find(
-    (each) => each.type !== own.type && !isEnsemble(each),
+    (each) => kindOf(each) !== kindOf(own) && !isEnsemble(each),
   );
   return (
     rival !== undefined &&

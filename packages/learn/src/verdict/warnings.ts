@@ -55,7 +55,7 @@ export function warnOfPenalty(
   const model = evidence.config.models[best.entry].name;
   const message =
     `The penalty of ${quote(model)} set every coefficient to 0, so it predicts the same for every row. ` +
-    `Try a regParam below ${regParam}, or a smaller elasticNetParam.`;
+    `Try a regParam below ${Number(regParam)}, or a smaller elasticNetParam.`;
   return [{ code: "all-coefficients-zero", model, message }];
 }
 

@@ -1,23 +1,15 @@
 // Tries a trainer with the very code that a worker uses, on a tiny table.
 import { isDeepStrictEqual } from "node:util";
 import { FitFailure } from "@gridfold/learn";
-import { PROBLEM_WORDS, type Params, type ReadyTrainer } from "@gridfold/spec";
+import {
+  PROBLEM_WORDS,
+  type ReadyTrainer,
+  type TrainerOffer,
+} from "@gridfold/spec";
 import type { TrainerAccess } from "../calls/call.js";
-import { problemFor, readResult } from "../calls/file-trainers.js";
-import { newPath, storeCells, storeModel } from "../calls/files.js";
-import {
-  readImportances,
-  takeModel,
-  takePredictions,
-} from "../calls/results.js";
-import type { WorkRequest } from "../protocol.js";
 import { TrainerGone, type Trainer } from "../trainer.js";
-import {
-  relativeError,
-  SCORED_ROWS,
-  tinyRows,
-  TRAINING_ROWS,
-} from "./tiny-table.js";
+import { Probe, type Variant } from "./probe.js";
+import { relativeError } from "./tiny-table.js";
 
 const CLASSES = { regression: 0, binary: 2, multiclass: 3 };
 
@@ -28,72 +20,6 @@ export interface Finding {
   step: string;
   status: "ok" | "warning" | "failed";
   detail?: string;
-}
-
-interface Variant {
-  classes: number;
-  isAwkward?: boolean;
-  weighs?: boolean;
-  params?: Params;
-}
-
-/** Requests to one trainer, which throw a `FitFailure` as they would in a task. */
-class Probe {
-  constructor(
-    private readonly offer: ReadyTrainer,
-    private readonly access: TrainerAccess,
-  ) {}
-
-  fit({ classes, isAwkward = false, weighs, params = {} }: Variant) {
-    const { folder } = this.access;
-    const { features, targets } = tinyRows(classes, "training", isAwkward);
-    const weights = targets.map((target) => (target > 0 ? 20 : 1));
-    const targetCells = [
-      { name: "target", values: targets },
-      ...(weighs ? [{ name: "weight", values: weights }] : []),
-    ];
-    return {
-      features: storeCells(folder, () => features),
-      targets: storeCells(folder, () => targetCells),
-      ...{ rows: TRAINING_ROWS, params, real: [], ambiguous: [], seed: 1 },
-    };
-  }
-
-  async predict(variant: Variant, model?: Uint8Array) {
-    const { folder } = this.access;
-    const { classes, isAwkward = false } = variant;
-    const { features, targets } = tinyRows(classes, "scored", isAwkward);
-    const predict = {
-      features: storeCells(folder, () => features),
-      rows: SCORED_ROWS,
-      output: newPath(folder, "out"),
-    };
-    const source = model
-      ? { load: storeModel(folder, model) }
-      : { fit: this.fit(variant) };
-    const request = { ...problemFor(classes), ...source, predict };
-    const predictions = await this.ask(request, () =>
-      takePredictions(classes, predict),
-    );
-    return { targets, predictions };
-  }
-
-  save(variant: Variant): Promise<Uint8Array> {
-    const save = newPath(this.access.folder, "saved");
-    const fit = this.fit(variant);
-    return this.ask({ ...problemFor(variant.classes), fit, save }, (answer) => {
-      readImportances(answer, 2);
-      return takeModel(save);
-    });
-  }
-
-  private async ask<Result>(
-    request: WorkRequest,
-    read: (answer: Record<string, unknown>) => Result,
-  ): Promise<Result> {
-    const given = await this.access.call({ trainer: this.offer, request });
-    return readResult(this.offer.name, given, read);
-  }
 }
 
 /** A step returns a warning if it has one, and throws if it fails. */
@@ -165,6 +91,12 @@ function listSteps(
   return steps.filter((step) => !!step);
 }
 
+function explainChange(offer: TrainerOffer): string {
+  return offer.status === "broken"
+    ? offer.error
+    : "A second process has another version. Its `library` and its files must not change from one start to the next.";
+}
+
 /** It stops where the first fit fails, since all that follows would say the same. */
 export async function* checkTrainer(
   trainer: Trainer,
@@ -189,10 +121,7 @@ export async function* checkTrainer(
     } catch (error) {
       const isGone = error instanceof TrainerGone;
       if (!isGone && !(error instanceof FitFailure)) throw error;
-      const detail =
-        isGone && trainer.offer.status === "ready"
-          ? "A second process has another version. Its `library` and its files must not change from one start to the next."
-          : error.message;
+      const detail = isGone ? explainChange(trainer.offer) : error.message;
       yield { step, status: "failed", detail };
       if (at === 0 || isGone) return;
     }

@@ -25,7 +25,9 @@ export function environmentOf(
   );
   return {
     ...Object.fromEntries(THREAD_COUNTS.map((name) => [name, `${threads}`])),
-    ...{ TMPDIR: temporary, TEMP: temporary, TMP: temporary },
+    TMPDIR: temporary,
+    TEMP: temporary,
+    TMP: temporary,
     PYTHONUNBUFFERED: "1",
     PYTHONUTF8: "1",
     // Otherwise the order of a set of texts differs from process to process, and a result may too.

@@ -8,6 +8,9 @@ export const MARK_VARIABLE = "GRIDFOLD_TRAINER_MARK";
 /** A process may start another while it is being ended. */
 const MOST_PASSES = 20;
 
+/** Looking at all of a system's processes takes milliseconds. */
+const NEW_CHILD_MS = 3000;
+
 const START_TIME_FIELD = 19;
 
 export interface Family {
@@ -84,9 +87,10 @@ export function membersOf({ leaders, mark }: Family, maxAgeMs = 0): number[] {
   return [...members];
 }
 
-/** Mapped files are left out, since the system can drop those. */
-export function bytesInUse(family: Family, maxAgeMs: number): number {
-  return membersOf(family, maxAgeMs).reduce((sum, pid) => {
+/** Mapped files are left out, since the system can drop those. A new child counts within a few seconds. */
+export function bytesInUse(family: Family): number {
+  const known = [...family.leaders, ...membersOf(family, NEW_CHILD_MS)];
+  return [...new Set(known)].reduce((sum, pid) => {
     const [, kilobytes = 0] =
       /RssAnon:\s*(\d+)/.exec(readOf(pid, "status")) ?? [];
     return sum + 1024 * Number(kilobytes);

@@ -16,7 +16,7 @@ import type { Guard } from "./guard.js";
 import { cleanText, Output } from "./output.js";
 
 const MIB = 2 ** 20;
-const MEMORY_CHECK_MS = 250;
+const MEMORY_CHECK_MS = 400;
 const ERROR_CHARACTERS = 1000;
 
 export interface Allowance {
@@ -133,8 +133,9 @@ export class TrainerProcess {
     );
     const checks = setInterval(() => this.checkMemory(bytes), MEMORY_CHECK_MS);
     signal?.addEventListener("abort", cancel);
-    if (this.isAlive)
+    if (this.isAlive) {
       this.child.stdin?.write(`${spellRequest(request, tag)}\n`);
+    }
     const end = await (this.isAlive ? answered : this.ended);
     clearTimeout(timer);
     clearInterval(checks);
@@ -172,7 +173,7 @@ export class TrainerProcess {
   }
 
   private checkMemory(most: number): void {
-    if (bytesInUse(this.family, MEMORY_CHECK_MS) <= most) return;
+    if (bytesInUse(this.family) <= most) return;
     this.fail(
       `ran out of memory at ${Math.round(most / MIB)} MB. Its \`memoryMb\` sets that limit.`,
     );
