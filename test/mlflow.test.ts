@@ -278,7 +278,10 @@ test("runs are found on every page of a search", async () => {
   const repeat = await throughGateway(
     mlflow.url,
     (request, forward) => {
-      request.body = String(request.body).replace(/"max_results":\d+/, '"max_results":1');
+      request.body = String(request.body).replace(
+        /"max_results":\d+/,
+        '"max_results":1',
+      );
       return forward();
     },
     (url) => send(results, "whole", url),
