@@ -98,10 +98,10 @@ function missOfPlain(model, rows, unlink?) {
 const MIXED = simulateColumns(3, 200, ["smooth", "gappy", "category", "few"]);
 const logit = (chance) => Math.log(chance / (1 - chance));
 
-test("every type with features is tried here", () => {
-  expect([...Object.keys(PARAMS), "ensemble", "kernel"].sort()).toEqual(
-    Object.keys(modelParams).sort(),
-  );
+test("every built-in type with features is tried here", () => {
+  expect(
+    [...Object.keys(PARAMS), "custom", "ensemble", "kernel"].sort(),
+  ).toEqual(Object.keys(modelParams).sort());
 });
 
 describe.each(CASES)("%s with %i classes", (type, count) => {

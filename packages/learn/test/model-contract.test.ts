@@ -65,8 +65,8 @@ const GRIDS = {
   },
 };
 
-test("every model type that has a fit of its own is held to this contract", () => {
-  expect([...Object.keys(GRIDS), "ensemble"].sort()).toEqual(
+test("every built-in type that has a fit of its own is held to this contract", () => {
+  expect([...Object.keys(GRIDS), "custom", "ensemble"].sort()).toEqual(
     Object.keys(modelParams).sort(),
   );
 });

@@ -45,6 +45,7 @@ export const description = z.object({
   protocol: z.literal(PROTOCOL),
   library: text.max(4000).default(""),
   files: listed(z.array(text).max(10_000).default([])),
+  watch: listed(z.array(text).max(1000).default([])),
   problems: listed(
     problemKinds.min(1).default(["regression", "binary", "multiclass"]),
   ),

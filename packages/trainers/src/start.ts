@@ -1,3 +1,4 @@
+import path from "node:path";
 import {
   messageOf,
   parse,
@@ -19,7 +20,8 @@ const UNANSWERED =
 /** What a process that has just started turned out to be. */
 export interface Started {
   offer: ReadyTrainer;
-  files: string[];
+  /** A change to any of these may make it another version. */
+  watched: string[];
   changeTimes: number[];
 }
 
@@ -78,7 +80,11 @@ export async function meet(
     throw refuse(`described itself wrongly. ${messageOf(error)}`);
   }
   const files = codeFilesOf(definition, said.files);
-  const changeTimes = changeTimesOf(files);
+  const watched = [
+    ...files,
+    ...said.watch.map((name) => path.resolve(definition.folder, name)),
+  ];
+  const changeTimes = changeTimesOf(watched);
   const version = await versionOf(definition, said, files).catch(
     (error: unknown) => {
       throw refuse(`names a file that cannot be read: ${messageOf(error)}`);
@@ -89,5 +95,5 @@ export async function meet(
       "ended after its first answer. It must go on reading requests.",
     );
   }
-  return { offer: offerOf(definition, said, version), files, changeTimes };
+  return { offer: offerOf(definition, said, version), watched, changeTimes };
 }

@@ -41,8 +41,8 @@ export class Trainer {
   /** Calls that have no process yet. They hear when that may have changed. */
   private waiting = 0;
   private readonly news = new EventEmitter().setMaxListeners(0);
-  private code: Pick<Started, "files" | "changeTimes"> = {
-    files: [],
+  private code: Pick<Started, "watched" | "changeTimes"> = {
+    watched: [],
     changeTimes: [],
   };
   private retry = { at: 0, pauseMs: RETRY_MS.first };
@@ -109,8 +109,8 @@ export class Trainer {
   }
 
   private isDue(): boolean {
-    const { files, changeTimes } = this.code;
-    if (!isDeepStrictEqual(changeTimesOf(files), changeTimes)) {
+    const { watched, changeTimes } = this.code;
+    if (!isDeepStrictEqual(changeTimesOf(watched), changeTimes)) {
       this.announce({ name: this.definition.name, status: "starting" });
     }
     const { status } = this.offer;
@@ -216,11 +216,11 @@ export class Trainer {
   }
 
   private giveUp(error: string): void {
-    const files = [
-      ...new Set([...this.code.files, ...codeFilesOf(this.definition)]),
+    const watched = [
+      ...new Set([...this.code.watched, ...codeFilesOf(this.definition)]),
     ];
     const { pauseMs } = this.retry;
-    this.code = { files, changeTimes: changeTimesOf(files) };
+    this.code = { watched, changeTimes: changeTimesOf(watched) };
     this.retry = {
       at: performance.now() + pauseMs,
       pauseMs: Math.min(RETRY_MS.most, 2 * pauseMs),

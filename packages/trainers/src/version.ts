@@ -9,8 +9,7 @@ import { PROTOCOL, type Description } from "./protocol.js";
 
 function statOf(file: string) {
   try {
-    const stats = statSync(file);
-    return stats.isFile() ? stats : undefined;
+    return statSync(file);
   } catch {
     return undefined;
   }
@@ -27,7 +26,9 @@ function estimatorFiles(): string[] {
 function isOwnProgram(folder: string, program: string): boolean {
   const file = path.resolve(folder, program);
   const inside = realpathSync(folder) + path.sep;
-  return statOf(file) !== undefined && realpathSync(file).startsWith(inside);
+  return (
+    statOf(file)?.isFile() === true && realpathSync(file).startsWith(inside)
+  );
 }
 
 /** The files of a trainer's code: those that its definition names, and those that it `reports`. */
@@ -35,7 +36,7 @@ export function codeFilesOf(
   { folder, command, estimator, files }: Definition,
   reports: string[] = [],
 ): string[] {
-  const isFile = (name: string) => statOf(path.resolve(folder, name));
+  const isFile = (name: string) => statOf(path.resolve(folder, name))?.isFile();
   const named = command
     ? command.filter((word, at) =>
         at > 0 ? isFile(word) : isOwnProgram(folder, word),
@@ -45,7 +46,7 @@ export function codeFilesOf(
   return [...new Set(all.map((name) => path.resolve(folder, name)))];
 }
 
-/** When each was last written, or 0 if it is not there. */
+/** When each file or folder last changed, or 0 if it is not there. */
 export function changeTimesOf(files: string[]): number[] {
   return files.map((file) => statOf(file)?.ctimeMs ?? 0);
 }

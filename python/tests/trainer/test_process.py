@@ -1,6 +1,7 @@
 """serve.py as a real process."""
 
 import sys
+import sysconfig
 from importlib.metadata import version
 
 import numpy as np
@@ -57,6 +58,7 @@ def test_unruly_code_fails_only_its_own_request(worker, data):
     answers, output = worker.send(worker.start("mine.py:Mean"), DESCRIBE, *requests)
     libraries = [f"{name} {version(name)}" for name in ("lightgbm", "numpy", "pandas")]
     python = "Python {}.{}".format(*sys.version_info)
+    assert sysconfig.get_path("purelib") in answers[0].pop("watch")
     assert answers[0] == {
         "protocol": 1,
         "library": ", ".join([python, *libraries]),

@@ -4,7 +4,7 @@ from .boosters import names_of
 from .build import CONTEXT, SEEDS, Builder
 from .errors import EstimatorError
 from .form import HISTOGRAM
-from .origins import trace_origins
+from .origins import package_folders, trace_origins
 from .parts import Part, params_of
 from .tags import problems_of
 from .threads import THREAD_COUNTS
@@ -133,6 +133,7 @@ def describe(builder: Builder) -> dict[str, object]:
         "protocol": 1,
         "library": library,
         "files": files,
+        "watch": package_folders(),
         "problems": list(samples or PROBLEMS),
         "weights": all(weight_argument(root) for root in roots),
         **(describe_params(builder, roots) if roots else {}),

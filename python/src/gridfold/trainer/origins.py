@@ -21,16 +21,20 @@ from .fitted import PYTHON
 PRELOADED = frozenset(sys.modules)
 
 
+def package_folders() -> list[str]:
+    """Installing or upgrading any package changes one of these."""
+    return [
+        str(folder)
+        for folder in (Path(entry).absolute() for entry in sys.path)
+        if folder.name in ("site-packages", "dist-packages")
+        or (folder != Path.cwd() and any(folder.glob("*.dist-info")))
+    ]
+
+
 @cache
 def installed_folders() -> tuple[str, ...]:
-    folders = [sysconfig.get_path("stdlib"), os.path.dirname(__file__)]
-    for entry in sys.path:
-        folder = Path(entry).absolute()
-        if folder.name in ("site-packages", "dist-packages") or (
-            folder != Path.cwd() and any(folder.glob("*.dist-info"))
-        ):
-            folders.append(str(folder))
-    return tuple(folder + os.sep for folder in folders)
+    own = [sysconfig.get_path("stdlib"), os.path.dirname(__file__)]
+    return tuple(folder + os.sep for folder in [*own, *package_folders()])
 
 
 def is_own(file: str) -> bool:
