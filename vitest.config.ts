@@ -26,7 +26,10 @@ export default defineConfig(({ mode }) => ({
       {
         test: {
           name: "system",
-          include: ["test/*.test.ts"],
+          include: [
+            "test/*.test.ts",
+            ...(mode === "long" ? ["test/long/*.test.ts"] : []),
+          ],
           // Projects do not inherit the mode.
           provide: { isLongRun: mode === "long" },
           globalSetup: "test/support/postgres-server.ts",

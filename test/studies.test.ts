@@ -1,25 +1,12 @@
-// The configs in experiments/ run as they are, on the public data.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { beforeAll, expect, test } from "vitest";
-import { parse } from "yaml";
-import { example, useCommand } from "./support/command.js";
+import { expect, test } from "vitest";
+import { example } from "./support/command.js";
 import { outsideData } from "./support/needs.js";
-import { ROOT } from "./support/processes.js";
 import { simulatedGhcnh } from "./support/simulated.js";
+import { testScores, useStudies } from "./support/studies.js";
 
-const { up, onOneFolder, sandbox, write } = useCommand();
-const { env, gridfold, json } = onOneFolder();
-beforeAll(async () => {
-  await up(env);
-});
-
-const run = (context, name) =>
-  json("run", example(name), "--data", outsideData(context));
-const testScores = ({ winners, metric }) =>
-  Object.fromEntries(
-    winners.map((winner) => [winner.model, winner.test[metric]]),
-  );
+const { sandbox, gridfold, json, run } = useStudies();
 
 test("pressure in New York", async (context) => {
   const { stdout } = await gridfold(
@@ -39,27 +26,6 @@ test("sea-level pressure", async (context) => {
     await run(context, "sea-level-pressure"),
   );
   expect(Math.max(gbt, forest)).toBeLessThan(0.9 * ridge);
-});
-
-test("the newer learners against the Spark grid, on one year of the pressure data", async (context) => {
-  const [spark, learners] = ["", "-learners"].map((suffix) =>
-    parse(readFileSync(example(`sea-level-pressure${suffix}`), "utf8")),
-  );
-  // The comparison is fair only while the rows, the folds and the grid are the same.
-  expect({
-    ...learners,
-    name: spark.name,
-    models: learners.models.slice(0, spark.models.length),
-  }).toEqual(spark);
-  const dataset = { files: ["isd/raw/725300-94846-1983"] };
-  const config = write("learners.json", { ...learners, dataset });
-  const { ridge, gbt, forest, boost, extraTrees, mlp } = testScores(
-    await json("run", config, "--data", outsideData(context)),
-  );
-  expect(Math.max(boost, extraTrees)).toBeLessThan(
-    0.95 * Math.min(gbt, forest),
-  );
-  expect(mlp).toBeLessThan(ridge);
 });
 
 test("sea-level pressure on simulated GHCNh files", async () => {
@@ -96,19 +62,4 @@ test("temperature forecast", async (context) => {
     forecasts.map(({ model, values }) => `${model} ${values.length}`),
   ).toEqual(["sum 11", "product 11", "tree 11", "forest 11"]);
   expect(forecasts[1].values[0]).toBeCloseTo(6.04124, 5);
-});
-
-test("kernel widths, with the figures that the docs give", async (context) => {
-  const { winners } = await run(context, "kernel-widths");
-  const page = readFileSync(path.join(ROOT, "docs/studies.md"), "utf8").replace(
-    / +/g,
-    " ",
-  );
-  expect(winners).toHaveLength(4);
-  for (const { model, params, cv, test: held } of winners) {
-    const widths = `${params.hDistanceKm} | ${params.hDays} | ${params.hHours}`;
-    expect(page).toContain(
-      `\`${model}\` | ${widths} | ${cv.mean.toFixed(3)} | ${held.rmse.toFixed(3)} |`,
-    );
-  }
 });

@@ -2,6 +2,7 @@ import { chmodSync, copyFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
 import { ROOT, Sandbox } from "../support/processes.js";
+import { hasPython, PYTHON } from "../support/python.js";
 
 /** Outside the checkout, so that nothing can be found in its node_modules by accident. */
 export function makeSandbox({ onTestFinished }) {
@@ -80,6 +81,30 @@ export async function tryPackage(sandbox, source) {
   ]);
   await tryCommand(sandbox, [
     path.join(sandbox.root, "node_modules/.bin/gridfold"),
+  ]);
+
+  const example = "node_modules/gridfold/examples/node/train.mjs";
+  const trainers = [
+    { name: "command", command: [process.execPath, example] },
+    ...(hasPython("sklearn", "pandas", "pyarrow")
+      ? [
+          {
+            name: "ridge",
+            estimator: "sklearn.linear_model.Ridge",
+            python: PYTHON,
+          },
+        ]
+      : []),
+  ];
+  writeFileSync(
+    path.join(sandbox.root, "trainers.json"),
+    JSON.stringify({ trainers }),
+  );
+  await sandbox.succeed(path.join(sandbox.root, "node_modules/.bin/gridfold"), [
+    "trainers",
+    "check",
+    "--file",
+    "trainers.json",
   ]);
 
   writeFileSync(
