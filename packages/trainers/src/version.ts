@@ -57,6 +57,10 @@ async function hashFile(file: string): Promise<string> {
   return `${path.basename(file)} ${hash.digest("hex")}`;
 }
 
+function inOrder(values: object): [string, unknown][] {
+  return Object.entries(values).sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
 export async function versionOf(
   definition: Definition,
   { library }: Description,
@@ -70,7 +74,14 @@ export async function versionOf(
   for (const file of files) contents.push(await hashFile(file));
   const all = [
     [PROTOCOL, command, estimator, categories ?? "auto", missing ?? "auto"],
-    [params, env, threads, definition.version, library, contents.sort()],
+    [
+      inOrder(params),
+      inOrder(env),
+      threads,
+      definition.version,
+      library,
+      contents.sort(),
+    ],
   ];
   const hash = createHash("sha256").update(JSON.stringify(all));
   return hash.digest("hex").slice(0, 12);

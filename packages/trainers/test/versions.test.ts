@@ -51,12 +51,14 @@ test("a version is of what can change a result, and not of the folder or the lim
       passEnv: ["HOSTNAME"],
       allowParams: [],
     },
-    { params: { depth: 2 } },
+    { params: { depth: 2, rate: 3 } },
+    { params: { rate: 3, depth: 2 } },
     { env: { MODE: "fast" } },
     { threads: 2 },
   );
   const versions = (await offers()).map(({ version }) => version);
   expect(versions[0]).toBe(usual.version);
+  expect(versions[1]).toBe(versions[2]);
   expect(new Set(versions).size).toBe(4);
 });
 
