@@ -429,7 +429,7 @@ test("two versions are told apart, and work waits for the one that it began with
   expect(
     await api.send("POST", `/models/${bestModelId}/predict`, { rows: ROWS }),
   ).toMatchObject({
-    status: 503,
+    status: 409,
     body: {
       detail: expect.stringContaining(
         'No running worker has the trainer "rare"',

@@ -281,7 +281,7 @@ describe("custom models", () => {
   });
 
   test("while no worker has the trainer, the command and the pages say so, until one comes", async () => {
-    allow(/503|400|422/);
+    allow(/409|400|422/);
     const needs = path.join(stack.deployment.folder(), "disk");
     const entry = { type: "custom", trainer: "picky", params: { needs } };
     const failed = await stack.api.run(configOf("saving", [entry]));

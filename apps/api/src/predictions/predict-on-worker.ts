@@ -17,10 +17,10 @@ import {
   nameTrainers,
   quote,
   receiveError,
+  Refusal,
   type Predictions,
   type TrainerRef,
 } from "@gridfold/spec";
-import { ServerFault } from "../problems.js";
 
 const PAUSE_MS = { least: 4, most: 200 };
 const FLEET_CHECK_MS = 1000;
@@ -43,7 +43,8 @@ function chooseVersions(needed: TrainerRef[], fleet: Fleet): TrainerRef[] {
   const reason = absent
     ? explainAbsence(absent.name, fleet)
     : `None has ${nameTrainers(needed)} together.`;
-  throw new ServerFault(`This model predicts on a worker. ${reason}`, 503);
+  // Clients wait out a 503, and this may not pass by itself.
+  throw new Refusal(`This model predicts on a worker. ${reason}`, "conflict");
 }
 
 function warnOfVersions(needed: TrainerRef[], used: TrainerRef[]): string[] {
@@ -127,9 +128,9 @@ export async function predictOnWorker(
     return await ask(services, model, request, signal);
   } catch (error) {
     if (!deadline.aborted) throw error;
-    throw new ServerFault(
+    throw new Refusal(
       `No worker answered within ${seconds} seconds. Send fewer rows, or add workers that have ${nameTrainers(model.trainers)}.`,
-      503,
+      "too-large",
     );
   }
 }
