@@ -34,9 +34,9 @@ function factLines(
     const onTest =
       typeof test === "number" ? `, and ${format(test)} on the test rows` : "";
     const guess =
-      problemOf(experiment).kind === "multiclass"
-        ? "each class's frequency"
-        : "the mean";
+      problemOf(experiment).kind === "regression"
+        ? "the mean"
+        : "each class's frequency";
     lines.push(
       `Baseline:  predicting ${guess} has a CV ${METRICS[metric].title} of ${format(baseline.mean)}${onTest}`,
     );
