@@ -41,6 +41,7 @@ function openConsumer(
 export async function startWorker(
   services: Services,
   concurrency: number,
+  { isGuest = false } = {},
 ): Promise<RunningWorker> {
   const id = newWorkerId();
   const log = services.log.child({ worker: id });
@@ -49,7 +50,7 @@ export async function startWorker(
   const report = () => presence.report().catch(shrug("could not report"));
   const trainers = await openTrainers(
     services,
-    concurrency,
+    { concurrency, isGuest },
     () => void report(),
   );
   const runner = new TaskRunner(services, id, concurrency, trainers);

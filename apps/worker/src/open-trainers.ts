@@ -12,7 +12,7 @@ const MOST_THREADS_AHEAD = 4;
 /** Those of GRIDFOLD_TRAINERS, if it is set. A file that is wrong keeps the worker from starting. */
 export async function openTrainers(
   { settings, log }: Services,
-  concurrency: number,
+  { concurrency, isGuest }: { concurrency: number; isGuest: boolean },
   onChange: () => void,
 ): Promise<TrainerSet | undefined> {
   const { trainersFile, dataDir, memoryBytes } = settings;
@@ -27,7 +27,9 @@ export async function openTrainers(
     onChange(offer) {
       const trainer = offer.name;
       if (offer.status === "broken") {
-        log.error({ trainer, error: offer.error }, "trainer cannot start");
+        // A single command may not need this trainer, and is told why if it does.
+        const level = isGuest ? "info" : "error";
+        log[level]({ trainer, error: offer.error }, "trainer cannot start");
       } else if (offer.status === "ready") {
         log.info({ trainer, version: offer.version }, "trainer ready");
       }

@@ -14,11 +14,11 @@ export async function joinStack(
     { ...settings, databaseUrl, redisUrl, logLevel },
     { isGuest: true },
   );
-  const worker = await startWorker(services, concurrency).catch(
-    async (error: unknown) => {
-      await services.close();
-      throw error;
-    },
-  );
+  const worker = await startWorker(services, concurrency, {
+    isGuest: true,
+  }).catch(async (error: unknown) => {
+    await services.close();
+    throw error;
+  });
   return { stop: () => worker.stop().then(() => services.close()) };
 }

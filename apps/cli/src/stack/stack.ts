@@ -66,7 +66,7 @@ export async function startStack(
     if (concurrency > 0) {
       // In a folder of an earlier version, a worker would refuse work until the API had raised the engine.
       await leadDeployment(services.db);
-      const worker = await startWorker(services, concurrency);
+      const worker = await startWorker(services, concurrency, { isGuest });
       stops.push(() => worker.stop());
     }
     const api = await startApi(services, listener, {
