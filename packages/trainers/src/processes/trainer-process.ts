@@ -47,7 +47,12 @@ function readAnswer(line: string): End | undefined {
   const { error = null } = answer as { error?: unknown };
   if (error === null) return { answer: answer as Record<string, unknown> };
   const said = typeof error === "string" ? error : JSON.stringify(error);
-  return { fault: `failed: ${cleanText(said.slice(0, ERROR_CHARACTERS))}` };
+  // On one line, so that only the log follows it.
+  const reason = cleanText(said.slice(0, ERROR_CHARACTERS)).replace(
+    /\s+/g,
+    " ",
+  );
+  return { fault: `failed: ${reason}` };
 }
 
 function describeExit(code: number | null, signal: string | null): string {

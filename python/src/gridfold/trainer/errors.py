@@ -1,6 +1,8 @@
 """Failures, and the words in which they are reported."""
 
+import os
 import sys
+import traceback
 
 PACKAGE_NAMES = {"sklearn": "scikit-learn"}
 MOST_CHARACTERS = 2000
@@ -17,6 +19,16 @@ def missing_library(module: str) -> str:
         f"`pip install {PACKAGE_NAMES.get(root, root)}`, or set the trainer's "
         "`python` to an interpreter that has it."
     )
+
+
+def trace(error: BaseException) -> str:
+    """Only the end of a log is kept, so our own frames and importlib's are left out."""
+    traced = traceback.TracebackException.from_exception(error)
+    hidden = (os.path.dirname(__file__), "<frozen importlib")
+    traced.stack[:] = [
+        frame for frame in traced.stack if not frame.filename.startswith(hidden)
+    ]
+    return "".join(traced.format())
 
 
 def explain(error: BaseException) -> str:

@@ -3,12 +3,11 @@
 import json
 import os
 import sys
-import traceback
 from contextlib import suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, BinaryIO
 
-from .errors import EstimatorError, explain, missing_library
+from .errors import EstimatorError, explain, missing_library, trace
 
 if TYPE_CHECKING:
     from .trainer import Trainer
@@ -50,7 +49,7 @@ def serve(definition: str) -> None:
         except BaseException as error:
             answer = json.dumps({"error": explain(error)})
             if not isinstance(error, EstimatorError):
-                log = traceback.format_exc()
+                log = trace(error)
         for stream in (sys.stdout, sys.stderr):
             with suppress(Exception):
                 stream.flush()
