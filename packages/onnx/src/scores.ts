@@ -116,7 +116,7 @@ export function checkExportable({ type, state }: Fit, member?: string): void {
       : `This ensemble's member ${quote(member)} is a ${type} model, which`;
   if (usesTrainer) {
     throw new Refusal(
-      `${subject} cannot be exported to ONNX: only its trainer knows its form. Predict through the API, or in Python.`,
+      `${subject} cannot be exported to ONNX: only its trainer knows its form. Predict through the API, or with \`gridfold predict\`.`,
     );
   }
   const reason = keepsRows

@@ -60,7 +60,7 @@ def test_refuses_what_it_cannot_run(fit):
         (file.replace(b"Ridge", b"Lasso"), "damaged"),
         (model_file(saved, version=1), "damaged"),
         (model_file(saved, version=9), "Upgrade"),
-        (model_file(saved, type="boost"), "type is boost.*ONNX"),
+        (model_file(saved, type="boost"), "type is boost.*gridfold predict"),
         (model_file(b"RDS"), "`command` trainer"),
     ]:
         with pytest.raises(ValueError, match=message):

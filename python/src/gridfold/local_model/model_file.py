@@ -91,8 +91,8 @@ def read_model_file(file: bytes) -> tuple[Header, memoryview]:
     if header["type"] != "custom":
         raise InputError(
             f"This model's type is {header['type']}, and Python can run only those of "
-            "`estimator` trainers. Predict through the server, with `gridfold "
-            "predict`, or export the model to ONNX."
+            "`estimator` trainers. Predict through the server, or with `gridfold "
+            "predict`."
         )
     if version < 2:
         raise damaged
