@@ -2,12 +2,13 @@
 // Outside Gridfold's folder, first run `npm install @uwdata/flechette`.
 import { readFileSync, writeFileSync } from "node:fs";
 import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
 import { tableFromIPC } from "@uwdata/flechette";
 import { DEFAULTS, fitForest, predictRow } from "./forest.mjs";
 
 const DESCRIPTION = {
   protocol: 1,
-  files: ["forest.mjs"],
+  files: [fileURLToPath(new URL("forest.mjs", import.meta.url))],
   weights: true,
   params: Object.keys(DEFAULTS),
   defaults: DEFAULTS,
