@@ -84,6 +84,7 @@ export { layOut, oneStratum } from "./validation/layout.js";
 export { measure } from "./problem/measure.js";
 export { drawNormal, hash, Purpose, seedKey } from "./numeric/random.js";
 export { summarize } from "./numeric/statistics.js";
+export { chunksOf, groupBy } from "./numeric/group-by.js";
 export { within } from "./numeric/within.js";
 export { poolScores, type FoldMetrics } from "./problem/pooled.js";
 export { quantileStrata, type Strata } from "./validation/strata.js";

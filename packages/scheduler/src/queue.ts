@@ -1,3 +1,4 @@
+import { chunksOf, groupBy } from "@gridfold/learn";
 import {
   Queue,
   Worker,
@@ -50,15 +51,8 @@ const JOB_OPTIONS: JobsOptions = {
   removeOnFail: KEPT_JOBS,
 };
 
-function byQueue(tasks: QueuedTask[]): Map<string, QueuedTask[]> {
-  const groups = new Map<string, QueuedTask[]>();
-  for (const task of tasks) {
-    const { queue } = task;
-    const group = groups.get(queue) ?? [];
-    groups.set(queue, group);
-    group.push(task);
-  }
-  return groups;
+function byQueue(tasks: QueuedTask[]): [string, QueuedTask[]][] {
+  return groupBy(tasks, ({ queue }) => queue).map((own) => [own[0].queue, own]);
 }
 
 /** BullMQ, on Redis when there is one and on Postgres otherwise. It only delivers. */
@@ -94,8 +88,7 @@ export class TaskQueue {
   /** A task whose job still exists, in any state, is left as it is. */
   async add(tasks: QueuedTask[]): Promise<void> {
     for (const [name, own] of byQueue(tasks)) {
-      for (let start = 0; start < own.length; start += JOBS_PER_BATCH) {
-        const batch = own.slice(start, start + JOBS_PER_BATCH);
+      for (const batch of chunksOf(own, JOBS_PER_BATCH)) {
         await this.named(name).addBulk(
           batch.map(({ id, experimentId, label, priority }) => ({
             name: label,

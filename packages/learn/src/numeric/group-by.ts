@@ -2,8 +2,8 @@
 export function groupBy<Item>(
   items: Iterable<Item>,
   keyOf: (item: Item) => unknown,
-): Item[][] {
-  const groups = new Map<unknown, Item[]>();
+): [Item, ...Item[]][] {
+  const groups = new Map<unknown, [Item, ...Item[]]>();
   for (const item of items) {
     const key = keyOf(item);
     const group = groups.get(key);

@@ -13,7 +13,7 @@ import { trainersOfQueue } from "./routes.js";
 
 const STARTING = { patienceMs: 60_000, pauseMs: 50 };
 
-export async function readOffers(db: Database): Promise<Fleet> {
+async function readOffers(db: Database): Promise<Fleet> {
   const workers = await db.$queryRaw<{ trainers: TrainerOffer[] }[]>`
     SELECT trainers FROM workers WHERE expires_at > now() ORDER BY started_at DESC, id`;
   return workers.map(({ trainers }) => trainers);
