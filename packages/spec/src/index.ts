@@ -44,6 +44,7 @@ export * from "./search.js";
 export * from "./spellings.js";
 export * from "./table.js";
 export * from "./task.js";
+export * from "./trainer-log.js";
 export * from "./trainer.js";
 export * from "./validation.js";
 export * from "./values.js";
