@@ -14,7 +14,6 @@ import pLimit from "p-limit";
 import { runInChild } from "../child/run-in-child.js";
 import { makeScratch, removeScratch } from "../imports/scratch.js";
 import { receiveUpload } from "../imports/upload.js";
-import type { Predict } from "../scoring/remote-scores.js";
 import { whenAbandoned } from "../waiting.js";
 import type { Predictor } from "./predictor.js";
 import type { ScoringJob } from "./score-upload.js";
@@ -50,15 +49,14 @@ function notesHeader(notes: string[]): string {
 async function scoreInTime(
   job: ScoringJob,
   abandoned: AbortSignal,
-  predict: (
-    ...given: [...Parameters<Predict>, AbortSignal]
-  ) => ReturnType<Predict>,
+  predictor: Predictor,
+  modelId: string,
 ) {
   const deadline = AbortSignal.timeout(1000 * limits.scoringSeconds);
   try {
     const signal = AbortSignal.any([abandoned, deadline]);
     return await runInChild("scoreUpload", job, signal, {
-      predict: (request) => predict(request, signal),
+      predict: (request) => predictor.predict(modelId, request, signal),
     });
   } catch (error) {
     if (!deadline.aborted) throw error;
@@ -94,9 +92,7 @@ export async function answerWithPredictions(
       abandoned.throwIfAborted();
       await writeFile(modelPath, await readModelFile(pool, id));
       const job = { modelPath, sources, query, folder, outputPath };
-      return scoreInTime(job, abandoned, (rows, signal) =>
-        predictor.predict(id, rows, signal),
-      );
+      return scoreInTime(job, abandoned, predictor, id);
     });
     response.attachment("predictions.csv").set({
       "Content-Length": String((await stat(outputPath)).size),
