@@ -48,7 +48,7 @@ async function* readModelFiles(
   const file = await client.downloadModel(model.id);
   yield [`${folder}/model.gridfold`, file];
   yield jsonFile(`${folder}/model.json`, model);
-  const onnx = model.trainers ? undefined : await onnxOf(file);
+  const onnx = await onnxOf(file);
   if (onnx) yield [`${folder}/model.onnx`, onnx];
 }
 
