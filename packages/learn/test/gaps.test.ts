@@ -228,7 +228,8 @@ describe("an ensemble of fold models", () => {
       cheapestTied: null,
     });
     expect(found.summary).toBe(
-      '"ensemble" reaches RMSE 2.004, against 9 for predicting the mean. On the folds it trails the best single model, "tree", by 0.004, which is too small to matter. No model of "tree" alone was saved.',
+      '"ensemble" reaches RMSE 2.004, against 9 for predicting the mean. ' +
+        'On the folds it trails the best single model, "tree", by 0.004, which is too small to matter. No model of "tree" alone was saved.',
     );
   });
 

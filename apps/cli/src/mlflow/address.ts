@@ -27,7 +27,8 @@ function parseUrl(text: string | undefined, source: string): URL {
   }
   if (LOCAL_STORE.test(text)) {
     throw new Refusal(
-      `${source} names a folder or a database, and Gridfold needs a tracking server. Start one on it with \`mlflow server --backend-store-uri URI\`, and give its address, such as ${EXAMPLE}.`,
+      `${source} names a folder or a database, and Gridfold needs a tracking server. ` +
+        `Start one on it with \`mlflow server --backend-store-uri URI\`, and give its address, such as ${EXAMPLE}.`,
     );
   }
   if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {

@@ -170,7 +170,8 @@ export class MlflowConnection {
     if (status < 400) {
       const [place = ""] = (headers.location ?? "").split(/[?#]|\/api\/2\.0/);
       return new MlflowFailure(
-        `${this.url} redirects to ${this.quotable(place) || "another address"}. Give the tracking server's own address, and its credentials if that is a login page.`,
+        `${this.url} redirects to ${this.quotable(place) || "another address"}. ` +
+          `Give the tracking server's own address, and its credentials if that is a login page.`,
         { status },
       );
     }

@@ -72,7 +72,12 @@ export function Features({ model, color }: Props) {
     return (
       <Largest
         label="Feature importances"
-        note={`How much the model relies on each feature. ${traitsOf(model.type).usesTrainer ? "Its trainer decides how that is measured." : "For trees, that is its share of the gain from all splits."}`}
+        note={
+          "How much the model relies on each feature. " +
+          (traitsOf(model.type).usesTrainer
+            ? "Its trainer decides how that is measured."
+            : "For trees, that is its share of the gain from all splits.")
+        }
         bars={bySize(featureImportances)}
         axis="Share of the importance"
         color={color}
